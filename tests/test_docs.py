@@ -18,7 +18,7 @@ from wflo_mdao.files.case_file import CaseFile
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue, from_catalogue
 from wflo_mdao.search import methods
-from wflo_mdao.search.protocol import Budget
+from wflo_mdao.search.termination import Budget
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

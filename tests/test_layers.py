@@ -1,6 +1,7 @@
 """Imports run one way, as docs/architecture.md says."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import wflo_mdao
@@ -12,8 +13,12 @@ LAYERS = [
     {"search"},
     {"case"},
     {"components", "groups"},
-    {"drivers", "recording"},
+    {"parallel", "recording"},
+    {"evaluation"},
+    {"drivers"},
     {"files"},
+    {"results"},
+    {"runs"},
     {"studies"},
     {"report"},
     {"api"},
@@ -21,7 +26,16 @@ LAYERS = [
     {"__init__", "__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
-WITH_OPENMDAO = {"components", "groups", "drivers", "recording", "studies"}
+WITH_OPENMDAO = {
+    "components",
+    "groups",
+    "recording",
+    "evaluation",
+    "drivers",
+    "results",
+    "runs",
+    "studies",
+}
 PACKAGE = Path(wflo_mdao.__file__).parent
 
 
@@ -47,3 +61,21 @@ def test_no_module_imports_from_a_layer_above_it():
 
 def test_physics_searches_and_files_know_nothing_of_openmdao():
     assert {owner for _, owner, name in imports() if name[0] == "openmdao"} <= WITH_OPENMDAO
+
+
+def test_no_modules_import_each_other():
+    files = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    uses = {
+        module: {
+            name
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+            if name in files
+        }
+        for module, path in files.items()
+    }
+    assert len(list(TopologicalSorter(uses).static_order())) == len(files)  # a cycle raises

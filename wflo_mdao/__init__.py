@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from wflo_mdao.files.case_file import load_case
     from wflo_mdao.groups.problem import build_problem
     from wflo_mdao.recording.reader import read_designs
-    from wflo_mdao.studies.evaluation import evaluate
+    from wflo_mdao.studies.evaluate import evaluate
 
 _HOMES = {
     "build_problem": "groups.problem",
     "compare": "api",
-    "evaluate": "studies.evaluation",
+    "evaluate": "studies.evaluate",
     "load_case": "files.case_file",
     "make_driver": "drivers.catalogue",
     "optimize": "api",

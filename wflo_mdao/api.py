@@ -6,9 +6,12 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.studies import comparison, optimization, resumption, staging
-from wflo_mdao.studies import sensitivity as sensitivity_study
-from wflo_mdao.studies import sweep as sweep_study
+from wflo_mdao.studies.compare import compare as _compare
+from wflo_mdao.studies.optimize import optimize as _optimize
+from wflo_mdao.studies.resume import resume as _resume
+from wflo_mdao.studies.sensitivity import sensitivity as _sensitivity
+from wflo_mdao.studies.stage import stage as _stage
+from wflo_mdao.studies.sweep import sweep as _sweep
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome", bound=Any)
@@ -30,9 +33,9 @@ def _with_report(study: Callable[Arguments, Outcome]) -> Callable[Arguments, Out
     return run
 
 
-compare = _with_report(comparison.compare)
-optimize = _with_report(optimization.optimize)
-resume = _with_report(resumption.resume)
-sensitivity = _with_report(sensitivity_study.sensitivity)
-stage = _with_report(staging.stage)
-sweep = _with_report(sweep_study.sweep)
+compare = _with_report(_compare)
+optimize = _with_report(_optimize)
+resume = _with_report(_resume)
+sensitivity = _with_report(_sensitivity)
+stage = _with_report(_stage)
+sweep = _with_report(_sweep)

@@ -14,7 +14,7 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.staging import Staging
 from wflo_mdao.plant.standing import Standing
-from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.turbine import TurbineType, rated_power_per_square_radius
 from wflo_mdao.plant.wind import WindRose
 
 
@@ -71,8 +71,7 @@ class Case:
     @property
     def rated_power_per_square_radius(self) -> Floats:
         """For each turbine, the factor that gives its rated power, W, from any rotor radius."""
-        by_kind = np.array([kind.rated_power / kind.rotor_radius**2 for kind in self.turbines])
-        return by_kind[self.layout.kind]
+        return rated_power_per_square_radius(self.turbines, self.layout.kind)
 
     @property
     def capacity(self) -> float:

@@ -13,8 +13,8 @@ import numpy as np
 
 import wflo_mdao as wflo
 from wflo_mdao.compiled.threads import threads
-from wflo_mdao.drivers.direct_evaluator import DirectEvaluator
-from wflo_mdao.drivers.formulation import Formulation
+from wflo_mdao.evaluation.direct_backend import DirectBackend
+from wflo_mdao.evaluation.formulation import Formulation
 
 CASES = {"park": "wagner-100"} | dict.fromkeys(["park3d", "jensen", "gaussian"], "horns-rev")
 
@@ -27,7 +27,7 @@ def seconds(model, name, count):
     problem.driver = wflo.make_driver("eps")
     problem.setup()
     problem.final_setup()
-    evaluator, rng = DirectEvaluator(Formulation(problem.driver)), np.random.default_rng(0)
+    evaluator, rng = DirectBackend(Formulation(problem.driver)), np.random.default_rng(0)
     design = evaluator.formulation.space.start[None].copy()
 
     def evaluate(incremental):

@@ -11,8 +11,8 @@ import numpy as np
 
 import wflo_mdao as wflo
 from wflo_mdao.recording.shortlist import Shortlist
-from wflo_mdao.studies.alternatives import alternatives
-from wflo_mdao.studies.comparison import compare
+from wflo_mdao.results.alternatives import alternatives
+from wflo_mdao.studies.compare import compare
 
 POPULATIONS = [("iea37-16", 40_000), ("iea37-64", 20_000), ("middelgrunden", 5000)]
 

@@ -15,7 +15,7 @@ import numpy as np
 
 import wflo_mdao as wflo
 from wflo_mdao.groups.staged_problems import subset_problem
-from wflo_mdao.studies.staging import stage
+from wflo_mdao.studies.stage import stage
 
 CASES = ("dupont-square", "dupont-rectangle", "dupont-square-multi", "dupont-rectangle-multi")
 RIVALS = ("removal", "weighted")

@@ -8,7 +8,7 @@ import warnings
 
 import wflo_mdao as wflo
 
-SERIES = {
+MULTI_RUN = {
     "wagner-circle": range(2, 7),
     "wagner-100": range(10, 101, 10),
     "wagner-1000": (200, 300, 400, 500, 1000),
@@ -30,7 +30,7 @@ if __name__ == "__main__":
     seconds = parser.parse_args().seconds
     warnings.simplefilter("ignore", wflo.WfloWarning)
     print("| Site | Turbines | Ours | Wake loss | The paper |\n" + "|---" * 5 + "|")
-    for name, counts in SERIES.items():
+    for name, counts in MULTI_RUN.items():
         for count in counts:
             result = wflo.optimize(
                 wflo.load_case(name, {"layout.count": count}), seed=1, time_limit=seconds

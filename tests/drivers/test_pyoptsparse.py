@@ -7,7 +7,7 @@ import pytest
 
 import wflo_mdao as wflo
 from wflo_mdao.errors import InputError
-from wflo_mdao.search.local_problem import LocalProblem
+from wflo_mdao.search.local.local_problem import LocalProblem
 
 installed = pytest.mark.skipif(
     importlib.util.find_spec("pyoptsparse") is None, reason="pyOptSparse is not installed"

@@ -12,8 +12,8 @@ from wflo_mdao.economics.offshore.bathymetry import Bathymetry
 from wflo_mdao.economics.offshore.voyages import sailed
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.studies.economics import economic_figures
-from wflo_mdao.studies.evaluation import solved
+from wflo_mdao.results.economics import economic_figures
+from wflo_mdao.results.summary import solved
 
 SQUARE = [[-2000, -2000], [2000, -2000], [2000, 2000], [-2000, 2000]]
 FIVE = {"x": [-1210, -380, 470, 1130, 260], "y": [320, -910, 1220, -140, -1530]}

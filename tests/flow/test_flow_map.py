@@ -10,8 +10,8 @@ from wflo_mdao.flow import models
 from wflo_mdao.flow.flow_map import speeds_met, wind_frame
 from wflo_mdao.options import catalogue
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.studies.evaluation import solved
-from wflo_mdao.studies.flow_map import flow_map, wind_state
+from wflo_mdao.results.flow_map import flow_map, wind_state
+from wflo_mdao.results.summary import solved
 
 
 @pytest.mark.parametrize("model", catalogue(models))

@@ -24,7 +24,10 @@ class HalfWind(om.ExplicitComponent):
 
 def test_a_users_wake_component_takes_the_place_of_ours():
     case = wflo.load_case("iea37-16")
-    problem = wflo.build_problem(case, wake=HalfWind(case=case))
+    problem = wflo.build_problem(
+        case,
+        wake=HalfWind(model=case.wake, wind=case.wind, turbines=case.turbines, layout=case.layout),
+    )
     problem.driver = wflo.make_driver("auto", max_evals=30)
     problem.setup()
     problem.run_driver()

@@ -7,9 +7,9 @@ import pytest
 
 import wflo_mdao as wflo
 from wflo_mdao.report.page import write_report
-from wflo_mdao.studies.comparison import compare
+from wflo_mdao.studies.compare import compare
 from wflo_mdao.studies.sensitivity import sensitivity
-from wflo_mdao.studies.staging import stage
+from wflo_mdao.studies.stage import stage
 from wflo_mdao.studies.sweep import sweep
 
 BUDGET = {"max_evals": 40, "workers": 1}

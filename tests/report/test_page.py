@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from wflo_mdao.files.run_folder import read_summary
+from wflo_mdao.runs.run_folder import read_summary
 
 
 def source(folder):

@@ -9,9 +9,9 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 import wflo_mdao as wflo
-from wflo_mdao.files.run_folder import read_summary
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.report import plots
+from wflo_mdao.runs.run_folder import read_summary
 
 
 def axes(projection=None):

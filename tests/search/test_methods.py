@@ -12,14 +12,16 @@ from wflo_mdao.plant.design import Limits
 from wflo_mdao.plant.site import Circle, Polygon, Site
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.cheap_roses import main_sector, one_speed_each
-from wflo_mdao.search.evolution import Evolution, Mode, selected
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables
+from wflo_mdao.search.local.near_rules import NearRules
 from wflo_mdao.search.methods.adaptive_ga import adaptive_chance
 from wflo_mdao.search.methods.pillai_pso import flip_chance
-from wflo_mdao.search.near_rules import NearRules
-from wflo_mdao.search.population import WORST, Members
-from wflo_mdao.search.protocol import Scores, StopSearch
-from wflo_mdao.search.space import FIXED, Farm, Space
-from wflo_mdao.search.widest_grid import widest_grid
+from wflo_mdao.search.populations.evolution import Evolution, Mode, selected
+from wflo_mdao.search.populations.population import Population
+from wflo_mdao.search.populations.widest_grid import widest_grid
+from wflo_mdao.search.scores import WORST, Scores
+from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import StopSearch
 from wflo_mdao.siting.rules import SitingRules
 
 
@@ -85,7 +87,7 @@ def two_plots():
     start = np.array(
         [[500, 200, 800, 2500], [500, 200, 200, 200], [100] * 4, [30] * 4], dtype=float
     )
-    farm = Farm(columns, start, rules, Limits(), np.ones(4))
+    farm = FarmVariables(columns, start, rules, Limits(), np.ones(4))
     return space_of(
         [0] * 6 + [20],
         [3000] * 3 + [1000] * 3 + [50],
@@ -202,10 +204,10 @@ def test_diversity_does_not_depend_on_the_numbering_of_turbines():
     evaluator = Formula(space, lambda design: 0.0)
     evolution = Evolution(evaluator, np.random.default_rng(0))
     swapped = np.array([space.start, space.start[[1, 0, 2, 4, 3, 5, 6]]])
-    assert evolution.diversity(Members(swapped, evaluator.evaluate(swapped))) == 0
+    assert evolution.diversity(Population(swapped, evaluator.evaluate(swapped))) == 0
     swapped[1, 5] += 100
     expected = 100 / np.hypot(3000, 1000) / 2
-    assert evolution.diversity(Members(swapped, evaluator.evaluate(swapped))) == pytest.approx(
+    assert evolution.diversity(Population(swapped, evaluator.evaluate(swapped))) == pytest.approx(
         expected
     )
 

@@ -10,8 +10,10 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.studies import alternatives, optimization, repeats
-from wflo_mdao.studies.comparison import compare
+from wflo_mdao.results import alternatives
+from wflo_mdao.runs import repeats
+from wflo_mdao.studies import optimize as optimization
+from wflo_mdao.studies.compare import compare
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*The gain in")
 
@@ -23,7 +25,7 @@ def case():
 
 @pytest.fixture(autouse=True)
 def _without_the_extras_of_each_run(monkeypatch):
-    monkeypatch.setattr("wflo_mdao.studies.runs.alternatives", lambda *_: [])
+    monkeypatch.setattr("wflo_mdao.runs.run.alternatives", lambda *_: [])
     monkeypatch.setattr(optimization, "_FINE_DIRECTIONS", 16)
 
 

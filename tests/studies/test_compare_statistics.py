@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from wflo_mdao.recording.reader import Curve
-from wflo_mdao.studies import statistics
-from wflo_mdao.studies.standings import Entrant, standings
+from wflo_mdao.studies.compare import statistics
+from wflo_mdao.studies.compare.ranking import RankedRun, ranking_of
 
 
 @pytest.mark.parametrize("size", [3, 8, 20])
@@ -57,12 +57,12 @@ def test_too_few_seeds_are_called_so(drivers, needed):
     assert significant == {True} and words.startswith("d0 is better than d1")
 
 
-def entrant(driver, steps, sign):
+def run(driver, steps, sign):
     """A run of ten evaluations, a second each, whose AEP rises at the given evaluations."""
     numbers, values = np.array(list(steps), int), -sign * np.array(list(steps.values()), float)
     row = {"driver": driver, "feasible": bool(steps), "value": values[-1] if steps else 0.0}
     row |= {"evaluations": 10, "seconds": 10.0, "counts": {"full": 10}}
-    return Entrant(row, Curve(numbers, numbers * 1.0, values))
+    return RankedRun(row, Curve(numbers, numbers * 1.0, values))
 
 
 @pytest.mark.parametrize("sign", [-1, 1])
@@ -71,8 +71,8 @@ def test_the_table_and_the_bands_of_known_runs(sign):
         "poor": [{5: 2}, {}, {}],
         "good": [{1: 1, 2: 10}, {1: 1, 4: 20}, {1: 1, 8: 40}],
     }
-    entrants = [entrant(name, steps, sign) for name in courses for steps in courses[name]]
-    result, up = standings(entrants, sign, None, "evaluations"), -sign
+    ranked_runs = [run(name, steps, sign) for name in courses for steps in courses[name]]
+    result, up = ranking_of(ranked_runs, sign, None, "evaluations"), -sign
     good, poor = result["table"]
     assert result["target"] == 15 * up
     assert (good["driver"], good["best"], good["median"]) == ("good", 40 * up, 20 * up)

@@ -10,12 +10,12 @@ import pytest
 from farms import assert_totals_match, irregular
 
 import wflo_mdao as wflo
-from wflo_mdao.drivers.direct_evaluator import DirectEvaluator, is_stock
-from wflo_mdao.drivers.formulation import Formulation
+from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
+from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.groups.staged_problems import design_problem, weighted_problem, worth_problem
-from wflo_mdao.studies.staging import stage
-from wflo_mdao.studies.staging.figures import present_worth_of
-from wflo_mdao.studies.staging.plots import plots_of
+from wflo_mdao.studies.stage import stage
+from wflo_mdao.studies.stage.plots import plots_of
+from wflo_mdao.studies.stage.summary import present_worth_of
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:The gain in", "ignore:Inefficient choice", "error:.*cannot be impacted"
@@ -180,7 +180,7 @@ def test_staged_problems_have_exact_totals_and_run_on_the_tape(method, mode):
     assert_totals_match(problem, [objective], ["x", "y", *design[1:]], tolerance=1e-5)
     formulation = Formulation(problem.driver)
     assert is_stock(formulation) and formulation.space.farm
-    for evaluator in DirectEvaluator(formulation), DirectEvaluator(formulation).under(case.wind):
+    for evaluator in DirectBackend(formulation), DirectBackend(formulation).under(case.wind):
         score = evaluator.evaluate(formulation.space.start[None]).objectives.item()
         assert score == pytest.approx(-problem.get_val(objective).item() / case.capacity)
 

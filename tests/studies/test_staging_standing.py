@@ -7,7 +7,7 @@ import pytest
 from farms import assert_totals_match, farm, solved, turbine_aep
 
 import wflo_mdao as wflo
-from wflo_mdao.studies.staging import stage
+from wflo_mdao.studies.stage import stage
 
 pytestmark = pytest.mark.filterwarnings("ignore:The gain in", "ignore:Inefficient choice")
 NEW = {"x": [0.0, 420.0, 130.0], "y": [0.0, 60.0, 390.0]}

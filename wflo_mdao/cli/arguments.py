@@ -52,20 +52,6 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
     return result
 
 
-def run_keywords(
-    options: list[str] | None,
-    seed: int,
-    time_limit: float | None,
-    max_evals: int | None,
-    workers: int | None,
-    scheduler: str | None,
-    record: str,
-) -> dict[str, Any]:
-    """Those of a search's options that were given, as a study's keywords."""
-    given = locals() | {"options": assignments(options, "--option")}
-    return {name: value for name, value in given.items() if value is not None}
-
-
 def case_from(name: str, overrides: list[str] | None) -> "Case":
     """The case that the command line names."""
     from wflo_mdao.files.case_file import load_case

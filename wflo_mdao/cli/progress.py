@@ -10,14 +10,14 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from wflo_mdao.cli.terminal import notices, say
 
 if TYPE_CHECKING:
-    from wflo_mdao.drivers.ledger import Run
-    from wflo_mdao.studies.repeats import Standing
+    from wflo_mdao.evaluation.search import Search
+    from wflo_mdao.runs.repeats import RunCount
 
 _BAR_SECONDS, _LOG_SECONDS = 0.2, 10.0
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[["Run | Standing"], None]]:
+def progress_bar(title: str) -> Iterator[Callable[["Search | RunCount"], None]]:
     """A callback that draws a bar on a terminal, and writes a line now and then to a log."""
     columns = (
         TextColumn(title, markup=False),
@@ -32,11 +32,11 @@ def progress_bar(title: str) -> Iterator[Callable[["Run | Standing"], None]]:
     task = bar.add_task("starting", total=None)
     due = time.monotonic() + (0 if on_terminal else _LOG_SECONDS)
 
-    def update(run: "Run | Standing") -> None:
+    def update(state: "Search | RunCount") -> None:
         nonlocal due
-        if isinstance(run, tuple):
-            text = f"{run.done} of {run.total} runs"
-            bar.update(task, description=text, total=run.total, completed=run.done)
+        if isinstance(state, tuple):
+            text = f"{state.done} of {state.total} runs"
+            bar.update(task, description=text, total=state.total, completed=state.done)
             if not on_terminal and time.monotonic() >= due:
                 due = time.monotonic() + _LOG_SECONDS
                 say(f"{title}: {text}")
@@ -44,19 +44,19 @@ def progress_bar(title: str) -> Iterator[Callable[["Run | Standing"], None]]:
         if time.monotonic() < due:
             return
         due = time.monotonic() + (_BAR_SECONDS if on_terminal else _LOG_SECONDS)
-        score, first = run.best[1], run.initial and run.initial.objective
+        score, first = state.best[1], state.initial and state.initial.objective
         gain = (
             f"{(first - score.objective) / abs(first):+.2%} on the start" if first else "feasible"
         )
-        state = gain if score.feasible else "none feasible yet"
-        text = f"{run.budget.evaluations:,} evaluations, {state}"
-        if run.replay:
-            text = f"replaying the record, {run.replay.left:,} evaluations to go"
+        verdict = gain if score.feasible else "none feasible yet"
+        text = f"{state.budget.evaluations:,} evaluations, {verdict}"
+        if state.replay:
+            text = f"replaying the record, {state.replay.left:,} evaluations to go"
         if on_terminal:
-            spent = 0.0 if run.replay else run.budget.spent
+            spent = 0.0 if state.replay else state.budget.spent
             bar.update(task, description=text, total=1.0 if spent else None, completed=spent)
         else:
-            say(f"{title}: {run.budget.seconds:.0f} s, {text}")
+            say(f"{title}: {state.budget.seconds:.0f} s, {text}")
 
     with bar:
         yield update

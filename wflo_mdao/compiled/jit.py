@@ -81,7 +81,7 @@ def _cache_root(users_folder: str) -> Path:
     return Path(base) / _PACKAGE
 
 
-class _CompileWatch(event.Listener):
+class _CompileTimer(event.Listener):
     """Says once why the first run on a machine pauses, and adds up the pauses."""
 
     said = False
@@ -106,10 +106,10 @@ class _CompileWatch(event.Listener):
         return (self._began if self._depth else time.monotonic()) - self.seconds
 
 
-_watch = _CompileWatch()
-event.register("numba:compile", _watch)
+_timer = _CompileTimer()
+event.register("numba:compile", _timer)
 
 
 def clock() -> float:
     """Seconds on a clock that stands still while kernels compile, so budgets go to the search."""
-    return _watch.clock()
+    return _timer.clock()

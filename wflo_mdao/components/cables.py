@@ -6,13 +6,16 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.arrays import Floats, Indices
-from wflo_mdao.components.offshore_base import OffshoreComponent, standing
+from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions
 from wflo_mdao.electrical.losses import UNBUILT, CableFlows
 from wflo_mdao.electrical.network import Network, NoRouteError, Router
+from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class CableNetwork(OffshoreComponent):
     """One cable from each turbine that stands. Partials hold the tree and the cable types fixed."""
+
+    uses = ("terms", "site", "turbines", "layout")
 
     def initialize(self) -> None:
         super().initialize()
@@ -20,10 +23,12 @@ class CableNetwork(OffshoreComponent):
 
     def setup(self) -> None:
         super().setup()
-        self.router = Router(self.case.site, self.terms.cables, self.terms.laying_per_m)
+        self.router = Router(self.options["site"], self.terms.cables, self.terms.laying_per_m)
         self.network: Network | None = None
         self._landfall = self.terms.transmission.landfall
-        self._rating = self.case.rated_power_per_square_radius
+        self._rating = rated_power_per_square_radius(
+            self.options["turbines"], self.options["layout"].kind
+        )
         self.takes("x", "y", "rotor_radius", "built")
         self.gives("route_length", "cable_parent", "cable_type", shape=self.count)
         self.gives("cable_length", "export_length", "substation_count")
@@ -57,7 +62,7 @@ class CableNetwork(OffshoreComponent):
             partials["export_length", name] = export[:, axis]
 
     def _connect(self, inputs: Any) -> tuple[Indices, Network | None]:
-        built, points = standing(inputs)
+        built, points = built_positions(inputs)
         if not len(built):
             return built, None
         rating = (self._rating * inputs["rotor_radius"] ** 2)[built]
@@ -71,14 +76,16 @@ class ArrayCables(OffshoreComponent):
     """The cables' price and mean loss. Each is as long as its route, plus the rise from the seabed
     to the hub at either turbine, plus a spare share (Pillai et al. 2017, section 2.3.5)."""
 
+    uses = ("terms", "wind", "turbines", "layout")
+
     def setup(self) -> None:
         super().setup()
-        case, cabling = self.case, self.terms.cables
-        self._flows = CableFlows(case.wind, case.turbines, case.layout.kind)
+        wind, cabling = self.options["wind"], self.terms.cables
+        self._flows = CableFlows(wind, self.options["turbines"], self.options["layout"].kind)
         # The last column, of zeros, is the one that the type UNBUILT picks.
         rates = [(cable.price_per_m, cabling.loss_factor(cable)) for cable in cabling.catalogue]
         self._rates = np.array([*rates, (0.0, 0.0)]).T * (1 + cabling.spare_share)
-        directions, speeds = case.wind.speeds.shape
+        directions, speeds = wind.speeds.shape
         self.takes("rotor_speed", shape=(directions, self.count, speeds))
         self.takes("rotor_radius", "hub_height", "water_depth")
         self.takes("route_length", "cable_parent", "cable_type")

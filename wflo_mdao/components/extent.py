@@ -6,6 +6,7 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 from wflo_mdao.electrical.spanning_tree import spanning_tree, tree_length
 from wflo_mdao.siting.hull import hull_area
 from wflo_mdao.siting.spacing import pair_headings
@@ -15,7 +16,7 @@ class _OfPositions(om.ExplicitComponent):
     output: str
 
     def initialize(self) -> None:
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
 
     def setup(self) -> None:
         for name in ("x", "y", "built"):

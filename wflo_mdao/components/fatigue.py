@@ -5,17 +5,16 @@ from typing import Any
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 from wflo_mdao.components.power import by_own_states
 from wflo_mdao.flow.fatigue import effective_turbulence, effective_turbulence_slopes
-from wflo_mdao.plant.wind import WindRose
 
 
 class EffectiveTurbulence(om.ExplicitComponent):
     """Each turbine's effective turbulence intensity, after Frandsen."""
 
     def initialize(self) -> None:
-        self.options.declare("wind", types=WindRose, recordable=False)
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "wind", "count")
         self.options.declare(
             "wohler_exponent", default=10.0, lower=1.0, desc="10 for blades, 4 for steel"
         )

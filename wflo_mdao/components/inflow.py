@@ -6,15 +6,14 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.components.options import declare
 
 
 class Inflow(om.ExplicitComponent):
     """The power law: (hub height / the rose's height)^shear. No wind meets an unbuilt turbine."""
 
     def initialize(self) -> None:
-        self.options.declare("wind", types=WindRose, recordable=False)
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "wind", "count")
 
     def setup(self) -> None:
         count, wind = self.options["count"], self.options["wind"]
@@ -43,7 +42,7 @@ class AmbientTurbulence(om.ExplicitComponent):
     """The rose's turbulence intensity by direction and speed, times a factor."""
 
     def initialize(self) -> None:
-        self.options.declare("wind", types=WindRose, recordable=False)
+        declare(self.options, "wind")
 
     def setup(self) -> None:
         table = self.options["wind"].turbulence
@@ -57,6 +56,5 @@ class AmbientTurbulence(om.ExplicitComponent):
         )
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        partials["ambient_turbulence", "turbulence_factor"] = self.options[
-            "wind"
-        ].turbulence.ravel()
+        table = self.options["wind"].turbulence
+        partials["ambient_turbulence", "turbulence_factor"] = table.ravel()

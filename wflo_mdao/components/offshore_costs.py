@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.components.offshore_base import OffshoreComponent, standing, stands
+from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions, is_built
 from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.economics.offshore.cash_flow import Schedule
 from wflo_mdao.economics.offshore.supply import foundation_cost, turbine_cost
@@ -24,22 +24,24 @@ _CALENDAR_HOURS = 8766.0  # eq. 2
 class Supply(OffshoreComponent):
     """The price of the turbines and foundations that stand."""
 
+    uses = ("terms", "turbines", "layout")
+
     def setup(self) -> None:
         super().setup()
-        types = [(t.rated_power, t.hub_height, t.rotor_radius) for t in self.case.turbines]
-        self._rating, self._height, self._radius = np.array(types)[self.case.layout.kind].T
+        types = [(t.rated_power, t.hub_height, t.rotor_radius) for t in self.options["turbines"]]
+        self._rating, self._height, self._radius = np.array(types)[self.options["layout"].kind].T
         self.takes("hub_height", "rotor_radius", "water_depth", "built")
         self.gives("turbine_supply", "foundation_supply")
         self.declare_partials("*", ["hub_height", "rotor_radius"])
         self.declare_partials("foundation_supply", "water_depth")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        built = stands(inputs)
+        built = is_built(inputs)
         outputs["turbine_supply"] = built @ self._turbines(inputs)[0]
         outputs["foundation_supply"] = built @ self._foundations(inputs)[0]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        built = stands(inputs)
+        built = is_built(inputs)
         per_height, per_radius = built / inputs["hub_height"], built / inputs["rotor_radius"]
         _, by_height, by_radius = self._turbines(inputs)
         partials["turbine_supply", "hub_height"] = by_height * per_height
@@ -89,7 +91,7 @@ class VesselJobs(OffshoreComponent):
         self.declare_partials("vessel_cost", "cable_length", val=self._laying[:, None])
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        _, points = standing(inputs)
+        _, points = built_positions(inputs)
         distance = sailed(self._port, points, self._capacities)[0][self._plan]
         work = self._fixed + self._per_turbine * len(points) if len(points) else 0.0
         laying = self._laying * inputs["cable_length"]
@@ -97,7 +99,7 @@ class VesselJobs(OffshoreComponent):
         outputs["port_distance"] = np.hypot(*(points - self._port).T).sum() / max(len(points), 1)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        built, points = standing(inputs)
+        built, points = built_positions(inputs)
         sailing, away = np.zeros((len(JOBS), self.count, 2)), np.zeros((self.count, 2))
         sailing[:, built] = sailed(self._port, points, self._capacities)[1][self._plan]
         away[built] = headings(points - self._port)[1] / max(len(points), 1)

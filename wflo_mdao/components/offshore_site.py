@@ -4,12 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.offshore_base import OffshoreComponent, positions, standing, stands
+from wflo_mdao.components.offshore_base import (
+    OffshoreComponent,
+    built_positions,
+    is_built,
+    positions,
+)
 from wflo_mdao.economics.offshore.bathymetry import Bathymetry
+from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class WaterDepth(OffshoreComponent):
     """The bathymetry at each turbine."""
+
+    uses = ("count",)
 
     def initialize(self) -> None:
         super().initialize()
@@ -33,6 +41,8 @@ class WaterDepth(OffshoreComponent):
 class PositionMargin(OffshoreComponent):
     """A distance that is negative where no turbine can be costed; 1 m for an unbuilt turbine."""
 
+    uses = ("count",)
+
     def initialize(self) -> None:
         super().initialize()
         self.options.declare("output", types=str)
@@ -46,12 +56,12 @@ class PositionMargin(OffshoreComponent):
         self.declare_partials("*", "*", rows=each, cols=each)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        built, points = standing(inputs)
+        built, points = built_positions(inputs)
         outputs[self.options["output"]] = 1.0
         outputs[self.options["output"]][built] = self.options["margin"](points)[0]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        slopes = stands(inputs) * self.options["margin"](positions(inputs))[1].T
+        slopes = is_built(inputs) * self.options["margin"](positions(inputs))[1].T
         for name, slope in zip("xy", slopes, strict=True):
             partials[self.options["output"], name] = slope
 
@@ -59,17 +69,22 @@ class PositionMargin(OffshoreComponent):
 class CableMargin(OffshoreComponent):
     """The radius at which a turbine would fill the largest cable, less its own."""
 
+    uses = ("terms", "turbines", "layout")
+
     def setup(self) -> None:
         super().setup()
         each, cabling = np.arange(self.count), self.terms.cables
         capacity = cabling.capacity(cabling.largest)
-        self._largest = np.sqrt(capacity / self.case.rated_power_per_square_radius)
+        self._largest = np.sqrt(
+            capacity
+            / rated_power_per_square_radius(self.options["turbines"], self.options["layout"].kind)
+        )
         self.takes("rotor_radius", "built")
         self.gives("cable_margin", shape=self.count)
         self.declare_partials("*", "*", rows=each, cols=each)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["cable_margin"] = self._largest - stands(inputs) * inputs["rotor_radius"]
+        outputs["cable_margin"] = self._largest - is_built(inputs) * inputs["rotor_radius"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        partials["cable_margin", "rotor_radius"] = -stands(inputs)
+        partials["cable_margin", "rotor_radius"] = -is_built(inputs)

@@ -6,12 +6,13 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 from wflo_mdao.economics.onshore import Onshore
 
 
 class _OnTerms(om.ExplicitComponent):
     def initialize(self) -> None:
-        self.options.declare("terms", types=Onshore, recordable=False)
+        declare(self.options, "terms")
 
 
 class CapitalCost(_OnTerms):
@@ -19,7 +20,7 @@ class CapitalCost(_OnTerms):
 
     def initialize(self) -> None:
         super().initialize()
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
 
     def setup(self) -> None:
         each = np.arange(self.options["count"])
@@ -39,10 +40,8 @@ class CapitalCost(_OnTerms):
         outputs["capital_cost"] = cost.sum() + terms.fixed_cost
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        surface, sizes = (
-            self.options["terms"].cost_surface,
-            (inputs["hub_height"], inputs["rotor_radius"]),
-        )
+        surface = self.options["terms"].cost_surface
+        sizes = (inputs["hub_height"], inputs["rotor_radius"])
         by_height, by_radius = surface.slopes(*sizes)
         for output in ("turbine_cost", "capital_cost"):
             partials[output, "hub_height"] = inputs["built"] * by_height

@@ -6,6 +6,7 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 from wflo_mdao.siting.grids import deepest_cells, grid_axes
 from wflo_mdao.siting.rules import SitingRules
 
@@ -51,7 +52,7 @@ class ChosenPositions(om.ExplicitComponent):
 
     def initialize(self) -> None:
         self.options.declare("positions", types=np.ndarray, desc="Rows of x and y")
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
 
     def setup(self) -> None:
         allowed = self.options["positions"].shape[1]

@@ -6,8 +6,8 @@ import numpy as np
 import openmdao.api as om
 from scipy.sparse import csc_matrix
 
-from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 from wflo_mdao.flow.power import PowerCurves
 
 HOURS_PER_YEAR = 8760.0
@@ -23,13 +23,13 @@ def by_own_states(shape: tuple[int, ...]) -> csc_matrix:
 
 class _OnPowerCurves(om.ExplicitComponent):
     def initialize(self) -> None:
-        self.options.declare("case", types=Case, recordable=False)
+        declare(self.options, "wind", "turbines", "layout")
 
     def setup(self) -> None:
-        case: Case = self.options["case"]
-        self._curves = PowerCurves(case.wind, case.turbines, case.layout.kind)
-        self._each = np.arange(len(case.layout))
-        self.add_input("rotor_radius", case.layout.rotor_radius.copy(), **describe("rotor_radius"))
+        layout = self.options["layout"]
+        self._curves = PowerCurves(self.options["wind"], self.options["turbines"], layout.kind)
+        self._each = np.arange(len(layout))
+        self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
 
 
 class Power(_OnPowerCurves):
@@ -37,7 +37,7 @@ class Power(_OnPowerCurves):
 
     def setup(self) -> None:
         super().setup()
-        directions, speeds = self.options["case"].wind.speeds.shape
+        directions, speeds = self.options["wind"].speeds.shape
         shape = (directions, len(self._each), speeds)
         self._by_speed = by_own_states(shape)
         self.add_input("rotor_speed", shape=shape, **describe("rotor_speed"))
@@ -81,7 +81,7 @@ class AnnualEnergy(om.ExplicitComponent):
     """
 
     def initialize(self) -> None:
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
         self.options.declare("hours", default=HOURS_PER_YEAR, desc="Length of a year")
         self.options.declare("extension", default=False, desc="Whether turbines exist already")
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
+from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class SharedSize(om.ExplicitComponent):
@@ -35,7 +36,7 @@ class Clearance(om.ExplicitComponent):
     """The heights of each rotor's lowest and highest point."""
 
     def initialize(self) -> None:
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
 
     def setup(self) -> None:
         each = np.arange(self.options["count"])
@@ -56,10 +57,12 @@ class Capacity(om.ExplicitComponent):
     """The farm's rated power, at each turbine type's specific power."""
 
     def initialize(self) -> None:
-        self.options.declare("case", types=Case, recordable=False)
+        declare(self.options, "turbines", "layout")
 
     def setup(self) -> None:
-        self._per_square_radius = self.options["case"].rated_power_per_square_radius
+        self._per_square_radius = rated_power_per_square_radius(
+            self.options["turbines"], self.options["layout"].kind
+        )
         count = len(self._per_square_radius)
         self.add_input("rotor_radius", shape=count, **describe("rotor_radius"))
         self.add_input("built", np.ones(count), **describe("built"))
@@ -67,9 +70,8 @@ class Capacity(om.ExplicitComponent):
         self.declare_partials("capacity", "*")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["capacity"] = (inputs["built"] * self._per_square_radius) @ inputs[
-            "rotor_radius"
-        ] ** 2
+        per_square_radius = inputs["built"] * self._per_square_radius
+        outputs["capacity"] = per_square_radius @ inputs["rotor_radius"] ** 2
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         radius = inputs["rotor_radius"]

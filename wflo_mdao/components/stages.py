@@ -6,13 +6,14 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.options import declare
 
 
 class Running(om.ExplicitComponent):
     """Builds the turbines whose stage lies in a span. It is a switch, without a derivative."""
 
     def initialize(self) -> None:
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
         self.options.declare("span", types=tuple, desc="The first and the last stage")
 
     def setup(self) -> None:
@@ -29,7 +30,7 @@ class TurbineCount(om.ExplicitComponent):
     """Counts the turbines that are built."""
 
     def initialize(self) -> None:
-        self.options.declare("count", types=int, desc="Number of turbines")
+        declare(self.options, "count")
 
     def setup(self) -> None:
         self.add_input("built", np.ones(self.options["count"]), **describe("built"))

@@ -5,40 +5,43 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.flow.solvers import mover_for, solver_for
-from wflo_mdao.flow.wakes import Flow
+from wflo_mdao.components.options import declare
+from wflo_mdao.flow.solver.selection import mover_for, solver_for
+from wflo_mdao.flow.solver.wake_solver import Flow
+from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 
 _FARM = (*TURBINE_VARIABLES, "speed_up")
 
 
 class Wakes(om.ExplicitComponent):
-    """The wind at every rotor in every wind state, and its turbulence if the case wants that.
+    """The wind at every rotor in every wind state, and its turbulence if that is wanted.
 
     The Jacobian of an 80-turbine farm would hold 10⁸ entries, so derivatives are matrix-free.
     """
 
     def initialize(self) -> None:
-        self.options.declare("case", types=Case, recordable=False)
+        declare(self.options, "wind", "turbines", "layout")
+        self.options.declare("model", types=WakeModel, recordable=False, desc="The wake model")
+        self.options.declare("turbulence", False, types=bool, desc="Whether to give that too")
 
     def setup(self) -> None:
-        case: Case = self.options["case"]
-        self._with_turbulence = case.fatigue is not None
+        wind, layout = self.options["wind"], self.options["layout"]
+        self._with_turbulence = self.options["turbulence"]
         self._solver = solver_for(
-            case.wake,
-            case.wind,
-            case.turbines,
-            case.layout.kind,
+            self.options["model"],
+            wind,
+            self.options["turbines"],
+            layout.kind,
             with_turbulence=self._with_turbulence,
         )
         self._flow: Flow | None = None
-        self._mover = mover_for(self._solver, case.layout.geometry[:2].mean(axis=1))
-        for name, values in zip(TURBINE_VARIABLES, case.layout.geometry, strict=True):
+        self._mover = mover_for(self._solver, layout.geometry[:2].mean(axis=1))
+        for name, values in zip(TURBINE_VARIABLES, layout.geometry, strict=True):
             self.add_input(name, values, **describe(name))
-        self.add_input("speed_up", np.ones(len(case.layout)), **describe("speed_up"))
-        ambient = case.wind.turbulence.copy()
+        self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
+        ambient = wind.turbulence.copy()
         self.add_input("ambient_turbulence", ambient, **describe("ambient_turbulence"))
         self.add_output("rotor_speed", shape=self._solver.shape, **describe("rotor_speed"))
         if self._with_turbulence:
@@ -58,7 +61,7 @@ class Wakes(om.ExplicitComponent):
         if self._mover and np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0:
             self._flow = None  # its speeds are in the output, which is about to change
             turbulence = outputs["turbulence"] if self._with_turbulence else np.empty((0, 0, 0))
-            self._mover.fill(farm, inputs["ambient_turbulence"], outputs["rotor_speed"], turbulence)
+            self._mover(farm, inputs["ambient_turbulence"], outputs["rotor_speed"], turbulence)
         else:
             self.compute(inputs, outputs)
 

@@ -1,1 +1,1 @@
-"""OpenMDAO drivers over the search algorithms, and the evaluators between the two."""
+"""The OpenMDAO drivers, and their catalogue."""

@@ -19,9 +19,9 @@ from openmdao.drivers.pyoptsparse_driver import UserRequestedException
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.search.descent import Descent
-from wflo_mdao.search.local_problem import LocalProblem
-from wflo_mdao.search.protocol import StopSearch
+from wflo_mdao.search.local.descent import Descent
+from wflo_mdao.search.local.local_problem import LocalProblem
+from wflo_mdao.search.termination import StopSearch
 
 _HOW_TO_GET = (
     "It is not on PyPI: run 'conda install -c conda-forge pyoptsparse', or build it from "

@@ -7,15 +7,16 @@ from openmdao.core.driver import Driver
 from threadpoolctl import threadpool_limits
 
 from wflo_mdao.compiled.threads import threads
-from wflo_mdao.drivers.course import Course, Watch
-from wflo_mdao.drivers.direct_evaluator import DirectEvaluator, is_stock
-from wflo_mdao.drivers.formulation import Formulation
-from wflo_mdao.drivers.ledger import Run
-from wflo_mdao.drivers.model_evaluator import ModelEvaluator
-from wflo_mdao.drivers.spreading import Spreader, Workforce
 from wflo_mdao.errors import InputError
-from wflo_mdao.search.protocol import Algorithm, Budget
+from wflo_mdao.evaluation.counting import CountingEvaluator
+from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
+from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.evaluation.model_backend import ModelBackend
+from wflo_mdao.evaluation.search import Search
+from wflo_mdao.evaluation.workers import Workers
+from wflo_mdao.search.protocol import Algorithm
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Budget
 
 
 class SearchDriver(Driver):
@@ -28,8 +29,9 @@ class SearchDriver(Driver):
     def __init__(self, algorithm: Algorithm, **options: Any) -> None:
         super().__init__(**options)
         self.algorithm = algorithm
-        self.watch = Watch()
-        self.last_run: Run | None = None
+        self.search_keywords: dict[str, Any] = {}
+        """A run's name for the search, its recorder and its callback."""
+        self.search: Search | None = None
         self.evaluations, self.seconds, self.stop_reason, self.feasible = 0, 0.0, "not_run", False
         self.counts: dict[str, int] = {}
         for feature in ("optimization", "inequality_constraints", "two_sided_constraints"):
@@ -59,20 +61,19 @@ class SearchDriver(Driver):
         self.result.reset()
         formulation = Formulation(self)
         self._refuse_what_cannot_be_solved(formulation.space)
-        workers, seed = self.options["workers"], self.options["seed"]
+        cores, seed = self.options["workers"], self.options["seed"]
         with (
-            closing(Workforce(self.options["scheduler"], workers)) as workforce,
-            threads(workers),
+            closing(Workers(self.options["scheduler"], cores)) as workers,
+            threads(cores),
             threadpool_limits(1),  # they only slow a search's small matrices, and vary its rounding
         ):
-            backend = (DirectEvaluator if is_stock(formulation) else ModelEvaluator)(formulation)
-            spreader = Spreader(workforce, backend)
-            spreader.assemble()
-            course = Course(spreader, self.algorithm.run, seed, self._budget(), self.watch)
-            self.last_run = run = course.complete()
-        self.iter_count = self.evaluations = run.budget.evaluations
-        self.counts, self.seconds = dict(run.counts), run.seconds
-        self.stop_reason, self.feasible = run.stop_reason, run.best[1].feasible
+            backend = (DirectBackend if is_stock(formulation) else ModelBackend)(formulation)
+            workers.prepare(backend)
+            self.search = search = Search(backend, self._budget(), **self.search_keywords)
+            search.complete(self.algorithm.run, CountingEvaluator(search, workers), seed)
+        self.iter_count = self.evaluations = search.budget.evaluations
+        self.counts, self.seconds = dict(search.counts), search.seconds
+        self.stop_reason, self.feasible = search.stop_reason, search.best[1].feasible
         return not self.feasible
 
     def get_exit_status(self) -> str:

@@ -11,15 +11,8 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline, kernel
-from wflo_mdao.electrical.tree import (
-    Graph,
-    carry,
-    is_blocked,
-    is_served_by,
-    price,
-    rehang,
-    surcharge,
-)
+from wflo_mdao.electrical import tree
+from wflo_mdao.electrical.tree import Graph
 
 _NEIGHBOURS = 8
 _TURNS = 5  # of the sectors, tried within one sector's width
@@ -59,7 +52,7 @@ def _solve(
         if not _best_sectors(graph, members, whole[1], real[1], whole[3], real[2]) < np.inf:
             return 0
     for turbine in range(len(rating)):
-        if is_blocked(nodes, following, whole[1], turbine, whole[1, turbine], turbine):
+        if tree.is_blocked(nodes, following, whole[1], turbine, whole[1, turbine], turbine):
             return 0
     return 1 if _improve(graph, near, whole[1], real[1]) < cost else 0
 
@@ -101,12 +94,12 @@ def _merge_feeders(
                 if saving <= best:
                     break
                 fits = gate[other] != own and load[own] + load[gate[other]] <= tariff[-1, 0]
-                if fits and not is_blocked(nodes, following, parent, turbine, other, own):
+                if fits and not tree.is_blocked(nodes, following, parent, turbine, other, own):
                     best, start, end = saving, turbine, other
         if best == 0:
             return
         dropped = gate[start]
-        rehang(parent, load, dropped, start, end)
+        tree.rehang(parent, load, dropped, start, end)
         for turbine in range(len(parent)):
             if gate[turbine] == dropped:
                 gate[turbine] = gate[end]
@@ -189,10 +182,10 @@ def _join_sectors(
                 if reach[turbine] < least:
                     closest, least = k, reach[turbine]
             newest, waiting[closest] = waiting[closest], waiting[left - 1]
-            carry(parent, load, newest, rating[newest])
+            tree.carry(parent, load, newest, rating[newest])
     cost = 0.0
     for turbine in members:
-        cost += reach[turbine] * price(tariff, load[turbine])
+        cost += reach[turbine] * tree.price(tariff, load[turbine])
     return cost
 
 
@@ -205,7 +198,7 @@ def _improve(graph: Graph, near: Indices, parent: Indices, load: Floats) -> floa
         turbine = (turbine + 1) % len(parent)
     cost = 0.0
     for turbine in range(len(parent)):
-        cost += graph.length[turbine, parent[turbine]] * price(graph.tariff, load[turbine])
+        cost += graph.length[turbine, parent[turbine]] * tree.price(graph.tariff, load[turbine])
     return cost
 
 
@@ -216,22 +209,26 @@ def _move_branch(graph: Graph, near: Indices, parent: Indices, load: Floats, sta
     cut = start
     while cut < len(parent):
         moved, above = load[cut], parent[cut]
-        rate = price(tariff, moved)
-        saving = length[cut, above] * rate - surcharge(graph, parent, load, above, -moved)
+        rate = tree.price(tariff, moved)
+        saving = length[cut, above] * rate - tree.surcharge(graph, parent, load, above, -moved)
         step = start
         while step != cut:
-            reversal = price(tariff, load[step]) - price(tariff, moved - load[step])
+            reversal = tree.price(tariff, load[step]) - tree.price(tariff, moved - load[step])
             saving += length[step, parent[step]] * reversal
             step = parent[step]
         for k in range(near.shape[1]):
             end = near[start, k]
             gain = saving - (length[start, end] + _GAIN) * rate
-            if gain > 0 and (cut != start or end != above) and not is_served_by(parent, end, cut):
-                carry(parent, load, above, -moved)
-                gain -= surcharge(graph, parent, load, end, moved)
-                carry(parent, load, above, moved)
-                if gain > 0 and not is_blocked(nodes, following, parent, start, end, cut):
-                    rehang(parent, load, cut, start, end)
+            if (
+                gain > 0
+                and (cut != start or end != above)
+                and not tree.is_served_by(parent, end, cut)
+            ):
+                tree.carry(parent, load, above, -moved)
+                gain -= tree.surcharge(graph, parent, load, end, moved)
+                tree.carry(parent, load, above, moved)
+                if gain > 0 and not tree.is_blocked(nodes, following, parent, start, end, cut):
+                    tree.rehang(parent, load, cut, start, end)
                     return True
         cut = above
     return False

@@ -30,7 +30,7 @@ from wflo_mdao.options import Finite, Positive, configure, explain, from_catalog
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.objectives import OBJECTIVES, WEIGHTED_SUM
 from wflo_mdao.plant.staging import Staging
-from wflo_mdao.plant.standing import Standing
+from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.weibull_scales import ScaleRose
 
 
@@ -113,7 +113,7 @@ class CaseFile(PlantSections):
             warn("other_turbines: the layout uses none of them. Name them in its column 'type'.")
         if standing and count:
             turbine, self.layout.count = plant.turbines[0], count
-            site = standing.cleared(plant.site, turbine.rotor_radius)
+            site = cleared(plant.site, standing, turbine.rotor_radius)
             plant = plant._replace(layout=self.layout.scattered(turbine, site))
         return plant, standing
 

@@ -8,6 +8,8 @@ from wflo_mdao.plant.layout import TURBINE_VARIABLES
 
 _LAYOUT_COLUMNS = (*TURBINE_VARIABLES, "stage", "name", "type", "longitude", "latitude")
 
+ALTERNATIVE = "alternative-{}.csv"
+
 
 def layout_csv(turbines: Sequence[Mapping[str, Any]]) -> str:
     """A summary's turbines as a table that reads back to the last digit."""

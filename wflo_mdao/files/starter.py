@@ -8,9 +8,9 @@ from typing import Any
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.run_folder import CASE
 from wflo_mdao.files.tables import table_csv
 from wflo_mdao.files.yaml_text import yaml_text
+from wflo_mdao.runs.run_folder import CASE
 
 SAMPLE = {
     "description": "A sample to edit. Its wind, site and layout are made up.",

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.flow.solvers import farm_array, solver_for
-from wflo_mdao.flow.sweep_parts import ABREAST, SPEED_UP, X, Y
+from wflo_mdao.flow.solver.selection import farm_array, solver_for
+from wflo_mdao.flow.solver.steps import ABREAST, SPEED_UP, X, Y
+from wflo_mdao.flow.solver.wake_solver import wind_axes
 from wflo_mdao.flow.wake_model import WakeModel
-from wflo_mdao.flow.wakes import wind_axes
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose

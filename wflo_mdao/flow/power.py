@@ -14,7 +14,7 @@ from wflo_mdao.plant.weibull_scales import ScaleRose
 from wflo_mdao.plant.wind import WindRose
 
 _NONE = np.empty((0, 0, 0))
-_CHEAPNESS = 8  # a state costs this many times less here than in a sweep
+_CHEAPNESS = 8  # a state costs this many times less here than in a propagation
 
 
 def power_curve(turbine: TurbineType, wind: WindRose) -> Curve:

@@ -1,8 +1,8 @@
-"""What a wake model is: a few small functions that the shared sweep calls.
+"""What a wake model is: a few small functions that the shared propagation calls.
 
 A rotor leaves a wake described by three numbers, its ``Shape``. From the shape alone follow the
 deficit and the wake's edge at any place downwind. Each function returns its derivatives beside
-its value; the compiler drops those that a sweep does not use.
+its value; the compiler drops those that a propagation does not use.
 """
 
 import math

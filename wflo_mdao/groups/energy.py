@@ -19,6 +19,7 @@ class EnergyYield(BulkGroup):
     def setup(self) -> None:
         case: Case = self.options["case"]
         count = len(case.layout)
+        farm = {"wind": case.wind, "turbines": case.turbines, "layout": case.layout}
         parts = {
             "inflow": Inflow(wind=case.wind, count=count),
             "ambient": AmbientTurbulence(wind=case.wind),
@@ -26,10 +27,12 @@ class EnergyYield(BulkGroup):
         if case.standing:
             parts["wakes"] = AmongStanding(case)
         else:
-            parts["wakes"] = self.options["wake"] or Wakes(case=case)
-            parts["power"] = Power(case=case)
+            parts["wakes"] = self.options["wake"] or Wakes(
+                **farm, model=case.wake, turbulence=bool(case.fatigue)
+            )
+            parts["power"] = Power(**farm)
         extension = bool(case.standing and case.standing.existing)
-        parts["wake_free"] = WakeFreePower(case=case)
+        parts["wake_free"] = WakeFreePower(**farm)
         parts["annual"] = AnnualEnergy(count=count, extension=extension)
         if case.fatigue:
             exponent = case.fatigue.wohler_exponent

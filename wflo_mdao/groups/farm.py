@@ -17,6 +17,7 @@ from wflo_mdao.groups.placement import add_placement, with_every_position
 from wflo_mdao.plant.design import BinaryMode, Limits
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 from wflo_mdao.plant.site import Site
+from wflo_mdao.plant.standing import cleared
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.siting.rules import SitingRules
 
@@ -43,7 +44,7 @@ class WindFarm(BulkGroup):
         self.binary_variables: tuple[str, ...] = (
             ("chosen",) if isinstance(case.placement, BinaryMode) else ()
         )
-        self.worth_scouting = True
+        self.uses_surrogate = True
         """Whether a search should look for new layouts on a surrogate of the yield."""
         derived = add_placement(self, case) + self._add_shared_sizes()
         case, count = self.case, len(self.case.layout)
@@ -119,9 +120,8 @@ class WindFarm(BulkGroup):
 def siting_rules(case: Case, plots: tuple[Sequence[Site], Indices] | None = None) -> SitingRules:
     """The rules of the case's site or of some plots, less the room that standing turbines need."""
     sites, plot = plots or ([case.site], np.zeros(len(case.layout), dtype=np.int64))
-    if standing := case.standing:
-        sites = [standing.cleared(site, case.least_rotor_radius.min()) for site in sites]
-    return SitingRules(sites, plot)
+    least = case.least_rotor_radius.min()
+    return SitingRules([cleared(site, case.standing, least) for site in sites], plot)
 
 
 def new_problem(model: om.Group) -> om.Problem:

@@ -71,10 +71,8 @@ def _declared(model: om.Group, name: str, meta: dict[str, Any]) -> Declared:
 
 def totals(driver: Any, responses: list[Declared], variables: list[Declared]) -> Floats:
     """Unscaled total derivatives in the model's own units."""
-    problem, (of, wrt) = (
-        problem_of(driver),
-        ([item.name for item in side] for side in (responses, variables)),
-    )
+    problem = problem_of(driver)
+    of, wrt = ([item.name for item in side] for side in (responses, variables))
     result = problem.compute_totals(of, wrt, return_format="array")
     # OpenMDAO converts them to the declared units, but only if they are the driver's whole set.
     _, _, is_a_selection = problem.model._get_totals_metadata(driver, of, wrt)
@@ -104,7 +102,7 @@ def run_and_record(driver: Any) -> None:
         driver._run_solve_nonlinear()
 
 
-def is_watched(driver: Any) -> bool:
+def expects_model_runs(driver: Any) -> bool:
     """Whether a recorder or a debug print, on the driver or in the model, expects to see runs."""
     systems = list(problem_of(driver).model.system_iter(include_self=True))
     solvers = [system._nonlinear_solver for system in systems if system._nonlinear_solver]
@@ -141,9 +139,8 @@ def partials_of(component: Any) -> dict[tuple[str, str], tuple[Indices, Indices,
             if meta.get("diagonal"):
                 rows = cols = np.arange(np.prod(outputs[of]))
             elif rows is None:
-                rows, cols = np.indices([math.prod(outputs[of]), math.prod(inputs[wrt])]).reshape(
-                    2, -1
-                )
+                shape = math.prod(outputs[of]), math.prod(inputs[wrt])
+                rows, cols = np.indices(shape).reshape(2, -1)
             values = np.zeros(len(rows)) if meta["val"] is None else np.ravel(meta["val"])
             result[of, wrt] = rows, cols, np.array(np.broadcast_to(values, len(rows)), dtype=float)
     return result

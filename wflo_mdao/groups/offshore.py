@@ -11,7 +11,7 @@ from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.electrical.paths import seabed_of
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.search.protocol import FEASIBLE
+from wflo_mdao.search.scores import FEASIBLE
 
 
 class OffshoreEconomics(om.Group):
@@ -27,20 +27,22 @@ class OffshoreEconomics(om.Group):
     def setup(self) -> None:
         case: Case = self.options["case"]
         assert isinstance(case.economics, Offshore)
+        terms, count = case.economics, len(case.layout)
+        fleet = {"terms": terms, "turbines": case.turbines, "layout": case.layout}
         if bathymetry := bathymetry_of(case.site):
             self.add_subsystem(
-                "depth", WaterDepth(case=case, bathymetry=bathymetry), promotes=["*"]
+                "depth", WaterDepth(count=count, bathymetry=bathymetry), promotes=["*"]
             )
         else:
             depth = np.full(len(case.layout), case.economics.depth)
             self.set_input_defaults("water_depth", depth, units="m")
         parts = {
-            "network": CableNetwork(case=case, exact=self.options["exact"]),
-            "cables": ArrayCables(case=case),
-            "supply": Supply(case=case),
-            "vessels": VesselJobs(case=case),
-            "project": ProjectCosts(case=case),
-            "cash": CashFlow(case=case),
+            "network": CableNetwork(**fleet, site=case.site, exact=self.options["exact"]),
+            "cables": ArrayCables(**fleet, wind=case.wind),
+            "supply": Supply(**fleet),
+            "vessels": VesselJobs(terms=terms, count=count),
+            "project": ProjectCosts(terms=terms, count=count),
+            "cash": CashFlow(terms=terms, count=count),
         }
         for name, part in parts.items():
             self.add_subsystem(name, part, promotes=["*"])
@@ -57,9 +59,11 @@ def _margins(case: Case, terms: Offshore) -> dict[str, om.ExplicitComponent]:
     if seabed.pockets:
         margins["access_margin"] = seabed.access
     parts = {
-        name: PositionMargin(case=case, output=name, margin=margin)
+        name: PositionMargin(count=len(case.layout), output=name, margin=margin)
         for name, margin in margins.items()
     }
     if "rotor_radius" in case.sizing.bounds:
-        return parts | {"cable_margin": CableMargin(case=case)}
+        return parts | {
+            "cable_margin": CableMargin(terms=terms, turbines=case.turbines, layout=case.layout)
+        }
     return parts

@@ -11,6 +11,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.placement import ArrayLayout, ChosenPositions, ChosenTurbines
 from wflo_mdao.plant.design import ArrayMode, BinaryMode
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.standing import cleared
 from wflo_mdao.siting.grids import deepest_cells, depth_on_site, grid_axes
 from wflo_mdao.siting.rules import SitingRules
 
@@ -30,8 +31,7 @@ def add_placement(model: om.Group, case: Case) -> tuple[str, ...]:
     """Add the case's layout mode, started near its layout. Return the variables that it sets."""
     count = len(case.layout)
     if isinstance(case.placement, ArrayMode):
-        least = case.least_rotor_radius.min()
-        site = case.standing.cleared(case.site, least) if case.standing else case.site
+        site = cleared(case.site, case.standing, case.least_rotor_radius.min())
         rules = SitingRules.of(site, count)
         model.add_subsystem("placement", ArrayLayout(rules=rules), promotes=["*"])
         model.set_input_defaults("array_spacing", _widest_square_grid(case, rules), units="m")

@@ -9,7 +9,7 @@ from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.stages import TurbineCount
-from wflo_mdao.economics.phasing import added_by, present_worth
+from wflo_mdao.economics.staging import added_by, present_worth
 from wflo_mdao.groups.farm import WindFarm, new_problem
 from wflo_mdao.groups.objective import add_objective, objective_factors, reference
 from wflo_mdao.groups.stages import SubFarms, Sums
@@ -55,7 +55,7 @@ def weighted_problem(
 def design_problem(case: Case, stages: Stages, stage: Indices) -> om.Problem:
     """Positions and sizes for the ``present_worth`` of the project, in a given build order."""
     model = WindFarm(_unweighted(case))
-    model.worth_scouting = False  # a layout found afresh would not suit the order
+    model.uses_surrogate = False  # a layout found afresh would not suit the order
     _add_project(model, stages, stage)
     add_design_variables(model)
     _add_project_responses(model, stages)

@@ -10,7 +10,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.stages import Running
 from wflo_mdao.components.sums import WeightedSum
-from wflo_mdao.economics.phasing import Span, Terms
+from wflo_mdao.economics.staging import Span, Terms
 from wflo_mdao.groups.internals import BulkGroup
 from wflo_mdao.groups.performance import add_performance
 from wflo_mdao.plant.layout import TURBINE_VARIABLES

@@ -49,7 +49,10 @@ class AmongStanding(BulkGroup):
 
 def _waked(case: Case) -> om.Group:
     group = BulkGroup()
+    farm = {"wind": case.wind, "turbines": case.turbines, "layout": case.layout}
     group.add_subsystem("inflow", Inflow(wind=case.wind, count=len(case.layout)), promotes=["*"])
-    group.add_subsystem("wakes", Wakes(case=case), promotes=["*"])
-    group.add_subsystem("power", Power(case=case), promotes=["*"])
+    group.add_subsystem(
+        "wakes", Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue)), promotes=["*"]
+    )
+    group.add_subsystem("power", Power(**farm), promotes=["*"])
     return group

@@ -18,19 +18,22 @@ class Standing:
     existing: int
     """How many are the owner's. Only their losses count."""
 
-    def cleared(self, site: Site, rotor_radius: float) -> Site:
-        """The site less the ground on which such a rotor would be too close to one of them."""
-        x, y, _, radius = self.layout.geometry
-        reach = site.min_spacing * (radius + rotor_radius)
-        near = shapely.distance(site.region, shapely.points(x, y)) < reach
-        circles = map(Circle, x[near].tolist(), y[near].tolist(), reach[near].tolist())
-        site = replace(site, exclusions=(*site.exclusions, *circles))
-        if site.region.is_empty:
-            raise InputError(
-                "the existing and neighbouring turbines leave no ground to build on. Widen "
-                "site.boundary, or lower site.min_spacing."
-            )
+
+def cleared(site: Site, standing: Standing | None, rotor_radius: float) -> Site:
+    """The site less the ground on which such a rotor would be too close to a standing turbine."""
+    if standing is None:
         return site
+    x, y, _, radius = standing.layout.geometry
+    reach = site.min_spacing * (radius + rotor_radius)
+    near = shapely.distance(site.region, shapely.points(x, y)) < reach
+    circles = map(Circle, x[near].tolist(), y[near].tolist(), reach[near].tolist())
+    site = replace(site, exclusions=(*site.exclusions, *circles))
+    if site.region.is_empty:
+        raise InputError(
+            "the existing and neighbouring turbines leave no ground to build on. Widen "
+            "site.boundary, or lower site.min_spacing."
+        )
+    return site
 
 
 def joined(*layouts: Layout) -> Layout:

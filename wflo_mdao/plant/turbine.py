@@ -1,11 +1,12 @@
 """Turbine types and their curves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wflo_mdao.arrays import Floats, freeze
+from wflo_mdao.arrays import Floats, Indices, freeze
 
 STANDARD_AIR = 1.225
 """kg/m³."""
@@ -86,3 +87,8 @@ def running_part(curves: Floats, cut_in: float, cut_out: float) -> Floats:
         return curves
     knots = np.array([low, *speed[(speed > low) & (speed < high)], high])
     return np.array([knots, *(np.interp(knots, speed, values) for values in curves[1:])])
+
+
+def rated_power_per_square_radius(turbines: Sequence[TurbineType], kind: Indices) -> Floats:
+    """For each turbine, the factor that gives its rated power, W, from any rotor radius."""
+    return np.array([turbine.rated_power / turbine.rotor_radius**2 for turbine in turbines])[kind]

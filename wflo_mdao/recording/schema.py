@@ -66,7 +66,7 @@ _AS_JSON = ("variables", "objectives", "counts")
 
 @dataclass
 class Leg:
-    """One unbroken course of an algorithm. A search has several if a replay could not follow it."""
+    """One unbroken stretch of a search. There are several if a replay could not follow it."""
 
     id: int
     search: str

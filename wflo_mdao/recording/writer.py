@@ -127,7 +127,7 @@ class Recorder:
                 design.tobytes(),
             )
 
-    def tally(self, kind: str, amount: int) -> None:
+    def add_count(self, kind: str, amount: int) -> None:
         """Count work that is not an evaluation."""
         with self._lock:
             self._leg.counts[kind] += amount

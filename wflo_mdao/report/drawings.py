@@ -16,8 +16,8 @@ from PIL import Image
 
 from wflo_mdao.case import Case
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.report.plots.axes import INK
-from wflo_mdao.report.plots.maps import enlargement, layout_of, plot_flow_map, plot_layout, view_of
+from wflo_mdao.report.charts.axes import INK
+from wflo_mdao.report.charts.maps import enlargement, layout_of, plot_flow_map, plot_layout, view_of
 from wflo_mdao.report.quantities import quantity
 from wflo_mdao.report.tables import Summary
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files import run_folder
 from wflo_mdao.files.case_file import load_case
 from wflo_mdao.report import tables
 from wflo_mdao.report.quantities import MONEY, change, objective_key, quantity
 from wflo_mdao.report.sections import sections
 from wflo_mdao.report.tables import Summary
+from wflo_mdao.runs import run_folder
 
 REPORT = "report.html"
 _MOST_CARDS = 4

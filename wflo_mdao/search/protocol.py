@@ -2,82 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Protocol, TypeVar
+from dataclasses import dataclass
+from typing import ClassVar, Protocol, TypeVar
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
-from wflo_mdao.compiled.jit import clock
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.search.scores import Score, Scores
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Budget
 
 Outcome = TypeVar("Outcome")
-
-FEASIBLE = 1e-6
-"""The violation up to which a design is feasible, in the constraints' scaled units."""
-
-
-class Score(NamedTuple):
-    """One design's objective, to be minimised, and its worst violation. A failure is infinite."""
-
-    objective: float
-    violation: float
-
-    @property
-    def feasible(self) -> bool:
-        """Whether every constraint holds."""
-        return self.violation <= FEASIBLE
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Sorts feasible designs first, by objective, and then the others by violation."""
-        return (0.0 if self.violation <= FEASIBLE else self.violation, self.objective)
-
-
-class Scores(NamedTuple):
-    """The scaled responses of a batch, with a row for each design."""
-
-    objectives: Floats
-    violation: Floats
-    """The worst over all constraints."""
-    margins: Floats
-    """The room left in each constraint. Where ``Space.farm`` is present its rules are left out:
-    they are cheaper to get from the geometry."""
-
-    def score(self, row: int = 0) -> Score:
-        """One design's first objective and its violation."""
-        return Score(float(self.objectives[row, 0]), float(self.violation[row]))
-
-    def order(self) -> Indices:
-        """The rows from the best to the worst by ``Score.rank``."""
-        broken = np.where(self.violation <= FEASIBLE, 0.0, self.violation)
-        return np.lexsort((self.objectives[:, 0], broken))
-
-
-class StopSearch(Exception):
-    """Raised through an algorithm when the run is over. Its message is the reason."""
-
-
-@dataclass
-class Budget:
-    """A run's limits, and how much of them is spent."""
-
-    max_evals: int | None = None
-    time_limit: float | None = None
-    evaluations: int = 0
-    started: float = field(default_factory=clock)
-
-    @property
-    def seconds(self) -> float:
-        """The time since the run began."""
-        return clock() - self.started
-
-    @property
-    def spent(self) -> float:
-        """The share used of whichever limit is nearer, or zero if there is none."""
-        by_count = self.evaluations / self.max_evals if self.max_evals else 0.0
-        return max(by_count, self.seconds / self.time_limit if self.time_limit else 0.0)
 
 
 class Evaluator(Protocol):
@@ -126,7 +62,7 @@ class Evaluator(Protocol):
         A task can be pickled, lasts a second or so, and does not use the evaluator.
         """
 
-    def tally(self, kind: str, amount: int) -> None:
+    def add_count(self, kind: str, amount: int) -> None:
         """Report work that is not an evaluation of the problem, such as steps on a surrogate."""
 
 

@@ -1,19 +1,15 @@
 """Brings a design's sizes within the limits that have an obvious mend."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.siting.spacing import near_pairs, pair_gaps
-
-if TYPE_CHECKING:
-    from wflo_mdao.search.space import Farm
 
 _HEIGHT, _RADIUS = 2, 3
 
 
-def within_limits(farm: "Farm", design: Floats, lower: Floats, upper: Floats) -> Floats:
+def within_limits(farm: FarmVariables, design: Floats, lower: Floats, upper: Floats) -> Floats:
     """Shrink rotors only as far as needed, and then put hubs between the two height limits."""
     limits = farm.limits
     clearance, tip = limits.ground_clearance or 0.0, limits.tip_height or np.inf
@@ -32,7 +28,7 @@ def within_limits(farm: "Farm", design: Floats, lower: Floats, upper: Floats) ->
     return _clipped(farm, design, _HEIGHT, radius + clearance, tip - radius, lower, upper)
 
 
-def shrunk_apart(farm: "Farm", design: Floats, lower: Floats, upper: Floats) -> Floats:
+def shrunk_apart(farm: FarmVariables, design: Floats, lower: Floats, upper: Floats) -> Floats:
     """Shrink the rotors of each pair that stands too close, as far as their bounds allow."""
     x, y, _, radius = farm.geometry(design)
     spacing, spare = farm.rules.min_spacing, radius - farm.geometry(lower)[_RADIUS]
@@ -45,7 +41,7 @@ def shrunk_apart(farm: "Farm", design: Floats, lower: Floats, upper: Floats) -> 
 
 
 def _clipped(
-    farm: "Farm",
+    farm: FarmVariables,
     design: Floats,
     row: int,
     least: Floats | float,

@@ -6,48 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.flow.surrogate import YieldSurrogate
-from wflo_mdao.plant.design import Limits
+from wflo_mdao.arrays import Flags, Floats
+from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.size_repair import shrunk_apart, within_limits
-from wflo_mdao.siting.rules import SitingRules
-
-FIXED = -1
-
-
-@dataclass(frozen=True, eq=False)
-class Farm:
-    """How a design maps to a geometry: rows of x, y, hub height and rotor radius."""
-
-    columns: Indices
-    """For each entry of a geometry, its place in a design, or ``FIXED``. Turbines that share a
-    size share a place."""
-    start: Floats
-    """The starting geometry, which holds the values that are fixed."""
-    rules: SitingRules
-    limits: Limits
-    rated_power_per_square_radius: Floats
-
-    @cached_property
-    def varied(self) -> Flags:
-        """Which entries of a geometry are design variables."""
-        return self.columns != FIXED
-
-    @cached_property
-    def movable(self) -> Flags:
-        """Which turbines' positions are design variables."""
-        return self.varied[0] & self.varied[1]
-
-    def geometry(self, design: Floats) -> Floats:
-        """A design's turbines."""
-        return np.where(self.varied, design[self.columns], self.start)
-
-    def design(self, geometry: Floats, base: Floats) -> Floats:
-        """A copy of the design ``base`` with the given turbines."""
-        design = base.copy()
-        design[self.columns[self.varied]] = geometry[self.varied]
-        return design
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,7 +26,7 @@ class Space:
     objectives: int
     equalities: Flags
     """For each of ``Scores.margins``, whether it must be zero and not just at least zero."""
-    farm: Farm | None
+    farm: FarmVariables | None
     """Present when the variables are turbines' own positions or sizes."""
     wind: WindRose | None
     """Present when the model is a wind farm."""
@@ -94,7 +57,7 @@ class Space:
             design, lambda farm, geometry: farm.rules.scattered(rng, geometry, farm.movable)
         )
 
-    def _mended(self, design: Floats, place: Callable[[Farm, Floats], Floats]) -> Floats:
+    def _mended(self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]) -> Floats:
         farm, bounds = self.farm, (self.lower, self.upper)
         design = np.clip(design, *bounds)
         if farm is None:

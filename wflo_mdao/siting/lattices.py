@@ -5,6 +5,7 @@ over the border.
 """
 
 import math
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from wflo_mdao.siting.borders import Borders, pull_inside, signed_distance
 from wflo_mdao.siting.rules import SitingRules
 
 GENES = 6
+NO_LATTICES = np.empty((0, GENES + 1))
+"""Lattices that have been scored are rows of genes, each followed by its value."""
 _BINS = (90, 8, 8)
 _MUTATION = (0.005, 0.03, 0.03, 0.15, 0.15, 0.1)
 _WRAPS = (True, False, True, True, True, False)
@@ -47,6 +50,29 @@ def lattice_layouts(rules: SitingRules, geometry: Floats, free: Flags, genes: Fl
     return layouts
 
 
+def screened(
+    rng: np.random.Generator,
+    score: Callable[[Floats], tuple[Floats, Floats]],
+    size: int,
+    generations: Iterable[tuple[int, Floats | float]],
+    known: Floats = NO_LATTICES,
+) -> tuple[Floats, Floats]:
+    """The genes and values of the ``known`` lattices, and of some generations of ``size`` more.
+
+    A generation is its number of parents, which is zero for random lattices, and the scale of its
+    mutations. ``score`` returns the genes that it has scored, and their values.
+    """
+    genes, values = known[:, :-1].copy(), known[:, -1].copy()
+    for parents, scale in generations:
+        if parents:
+            more = offspring(rng, genes[distinct_best(genes, values, parents)], size, scale)
+        else:
+            more = rng.random((size, GENES))
+        more, scores = score(more)
+        genes, values = np.vstack([genes, more]), np.append(values, scores)
+    return genes, values
+
+
 def distinct_best(genes: Floats, values: Floats, count: int) -> Indices:
     """The rows of the highest values, best first, with one only of each angle and cell shape."""
     ranked = np.argsort(-values, kind="stable")[: 50 * count]
@@ -78,10 +104,8 @@ def _fit(
     half_x, half_y = bounds[1, 0] - middle_x, bounds[1, 1] - middle_y
     for k in range(len(genes)):
         cosine, sine = math.cos(math.pi * genes[k, 0]), math.sin(math.pi * genes[k, 0])
-        cell, stretch = (
-            side * (_SPILL[0] + (_SPILL[1] - _SPILL[0]) * genes[k, 5]),
-            _ASPECT ** (genes[k, 1] ** 2 / 2),
-        )
+        cell = side * (_SPILL[0] + (_SPILL[1] - _SPILL[0]) * genes[k, 5])
+        stretch = _ASPECT ** (genes[k, 1] ** 2 / 2)
         stretch = min(stretch, max(cell / closest, 0.93))  # 0.93 is the densest: triangles
         along, between, margin = cell / stretch, cell * stretch, cell
         heap[0, 0] = -np.inf

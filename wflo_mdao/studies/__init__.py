@@ -1,1 +1,1 @@
-"""Whole jobs: a case in, a result out."""
+"""One module or folder for each command that computes: a case in, a result out."""

@@ -38,7 +38,8 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
         amount = {"designs": len(designs)}
     elif to in _OF_THE_RESULT:
         case = result_case(folder)
-        from wflo_mdao.files import exports, run_folder
+        from wflo_mdao.files import exports
+        from wflo_mdao.runs import run_folder
 
         stages = [turbine.get("stage") for turbine in run_folder.read_summary(folder)["turbines"]]
         with _claimed(out):
@@ -54,9 +55,9 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
 
 def result_case(folder: Path) -> "Case":
     """The run's case, with the result's turbines."""
-    from wflo_mdao.files import run_folder
     from wflo_mdao.files.case_file import changed_case, load_case
     from wflo_mdao.plant.layout import TURBINE_VARIABLES
+    from wflo_mdao.runs import run_folder
 
     turbines = run_folder.read_summary(folder).get("turbines")
     if turbines is None:

@@ -18,14 +18,15 @@ from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.groups.problem import require_optimizable
 from wflo_mdao.options import Count, configure
 from wflo_mdao.plant.design import BinaryMode
-from wflo_mdao.studies import repeats
-from wflo_mdao.studies.alternatives import valuation
-from wflo_mdao.studies.evaluation import as_case
+from wflo_mdao.results.alternatives import valuation
+from wflo_mdao.results.result import Result
+from wflo_mdao.runs import repeats
+from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.repeats import Job, MultiRun, RunCount
+from wflo_mdao.studies import optimize
+from wflo_mdao.studies.compare.statistics import listed
+from wflo_mdao.studies.evaluate import as_case
 from wflo_mdao.studies.export import result_case
-from wflo_mdao.studies.plan import Plan
-from wflo_mdao.studies.repeats import Job, Series, Standing
-from wflo_mdao.studies.results import Result
-from wflo_mdao.studies.statistics import listed
 
 _GAINS = {
     "added": "count",
@@ -53,36 +54,28 @@ def sweep(
     scheduler: str | None = None,
     record: str = "all",
     out: str | Path | None = None,
-    _on_progress: Callable[[Standing], None] | None = None,
+    _on_progress: Callable[[RunCount], None] | None = None,
 ) -> Result:
     """One optimization for each number of turbines. The limits are each run's, and the layout is
     that of the largest feasible count. See docs/comparing.md."""
-    plan = Plan.of(
-        study="sweep",
-        settings={"counts": counts if isinstance(counts, str) else ",".join(map(str, counts))},
-        driver=driver,
-        options=dict(options or {}),
-        seed=seed,
-        time_limit=time_limit,
-        max_evals=max_evals,
-        workers=workers,
-        scheduler=scheduler,
-        record=record,
-    )
-    return repeats.start(study, Series(as_case(case), plan, _on_progress), out)
+    settings = {"counts": counts if isinstance(counts, str) else ",".join(map(str, counts))}
+    config = RunConfig.of_call(locals(), study="sweep", settings=settings, driver=driver)
+    return repeats.start(study, MultiRun(as_case(case), config, _on_progress), out)
 
 
-def study(series: Series) -> Result:
+def study(multi_run: MultiRun) -> Result:
     """The largest farms go first, since they take longest."""
-    case, words = series.case, series.plan.settings["counts"].split(",")
+    case, words = multi_run.case, multi_run.config.settings["counts"].split(",")
     counts = sorted(set(configure(_Settings, {"counts": words}, "").counts), reverse=True)
     _refuse_what_has_no_count(case)
-    cores = 1 if series.plan.scheduler else max(series.cores // len(counts), 1)
-    plan = series.job_plan(workers=cores)
-    jobs = [Job(f"count-{count}", _with_count(case, count), plan) for count in counts]
-    jobs[-1].rehearse()
+    cores = 1 if multi_run.config.scheduler else max(multi_run.cores // len(counts), 1)
+    config = multi_run.job_config(workers=cores)
+    jobs = [
+        Job(f"count-{count}", _with_count(case, count), config, optimize.study) for count in counts
+    ]
+    jobs[-1].check()
 
-    rows = [_row(job, summary) for job, summary in reversed(series.complete(jobs))]
+    rows = [_row(job, summary) for job, summary in reversed(multi_run.complete(jobs))]
     last = dict.fromkeys(_GAINS.values(), 0)
     for row in rows:
         row |= {
@@ -92,9 +85,9 @@ def study(series: Series) -> Result:
     if crowded := [str(row["count"]) for row in rows if not row["feasible"]]:
         message = f"No feasible layout was found for {listed(crowded)} turbines."
         warnings.warn(message, WfloWarning, stacklevel=2)
-    largest = result_case(series.folder / f"count-{last['count']}") if last["count"] else case
+    largest = result_case(multi_run.folder / f"count-{last['count']}") if last["count"] else case
     summary = {"case": case.name, "objective": case.objective, "sweep": rows}
-    return Result(largest.layout, summary | series.totals(len(rows), len(jobs)))
+    return Result(largest.layout, summary | multi_run.totals(len(rows), len(jobs)))
 
 
 def _row(job: Job, summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Give a layout's yield and costs, and say whether it is feasible."""
     loaded = case_from(case, overrides)
-    from wflo_mdao.studies.evaluation import evaluate
+    from wflo_mdao.studies.evaluate import evaluate
 
     summary = evaluate(loaded, layout).summary
     if as_json:

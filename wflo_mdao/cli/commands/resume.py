@@ -1,13 +1,12 @@
 """``wflo resume``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from wflo_mdao.cli import arguments
 from wflo_mdao.cli.progress import progress_bar
-from wflo_mdao.cli.series import finish_series
-from wflo_mdao.cli.summary import finish_run
+from wflo_mdao.cli.searching import finish
 
 
 def command(
@@ -22,15 +21,8 @@ def command(
 ) -> None:
     """Go on with a run that was stopped, or give it a larger budget."""
     from wflo_mdao.api import resume
-    from wflo_mdao.studies.resumption import SERIES
 
+    limits: dict[str, Any] = {"time_limit": time_limit, "max_evals": max_evals}
     with progress_bar("resume") as show:
-        result = resume(
-            folder,
-            time_limit=time_limit,
-            max_evals=max_evals,
-            workers=workers,
-            scheduler=scheduler,
-            _on_progress=show,
-        )
-    (finish_series if result.run["study"] in SERIES else finish_run)(result, as_json)
+        result = resume(folder, **limits, workers=workers, scheduler=scheduler, _on_progress=show)
+    finish(result, as_json)

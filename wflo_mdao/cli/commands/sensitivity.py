@@ -1,7 +1,7 @@
 """``wflo sensitivity``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from rich.progress import Progress
 from typer import Option
@@ -52,15 +52,9 @@ def command(
     loaded = arguments.case_from(case, overrides)
     from wflo_mdao.api import sensitivity
 
-    settings = {
-        "samples": samples,
-        "seed": seed,
-        "position_noise": position_noise,
-        "speed_noise": speed_noise,
-        "frequency_noise": frequency_noise,
-        "models": _words(models),
-        "directions": _words(directions),
-    }
+    settings: dict[str, Any] = {"samples": samples, "seed": seed, "position_noise": position_noise}
+    settings |= {"speed_noise": speed_noise, "frequency_noise": frequency_noise}
+    settings |= {"models": _words(models), "directions": _words(directions)}
     with Progress(console=notices, transient=True, disable=not notices.is_terminal) as bar:
         task = bar.add_task("sensitivity", total=1.0)
         result = sensitivity(

@@ -13,7 +13,7 @@ from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import ArrayMode, BinaryMode, Placement
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.standing import Standing
+from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.siting.audit import boundary_violations, spacing_violations
 from wflo_mdao.siting.grids import triangular_mesh
 from wflo_mdao.siting.rules import SitingRules
@@ -74,7 +74,7 @@ class PlacedLayoutSection(LayoutSection):
                 f"layout.mesh: {spacing:g} m gives over {_MAX_POSITIONS} positions; widen it"
             )
         radius = plant.layout.rotor_radius.max()
-        site = standing.cleared(plant.site, radius) if standing else plant.site
+        site = cleared(plant.site, standing, radius)
         return triangular_mesh(SitingRules.of(site, 1), spacing)
 
     def _refuse_what_a_free_count_cannot_keep(self, plant: Plant, positions: Floats) -> None:

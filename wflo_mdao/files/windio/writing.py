@@ -107,10 +107,8 @@ def _farm(case: Case, crs: dict[str, str]) -> dict[str, Any]:
     if len(types) == 1:
         farm["turbines"] = types[0]
     else:
-        placed["turbine_types"], farm["turbine_types"] = (
-            kinds.ravel().tolist(),
-            dict(enumerate(types)),
-        )
+        placed["turbine_types"] = kinds.ravel().tolist()
+        farm["turbine_types"] = dict(enumerate(types))
     if case.site.substations:
         farm["electrical_substations"] = [
             {"electrical_substation": {"coordinates": _coordinates(np.array([point]), crs)}}

@@ -8,10 +8,11 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import NonNegative, Share
-from wflo_mdao.search.generational import Generational
-from wflo_mdao.search.population import Members, scored
-from wflo_mdao.search.protocol import FEASIBLE, Evaluator
-from wflo_mdao.search.pymoo_bridge import crossed, mutated
+from wflo_mdao.search.populations.generational import Generational
+from wflo_mdao.search.populations.population import Population, scored
+from wflo_mdao.search.populations.pymoo_bridge import crossed, mutated
+from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.scores import FEASIBLE
 from wflo_mdao.search.space import Space
 
 _BROODS = 20  # at most, to fill one generation
@@ -31,13 +32,15 @@ class AdaptiveGa(Generational):
     """The mean objective's distance from the best, as a share of the best, that ends the run."""
 
     def evolve(
-        self, evaluator: Evaluator, rng: np.random.Generator, members: Members
-    ) -> Iterator[Members]:
+        self, evaluator: Evaluator, rng: np.random.Generator, members: Population
+    ) -> Iterator[Population]:
         while True:
             members = self._next(evaluator, rng, members.take(members.scores.order()))
             yield members
 
-    def _next(self, evaluator: Evaluator, rng: np.random.Generator, ranked: Members) -> Members:
+    def _next(
+        self, evaluator: Evaluator, rng: np.random.Generator, ranked: Population
+    ) -> Population:
         """The elite, and children in the places of the weakest."""
         space = evaluator.space
         count = max(self.population - round(self.elitism * self.population), 1)
@@ -46,9 +49,9 @@ class AdaptiveGa(Generational):
         if not children:
             return ranked
         kept = ranked.take(np.arange(self.population - len(children)))
-        return Members.joined([kept, scored(evaluator, map(space.repaired, children))])
+        return Population.joined([kept, scored(evaluator, map(space.repaired, children))])
 
-    def _brood(self, space: Space, rng: np.random.Generator, ranked: Members) -> Floats:
+    def _brood(self, space: Space, rng: np.random.Generator, ranked: Population) -> Floats:
         """Children, less mere copies of a parent: those of the best would crowd out all else."""
         fitness = ranked.fitness
         # The members are ranked, so the lower of two random rows wins a tournament.
@@ -61,7 +64,7 @@ class AdaptiveGa(Generational):
         children = np.where(mutating[:, None], mutated(space, children, rng), children)
         return children[(children != np.concatenate(pairs)).any(axis=1)]
 
-    def has_converged(self, members: Members) -> bool:
+    def has_converged(self, members: Population) -> bool:
         if (members.scores.violation > FEASIBLE).any():
             return False
         fitness = members.fitness

@@ -1,4 +1,4 @@
-"""The default search: scout a surrogate if there is time, and refine on the problem itself."""
+"""The default driver: search a surrogate if there is time, and refine on the problem itself."""
 
 import itertools
 from collections.abc import Callable
@@ -8,21 +8,22 @@ from functools import partial
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.search.anneal import anneal
+from wflo_mdao.search.local.annealing import anneal
+from wflo_mdao.search.local.polish import polish
 from wflo_mdao.search.methods.slsqp import Slsqp
-from wflo_mdao.search.polish import polish
-from wflo_mdao.search.protocol import Algorithm, Evaluator, Score
-from wflo_mdao.search.scouting.calibration import calibrated
-from wflo_mdao.search.scouting.expedition import Expedition
-from wflo_mdao.search.scouting.scout import Terrain
+from wflo_mdao.search.protocol import Algorithm, Evaluator
+from wflo_mdao.search.scores import Score
 from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
-from wflo_mdao.siting.lattices import GENES, distinct_best, lattice_layouts, offspring
+from wflo_mdao.search.surrogate.calibration import calibrated
+from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
+from wflo_mdao.search.surrogate.schedule import SurrogateSearch
+from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 600, 1.5, 30_000  # evaluations in a cycle of refinement
 _STARTS = 6
-_CALIBRATION = 0.07  # of the scouting time for a first look, and as much again for the fit
+_CALIBRATION = 0.07  # of the surrogate's time for a first look, and as much again for the fit
 _MIXING_MOVES = 50  # per turbine
 _NOTABLE = 1e-5
 
@@ -39,7 +40,7 @@ class Auto(Algorithm):
         effort, afresh = float(_FIRST_EFFORT), 0.5
         # Steps on the surrogate are not evaluations, so a budget of evaluations allows none.
         if space.surrogate and space.farm and space.farm.movable.any() and not budget.max_evals:
-            _scout(evaluator, rng)
+            _search_surrogate(evaluator, rng)
             effort, afresh = 10 * effort, 0.05  # the surrogate has tried many starts already
         if space.equalities.any():  # nothing else would meet them
             _finish(evaluator, _MOST_EFFORT)
@@ -58,36 +59,36 @@ class Auto(Algorithm):
             effort, afresh = min(effort * _GROWTH, _MOST_EFFORT), (afresh + 2 * aim) / 3
 
 
-def _scout(evaluator: Evaluator, rng: np.random.Generator) -> None:
+def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     """Search the surrogate for as long as it deserves, and polish the best that it finds."""
     space, budget = evaluator.space, evaluator.budget
     farm, surrogate = space.farm, space.surrogate
     assert farm and surrogate and budget.time_limit
     share = 0.15 if not surrogate.is_the_objective else 0.96 if surrogate.is_faithful else 0.65
-    bases = _sizes_to_scout(evaluator)
+    bases = _sizes_to_search(evaluator)
     found = []
     for done, base in enumerate(bases, 1):
         geometry = farm.geometry(base)
         extent = float(np.ptp([site.bounds for site in farm.rules.plots], axis=(0, 1)).max())
         field = surrogate.field(geometry[2].mean(), geometry[3].mean(), extent)
-        terrain = Terrain(surrogate.model, field, farm.rules, farm.movable)
+        problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable)
 
         def design_of(geometry: Floats, base: Floats = base) -> Floats:
             return space.repaired(farm.design(geometry, base))
 
-        def explore(terrain: Terrain, start: Floats, deadline: float) -> list[Floats]:
-            expedition = Expedition(evaluator, terrain, start, rng, deadline)
-            return expedition.run(lambda leader: evaluator.evaluate(design_of(leader)[None]))
+        def explore(problem: SurrogateProblem, start: Floats, deadline: float) -> list[Floats]:
+            search = SurrogateSearch(evaluator, problem, start, rng, deadline)
+            return search.run(lambda leader: evaluator.evaluate(design_of(leader)[None]))
 
         deadline = budget.time_limit * share * done / len(bases)
         if surrogate.is_the_objective and not surrogate.is_faithful:
             # The fit holds best near the layout that it is made at, so that should be a good one.
             step = (deadline - budget.seconds) * _CALIBRATION
-            geometry = explore(terrain, geometry, budget.seconds + step)[0]
-            terrain = calibrated(
-                evaluator, terrain, design_of(geometry), rng, budget.seconds + step
+            geometry = explore(problem, geometry, budget.seconds + step)[0]
+            problem = calibrated(
+                evaluator, problem, design_of(geometry), rng, budget.seconds + step
             )
-        layouts = explore(terrain, geometry, deadline)
+        layouts = explore(problem, geometry, deadline)
         designs = np.array([design_of(layout) for layout in layouts[:_STARTS]])
         found.append(designs[evaluator.evaluate(designs).order()])
     # Every size's leader is polished before any runner-up, since sizes change much on the way.
@@ -108,7 +109,7 @@ def _scout(evaluator: Evaluator, rng: np.random.Generator) -> None:
         Slsqp(max_iterations=300, first_step=2e-2).descend(evaluator, evaluator.best[0])
 
 
-def _sizes_to_scout(evaluator: Evaluator) -> list[Floats]:
+def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     """The start; or where sizes vary, sizes nearer the largest, and the best even ones."""
     space, start = evaluator.space, evaluator.best[0]
     farm = space.farm
@@ -176,18 +177,11 @@ def _new_starts(evaluator: Evaluator, rng: np.random.Generator, count: int) -> F
         layouts = lattice_layouts(farm.rules, farm.geometry(base), farm.movable, genes)
         return np.clip([farm.design(layout, base) for layout in layouts], space.lower, space.upper)
 
-    genes, values = np.empty((0, GENES)), np.empty(0)
-    for generation in range(6):
-        size = min(count // 6, 2_000_000 // len(base))
-        more = (
-            rng.random((size, GENES))
-            if generation < 3
-            else offspring(rng, genes[distinct_best(genes, values, 8)], size)
-        )
-        genes, values = (
-            np.vstack([genes, more]),
-            np.append(values, -evaluator.evaluate(designs_of(more)).objectives[:, 0]),
-        )
+    def score(genes: Floats) -> tuple[Floats, Floats]:
+        return genes, -evaluator.evaluate(designs_of(genes)).objectives[:, 0]
+
+    size = min(count // 6, 2_000_000 // len(base))
+    genes, values = screened(rng, score, size, [(0, 1.0)] * 3 + [(8, 1.0)] * 3)
     return designs_of(genes[distinct_best(genes, values, 100)])
 
 

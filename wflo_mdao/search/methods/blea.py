@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wflo_mdao.options import NonNegative, Positive, Share
-from wflo_mdao.search.evolution import Evolution, Evolutionary, Mode
-from wflo_mdao.search.population import Size, Stagnation
+from wflo_mdao.search.populations.evolution import Evolution, Evolutionary, Mode
+from wflo_mdao.search.populations.population import Size
 from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.termination import Stagnation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,8 +26,8 @@ class Blea(Evolutionary):
     """The furthest mutation along each axis, m."""
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        phase = self.phase(evaluator)
-        evolution, stagnation = Evolution(phase, rng), Stagnation(self.patience)
+        subsearch = self.subsearch(evaluator)
+        evolution, stagnation = Evolution(subsearch, rng), Stagnation(self.patience)
         mode = Mode(
             pressure=self.pressure,
             noise=self.noise,
@@ -41,5 +42,5 @@ class Blea(Evolutionary):
         ):
             if stagnation.after(members.best):
                 break
-        phase.publish()
+        subsearch.publish()
         return "stagnation"

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from wflo_mdao.options import NonNegative, Positive, Share
-from wflo_mdao.search.evolution import Evolution, Evolutionary, Mode
-from wflo_mdao.search.population import Members, Size, Stagnation
+from wflo_mdao.search.populations.evolution import Evolution, Evolutionary, Mode
+from wflo_mdao.search.populations.population import Population, Size
 from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.termination import Stagnation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +41,8 @@ class Cega(Evolutionary):
     """The gain within ``patience`` generations below which a mode ends."""
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        phase = self.phase(evaluator)
-        evolution = Evolution(phase, rng)
+        subsearch = self.subsearch(evaluator)
+        evolution = Evolution(subsearch, rng)
         exploring = Mode(
             pressure=self.pressure,
             noise=self.noise,
@@ -65,10 +66,10 @@ class Cega(Evolutionary):
         ):
             if stagnation.after(members.best):
                 break
-        phase.publish()
+        subsearch.publish()
         return "stagnation"
 
-    def _explore(self, evolution: Evolution, first: Members, mode: Mode) -> Members:
+    def _explore(self, evolution: Evolution, first: Population, mode: Mode) -> Population:
         """The generation to exploit: if diversity ends exploring, the last at which it peaked."""
         before = evolution.diversity(first)
         least, peak = self.min_diversity * before, None

@@ -9,10 +9,11 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive
-from wflo_mdao.search.population import TIME_LIMIT, Size, Stagnation, plot_groups, scored
+from wflo_mdao.search.populations.population import Size, plot_groups, scored
+from wflo_mdao.search.populations.widest_grid import on_widest_grid
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.widest_grid import on_widest_grid
+from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
 
 _MOST_FOR_FULL = 100  # variables; a larger matrix takes longer to learn than a run lasts
 _SMALLEST = 1e-8  # the deviation, as a share of the first, at which the search has converged

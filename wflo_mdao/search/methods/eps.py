@@ -9,9 +9,10 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.options import Count, Positive, Whole
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.search.population import TIME_LIMIT, improves
+from wflo_mdao.search.farm_variables import FIXED
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.space import FIXED
+from wflo_mdao.search.scores import improves
+from wflo_mdao.search.termination import TIME_LIMIT
 
 _ALL = -1  # in place of a turbine, for a change that may concern several
 _OTHER_STEPS = 0.25, 1e-4  # for variables that are no turbine's, as shares of their ranges
@@ -38,9 +39,9 @@ class Eps(Algorithm):
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         search = _Search(evaluator, rng, self)
         for step in _halvings(self.step, self.min_step):
-            search.settle(step)
+            search.converge(step)
             if search.pop():
-                search.settle(step)
+                search.converge(step)
             if not search.moves_turbines:
                 break
         return "converged"
@@ -74,7 +75,7 @@ class _Search:
         # Of the turbines that share their sizes, the first searches for all.
         self._sizers = np.unique(farm.columns[2:], axis=1, return_index=True)[1]
 
-    def settle(self, step: float) -> None:
+    def converge(self, step: float) -> None:
         """Go through the turbines in random order until none moves or changes its size."""
         unsized, changed = set(self._sizers), True
         while changed:

@@ -7,9 +7,15 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from wflo_mdao.options import Count, Share
-from wflo_mdao.search.population import TIME_LIMIT, Size, first_members, rounded
+from wflo_mdao.search.populations.population import Size, first_members, rounded
+from wflo_mdao.search.populations.pymoo_bridge import (
+    MixedCrossover,
+    MixedMutation,
+    generations,
+    until_stagnant,
+)
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.pymoo_bridge import MixedCrossover, MixedMutation, generations, until_stagnant
+from wflo_mdao.search.termination import TIME_LIMIT
 
 
 @dataclass(frozen=True, kw_only=True)

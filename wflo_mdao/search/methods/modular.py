@@ -12,9 +12,9 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive, Whole, configure, from_catalogue
 from wflo_mdao.search import methods
 from wflo_mdao.search.cheap_roses import main_sector
-from wflo_mdao.search.phase import Phase, PhaseOver
-from wflo_mdao.search.population import TIME_LIMIT
 from wflo_mdao.search.protocol import Algorithm, Evaluator
+from wflo_mdao.search.subsearch import SubSearch, SubSearchOver
+from wflo_mdao.search.termination import TIME_LIMIT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,14 +50,16 @@ class Modular(Algorithm):
             part = main_sector(wind, width)
             if not count or len(part.directions) == len(wind.directions):
                 continue
-            phase = Phase(evaluator, part, name, start, max_evals=count, patience=self.patience)
-            if not phase.is_reduced:
+            subsearch = SubSearch(
+                evaluator, part, name, start, max_evals=count, patience=self.patience
+            )
+            if not subsearch.is_reduced:
                 break
-            with contextlib.suppress(PhaseOver):
-                _search(algorithm, phase, rng)
-            phase.publish()
-            algorithm, start = self._going_on, phase.best[0]
-        return _search(algorithm, Phase(evaluator, None, "full", start), rng)
+            with contextlib.suppress(SubSearchOver):
+                _search(algorithm, subsearch, rng)
+            subsearch.publish()
+            algorithm, start = self._going_on, subsearch.best[0]
+        return _search(algorithm, SubSearch(evaluator, None, "full", start), rng)
 
     def find(self, name: str) -> type[Algorithm]:
         """The algorithm of an inner driver."""
@@ -75,7 +77,7 @@ class Modular(Algorithm):
         return configure(type(self._algorithm), self.inner_options | {"start": "given"}, "")
 
 
-def _search(algorithm: Algorithm, phase: Any, rng: np.random.Generator) -> str:
-    space = phase.space
-    phase.evaluate(np.clip(space.start, space.lower, space.upper)[None])
-    return algorithm.run(phase, rng)
+def _search(algorithm: Algorithm, subsearch: Any, rng: np.random.Generator) -> str:
+    space = subsearch.space
+    subsearch.evaluate(np.clip(space.start, space.lower, space.upper)[None])
+    return algorithm.run(subsearch, rng)

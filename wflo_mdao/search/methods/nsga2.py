@@ -8,17 +8,11 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import Share
-from wflo_mdao.search.population import (
-    TIME_LIMIT,
-    Members,
-    Size,
-    first_members,
-    rounded,
-    scored,
-)
+from wflo_mdao.search.populations.population import Population, Size, first_members, rounded, scored
+from wflo_mdao.search.populations.pymoo_bridge import MixedCrossover, MixedMutation, generations
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.pymoo_bridge import MixedCrossover, MixedMutation, generations
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import TIME_LIMIT
 
 _TIGHTEST = 0.2  # the share of its width to which a first member shrinks the start
 
@@ -45,7 +39,9 @@ class Nsga2(Algorithm):
         size = self.population - len(shares)
         first = first_members(evaluator, rng, size, partial(rounded, space))
         if spreads:
-            first = Members.joined([first, scored(evaluator, map(partial(_shrunk, space), shares))])
+            first = Population.joined(
+                [first, scored(evaluator, map(partial(_shrunk, space), shares))]
+            )
         build = partial(
             NSGA2,
             crossover=MixedCrossover(space, self.crossover),

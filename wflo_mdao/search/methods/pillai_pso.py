@@ -7,8 +7,8 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import NonNegative, Positive, Share
-from wflo_mdao.search.generational import Generational
-from wflo_mdao.search.population import Members, scored
+from wflo_mdao.search.populations.generational import Generational
+from wflo_mdao.search.populations.population import Population, scored
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.space import Space
 
@@ -28,8 +28,8 @@ class PillaiPso(Generational):
     """For real variables, as a share of their ranges."""
 
     def evolve(
-        self, evaluator: Evaluator, rng: np.random.Generator, members: Members
-    ) -> Iterator[Members]:
+        self, evaluator: Evaluator, rng: np.random.Generator, members: Population
+    ) -> Iterator[Population]:
         space, rows = evaluator.space, np.arange(self.population)
         swarm, bests, velocity = members, members, np.zeros_like(members.designs)
         while True:
@@ -39,13 +39,13 @@ class PillaiPso(Generational):
             moved = np.where(space.binary, flipped, here + velocity)
             swarm = scored(evaluator, map(space.repaired, moved))
 
-            both = Members.joined([bests, swarm])
+            both = Population.joined([bests, swarm])
             place = np.argsort(both.scores.order()).reshape(2, -1)
             bests = both.take(rows + self.population * place.argmin(axis=0))
             yield swarm
 
     def _velocity(
-        self, space: Space, rng: np.random.Generator, here: Floats, old: Floats, bests: Members
+        self, space: Space, rng: np.random.Generator, here: Floats, old: Floats, bests: Population
     ) -> Floats:
         """Eq. 7, clamped so that no particle leaves the bounds."""
         own, shared, noise = rng.random((3, *here.shape))

@@ -7,9 +7,10 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 from wflo_mdao.options import Count, NonNegative, Positive, Share
-from wflo_mdao.search.population import TIME_LIMIT, Size, first_members
+from wflo_mdao.search.populations.population import Size, first_members
+from wflo_mdao.search.populations.pymoo_bridge import generations, until_stagnant
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.pymoo_bridge import generations, until_stagnant
+from wflo_mdao.search.termination import TIME_LIMIT
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.search.descent import Descent
-from wflo_mdao.search.local_problem import LocalProblem
+from wflo_mdao.search.local.descent import Descent
+from wflo_mdao.search.local.local_problem import LocalProblem
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,92 @@
+"""A comparison or a sweep on the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import typer
+
+from wflo_mdao.cli.summary import NO_FEASIBLE_DESIGN
+from wflo_mdao.cli.terminal import output, print_json, print_table, say
+
+_KINDS = {
+    "full": "Full",
+    "move": "Moves",
+    "reduced": "Reduced rose",
+    "gradient": "Gradients",
+    "surrogate": "Surrogate",
+}
+_TO_TARGET = {
+    "seconds_to_target": ("Seconds", ",.2f"),
+    "evaluations_to_target": ("Evaluations", ",.0f"),
+}
+_SWEEP = {
+    "count": "Turbines",
+    "wake_free_power_kw": "Wake-free",
+    "mean_power_kw": "Achieved",
+    "wake_loss_kw": "Wake loss",
+    "gain_kw": "Gain",
+    "wake_free_gain_kw": "Wake-free\ngain",
+    "gain_loss_kw": "Gain\nlost",
+}
+
+
+def finish_multi_run(result: Any, as_json: bool) -> None:
+    """Print a study of many runs, and exit with that status if none has a feasible design."""
+    summary = result.summary
+    rows = summary["sweep"] if "sweep" in summary else summary["runs"]
+    if as_json:
+        print_json(summary)
+    elif rows:
+        (_print_sweep if "sweep" in summary else _print_comparison)(summary)
+    say(
+        f"Runs that have ended: {len(rows)} ({summary['stop_reason']}). They are in {result.folder}"
+    )
+    if summary["stop_reason"] != "complete":
+        say(f"Go on with: wflo resume {result.folder}")
+    if rows and not any(row["feasible"] for row in rows):
+        say("Error: no run found a feasible design.")
+        raise typer.Exit(NO_FEASIBLE_DESIGN)
+
+
+def _print_comparison(summary: Mapping[str, Any]) -> None:
+    table, target = summary["table"], summary["target"]
+    style = ",.0f" if abs(target or 0) >= 1e4 else "#.6g"
+    name = "AEP, MWh" if summary["objective"] == "aep" else summary["objective"]
+    values = {key: (key.capitalize(), style) for key in ("best", "median", "q1", "q3")}
+    _print(f"{summary['case']}: {name}", table, values | {"share_feasible": ("Feasible", ".0%")})
+    _print(f"Median to reach {_cell(target, style)}", table, _TO_TARGET)
+    work = [{"driver": row["driver"], **row["counts"]} for row in table]
+    used = {kind: (_KINDS[kind], ",.0f") for kind in _KINDS if any(kind in row for row in work)}
+    _print("Mean work in a run", work, used)
+    for sentence in summary["verdict"]:
+        output.print(sentence, soft_wrap=True)
+
+
+def _print_sweep(summary: Mapping[str, Any]) -> None:
+    rows, objective = summary["sweep"], summary["objective"]
+    columns = _SWEEP | ({} if objective == "aep" else {"value": objective})
+
+    def cell(value: float | None, key: str) -> str:
+        return _cell(value, "#.5g" if key == "value" and abs(value or 0) < 1e4 else "z,.0f")
+
+    print_table(
+        f"{summary['case']}: mean power, kW",
+        list(columns.values()),
+        ([cell(row[key], key) for key in columns] for row in rows),
+    )
+
+
+def _print(title: str, rows: list[dict[str, Any]], columns: dict[str, tuple[str, str]]) -> None:
+    """A row for each driver. ``columns`` gives each key's heading and format."""
+    print_table(
+        title,
+        ["Driver", *(heading for heading, _ in columns.values())],
+        (
+            [r["driver"], *(_cell(r.get(k), style) for k, (_, style) in columns.items())]
+            for r in rows
+        ),
+    )
+
+
+def _cell(value: float | None, style: str) -> str:
+    return "–" if value is None else format(value, style)

@@ -1,0 +1,1 @@
+"""From a design vector to its scores: computed, counted, recorded and replayed."""

@@ -1,0 +1,86 @@
+"""What the two backends have in common."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.search.scores import Scores
+
+
+class Backend(ABC):
+    """Computes a formulation's responses. It keeps no count and no record: ``Search`` does."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation = formulation
+        self.wind: WindRose | None = None
+        """The rose, if it is not the problem's own."""
+        self._held: bytes | None = None
+
+    def evaluate(self, designs: Floats, *, incremental: bool = False) -> Scores:
+        """Score a batch. A design that raises ``AnalysisError`` or gives NaN scores infinite."""
+        responses = self.formulation.responses
+        values = np.full((len(designs), len(responses.picks)), np.nan)
+        broken = np.zeros(len(designs))
+        for row, design in enumerate(designs):
+            self._held = None
+            try:
+                values[row], broken[row] = self._run(design, incremental)
+            except om.AnalysisError:
+                continue
+            self._held = None if incremental else design.tobytes()
+        objectives, margins = values[:, : responses.objectives], values[:, responses.objectives :]
+        if margins.size:
+            short = np.where(responses.equalities, np.abs(margins), -margins)
+            broken = np.maximum(broken, short.max(axis=1))
+        failed = ~np.isfinite(objectives.sum(axis=1) + broken)
+        if failed.any():
+            objectives[failed], broken[failed], margins[failed] = np.inf, np.inf, -np.inf
+        return Scores(objectives, broken, margins)
+
+    def differentiate(self, design: Floats) -> Floats:
+        """Rows of the gradients of the objectives and the margins; NaN for a design that fails."""
+        responses = self.formulation.responses
+        try:
+            self._hold(design)
+            return responses.factor[:, None] * self._totals()[responses.picks]
+        except om.AnalysisError:
+            return np.full((len(responses.picks), len(design)), np.nan)
+
+    def turbine_yields(self, design: Floats) -> Floats:
+        """Each turbine's AEP; zeros for a design that fails."""
+        source = self.formulation.model.get_source("turbine_aep")
+        try:
+            self._hold(design)
+        except om.AnalysisError:
+            return np.zeros_like(self.lookup(source))
+        return np.nan_to_num(self.lookup(source))
+
+    def _hold(self, design: Floats) -> None:
+        if self._held != design.tobytes():
+            self._held = None
+            self._rerun(design)
+            self._held = design.tobytes()
+
+    def _rerun(self, design: Floats) -> None:
+        """Bring back a design that has been evaluated before."""
+        self._run(design, False)
+
+    def under(self, wind: WindRose) -> "Backend | None":
+        """The same problem on another rose, if the model can be built anew."""
+        return None
+
+    @abstractmethod
+    def lookup(self, source: str) -> Floats:
+        """An output's flat value for the design that was run last."""
+
+    @abstractmethod
+    def _run(self, design: Floats, incremental: bool) -> tuple[Floats, float]:
+        """A design's responses, and the scaled worst violation of the site's rules."""
+
+    @abstractmethod
+    def _totals(self) -> Floats:
+        """The unscaled derivatives of the declared responses, at the design that was run last."""

@@ -1,0 +1,152 @@
+"""The evaluator that algorithms see: it counts, records, keeps the best design and ends the run."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.errors import WfloWarning
+from wflo_mdao.evaluation.backend import Backend
+from wflo_mdao.evaluation.search import Search
+from wflo_mdao.evaluation.workers import Workers
+from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.recording.schema import FULL
+from wflo_mdao.search.protocol import Outcome
+from wflo_mdao.search.scores import Score, Scores
+from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Budget, StopSearch
+
+
+class CountingEvaluator:
+    """A search's ``Evaluator``: on its own backend, or on one of a cheaper rose."""
+
+    def __init__(
+        self, search: Search, workers: Workers, backend: Backend | None = None, fidelity: str = FULL
+    ) -> None:
+        self._search, self._workers = search, workers
+        self._backend, self._fidelity = backend or search.backend, fidelity
+
+    @property
+    def space(self) -> Space:
+        return self._search.space
+
+    @property
+    def budget(self) -> Budget:
+        return self._search.share or self._search.budget
+
+    @property
+    def best(self) -> tuple[Floats, Score]:
+        return self._search.best
+
+    def evaluate(self, designs: Floats) -> Scores:
+        designs, search = np.asarray(designs, dtype=float), self._search
+        parts, done = [], 0
+        while done < len(designs):
+            batch = designs[done : done + self._allowance(len(designs) - done)]
+            if search.replay:
+                batch = batch[:1]  # so that only what the record lacks is computed
+                compute = partial(self._backend.evaluate, batch)
+                parts.append(search.replay.answer(batch, self._fidelity, compute))
+            else:
+                parts.append(self._workers.evaluate_some(self._backend, batch))
+            objectives, violation, _ = parts[-1]
+            batch = batch[: len(violation)]
+            scores = map(Score, objectives[:, 0].tolist(), violation.tolist())
+            for design, row, score in zip(batch, objectives, scores, strict=True):
+                self._enter(design, row, score, "full", None)
+            self._report()
+            done += len(batch)
+        return (
+            parts[0] if len(parts) == 1 else Scores(*map(np.concatenate, zip(*parts, strict=True)))
+        )
+
+    def move(self, base: Floats, columns: Indices, values: Floats) -> Score:
+        self._allowance(1)
+        base = np.asarray(base, dtype=float)
+        design = base.copy()
+        design[columns] = values
+        if replay := self._search.replay:
+            compute = partial(self._backend.evaluate, design[None], incremental=True)
+            scores = replay.answer(design[None], self._fidelity, compute)
+        else:
+            scores = self._backend.evaluate(design[None], incremental=True)
+        score = scores.score()
+        self._enter(design, scores.objectives, score, "move", (base, columns))
+        self._report()
+        return score
+
+    def differentiate(self, design: Floats) -> Floats:
+        self._allowance(1)
+        self.add_count("gradient", 1)
+        return self._backend.differentiate(design)
+
+    def turbine_yields(self, design: Floats) -> Floats:
+        return self._backend.turbine_yields(design)
+
+    def under(self, wind: WindRose, fidelity: str) -> "CountingEvaluator":
+        backend = self._backend.under(wind)
+        if backend is None:
+            message = (
+                "A model with added parts or a recorder cannot change its rose; using all of it."
+            )
+            warnings.warn(message, WfloWarning, stacklevel=2)
+            return self
+        return CountingEvaluator(self._search, self._workers, backend, fidelity)
+
+    @property
+    def workers(self) -> int:
+        return self._workers.size
+
+    def gather(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        self._allowance(1)
+        self._search.forbid_replay("it does work that is not recorded")
+        return self._workers.gather(tasks)
+
+    def add_count(self, kind: str, amount: int) -> None:
+        search = self._search
+        search.counts[kind] += int(amount)
+        if search.recorder and not search.replay:
+            search.recorder.add_count(kind, int(amount))
+
+    def _allowance(self, wanted: int) -> int:
+        """How many of the wanted evaluations the budget allows. If none, the run is over."""
+        search, budget = self._search, self._search.budget
+        reason = budget.stop_reason()
+        if reason != "max_evals" and search.recorder and (budget.evaluations or search.replay):
+            reason = search.recorder.halt or reason
+        if reason and not (search.replay and reason == "time_limit"):
+            raise StopSearch(reason)
+        if search.replay:
+            return min(wanted, search.replay.left)
+        return min(wanted, budget.max_evals - budget.evaluations) if budget.max_evals else wanted
+
+    def _enter(
+        self,
+        design: Floats,
+        objectives: Floats,
+        score: Score,
+        kind: str,
+        move: tuple[Floats, Indices] | None,
+    ) -> None:
+        search, fidelity = self._search, self._fidelity
+        kind = kind if fidelity == FULL else "reduced"
+        best = fidelity == FULL and score.rank < search.best[1].rank
+        if fidelity == FULL and score.feasible and not search.replay:
+            search.shortlist.offer(score.objective, search.budget.evaluations + 1, design)
+        if search.recorder and not search.replay:
+            search.recorder.add(design, objectives, score, fidelity, kind, best, move)
+        if best:
+            search.best, search.initial = (design.copy(), score), search.initial or score
+        search.counts[kind] += 1
+        search.budget.evaluations += 1
+        if search.share:
+            search.share.evaluations += 1
+
+    def _report(self) -> None:
+        search = self._search
+        if search.replay and not search.replay.left:
+            search.after_replay()
+        if search.on_progress:
+            search.on_progress(search)

@@ -1,0 +1,234 @@
+"""Takes a search to its end: from its start, along its record, or on from its best design."""
+
+import contextlib
+import logging
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.compiled.jit import clock
+from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.evaluation.backend import Backend
+from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.evaluation.replay import Diverged, Replay
+from wflo_mdao.recording.schema import Leg
+from wflo_mdao.recording.shortlist import Shortlist
+from wflo_mdao.recording.writer import Recorder
+from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.scores import FEASIBLE, WORST, Score
+from wflo_mdao.search.termination import Budget, StopSearch
+
+Method = Callable[[Evaluator, np.random.Generator], str]
+
+_ROUNDING = 1e-7  # between two computations of one scaled score; a move's is good to 1e-8
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Share(Budget):
+    """A budget that tells when its clock is read."""
+
+    on_clock: Callable[[], None] = lambda: None
+
+    @property
+    def seconds(self) -> float:
+        self.on_clock()
+        return super().seconds
+
+
+class Search:
+    """One search by one method: its budget, its best design and its place in the record."""
+
+    def __init__(
+        self,
+        backend: Backend,
+        budget: Budget,
+        *,
+        name: str = "search",
+        recorder: Recorder | None = None,
+        on_progress: Callable[["Search"], None] | None = None,
+    ) -> None:
+        """If the record has a search of this ``name``, that is resumed."""
+        self.backend, self.budget, self.name = backend, budget, name
+        self.recorder, self.on_progress = recorder, on_progress
+        self.space = self._space = backend.formulation.space
+        """It has another start when the search goes on from its best design."""
+        self.best = self._unscored = self.space.start, WORST
+        self.initial: Score | None = None
+        """The score of the first design."""
+        self.counts = Counter[str]()
+        """Evaluations by kind ('full', 'move', 'reduced'), and 'gradient', which is not one."""
+        self.replay: Replay | None = None
+        """Present while the algorithm is being answered from the record."""
+        self.after_replay: Callable[[], None] = lambda: None
+        self.share: Budget | None = None
+        """The budget as the algorithm sees it: what was left when it began."""
+        self.shortlist = Shortlist(self.space.span)
+        self.seconds, self.stop_reason = 0.0, "not_run"
+        if recorder:
+            recorder.keep(name, self.shortlist)
+
+    def forbid_replay(self, why: str) -> None:
+        """Note that the algorithm does what a replay cannot repeat, or should not."""
+        if self.replay:
+            raise Diverged(why)
+        if self.recorder:
+            self.recorder.legs[-1].replayable = False
+
+    def complete(self, method: Method, evaluator: Evaluator, seed: int) -> None:
+        """Run a method on this search's evaluator, and leave the model at the best design."""
+        self._method, self._evaluator, self._seed = method, evaluator, seed
+        recorder, formulation = self.recorder, self.backend.formulation
+        try:
+            self.stop_reason = self._resume(recorder) if recorder else self._run_after([])
+        except StopSearch as stop:
+            self.stop_reason = str(stop)
+        except KeyboardInterrupt:
+            self.stop_reason = "interrupted"
+            if recorder:
+                recorder.halt = self.stop_reason
+        if self.replay:
+            self._restore(self._legs())
+        self.seconds = self.budget.seconds
+        if recorder:
+            recorder.end(self.stop_reason)
+        formulation.assign(self.best[0], formulation.lookup)
+        with contextlib.suppress(om.AnalysisError):  # the best of designs that all failed
+            formulation.model.run_solve_nonlinear()
+
+    def _legs(self) -> list[Leg]:
+        legs = self.recorder.legs if self.recorder else []
+        return [leg for leg in legs if leg.search == self.name]
+
+    def _resume(self, recorder: Recorder) -> str:
+        legs = self._legs()
+        if not legs:
+            # A search that a halted run has not begun stays out of the record, for a resume.
+            return recorder.halt or self._run_after([])
+        self._require_same_problem(legs[-1])
+        self._restore(legs)
+        last = legs[-1]
+        if last is not recorder.legs[-1]:  # a later search has built on this one's result
+            return last.stop_reason or "interrupted"
+        if reason := self.budget.stop_reason():
+            return reason
+        design, score = self.best
+        say: Callable[[str], None] = partial(warnings.warn, category=WfloWarning)
+        if not last.replayable:
+            say, why = _log.info, "it plans by the clock, or does work that is not recorded"
+        elif score.violation < np.inf and not np.allclose(
+            self._scored(design), score, 0, _ROUNDING
+        ):
+            why = "the model gives its best design another score than the record does"
+        else:
+            try:
+                return self._run_after(legs[:-1], last)
+            except Diverged as divergence:
+                why = str(divergence)
+        say(
+            f"The search cannot be replayed: {why}. It goes on from its best recorded design, "
+            "with a fresh random stream."
+        )
+        return self._run_after(legs)
+
+    def _run_after(self, earlier: list[Leg], recorded: Leg | None = None) -> str:
+        """Run the method from where the earlier legs end, and first along a recorded leg."""
+        recorder, budget = self.recorder, self.budget
+        self._restore(earlier)
+        if earlier:
+            self._start_from_the_best()
+        if recorder:
+            self.share = _Share(
+                budget.max_evals and budget.max_evals - budget.evaluations,
+                budget.time_limit and budget.time_limit - sum(leg.seconds for leg in earlier),
+                on_clock=partial(self.forbid_replay, "it plans by the clock"),
+            )
+            leg = recorded or self._new_leg(recorder)
+            self.after_replay = partial(self._start_recording, recorder, leg, self.counts.copy())
+            if leg.evaluations:
+                self.replay = Replay(leg, recorder.designs([leg]), self._space.equalities.size > 0)
+            else:
+                self.after_replay()
+        evaluator, space = self._evaluator, self._space
+        if not budget.evaluations:
+            evaluator.evaluate(np.clip(space.start, space.lower, space.upper)[None])
+        seed = [self._seed, len(earlier)] if earlier else self._seed
+        reason = self._method(evaluator, np.random.default_rng(seed))
+        if self.replay and not (recorder and recorder.halt):
+            raise Diverged("it stops before the end of its record")
+        return reason
+
+    def _start_recording(self, recorder: Recorder, leg: Leg, earlier_counts: Counter[str]) -> None:
+        """Start recording, with the clocks where the record left them."""
+        counts = self.counts
+        assert self.share is not None
+        if self.replay:
+            self._restore(self._legs())
+        self.counts, self.share.started = counts, clock() - leg.seconds
+        started = self.share.started
+        recorder.begin(leg, counts - earlier_counts, lambda: clock() - started)
+
+    def _restore(self, legs: list[Leg]) -> None:
+        """Put the search in the state that some legs left it in."""
+        self.replay, self.best = None, self._unscored
+        self.counts = sum((leg.counts for leg in legs), Counter())
+        self.budget.evaluations = sum(leg.evaluations for leg in legs)
+        if self.recorder:
+            designs = self.recorder.designs(legs)
+            if best := designs.best():
+                first = next(iter(designs))
+                self.best = best.vector, Score(float(best.scores[0]), best.violation)
+                self.initial = Score(float(first.scores[0]), first.violation)
+        self.budget.started = clock() - sum(leg.seconds for leg in legs)
+
+    def _start_from_the_best(self) -> None:
+        farm, start = self._space.farm, self.best[0]
+        self.best = start, self._scored(start)
+        farm = farm and replace(farm, start=farm.geometry(start))
+        self.space = replace(self._space, start=start.copy(), farm=farm)
+
+    def _scored(self, design: Floats) -> Score:
+        return self.backend.evaluate(design[None]).score()
+
+    def _new_leg(self, recorder: Recorder) -> Leg:
+        variables, objectives = _describe(self.backend.formulation)
+        number, first = len(recorder.legs) + 1, recorder.evaluations + 1
+        return Leg(number, self.name, variables, objectives, FEASIBLE, first)
+
+    def _require_same_problem(self, leg: Leg) -> None:
+        variables, objectives = _describe(self.backend.formulation)
+        names = [[item["name"] for item in side] for side in (objectives, leg.objectives)]
+        if variables != leg.variables or names[0] != names[1]:
+            raise InputError(
+                "the record has other variables or objectives than the case has in this release; "
+                "resume with the release that run.json names"
+            )
+
+
+def _describe(formulation: Formulation) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The variables, and each objective with the way back from its score to its own units."""
+    outputs = formulation.model.get_io_metadata("output", ["units"], return_rel_names=False)
+    variables = [
+        {"name": item.name, "size": len(item.indices), "units": outputs[item.source]["units"]}
+        for item in formulation.variables
+    ]
+    objectives: list[dict[str, Any]] = []
+    for item in formulation.responses.declared:
+        if len(objectives) < formulation.space.objectives:
+            objectives += [
+                {
+                    "name": item.name if len(item.indices) == 1 else f"{item.name}_{place + 1}",
+                    "units": outputs[item.source]["units"],
+                    "scale": float(1 / scaler),
+                    "offset": float(0 - adder),
+                }
+                for place, (scaler, adder) in enumerate(zip(item.scaler, item.adder, strict=True))
+            ]
+    return variables, objectives

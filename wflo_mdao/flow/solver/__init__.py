@@ -1,0 +1,1 @@
+"""Solves a farm's wakes from upwind to downwind, with derivatives and incremental moves."""

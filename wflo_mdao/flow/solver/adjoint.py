@@ -1,0 +1,177 @@
+"""The adjoint: the gradient of a weighted sum of speeds and turbulence, from downwind to upwind.
+
+A quantity's *weight* here is the derivative of that sum by the quantity.
+"""
+
+from typing import NamedTuple
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.compiled.jit import inline, kernel
+from wflo_mdao.compiled.lanes import WIDTH, Lanes, bits, load, read, spread, store, total, where
+from wflo_mdao.flow.added_turbulence import FADE_EXPONENT, ambient_factor, rotor_factor
+from wflo_mdao.flow.solver import steps
+from wflo_mdao.flow.solver.steps import FlowSetup, Rotor, Scratch, States, X, Y
+from wflo_mdao.flow.wake_model import Constants, Shape, cover, dot, rotor_deficit
+
+_DEFICIT, _ADDED = 0, 1  # weights of the summed deficit, and of half the added turbulence squared
+_LOG_ADDED_PEAK = steps.ADDED_PEAK
+
+
+class Weights(NamedTuple):
+    """The outputs' weights, which are given, and the inputs', which are added to."""
+
+    speed: Floats
+    turbulence: Floats
+    """Empty if the sum leaves the turbulence out."""
+    farm: Floats
+    """One farm array per direction, so that threads never write to the same place."""
+    ambient: Floats
+    """Padded to whole lanes."""
+    wake: Floats
+    """A work array for the weights of the rows of ``Scratch.wake``."""
+
+
+@kernel
+def adjoint(
+    model: Constants,
+    setup: FlowSetup,
+    farm: Floats,
+    ambient: Floats,
+    states: States,
+    weights: Weights,
+    scratch: Scratch,
+    first: int,
+    stop: int,
+) -> None:
+    """Add up the inputs' weights for the directions from ``first`` up to ``stop``."""
+    for d in range(first, stop):
+        steps.begin_direction(model, setup, farm, ambient, d, scratch)
+        for rank in range(farm.shape[1] - 1, -1, -1):
+            source = scratch.order[rank]
+            for s in range(0, ambient.shape[1], WIDTH):
+                rotor = steps.solved_rotor(setup, farm, ambient, states, (d, source, s))
+                steps.leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
+                for row in range(_LOG_ADDED_PEAK + 1):
+                    store(weights.wake, (row, s), 0.0)
+            for pair in range(steps.find_targets(model, setup, rank, scratch)):
+                _collect(model, setup, states, weights, d, rank, pair, scratch)
+            for s in range(0, ambient.shape[1], WIDTH):
+                rotor = steps.solved_rotor(setup, farm, ambient, states, (d, source, s))
+                _at_source(
+                    model, setup, farm, ambient, weights, rotor, (d, source, s), scratch.sums
+                )
+
+
+@inline
+def _collect(
+    model: Constants,
+    setup: FlowSetup,
+    states: States,
+    weights: Weights,
+    d: int,
+    rank: int,
+    pair: int,
+    scratch: Scratch,
+) -> None:
+    """Hand one target's weights to the source's wake and to the pair's geometry."""
+    order, line, targets, pairs, wake, sums = scratch
+    source, target, radius = order[rank], order[targets[pair]], pairs[steps.TARGET_RADIUS, pair]
+    downwind, offset = pairs[steps.DOWNWIND, pair], pairs[steps.OFFSET, pair]
+    on_downwind = on_offset = on_radius = spread(0.0)
+    for s in range(0, wake.shape[1], WIDTH):
+        shape, reference = steps.shape_in(wake, s), load(wake, (steps.REFERENCE, s))
+        share = rotor_deficit(model, shape, downwind, offset, radius)
+        on_deficit = load(sums, (_DEFICIT, target, s))
+        if model.sums_squares:
+            on_deficit *= reference * share.value
+        _add(weights.wake, steps.REFERENCE, s, on_deficit * share.value)
+        on_share = on_deficit * reference
+        _add_shape(weights.wake, s, on_share, share.by_shape)
+        on_downwind += on_share * share.by_downwind
+        on_offset += on_share * share.by_offset
+        on_radius += on_share * share.by_radius
+
+        if not setup.tracks_turbulence:
+            continue
+        strongest = steps.is_turbulence_source(states, (d, target, s), source)
+        if bits(strongest):
+            covered = cover(model, shape, downwind, offset, radius)
+            peak = load(wake, (steps.ADDED_PEAK, s)) * pairs[steps.FADE, pair]
+            on_added = where(strongest, load(sums, (_ADDED, target, s)), 0.0) * peak * covered.value
+            on_cover = on_added * peak
+            _add(weights.wake, _LOG_ADDED_PEAK, s, on_cover * covered.value)
+            _add_shape(weights.wake, s, on_cover, covered.by_shape)
+            fading = covered.value * (FADE_EXPONENT / downwind)
+            on_downwind += on_cover * (covered.by_downwind + fading)
+            on_offset += on_cover * covered.by_offset
+            on_radius += on_cover * covered.by_radius
+
+    by_aside, by_above = steps.offset_direction(line, rank, targets[pair], offset)
+    further, wider = total(on_downwind), total(on_offset)
+    east = further * setup.axes[d, 0] + wider * by_aside * setup.axes[d, 2]
+    north = further * setup.axes[d, 1] + wider * by_aside * setup.axes[d, 3]
+    _pull_apart(weights.farm, d, X, source, target, east)
+    _pull_apart(weights.farm, d, Y, source, target, north)
+    _pull_apart(weights.farm, d, steps.HEIGHT, source, target, wider * by_above)
+    weights.farm[d, steps.RADIUS, target] += total(on_radius)
+
+
+@inline
+def _at_source(
+    model: Constants,
+    setup: FlowSetup,
+    farm: Floats,
+    ambient: Floats,
+    weights: Weights,
+    rotor: Rotor,
+    at: tuple[int, int, int],
+    sums: Floats,
+) -> None:
+    """Hand the weights of a source's wake to its size and to the wind that it meets."""
+    d, source, s = at
+    emission = steps.emission_of(model, farm, source, rotor)
+    on_shape, on_reference = (
+        steps.shape_in(weights.wake, s),
+        load(weights.wake, (steps.REFERENCE, s)),
+    )
+    on_thrust, on_radius = dot(on_shape, emission.by_thrust), dot(on_shape, emission.by_radius)
+    on_ambient = on_turbulence = dot(on_shape, emission.by_turbulence)
+
+    if setup.tracks_turbulence:
+        if weights.turbulence.size:
+            on_turbulence += read(weights.turbulence, at)
+        on_half_square = where(rotor.turbulence > 0, on_turbulence / rotor.turbulence, 0.0)
+        store(sums, (_ADDED, source, s), on_half_square)
+        intensity, on_log = read(ambient, (d, s)), load(weights.wake, (_LOG_ADDED_PEAK, s))
+        on_thrust += on_log * rotor_factor(rotor.thrust)[1]
+        on_radius -= on_log * (FADE_EXPONENT / farm[steps.RADIUS, source])
+        on_ambient = on_half_square * intensity
+        on_ambient += on_log * ambient_factor(intensity, model.turbulence_exponent)[1]
+    _add(weights.ambient, d, s, on_ambient)
+
+    on_speed = read(weights.speed, at) + on_thrust * rotor.thrust_by_speed
+    if model.scales_with_inflow:
+        on_speed, on_reference = on_speed + on_reference, spread(0.0)
+    store(sums, (_DEFICIT, source, s), on_speed * steps.speed_by_sum(model, rotor))
+    on_free_speed = where(rotor.speed > 0, on_speed, 0.0) + on_reference
+    weights.farm[d, steps.SPEED_UP, source] += total(on_free_speed * read(setup.speeds, (d, s)))
+    weights.farm[d, steps.RADIUS, source] += total(on_radius)
+    weights.farm[d, steps.HEIGHT, source] += total(dot(on_shape, emission.by_height))
+
+
+@inline
+def _add(rows: Floats, row: int, s: int, amount: Lanes) -> None:
+    store(rows, (row, s), load(rows, (row, s)) + amount)
+
+
+@inline
+def _add_shape(rows: Floats, s: int, factor: Lanes, step: Shape) -> None:
+    _add(rows, 0, s, factor * step.strength)
+    _add(rows, 1, s, factor * step.width)
+    _add(rows, 2, s, factor * step.growth)
+
+
+@inline
+def _pull_apart(farm: Floats, d: int, row: int, source: int, target: int, weight: float) -> None:
+    farm[d, row, target] += weight
+    farm[d, row, source] -= weight

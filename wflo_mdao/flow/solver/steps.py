@@ -1,0 +1,285 @@
+"""What the propagation, its tangent and its adjoint share: their data and their common steps.
+
+Each takes one direction at a time and visits the turbines in order along the wind. A visited
+turbine is the *source*; the turbines that its wake can reach are its *targets*.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.compiled.jit import helper, inline
+from wflo_mdao.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    read,
+    spread,
+    sqrt,
+    store,
+    where,
+    work_array,
+)
+from wflo_mdao.flow.added_turbulence import ambient_factor, fade, rotor_factor
+from wflo_mdao.flow.curves import CurveTable, look_up
+from wflo_mdao.flow.wake_model import Constants, Emission, Shape, emit, reach
+
+ABREAST = 1e-6  # m; a turbine less far downwind than this is beside the source, not behind it
+
+SLACK = 1e-6  # m; rounding must not hide a turbine from the cone that reaches it
+
+X, Y, HEIGHT, RADIUS, SPEED_UP = range(5)
+"""The rows of a farm array. A turbine whose speed-up is zero has not been built."""
+
+
+class FlowSetup(NamedTuple):
+    """All that stays the same from one layout to the next."""
+
+    axes: Floats
+    """Per direction, the east and north parts of the downwind and of the crosswind axis."""
+    speeds: Floats
+    kind: Indices
+    thrust_curves: CurveTable
+    tracks_turbulence: bool
+
+
+class States(NamedTuple):
+    """(direction, turbine, speed) arrays. The last two are empty unless turbulence is tracked."""
+
+    speed: Floats
+    turbulence: Floats
+    turbulence_source: Floats
+    """The turbine whose wake adds the most turbulence here, or −1."""
+
+
+class Scratch(NamedTuple):
+    """One thread's work arrays, which grow with turbines × speeds and never with pairs."""
+
+    order: Indices
+    """The turbines from upwind to downwind."""
+    line: Floats
+    """Rows of their downwind and crosswind places, heights and radii, in that order."""
+    targets: Indices
+    pairs: Floats
+    """For each target, its distance, offset from the wake's axis, radius, and two factors."""
+    wake: Floats
+    """Per speed, rows of the source's shape, reference speed and added turbulence, and of the
+    direction's ambient factor."""
+    sums: Floats
+    """Three (turbine, speed) arrays that gather what the sources pass on."""
+
+
+ALONG, ACROSS = 0, 1
+DOWNWIND, OFFSET, TARGET_RADIUS, FADE, FOOTPRINT = range(5)
+REFERENCE, ADDED_PEAK, AMBIENT_FACTOR = 3, 4, 5
+
+
+def new_scratch(turbines: int, speeds: int) -> Scratch:
+    """Work arrays for one thread."""
+    rows = work_array(9, turbines + WIDTH)
+    sums = work_array(3, turbines, speeds)
+    order, targets = np.arange(turbines), np.empty(turbines, dtype=np.int64)
+    return Scratch(order, rows[:4], targets, rows[4:], work_array(6, speeds), sums)
+
+
+@helper
+def line_up(farm: Floats, axes: Floats, direction: int, order: Indices, line: Floats) -> None:
+    """Sort the turbines along the wind.
+
+    An insertion sort, because the last direction's order is nearly right. Ties go by index, so
+    the result does not depend on how directions are shared among threads.
+    """
+    for rank in range(len(order)):
+        turbine = order[rank]
+        along = farm[X, turbine] * axes[direction, 0] + farm[Y, turbine] * axes[direction, 1]
+        while rank > 0 and (
+            line[ALONG, rank - 1] > along
+            or (line[ALONG, rank - 1] == along and order[rank - 1] > turbine)
+        ):
+            line[ALONG, rank], order[rank] = line[ALONG, rank - 1], order[rank - 1]
+            rank -= 1
+        line[ALONG, rank], order[rank] = along, turbine
+    for rank in range(len(order)):
+        turbine = order[rank]
+        across = farm[X, turbine] * axes[direction, 2] + farm[Y, turbine] * axes[direction, 3]
+        line[ACROSS, rank] = across if farm[SPEED_UP, turbine] > 0 else np.inf
+        line[HEIGHT, rank], line[RADIUS, rank] = farm[HEIGHT, turbine], farm[RADIUS, turbine]
+    for rank in range(len(order), line.shape[1]):
+        line[ACROSS, rank] = np.inf
+
+
+@inline
+def begin_direction(
+    model: Constants, setup: FlowSetup, farm: Floats, ambient: Floats, d: int, scratch: Scratch
+) -> None:
+    """Line the turbines up and clear the sums."""
+    line_up(farm, setup.axes, d, scratch.order, scratch.line)
+    for plane in range(3 if setup.tracks_turbulence else 1):
+        for turbine in range(farm.shape[1]):
+            for s in range(0, ambient.shape[1], WIDTH):
+                store(scratch.sums, (plane, turbine, s), 0.0)
+    note_ambient(model, setup, ambient, d, scratch.wake)
+
+
+@inline
+def note_ambient(model: Constants, setup: FlowSetup, ambient: Floats, d: int, wake: Floats) -> None:
+    """Note a direction's factor on added turbulence."""
+    if setup.tracks_turbulence:
+        for s in range(0, ambient.shape[1], WIDTH):
+            factor, _ = ambient_factor(read(ambient, (d, s)), model.turbulence_exponent)
+            store(wake, (AMBIENT_FACTOR, s), factor)
+
+
+class Rotor(NamedTuple):
+    """A source in one block of wind speeds."""
+
+    free_speed: Lanes
+    speed: Lanes
+    turbulence: Lanes
+    thrust: Lanes
+    thrust_by_speed: Lanes
+
+
+@inline
+def rotor_in(
+    setup: FlowSetup, source: int, free_speed: Lanes, speed: Lanes, turbulence: Lanes
+) -> Rotor:
+    """A source that meets the given wind."""
+    thrust, slope = look_up(setup.thrust_curves, setup.kind[source], speed)
+    return Rotor(free_speed, speed, turbulence, thrust, slope)
+
+
+@inline
+def solved_rotor(
+    setup: FlowSetup, farm: Floats, ambient: Floats, states: States, at: tuple[int, int, int]
+) -> Rotor:
+    """A source as the propagation left it, at (direction, turbine, first speed)."""
+    d, source, s = at
+    turbulence = read(states.turbulence, at) if setup.tracks_turbulence else read(ambient, (d, s))
+    free_speed = read(setup.speeds, (d, s)) * farm[SPEED_UP, source]
+    return rotor_in(setup, source, free_speed, read(states.speed, at), turbulence)
+
+
+@inline
+def emission_of(model: Constants, farm: Floats, source: int, rotor: Rotor) -> Emission:
+    """The source's wake."""
+    return emit(model, rotor.thrust, rotor.turbulence, farm[RADIUS, source], farm[HEIGHT, source])
+
+
+@inline
+def leave_wake(
+    model: Constants,
+    setup: FlowSetup,
+    farm: Floats,
+    source: int,
+    rotor: Rotor,
+    s: int,
+    wake: Floats,
+) -> None:
+    """Note what the source's targets need to know of it in one block of speeds."""
+    shape = emission_of(model, farm, source, rotor).shape
+    store(wake, (0, s), shape.strength)
+    store(wake, (1, s), shape.width)
+    store(wake, (2, s), shape.growth)
+    store(wake, (REFERENCE, s), rotor.speed if model.scales_with_inflow else rotor.free_speed)
+    if setup.tracks_turbulence:
+        added_peak = load(wake, (AMBIENT_FACTOR, s)) * rotor_factor(rotor.thrust)[0]
+        store(wake, (ADDED_PEAK, s), added_peak)
+
+
+@inline
+def shape_in(wake: Floats, s: int) -> Shape:
+    """The source's shape in one block of speeds."""
+    return Shape(load(wake, (0, s)), load(wake, (1, s)), load(wake, (2, s)))
+
+
+@inline
+def widest_reach(model: Constants, wake: Floats) -> tuple[float, float]:
+    """The width and slope of a cone that holds a source's wake at every speed."""
+    widths = slopes = spread(0.0)
+    for s in range(0, wake.shape[1], WIDTH):
+        width, slope = reach(model, shape_in(wake, s))
+        widths, slopes = maximum(width, widths), maximum(slope, slopes)
+    return largest(widths), largest(slopes)
+
+
+@inline
+def note_pair(source: int, target: int, pair: int, scratch: Scratch) -> None:
+    """Enter a source and a target, given by their ranks, in the list of pairs."""
+    line, pairs = scratch.line, scratch.pairs
+    aside = line[ACROSS, target] - line[ACROSS, source]
+    above = line[HEIGHT, target] - line[HEIGHT, source]
+    scratch.targets[pair] = target
+    pairs[DOWNWIND, pair] = line[ALONG, target] - line[ALONG, source]
+    pairs[OFFSET, pair] = sqrt(aside * aside + above * above)
+    pairs[TARGET_RADIUS, pair] = line[RADIUS, target]
+
+
+@inline
+def find_targets(model: Constants, setup: FlowSetup, rank: int, scratch: Scratch) -> int:
+    """List the ranks of the turbines within the source's widest wake, and count them."""
+    line, pairs = scratch.line, scratch.pairs
+    width, slope = widest_reach(model, scratch.wake)
+    count = 0
+    for first in range(rank + 1, len(scratch.order), WIDTH):
+        downwind = load(line, (ALONG, first)) - line[ALONG, rank]
+        sideways = load(line, (ACROSS, first)) - line[ACROSS, rank]
+        limit = width + slope * downwind + load(line, (RADIUS, first))
+        found = bits((downwind > ABREAST) & (sideways * sideways < limit * limit))
+        while found:
+            note_pair(rank, first + lowest_bit(found), count, scratch)
+            found &= found - 1
+            count += 1
+    if setup.tracks_turbulence:
+        for first in range(0, count, WIDTH):
+            store(pairs, (FADE, first), fade(load(pairs, (DOWNWIND, first)), line[RADIUS, rank]))
+    return count
+
+
+@inline
+def replay_source(
+    model: Constants,
+    setup: FlowSetup,
+    farm: Floats,
+    ambient: Floats,
+    states: States,
+    d: int,
+    rank: int,
+    scratch: Scratch,
+) -> int:
+    """Rebuild a solved source's wake and targets, and count the targets."""
+    source = scratch.order[rank]
+    for s in range(0, ambient.shape[1], WIDTH):
+        rotor = solved_rotor(setup, farm, ambient, states, (d, source, s))
+        leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
+    return find_targets(model, setup, rank, scratch)
+
+
+@inline
+def offset_direction(line: Floats, rank: int, target: int, offset: float) -> tuple[float, float]:
+    """The derivatives of a target's offset by its crosswind place and by its height."""
+    per_offset = 1 / offset if offset > 0 else 0.0
+    aside = line[ACROSS, target] - line[ACROSS, rank]
+    return aside * per_offset, (line[HEIGHT, target] - line[HEIGHT, rank]) * per_offset
+
+
+@inline
+def speed_by_sum(model: Constants, rotor: Rotor) -> Lanes:
+    """The derivative of a rotor's speed by the sum of its deficits, or of half their squares."""
+    slope = spread(-1.0)
+    if model.sums_squares:
+        lost = rotor.free_speed - rotor.speed
+        slope = where(lost > 0, -1 / lost, 0.0)
+    return where(rotor.speed > 0, slope, 0.0)
+
+
+@inline
+def is_turbulence_source(states: States, at: tuple[int, int, int], source: int) -> Lanes:
+    """Where the source is the one that sets a target's added turbulence."""
+    strongest = read(states.turbulence_source, at)
+    return (strongest >= source) & (strongest <= source)

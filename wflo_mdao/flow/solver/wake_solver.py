@@ -1,0 +1,131 @@
+"""Solves a farm's wakes over a wind rose, and differentiates the solution in both modes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.compiled.lanes import work_array
+from wflo_mdao.compiled.threads import share_out
+from wflo_mdao.flow.curves import pack_curves
+from wflo_mdao.flow.solver.adjoint import Weights, adjoint
+from wflo_mdao.flow.solver.propagation import propagate
+from wflo_mdao.flow.solver.steps import RADIUS, FlowSetup, States, X, Y, new_scratch
+from wflo_mdao.flow.solver.tangent import Changes, tangent
+from wflo_mdao.flow.wake_model import Constants, WakeModel
+from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.wind import WindRose
+
+_NONE = np.empty((0, 0, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A solution, with the inputs that it belongs to."""
+
+    farm: Floats
+    """Centred on the origin, which keeps map coordinates from costing digits."""
+    ambient: Floats
+    states: States
+
+    def belongs_to(self, farm: Floats, ambient: Floats) -> bool:
+        """Whether this is the solution for the given inputs."""
+        return np.array_equal(_centred(farm), self.farm) and np.array_equal(ambient, self.ambient)
+
+
+def _centred(farm: Floats) -> Floats:
+    centred = np.array(farm, dtype=float, order="C")
+    centred[X : Y + 1] -= centred[X : Y + 1].sum(axis=1, keepdims=True) / centred.shape[1]
+    return centred
+
+
+def wind_axes(directions: Floats) -> Floats:
+    """Per direction, the east and north parts of the downwind and of the crosswind unit vector."""
+    sine, cosine = np.sin(np.radians(directions)), np.cos(np.radians(directions))
+    return np.column_stack([-sine, -cosine, cosine, -sine])
+
+
+class WakeSolver:
+    """One wake model, wind rose and set of turbines, ready for any layout.
+
+    A *farm array* has the rows x, y, hub height, rotor radius and speed-up, which is the free wind
+    at a hub over the rose's speed. ``ambient`` is the turbulence in each (direction, speed).
+    """
+
+    def __init__(
+        self,
+        model: WakeModel,
+        wind: WindRose,
+        turbines: Sequence[TurbineType],
+        kind: Indices,
+        *,
+        with_turbulence: bool = False,
+    ) -> None:
+        self.model = model
+        self.shape = (len(wind.directions), len(kind), wind.speeds.shape[1])
+        self.setup = FlowSetup(
+            wind_axes(wind.directions),
+            dense(wind.speeds),
+            np.array(kind, dtype=np.int64),
+            pack_curves([turbine.thrust_coefficient for turbine in turbines]),
+            with_turbulence or model.feels_turbulence,
+        )
+        self._work = self.shape[0] * self.shape[1] * max(self.shape[2], 8)
+
+    def solve(
+        self, farm: Floats, ambient: Floats, spent: Flow | None = None, speed: Floats | None = None
+    ) -> Flow:
+        """Each turbine's speed and turbulence in every wind state.
+
+        The arrays of a ``spent`` solution are written over. Fresh memory costs a third of the time.
+        The speeds go straight into ``speed``, if that is given and contiguous.
+        """
+        if not (np.isfinite(farm).all() and farm[RADIUS].min() > 0):
+            raise FloatingPointError("turbines need finite places and sizes, and positive radii")
+        states = spent.states if spent else self._new_states()
+        if speed is not None and speed.flags.c_contiguous and speed.dtype == float:
+            states = states._replace(speed=speed)
+        flow = Flow(_centred(farm), np.array(ambient, dtype=float, order="C"), states)
+        self._fill(flow)
+        return flow
+
+    def tangent(self, flow: Flow, farm: Floats, ambient: Floats) -> tuple[Floats, Floats]:
+        """The changes of speed and turbulence that follow from changes of the two inputs."""
+        changes = Changes(dense(farm), dense(ambient), np.empty(self.shape), self._tracked())
+
+        def run(first: int, stop: int) -> None:
+            tangent(*self._arguments(flow), changes, new_scratch(*self.shape[1:]), first, stop)
+
+        share_out(run, self.shape[0], self._work)
+        return changes.speed, changes.turbulence
+
+    def adjoint(
+        self, flow: Flow, speed: Floats, turbulence: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The gradient by the two inputs of the outputs' sum, weighted by the given arrays."""
+        directions, turbines, speeds = self.shape
+        given = dense(speed), _NONE if turbulence is None else dense(turbulence)
+        farm, ambient = np.zeros((directions, *flow.farm.shape)), work_array(directions, speeds)
+
+        def run(first: int, stop: int) -> None:
+            weights = Weights(*given, farm, ambient, work_array(5, speeds))
+            adjoint(*self._arguments(flow), weights, new_scratch(turbines, speeds), first, stop)
+
+        share_out(run, directions, self._work)
+        return farm.sum(axis=0), ambient[:, :speeds]
+
+    def _fill(self, flow: Flow) -> None:
+        def run(first: int, stop: int) -> None:
+            propagate(*self._arguments(flow), new_scratch(*self.shape[1:]), first, stop)
+
+        share_out(run, self.shape[0], self._work)
+
+    def _new_states(self) -> States:
+        return States(np.empty(self.shape), self._tracked(), self._tracked())
+
+    def _tracked(self) -> Floats:
+        return np.empty(self.shape) if self.setup.tracks_turbulence else _NONE
+
+    def _arguments(self, flow: Flow) -> tuple[Constants, FlowSetup, Floats, Floats, States]:
+        return self.model.constants, self.setup, flow.farm, flow.ambient, flow.states

@@ -1,0 +1,161 @@
+"""Fits the pair field to a wake model, a turbine and a wind rose."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.compiled.jit import kernel
+from wflo_mdao.compiled.lanes import largest, spread
+from wflo_mdao.flow.power import power_curve
+from wflo_mdao.flow.surrogate.pair_field import DEEPEST, DEGREE, PairField, pair_field
+from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, edge, emit, reach, rotor_deficit
+from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.wind import WindRose
+
+_TYPICAL = 14.0  # rotor radii between two turbines, for comparing wakes at different speeds
+_TYPICAL_ADDED = 0.07  # the turbulence that wakes typically add within a farm
+_COARSER = (72, 90, 120, 180, 360)
+_RIPPLE = 2e-3
+_DEFICITS = DEEPEST * np.linspace(0, 1, 60) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class YieldSurrogate:
+    """Makes pair fields, whose yield is in units of one free turbine's.
+
+    For a model of constant thrust and like turbines, its only error is the polynomials'. For the
+    others, the wake is frozen at the wind speeds where wakes cost most.
+    """
+
+    model: WakeModel
+    turbine: TurbineType
+    wind: WindRose
+    is_the_objective: bool
+    """Whether the problem is only to raise the yield, by moving like turbines on their site."""
+
+    @property
+    def is_faithful(self) -> bool:
+        """Whether the field orders layouts as the model does, bar near ties."""
+        return self.model.constant_thrust and not self.model.superposes_pointwise
+
+    def field(self, height: float, radius: float, extent: float) -> PairField:
+        """The field for turbines of one size, in a farm that is ``extent`` across."""
+        power = power_curve(self.turbine, self.wind)
+        speed_up = (height / self.wind.height) ** self.wind.shear
+        speeds = self.wind.speeds * speed_up
+        stake = self.wind.probability * np.abs(power(speeds) - power(0.9 * speeds)) + 1e-300
+        thrust = np.average(self.turbine.thrust_coefficient(speeds), weights=stake)
+        turbulence = np.average(self.wind.turbulence, weights=stake)
+        if self.model.feels_turbulence:
+            turbulence = np.hypot(turbulence, _TYPICAL_ADDED)
+
+        def wake(
+            thrust: Floats | float, downwind: Floats | float, offset: Floats | float
+        ) -> Floats:
+            given = np.array(np.broadcast_arrays(thrust, downwind, offset)).reshape(3, -1)
+            result = np.empty((7, given.shape[1]))
+            _probe(self.model.constants, float(turbulence), radius, height, given, result)
+            return result
+
+        typical, strength, width, growth, cone, slope, _ = wake(thrust, _TYPICAL * radius, 0.0)[
+            :, 0
+        ]
+        # A wake fades to nothing well within twice its edge, which may be less than its reach.
+        narrowing = min(2 * wake(thrust, extent, 0.0)[6, 0] / (cone + slope * extent), 1.0)
+        cone = narrowing * cone + (radius if self.model.rotor == "average" else 0.0)
+
+        around = np.linspace(-np.pi / 2, np.pi / 2, 1800, endpoint=False)
+        profile = wake(thrust, extent / 3 * np.cos(around), extent / 3 * np.abs(np.sin(around)))[0]
+        rose, places, count = _on_even_directions(self.wind, profile)
+        speeds = rose.speeds * speed_up
+        relative = wake(self.turbine.thrust_coefficient(speeds), _TYPICAL * radius, 0.0)[0]
+        relative = relative.reshape(speeds.shape) / max(typical, 1e-300)
+        yields = np.zeros((count, len(_DEFICITS)))
+        for column, deficit in enumerate(_DEFICITS):
+            waked = power(speeds * np.maximum(1 - relative * deficit, 0.0))
+            yields[:, column] = np.bincount(places, (rose.probability * waked).sum(axis=1), count)
+        yields /= max(yields[:, 0].sum(), 1e-300)
+        heading = np.radians(270 - rose.directions[0]) % (2 * np.pi / count)
+        turns = round(float(np.radians(270 - rose.directions[0]) - heading) * count / (2 * np.pi))
+        return pair_field(
+            Shape(float(strength), float(width), float(growth)),
+            float(radius),
+            (float(cone), float(np.arctan(narrowing * slope))),
+            float(heading),
+            np.roll(_polynomials(yields), turns, axis=0),
+        )
+
+
+class Tuning(NamedTuple):
+    """Changes to a field: logarithms of factors on its wake's shape, and a bend in its yields."""
+
+    width: float = 0.0
+    growth: float = 0.0
+    strength: float = 0.0
+    saturation: float = 0.0
+    """A total deficit x counts as x / (1 + saturation × x). That stands in for what makes deep
+    wakes weaker than their sum, such as their turbulence."""
+
+    @classmethod
+    def widening(cls, factor: float) -> "Tuning":
+        """Wakes that are wider by a factor, and as deep as before."""
+        return cls(np.log(factor), np.log(factor), 2 * np.log(factor))
+
+
+def tuned(field: PairField, tuning: Tuning) -> PairField:
+    """A changed copy of a field."""
+    width, growth, strength = np.exp(tuning[:3]).tolist()
+    shape = Shape(
+        field.shape.strength * strength, field.shape.width * width, field.shape.growth * growth
+    )
+    cone, slope = field.reach[0] * max(width, 1.0), np.tan(field.reach[1]) * max(growth, 1.0)
+    felt = np.minimum(_DEFICITS / (1 + tuning.saturation * _DEFICITS), DEEPEST)
+    yields = field.polynomials @ felt ** np.arange(DEGREE + 1)[:, None]
+    reaches = cone, float(np.arctan(slope))
+    return pair_field(shape, field.radius, reaches, field.first_heading, _polynomials(yields))
+
+
+def _on_even_directions(wind: WindRose, profile: Floats) -> tuple[WindRose, np.ndarray, int]:
+    """The rose on an even count of evenly spaced directions; each direction's place among them,
+    anticlockwise from its first; and that count.
+
+    A fine rose is made as coarse as it can be before a wake, whose ``profile`` over half a turn
+    is given, could slip between two directions.
+    """
+    spectrum = np.abs(np.fft.rfft(profile, 2 * len(profile)))
+    enough = next((n for n in _COARSER if spectrum[n : 2 * n].max() <= _RIPPLE * spectrum[0]), 360)
+    if len(wind.directions) > enough:
+        wind = wind.resampled(enough)
+    turn = (wind.directions[0] - wind.directions) / 360
+    fits = (n for n in range(2, 361, 2) if np.abs(turn * n - np.round(turn * n)).max() < 1e-6)
+    count = next(fits, 360)
+    return wind, np.round(turn * count).astype(int) % count, count
+
+
+def _polynomials(yields: Floats) -> Floats:
+    """Least-squares fits that are exact without a wake, and closest for small deficits."""
+    weight = 1 / (0.1 + _DEFICITS)
+    powers = _DEFICITS[:, None] ** np.arange(1, DEGREE + 1)
+    fit = np.linalg.lstsq(
+        powers * weight[:, None], ((yields - yields[:, :1]) * weight).T, rcond=None
+    )[0]
+    return np.column_stack([yields[:, 0], fit.T])
+
+
+@kernel
+def _probe(
+    model: Constants, turbulence: float, radius: float, height: float, given: Floats, result: Floats
+) -> None:
+    """For columns of thrust, downwind distance and offset: the deficit, shape, reach and edge."""
+    for k in range(given.shape[1]):
+        wake = emit(model, spread(given[0, k]), spread(turbulence), radius, height).shape
+        shape = Shape(spread(wake.strength), spread(wake.width), spread(wake.growth))
+        result[0, k] = largest(rotor_deficit(model, shape, given[1, k], given[2, k], radius).value)
+        result[1, k] = largest(shape.strength)
+        result[2, k] = largest(shape.width)
+        result[3, k] = largest(shape.growth)
+        cone, slope = reach(model, shape)
+        result[4, k], result[5, k] = largest(cone), largest(slope)
+        result[6, k] = largest(edge(model, shape, given[1, k]).value)

@@ -1,0 +1,333 @@
+"""A fast stand-in for a farm's yield, in which wakes are independent of each other.
+
+All turbines are alike and leave one fixed wake. In each direction a turbine yields a polynomial
+in its total deficit. Adding or removing a turbine then costs O(N), since a pair interacts only in
+the few directions near the line that joins it. Each such (pair, direction) is a *hit*.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.compiled.elementary import angle
+from wflo_mdao.compiled.jit import helper, inline
+from wflo_mdao.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    floor,
+    load,
+    maximum,
+    minimum,
+    read,
+    spread,
+    sqrt,
+    store,
+    total,
+    where,
+    work_array,
+)
+from wflo_mdao.flow.solver.steps import ABREAST
+from wflo_mdao.flow.wake_model import Constants, Shape, rotor_deficit
+
+DEGREE = 7
+DEEPEST = 0.55  # the polynomials hold up to this deficit, and are flat beyond it
+_TURNS = 3  # the tables go round this often, so that no run of directions has to wrap
+
+
+class PairField(NamedTuple):
+    """The stand-in's constants. Its directions are an even number, evenly spaced."""
+
+    shape: Shape
+    radius: float
+    reach: tuple[float, float]
+    """The wake's half-width at the rotor, and its half-angle, beyond which it is ignored."""
+    first_heading: float
+    """Where the first direction blows to, in radians anticlockwise from east."""
+    headings: Floats
+    """Rows of the east and north parts of each downwind direction, and of its count from 0."""
+    wrapped: Indices
+    """The direction that each entry of ``headings`` stands for."""
+    polynomials: Floats
+    """(direction, power): one turbine's yield from that direction."""
+    by_power: Floats
+    """The same, transposed."""
+
+
+def pair_field(
+    shape: Shape,
+    radius: float,
+    reach: tuple[float, float],
+    first_heading: float,
+    polynomials: Floats,
+) -> PairField:
+    """A field with its tables filled in."""
+    count = len(polynomials)
+    steps = np.arange(_TURNS * count + 2 * WIDTH)
+    turned = first_heading + 2 * np.pi * steps / count
+    by_power = work_array(DEGREE + 1, count)
+    by_power[:, :count] = polynomials.T
+    headings = np.array([np.cos(turned), np.sin(turned), steps])
+    tables = headings, steps % count, np.ascontiguousarray(polynomials), by_power
+    return PairField(shape, radius, reach, first_heading, *tables)
+
+
+class WakeSums(NamedTuple):
+    """One thread's running sums and work arrays."""
+
+    sums: Floats
+    """(turbine, direction): the sum of the deficits that reach it, or of their squares."""
+    yields: Floats
+    """(turbine, direction): its yield; or during a gradient, the derivative of that by the sum."""
+    own: Floats
+    """The sums of a turbine that is being tried."""
+    windows: Floats
+    hits: Floats
+
+
+_FIRST, _COUNT = 0, 1
+_ALONG, _ACROSS, _CODE, _TERM = range(4)
+_SHIFT = 12  # a hit's code is its turbine, shifted by this many bits, plus its entry in the tables
+
+
+def new_wake_sums(field: PairField, turbines: int) -> WakeSums:
+    """Arrays for one thread, of size turbines × directions."""
+    directions = len(field.polynomials)
+    sums, yields = work_array(2, turbines, directions)
+    hits = work_array(4, turbines * (directions // 2 + 1) + 2 * WIDTH)
+    return WakeSums(sums, yields, work_array(directions), work_array(2, turbines), hits)
+
+
+@helper
+def _find_hits(
+    field: PairField,
+    geometry: Floats,
+    stop: int,
+    skip: int,
+    x: float,
+    y: float,
+    wake_sums: WakeSums,
+) -> int:
+    """List the hits between a point and the turbines before ``stop``, except ``skip``."""
+    windows, hits, directions = wake_sums.windows, wake_sums.hits, len(field.polynomials)
+    per_radian = directions / (2 * math.pi)
+    for j in range(0, stop, WIDTH):
+        east, north = read(geometry, (0, j)) - x, read(geometry, (1, j)) - y
+        bearing = angle(maximum(north, -north), east)
+        bearing = where(north < 0, -bearing, bearing) + (2 * math.pi - field.first_heading)
+        sine = minimum(field.reach[0] / sqrt(east * east + north * north), 1.0)
+        half = minimum(field.reach[1] + sine * (1 + 0.571 * sine * sine), 1.57)
+        first = floor((bearing - half) * per_radian) + 1
+        store(windows, (_FIRST, j), maximum(first, 0.0))
+        store(windows, (_COUNT, j), maximum(floor((bearing + half) * per_radian) + 1 - first, 0.0))
+    if skip >= 0:
+        windows[_COUNT, skip] = 0.0
+    count = 0
+    for j in range(stop):
+        east, north = geometry[0, j] - x, geometry[1, j] - y
+        first, size = int(windows[_FIRST, j]), int(windows[_COUNT, j])
+        done = 0
+        while True:  # whole lanes are written, and the next pair overwrites what is too much
+            cosine = load(field.headings, (0, first + done))
+            sine = load(field.headings, (1, first + done))
+            store(hits, (_ALONG, count + done), east * cosine + north * sine)
+            store(hits, (_ACROSS, count + done), north * cosine - east * sine)
+            store(
+                hits, (_CODE, count + done), load(field.headings, (2, first + done)) + (j << _SHIFT)
+            )
+            done += WIDTH
+            if done >= size:
+                break
+        count += size
+    return count
+
+
+@helper
+def _weigh_hits(model: Constants, field: PairField, count: int, hits: Floats) -> None:
+    """What each hit adds to a sum."""
+    for h in range(0, count, WIDTH):
+        along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
+        share = rotor_deficit(
+            model, field.shape, maximum(along, ABREAST), maximum(across, -across), field.radius
+        ).value
+        store(
+            hits,
+            (_TERM, h),
+            where(along > ABREAST, share * share if model.sums_squares else share, 0.0),
+        )
+
+
+@inline
+def _decode(field: PairField, hits: Floats, h: int) -> tuple[int, int, int]:
+    """A hit's turbine, the direction in which it is waked, and that in which it wakes the point."""
+    code = np.uint64(np.int64(hits[_CODE, h]))
+    entry = code & np.uint64((1 << _SHIFT) - 1)
+    opposite = entry + np.uint64(len(field.polynomials) >> 1)
+    return (
+        code >> np.uint64(_SHIFT),
+        np.uint64(field.wrapped[entry]),
+        np.uint64(field.wrapped[opposite]),
+    )  # type: ignore[return-value]
+
+
+@inline
+def _deficit(model: Constants, summed: Lanes) -> Lanes:
+    return minimum(sqrt(maximum(summed, 0.0)) if model.sums_squares else summed, DEEPEST)
+
+
+@inline
+def _yield(model: Constants, field: PairField, d: int, summed: float) -> float:
+    c, x = field.polynomials, _deficit(model, summed)
+    square = x * x
+    low = c[d, 0] + x * c[d, 1] + square * (c[d, 2] + x * c[d, 3])
+    return low + square * square * (c[d, 4] + x * c[d, 5] + square * (c[d, 6] + x * c[d, 7]))
+
+
+@inline
+def _yields(model: Constants, field: PairField, d: int, summed: Lanes) -> tuple[Lanes, Lanes]:
+    """The yields in a block of directions, and their derivatives by the sum."""
+    x = _deficit(model, summed)
+    value, slope = load(field.by_power, (DEGREE, d)), spread(0.0)
+    for power in range(DEGREE - 1, -1, -1):
+        value, slope = value * x + load(field.by_power, (power, d)), slope * x + value
+    if model.sums_squares:
+        slope = slope * 0.5 / maximum(x, 1e-12)
+    return value, where(x < DEEPEST, slope, 0.0)
+
+
+@helper
+def farm_yield(model: Constants, field: PairField, geometry: Floats, wake_sums: WakeSums) -> float:
+    """The whole farm's yield, which also sets the wake sums afresh."""
+    sums, hits = wake_sums.sums, wake_sums.hits
+    for i in range(geometry.shape[1]):
+        for d in range(0, sums.shape[1], WIDTH):
+            store(sums, (i, d), 0.0)
+        count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
+        _weigh_hits(model, field, count, hits)
+        for h in range(count):
+            j, d, opposite = _decode(field, hits, h)
+            sums[j, d] += hits[_TERM, h]
+            sums[i, opposite] += hits[_TERM, h]
+    result = spread(0.0)
+    for i in range(geometry.shape[1]):
+        for d in range(0, sums.shape[1], WIDTH):
+            value, _ = _yields(model, field, d, load(sums, (i, d)))
+            store(wake_sums.yields, (i, d), value)
+            result += value
+    return total(result)
+
+
+@helper
+def sampled_yield(
+    model: Constants, field: PairField, geometry: Floats, every: int, wake_sums: WakeSums
+) -> float:
+    """An estimate of the farm's yield from one turbine in ``every``."""
+    own, hits, turbines = wake_sums.own, wake_sums.hits, geometry.shape[1]
+    result, sampled = 0.0, 0
+    for i in range(every // 2, turbines, every):
+        count = _find_hits(field, geometry, turbines, i, geometry[0, i], geometry[1, i], wake_sums)
+        _weigh_hits(model, field, count, hits)
+        for h in range(count):
+            own[_decode(field, hits, h)[2]] += hits[_TERM, h]
+        result, sampled = result + _spend(model, field, own), sampled + 1
+    return result * turbines / sampled
+
+
+@inline
+def _spend(model: Constants, field: PairField, own: Floats) -> float:
+    """One turbine's yield from its sums, which are cleared."""
+    result = spread(0.0)
+    for d in range(0, len(own), WIDTH):
+        result += _yields(model, field, d, load(own, d))[0]
+        store(own, d, 0.0)
+    return total(result)
+
+
+@helper
+def yield_gradient(
+    model: Constants, field: PairField, geometry: Floats, wake_sums: WakeSums, gradient: Floats
+) -> None:
+    """After ``farm_yield``, its derivatives by x and y. It spoils the yields in the wake sums."""
+    hits, slopes = wake_sums.hits, wake_sums.yields
+    for i in range(geometry.shape[1]):
+        for d in range(0, slopes.shape[1], WIDTH):
+            store(slopes, (i, d), _yields(model, field, d, load(wake_sums.sums, (i, d)))[1])
+    for i in range(geometry.shape[1]):
+        count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
+        for h in range(0, count, WIDTH):
+            along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
+            share = rotor_deficit(
+                model, field.shape, maximum(along, ABREAST), maximum(across, -across), field.radius
+            )
+            factor = where(
+                along > ABREAST, 2 * share.value if model.sums_squares else spread(1.0), 0.0
+            )
+            store(hits, (_ALONG, h), factor * share.by_downwind)
+            store(hits, (_ACROSS, h), where(across < 0, -factor, factor) * share.by_offset)
+        own_east = own_north = 0.0
+        for h in range(count):
+            j, d, opposite = _decode(field, hits, h)
+            weight = slopes[j, d] + slopes[i, opposite]
+            cosine = field.headings[0, d]
+            sine = field.headings[1, d]
+            east = weight * (hits[_ALONG, h] * cosine - hits[_ACROSS, h] * sine)
+            north = weight * (hits[_ALONG, h] * sine + hits[_ACROSS, h] * cosine)
+            gradient[0, j], gradient[1, j] = gradient[0, j] + east, gradient[1, j] + north
+            own_east, own_north = own_east - east, own_north - north
+        gradient[0, i], gradient[1, i] = own_east, own_north
+
+
+@helper
+def shift_wakes(
+    model: Constants,
+    field: PairField,
+    geometry: Floats,
+    turbine: int,
+    sign: float,
+    wake_sums: WakeSums,
+) -> float:
+    """Take a turbine out of the wake sums (sign −1) or put it in (+1), and return the change."""
+    sums, yields, hits = wake_sums.sums, wake_sums.yields, wake_sums.hits
+    x, y = geometry[0, turbine], geometry[1, turbine]
+    count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
+    _weigh_hits(model, field, count, hits)
+    change = 0.0
+    for h in range(count):
+        j, d, opposite = _decode(field, hits, h)
+        sums[turbine, opposite] += sign * hits[_TERM, h]
+        sums[j, d] += sign * hits[_TERM, h]
+        value = _yield(model, field, d, sums[j, d])
+        change, yields[j, d] = change + value - yields[j, d], value
+    own = spread(0.0)
+    for d in range(0, sums.shape[1], WIDTH):
+        if sign > 0:
+            store(yields, (turbine, d), _yields(model, field, d, load(sums, (turbine, d)))[0])
+        else:
+            store(sums, (turbine, d), 0.0)
+        own += load(yields, (turbine, d))
+    return change + sign * total(own)
+
+
+@helper
+def worth_at(
+    model: Constants,
+    field: PairField,
+    geometry: Floats,
+    turbine: int,
+    x: float,
+    y: float,
+    wake_sums: WakeSums,
+) -> float:
+    """What a turbine that has been taken out would add to the farm's yield at a point."""
+    own, hits = wake_sums.own, wake_sums.hits
+    count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
+    _weigh_hits(model, field, count, hits)
+    others = 0.0
+    for h in range(count):
+        j, d, opposite = _decode(field, hits, h)
+        own[opposite] += hits[_TERM, h]
+        others += (
+            _yield(model, field, d, wake_sums.sums[j, d] + hits[_TERM, h]) - wake_sums.yields[j, d]
+        )
+    return others + _spend(model, field, own)

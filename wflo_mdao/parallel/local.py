@@ -1,0 +1,103 @@
+"""Workers on this machine.
+
+Each is a fresh interpreter at the end of two pipes. Unlike those of ``multiprocessing``, it does
+not run the user's script again, its death leaves the others working, and it ends with its parent.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import SimpleQueue
+
+from wflo_mdao.parallel.messages import perform
+from wflo_mdao.parallel.pool import WorkerPool
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def core_count() -> int:
+    """How many cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalPool(WorkerPool):
+    """``size`` workers. One that has died is replaced."""
+
+    latency = 2e-3
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
+        self._threads = ThreadPoolExecutor(size, "wflo-courier")
+
+    def workers(self) -> list[str]:
+        for worker, process in list(self._processes.items()):
+            if process.poll() is not None:
+                _end(self._processes.pop(worker))
+        while len(self._processes) < self._size:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+                start_new_session=True,  # Ctrl-C is for the parent to act on
+            )
+            self._processes[str(process.pid)] = process
+        return list(self._processes)
+
+    def submit(self, worker: str, message: bytes) -> "Future[bytes]":
+        return self._threads.submit(_exchange, self._processes.get(worker), message)
+
+    def halt(self, worker: str, future: "Future[bytes]") -> None:
+        """A run ends in good order at SIGTERM."""
+        if worker in self._processes:
+            self._processes[worker].terminate()
+
+    def close(self) -> None:
+        for process in self._processes.values():
+            _end(process)
+        self._threads.shutdown()
+
+    def _is_over(self, worker: str, future: "Future[bytes]") -> bool:
+        return future.done()  # the pipe of a dead worker breaks
+
+
+def _exchange(process: "subprocess.Popen[bytes] | None", message: bytes) -> bytes:
+    assert process and process.stdin and process.stdout
+    try:
+        pickle.dump(message, process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+    except Exception:
+        _end(process)
+        raise
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    with suppress(OSError):
+        process.__exit__(None, None, None)  # closes the pipes, and waits
+    process.wait()
+
+
+def serve() -> None:
+    """A worker's life: answer the tasks that come in, and stop at once when the parent has gone."""
+    messages: SimpleQueue[bytes] = SimpleQueue()
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a task prints goes to standard error
+
+    def listen() -> None:
+        try:
+            while True:
+                messages.put(pickle.load(requests))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(perform(messages.get()), replies)
+        replies.flush()

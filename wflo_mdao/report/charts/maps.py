@@ -1,0 +1,238 @@
+"""The site from above, to scale. Data are in metres, in the case's frame."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch, Polygon
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.case import Case
+from wflo_mdao.errors import InputError
+from wflo_mdao.flow.flow_map import wind_frame
+from wflo_mdao.options import unknown
+from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
+from wflo_mdao.plant.site import merged
+from wflo_mdao.report.charts import axes
+from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summary_of
+from wflo_mdao.report.quantities import Quantity, quantity
+from wflo_mdao.report.tables import Summary
+from wflo_mdao.results.flow_map import all_turbines, flow_map
+
+Entries = list[tuple[Artist, str]]
+
+_STANDING = "#c3cad1"
+_MARGIN = 0.07  # of the longer side
+_NARROWEST = 0.45  # the view's shorter side over its longer
+_VISIBLE = 0.011  # the radius, over the view's longer side, whose colour can be made out
+_SHADES = 30  # of 2% of the free wind each; smooth shading would treble the size of an image
+_MANY = 150  # turbines; more are drawn as an image in vector formats, which keeps files small
+
+
+def layout_of(case: Case, result: Outcome | None) -> Layout:
+    """A result's turbines, or else the case's own."""
+    if result is None:
+        return case.layout
+    rows, types = summary_of(result, "turbines")["turbines"], [t.name for t in case.turbines]
+    x, y, hub_height, rotor_radius = ([row[name] for row in rows] for name in TURBINE_VARIABLES)
+    kind = [types.index(row.get("type", types[0])) for row in rows]
+    return Layout.of(x, y, hub_height, rotor_radius, kind)
+
+
+def view_of(case: Case, layout: Layout, others: Sequence[Sequence[float]] = ()) -> Floats:
+    """[[west, south], [east, north]] round the site, the turbines and any other points."""
+    points = np.vstack([case.site.bounds, layout.geometry[:2].T, np.reshape(others, (-1, 2))])
+    if case.standing:  # a far neighbour would shrink the site to a speck
+        standing = case.standing.layout.geometry[:2].T
+        apart = np.abs(standing - case.site.bounds.mean(axis=0)).max(axis=1)
+        points = np.vstack([points, standing[apart < 2 * case.site.size]])
+    low, high = points.min(axis=0), points.max(axis=0)
+    sides = high - low + max(2 * _MARGIN * (high - low).max(), 6 * layout.rotor_radius.max())
+    return (low + high) / 2 + np.outer([-0.5, 0.5], np.maximum(sides, _NARROWEST * sides.max()))
+
+
+def enlargement(layout: Layout, view: Floats) -> int:
+    """How many times their size rotors are drawn: enough to be seen, and too little to touch."""
+    radius = layout.rotor_radius.mean()
+    points = shapely.points(layout.x, layout.y)
+    _, gaps = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)
+    wanted = round(_VISIBLE * np.ptp(view, axis=0).max() / radius)
+    return max(1, int(min(wanted, np.quantile(gaps, 0.1) / 2 / radius if len(gaps) else wanted)))
+
+
+def plot_layout(
+    case: Case,
+    result: Outcome | None = None,
+    *,
+    by: str = "aep_mwh",
+    limits: tuple[float, float] | None = None,
+    enlarge: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The site with a result's turbines and cables, or with the case's own turbines.
+
+    Turbines are coloured ``by`` a key of the result's ``turbines``, between the given ``limits``.
+    Rotors are drawn at ``enlarge`` times their size, by default enough to show their colour.
+    """
+    ax, layout = axes.given_or_new(ax), layout_of(case, result)
+    summary = {} if result is None else summary_of(result, "turbines")
+    view = view_of(case, layout, summary.get("substations", ()))
+    entries = _draw_site(ax, case, view, filled=True) + _draw_cables(ax, summary)
+    factor = enlarge or enlargement(layout, view)
+    rotors = _draw_rotors(ax, layout, factor)
+    if case.standing:
+        _draw_rotors(ax, case.standing.layout, factor).set_facecolor(_STANDING)
+        entries.append((_dot(_STANDING), "Standing"))
+    if summary:
+        if by not in summary["turbines"][0]:
+            raise InputError(f"by: {unknown('key', by, summary['turbines'][0])}")
+        values = [row[by] for row in summary["turbines"]]
+        if by == "stage":
+            rotors.set_facecolor([colour(stage - 1) for stage in values])
+            entries += [(_dot(colour(k - 1)), f"Stage {k}") for k in sorted(set(values))]
+            _draw_plots(ax, summary)
+        else:
+            limits = limits or _range_of(values)
+            rotors.set(array=values, cmap="viridis", clim=limits)
+            _colour_bar(ax, rotors, quantity(by), limits)
+    if at_fault := sorted({k for item in summary.get("violations", ()) for k in item["turbines"]}):
+        crosses = ax.plot(*layout.geometry[:2, at_fault], "x", color=ALARM, zorder=5)
+        entries.append((crosses[0], "Violation"))
+    scale = f"Rotors at {factor:g} × size" if factor != 1 else "Rotors to scale"
+    axes.legend(ax, [(_dot("white"), scale), *entries])
+    return ax
+
+
+def plot_flow_map(
+    case: Case,
+    result: Outcome | None = None,
+    *,
+    direction: float | None = None,
+    speed: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The wind speed that a rotor of the farm's mean size would meet at each place.
+
+    The wind comes from ``direction``, by default the commonest, with ``speed`` at the rose's
+    height, by default that direction's mean.
+    """
+    case = replace(case, layout=layout_of(case, result))
+    layout, view = all_turbines(case), view_of(case, case.layout)
+    field = flow_map(case, view, direction, speed)
+    ax, frame, to_map = axes.given_or_new(ax), wind_frame(field.direction), np.eye(3)
+    to_map[:2, :2] = frame.T
+    image = ax.imshow(
+        field.speeds.T,
+        origin="lower",
+        extent=(*_outer_edges(field.downwind), *_outer_edges(field.crosswind)),
+        transform=Affine2D(to_map) + ax.transData,
+        cmap=colormaps["Blues_r"].resampled(_SHADES),
+        vmin=0.4 * field.free_speed,
+        vmax=field.free_speed,
+        interpolation="bilinear",
+        interpolation_stage="data",
+    )
+    _draw_site(ax, case, view, filled=False)
+    spans = layout.rotor_radius[:, None, None] * np.outer([-1, 1], frame[1])
+    rotors = layout.geometry[:2].T[:, None] + spans
+    ax.add_collection(
+        LineCollection(list(rotors), colors=INK, linewidths=1.3, rasterized=len(layout) > _MANY)
+    )
+    _colour_bar(ax, image, Quantity(f"Wind speed at {field.height:.0f} m", "m/s"), extend="min")
+    title = f"Wind from {field.direction:g}° at {field.speed:g} m/s"
+    ax.set_title(title, loc="left", fontsize="medium")
+    return ax
+
+
+def _outer_edges(centres: Floats) -> tuple[float, float]:
+    half = (centres[1] - centres[0]) / 2
+    return centres[0] - half, centres[-1] + half
+
+
+def _range_of(values: Sequence[float]) -> tuple[float, float]:
+    """Wide enough that rounding does not show as a difference."""
+    slack = max(1e-3 * abs(max(values)) - np.ptp(values), 0.0) / 2
+    return min(values) - slack, max(values) + slack
+
+
+def _draw_site(ax: Axes, case: Case, view: Floats, filled: bool) -> Entries:
+    parcels = merged(case.site.parcels)
+    ground = "#f0f4f1" if filled else "none"
+    ax.add_artist(PathPatch(_path(parcels), facecolor=ground, edgecolor=GREY, linewidth=0.9))
+    entries: Entries = []
+    if case.site.exclusions:
+        style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b0897a", "hatch": "////"}
+        ax.add_artist(PathPatch(_path(merged(case.site.exclusions)), linewidth=0.7, **style))
+        entries.append((Patch(**style), "Excluded"))
+    ax.set(xlim=view[:, 0], ylim=view[:, 1], aspect="equal")
+    sides = np.ptp(view, axis=0)
+    for axis, name, side in zip((ax.xaxis, ax.yaxis), ("East", "North"), sides, strict=True):
+        axes.label(axis, Quantity(name, "m"), np.abs(view).max(), round(1 + 5 * side / sides.max()))
+    ax.spines[:].set_color(GREY)
+    return entries
+
+
+def _path(region: shapely.Geometry) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region)))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
+
+
+def _draw_rotors(ax: Axes, layout: Layout, factor: float) -> EllipseCollection:
+    diameters, many = 2 * factor * layout.rotor_radius, len(layout) > _MANY
+    rotors = EllipseCollection(
+        diameters,
+        diameters,
+        0.0,
+        units="xy",
+        offsets=layout.geometry[:2].T,
+        offset_transform=ax.transData,
+        facecolors=colour(0),
+        edgecolors=INK,
+        linewidths=0.15 if many else 0.4,
+        rasterized=many,
+        zorder=4,
+    )
+    ax.add_collection(rotors, autolim=False)
+    return rotors
+
+
+def _draw_cables(ax: Axes, summary: Summary) -> Entries:
+    cables, entries = summary.get("cables", ()), Entries()
+    types = sorted({(cable["capacity_mw"], cable["type"]) for cable in cables})
+    for rank, (_, name) in enumerate(types):
+        shade = colormaps["copper_r"](0.3 + 0.7 * rank / max(len(types) - 1, 1))
+        paths = [cable["path"] for cable in cables if cable["type"] == name]
+        lines = LineCollection(paths, colors=shade, linewidths=1 + 1.2 * rank / len(types))
+        entries.append((ax.add_collection(lines, autolim=False), name))
+    if substations := summary.get("substations"):
+        squares = ax.plot(*np.transpose(substations), "s", color=INK, zorder=5)
+        entries.append((squares[0], "Substation"))
+    return entries
+
+
+def _draw_plots(ax: Axes, summary: Summary) -> None:
+    for stage in summary.get("stages", ()):
+        for corners in stage.get("plot", ()):
+            ax.add_artist(Polygon(corners, color=colour(stage["stage"] - 1), alpha=0.12, lw=0))
+
+
+def _dot(face: str) -> Line2D:
+    return Line2D([], [], marker="o", linestyle="", mfc=face, mec=INK, mew=0.5)
+
+
+def _colour_bar(
+    ax: Axes, shaded: ScalarMappable, kind: Quantity, values: Any = 0.0, **style: Any
+) -> None:
+    bar = ax.figure.colorbar(shaded, cax=ax.inset_axes((1.03, 0, 0.035, 1)), **style)
+    bar.outline.set_visible(False)
+    axes.label(bar.ax.yaxis, kind, values, ticks=7)

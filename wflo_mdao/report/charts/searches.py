@@ -1,0 +1,97 @@
+"""How searches went."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from wflo_mdao.errors import InputError
+from wflo_mdao.options import unknown
+from wflo_mdao.recording.reader import read_designs
+from wflo_mdao.report.charts import axes
+from wflo_mdao.report.charts.axes import GREY, INK, Outcome, colour, summary_of
+from wflo_mdao.report.quantities import MONEY, quantity
+from wflo_mdao.results.result import Result
+
+_MOST_NAMED = 8  # searches
+_UNITS = {"MW*h": "MWh", "USD": MONEY}  # from OpenMDAO's
+
+
+def plot_convergence(
+    run: Result | str | Path, objective: str | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The best feasible value so far, with a line for each search of a recorded run.
+
+    Where searches differ in their ``objective``, the default is that of the first.
+    """
+    folder = run.folder if isinstance(run, Result) else run
+    if folder is None:
+        raise InputError("this result has no record to plot; give the study a folder with out=")
+    whole = read_designs(folder)
+    objective = objective or next(iter(whole.objective_names), "")
+    if objective not in whole.objective_names:
+        raise InputError(f"{folder}: {unknown('objective', objective, whole.objective_names)}")
+    ax, entries, values, end = axes.chart(ax), [], [], 0
+    for index, name in enumerate(whole.searches):
+        designs = read_designs(folder, name)
+        end += designs.evaluations
+        if designs.objective_names[0] != objective:
+            continue
+        evaluations, _, best = designs.best_so_far()
+        if len(best):
+            steps = [*evaluations, end], [*best, best[-1]]
+            (line,) = ax.step(*steps, where="post", color=colour(index))
+            line.set(marker="o", markersize=3.5, markevery=[0, len(best)])
+            entries.append((line, name.replace("_", " ")))
+            values += [best[0], best[-1]]
+    kind, unit = quantity(objective), whole.units[objective] or ""
+    kind = kind._replace(unit=kind.unit or _UNITS.get(unit, unit))
+    axes.label(ax.xaxis, quantity("evaluations"), end)
+    axes.label(ax.yaxis, kind, values)
+    if not entries:
+        ax.text(0.5, 0.5, "No feasible design", ha="center", transform=ax.transAxes)
+        ax.set(xlim=(0, max(end, 1)), yticks=[])
+    elif len(whole.searches) > 1 and len(entries) <= _MOST_NAMED:
+        axes.legend(ax, entries)
+    return ax
+
+
+def plot_front(result: Outcome, *, ax: Axes | None = None) -> Axes:
+    """The Pareto front in its first two objectives, with the start and the chosen design."""
+    summary = summary_of(result, "front")
+    up, across, *_ = summary["front_objectives"] * 2
+    x, y = np.transpose(sorted((point[across], point[up]) for point in summary["front"]))
+    ax = axes.chart(ax, "both")
+    entries: list[tuple[Artist, str]] = [(ax.plot(x, y, "o", color=colour(0), ms=4)[0], "Front")]
+    for design, name, marker, shade in (
+        (summary, "Result", "*", colour(1)),
+        (summary.get("initial", {}), "Start", "s", GREY),
+    ):
+        if design.get(across) is not None and design.get(up) is not None:
+            size = 11 if design is summary else 5
+            mark = ax.plot(design[across], design[up], marker, color=shade, ms=size)
+            entries.append((mark[0], name))
+    axes.label(ax.xaxis, quantity(across), x)
+    axes.label(ax.yaxis, quantity(up), y)
+    axes.legend(ax, entries)
+    return ax
+
+
+def plot_comparison(result: Outcome, *, ax: Axes | None = None) -> Axes:
+    """Each driver's median best so far over the seeds, in a band between the quartiles."""
+    summary = summary_of(result, "convergence")
+    convergence, ax = summary["convergence"], axes.chart(ax)
+    entries: list[tuple[Artist, str]] = []
+    at, values = convergence["at"], []
+    for index, (name, band) in enumerate(convergence["drivers"].items()):
+        low, median, high = (np.array(band[key], dtype=float) for key in ("q1", "median", "q3"))
+        ax.fill_between(at, low, high, step="post", color=colour(index), alpha=0.16, linewidth=0)
+        entries.append((ax.step(at, median, where="post", color=colour(index))[0], name))
+        values += [*median]
+    if (target := summary.get("target")) is not None:
+        entries.append((ax.axhline(target, color=INK, linestyle=":", linewidth=1), "Target"))
+    axes.label(ax.xaxis, quantity(convergence["axis"]), at)
+    axes.label(ax.yaxis, quantity(summary.get("objective", "aep")), values)
+    axes.legend(ax, entries)
+    return ax

@@ -1,0 +1,1 @@
+"""From a layout to its checked summary."""

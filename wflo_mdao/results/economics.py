@@ -1,0 +1,72 @@
+"""The economic part of a layout's summary."""
+
+import math
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.case import Case
+from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.economics.onshore import Onshore
+from wflo_mdao.errors import InputError
+from wflo_mdao.plant.design import SIZES
+from wflo_mdao.plant.site import TOLERANCE
+from wflo_mdao.siting.audit import Violation
+
+
+def check_costable(case: Case) -> None:
+    """Refuse a layout that the case's economic model cannot price."""
+    if isinstance(case.economics, Onshore):
+        for size in SIZES:
+            low, high = getattr(case.economics.cost_surface, size)
+            values = getattr(case.layout, size)
+            outside = np.flatnonzero((values < low - TOLERANCE) | (values > high + TOLERANCE))
+            if len(outside):
+                raise InputError(
+                    f"layout: turbine {outside[0] + 1} has a {size} of {values[outside[0]]:g} m, "
+                    f"but the cost surface holds from {low:g} to {high:g} m only. Change the "
+                    "size, or give another economics.cost_surface."
+                )
+
+
+def costing_violations(case: Case) -> list[Violation]:
+    """The turbines that stand where the case's economic model cannot price them."""
+    if not isinstance(case.economics, Offshore):
+        return []
+    from wflo_mdao.results.offshore import offshore_violations
+
+    return offshore_violations(case, case.economics)
+
+
+def economic_figures(case: Case, problem: om.Problem, final: bool = False) -> dict[str, Any]:
+    """The summary's keys for a solved model. ``costs`` lists the items of ``capital_cost``.
+
+    A ``final`` layout is the result of a search, and is worth the exact cable router's time.
+    """
+    if case.economics is None:
+        return {}
+    names = ("capital_cost", "annual_revenue", "annual_om_cost", "profit", "npv", "lcoe")
+    values = {name: problem.get_val(name).item() for name in names}
+    figures: dict[str, Any] = {
+        name: value if math.isfinite(value) else None for name, value in values.items()
+    }
+    if isinstance(case.economics, Onshore):
+        return figures | _onshore_figures(case.economics, problem)
+    from wflo_mdao.results.offshore import offshore_figures, warn_of
+
+    if violations := costing_violations(case):
+        warn_of(violations)
+        return dict.fromkeys(figures)
+    return figures | offshore_figures(case, case.economics, problem, final)
+
+
+def _onshore_figures(terms: Onshore, problem: om.Problem) -> dict[str, Any]:
+    costs = {"turbines": problem.get_val("turbine_cost").sum().item(), "fixed": terms.fixed_cost}
+    figures: dict[str, Any] = {"costs": costs}
+    if residuals := terms.cost_surface.residuals:
+        figures["cost_fit"] = {
+            "rms_residual": math.sqrt(np.mean(np.square(residuals))),
+            "max_residual": max(map(abs, residuals)),
+        }
+    return figures

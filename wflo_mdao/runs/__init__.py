@@ -1,0 +1,1 @@
+"""A run's life: its configuration, its folder, shares of its budget, and many runs at once."""

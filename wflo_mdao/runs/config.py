@@ -1,0 +1,95 @@
+"""What repeats a run. A run folder keeps it in ``run.json``."""
+
+import json
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from wflo_mdao.errors import InputError
+from wflo_mdao.options import Count, Positive, Whole, configure
+from wflo_mdao.runs.run_folder import CASE, CONFIG, read_config
+from wflo_mdao.version import __version__
+
+_SHARED = ("seed", "max_evals", "time_limit", "workers", "scheduler", "record")
+
+
+def versions() -> dict[str, str]:
+    """The releases that a result's last digits depend on."""
+    return {"wflo_mdao": __version__} | {n: version(n) for n in ("openmdao", "numpy", "numba")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunConfig:
+    """A study and its arguments, but for the case."""
+
+    study: str
+    """The command's name."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The study's own arguments, named as its flags are."""
+    driver: str
+    own_driver: bool = False
+    """Whether the driver was an object of the user's, which a folder cannot hold."""
+    options: dict[str, Any] = field(default_factory=dict)
+    seed: Whole = 0
+    max_evals: Count | None = None
+    time_limit: Positive | None = None
+    """Both limits are for the whole run, with its resumes."""
+    workers: Count | None = None
+    scheduler: str | None = None
+    """The address of a Dask scheduler, whose workers take the place of this machine's cores."""
+    record: Literal["all", "improvements"] = "all"
+    versions: dict[str, str] = field(default_factory=versions)
+    resumes: list[dict[str, Any]] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, **values: Any) -> "RunConfig":
+        """A checked config, with its values as they will read back from the folder."""
+        return configure(cls, json.loads(json.dumps(values, default=_plain)), "")
+
+    @classmethod
+    def of_call(cls, arguments: Mapping[str, Any], **own: Any) -> "RunConfig":
+        """A config from the arguments of a study's function, and from what is that study's own."""
+        shared = {name: arguments[name] for name in _SHARED}
+        return cls.of(**shared | {"options": dict(arguments["options"] or {})} | own)
+
+    @classmethod
+    def stored(cls, folder: Path) -> "RunConfig":
+        """The config in a run folder."""
+        document = read_config(folder)
+        document.pop("command", None)
+        try:
+            return cls.of(**document)
+        except InputError as error:
+            raise InputError(f"{folder / CONFIG}: {str(error).removeprefix(': ')}") from None
+
+    def document(self) -> dict[str, Any]:
+        """The config as JSON values."""
+        return asdict(self) | {"command": None if self.own_driver else self._command()}
+
+    def _command(self) -> str:
+        """The same run in one go, from within its folder."""
+        flags = self.settings | {name: getattr(self, name) for name in ("driver", *_SHARED)}
+        if "drivers" in flags:
+            del flags["driver"]
+        words = ["wflo", self.study, CASE]
+        for name, value in flags.items():
+            if value is not None:
+                words += [f"--{name.replace('_', '-')}", _typed(value)]
+        for name, value in self.options.items():
+            words += ["--option", f"{name}={_typed(value)}"]
+        return shlex.join(words)
+
+
+def _typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise InputError(f"{value!r:.60} cannot be stored with a run; give a number, a word or a list")

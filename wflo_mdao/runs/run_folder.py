@@ -1,0 +1,181 @@
+"""The folder that a run leaves."""
+
+import hashlib
+import json
+import os
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from wflo_mdao.case import Case
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.layout_file import ALTERNATIVE, layout_csv
+from wflo_mdao.recording.schema import FILE as RECORD
+from wflo_mdao.recording.schema import refuse_newer
+
+FORMAT = 1
+CASE, CONFIG, SUMMARY, LAYOUT = "case.yaml", "run.json", "summary.json", "layout.csv"
+_LOCK, _RESERVE = ".lock", ".reserve"
+_RESERVE_BYTES, _BYTES_PER_TURBINE = 2**19, 2**12
+
+
+def default_folder(stem: str) -> Path:
+    """A name in the working folder that is not taken: ``stem``, ``stem-2`` and so on."""
+    stem = "".join(letter if letter.isalnum() else "-" for letter in stem)[:80].strip("-") or "run"
+    names = (Path(stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(name for name in names if not name.exists())
+
+
+@contextmanager
+def created(folder: Path, case: Case, config: Mapping[str, Any]) -> Iterator[Callable[[], None]]:
+    """Start a run folder and hold it. One that has anything in it is left alone.
+
+    The block gets a function that asks for the folder to be taken away again when it ends.
+    """
+    new = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    unwanted: list[bool] = []
+    try:
+        with ExitStack() as stack:
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                _require_empty(folder)
+                stack.enter_context(held(folder))
+                _require_empty(folder)
+                stack.callback(lambda: _clear(folder) if unwanted else None)
+                unwanted.append(True)
+                text = yaml.safe_dump(
+                    dict(case.document),
+                    sort_keys=False,
+                    default_flow_style=None,
+                    allow_unicode=True,
+                )
+                write_text(folder / CASE, text)
+                write_config(folder, config)
+                unwanted.clear()
+            except OSError as error:
+                message = f"{folder}: {error.strerror}; choose another folder with --out"
+                raise InputError(message) from None
+            yield lambda: unwanted.append(True)
+    finally:
+        for path in new:
+            with suppress(OSError):
+                path.rmdir()  # only if it is empty
+
+
+def _require_empty(folder: Path) -> None:
+    if any(path.name != _LOCK for path in folder.iterdir()):
+        resume = f", or go on with: wflo resume {folder}" if (folder / CONFIG).exists() else ""
+        raise InputError(f"{folder}: the folder is not empty; choose another with --out{resume}")
+
+
+def clear_unbegun(folder: Path) -> None:
+    """Take away what a run left that was killed before its config was written."""
+    if folder.is_dir() and not (folder / RECORD).exists():
+        _clear(folder)
+
+
+def _clear(folder: Path) -> None:
+    for path in folder.iterdir():
+        if path.name in (CASE, CONFIG) or path.name.startswith(RECORD) or path.suffix == ".part":
+            path.unlink()
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep every other writer out of a folder, until the block or the process ends."""
+    # SQLite locks files on every platform, between processes and between threads alike.
+    with ExitStack() as stack:
+        try:
+            lock = stack.enter_context(closing(sqlite3.connect(folder / _LOCK, timeout=0)))
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                message = "another process is writing this run; wait for it, or stop it"
+            else:
+                message = f"the folder cannot be written ({error}); use one that can"
+            raise InputError(f"{folder}: {message}") from None
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                (folder / _LOCK).unlink()
+
+
+def reserve_room(folder: Path, turbines: int) -> None:
+    """Set disk space aside, so that the result can be written though the disk fills up."""
+    # Random bytes take their full size on a disk that compresses.
+    (folder / _RESERVE).write_bytes(os.urandom(_RESERVE_BYTES + _BYTES_PER_TURBINE * turbines))
+
+
+def release_room(folder: Path) -> None:
+    """Give back the space that was set aside."""
+    (folder / _RESERVE).unlink(missing_ok=True)
+
+
+def write_config(folder: Path, config: Mapping[str, Any]) -> None:
+    """Write what repeats the run, and tie it to the folder's case."""
+    document = {"format": FORMAT, **config, "case_sha256": _case_digest(folder)}
+    write_text(folder / CONFIG, json.dumps(document, indent=1))
+
+
+def read_config(folder: Path) -> dict[str, Any]:
+    """What ``write_config`` was given, if the case is the one that the run began with."""
+    config = _read_json(folder / CONFIG, "name a run folder")
+    if not (folder / CASE).is_file() or config.pop("case_sha256", None) != _case_digest(folder):
+        raise InputError(
+            f"{folder / CASE}: this is not the case that the run began with; put that back, or "
+            "start a new run"
+        )
+    return config
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a run that has ended."""
+    mend = f"end the run with: wflo resume {folder}" if (folder / CONFIG).exists() else ""
+    return _read_json(folder / SUMMARY, mend or "name a run folder")
+
+
+def _read_json(path: Path, mend: str) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+        version = document.pop("format")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; {mend}") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: the file is damaged; restore it") from None
+    refuse_newer(path, version, FORMAT)
+    return document
+
+
+def _case_digest(folder: Path) -> str:
+    return hashlib.sha256((folder / CASE).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
+def write_result(folder: Path, summary: Mapping[str, Any]) -> None:
+    """Write the summary, and the layouts that it lists."""
+    write_text(folder / LAYOUT, layout_csv(summary["turbines"]))
+    others = summary.get("alternatives", [])
+    for other in others:
+        write_text(folder / other["layout"], layout_csv(other["turbines"]))
+    for place in count(len(others) + 1):  # those of an earlier ending
+        if not (stale := folder / ALTERNATIVE.format(place)).exists():
+            break
+        stale.unlink()
+    write_summary(folder, summary)
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+    """Write what ``--json`` prints, under the format's version."""
+    write_text(folder / SUMMARY, json.dumps({"format": FORMAT, **summary}, indent=1))
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a file in one step, so that a crash leaves the old one or the new."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)

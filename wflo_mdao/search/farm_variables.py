@@ -1,0 +1,46 @@
+"""Which of a design's variables are a farm's positions and sizes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.plant.design import Limits
+from wflo_mdao.siting.rules import SitingRules
+
+FIXED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class FarmVariables:
+    """How a design maps to a geometry: rows of x, y, hub height and rotor radius."""
+
+    columns: Indices
+    """For each entry of a geometry, its place in a design, or ``FIXED``. Turbines that share a
+    size share a place."""
+    start: Floats
+    """The starting geometry, which holds the values that are fixed."""
+    rules: SitingRules
+    limits: Limits
+    rated_power_per_square_radius: Floats
+
+    @cached_property
+    def varied(self) -> Flags:
+        """Which entries of a geometry are design variables."""
+        return self.columns != FIXED
+
+    @cached_property
+    def movable(self) -> Flags:
+        """Which turbines' positions are design variables."""
+        return self.varied[0] & self.varied[1]
+
+    def geometry(self, design: Floats) -> Floats:
+        """A design's turbines."""
+        return np.where(self.varied, design[self.columns], self.start)
+
+    def design(self, geometry: Floats, base: Floats) -> Floats:
+        """A copy of the design ``base`` with the given turbines."""
+        design = base.copy()
+        design[self.columns[self.varied]] = geometry[self.varied]
+        return design

@@ -1,0 +1,1 @@
+"""The parts of searches that improve one design: descents, annealing and swaps."""

@@ -1,0 +1,61 @@
+"""What the gradient methods share: descents on near pairs, one after another."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.options import Count, Positive
+from wflo_mdao.search.local.local_problem import LocalProblem, sound_start
+from wflo_mdao.search.protocol import Algorithm, Evaluator
+from wflo_mdao.search.termination import TIME_LIMIT
+
+_TO_FEASIBILITY = 20  # iterations
+_WORTH_REPEATING = 10  # a descent that stalls after so many iterations is given a fresh start
+
+
+@dataclass(frozen=True, kw_only=True)
+class Descent(Algorithm):
+    """A gradient method from the starting design.
+
+    With all pairs of 80 turbines an iteration costs ten times as much as with the near ones. So
+    the search starts afresh, on new near pairs, whenever a pair that it left out comes too close.
+    """
+
+    max_iterations: Count = 1000
+    tolerance: Positive = 1e-9
+    first_step: Positive = 0.02
+    """The largest first change of a variable, as a share of its range."""
+
+    meets_equalities = True
+    default_time_limit = TIME_LIMIT
+
+    def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
+        design = sound_start(evaluator, rng)
+        if evaluator.space.equalities.size and not evaluator.best[1].feasible:
+            # Meeting the constraints first gives a result even if the descent is cut short.
+            local = LocalProblem(evaluator, evaluator.space.repaired(design), 0.0)
+            if local.sound:
+                self.solve(local, min(self.max_iterations, _TO_FEASIBILITY))
+                design = evaluator.best[0]
+        return self.descend(evaluator, design)
+
+    def descend(self, evaluator: Evaluator, design: Floats) -> str:
+        """Search from the given design, and return the reason for stopping."""
+        left = self.max_iterations
+        while left > 0:
+            local = LocalProblem(evaluator, evaluator.space.repaired(design), self.first_step)
+            if not local.sound:
+                return "failed_start"
+            converged = self.solve(local, left)
+            design, left = local.design, left - max(local.iterations, 1)
+            if converged and not local.outgrown:
+                return "converged"
+            if left > 0 and not local.outgrown and local.iterations <= _WORTH_REPEATING:
+                return "stalled"
+        return "max_iterations"
+
+    @abstractmethod
+    def solve(self, local: LocalProblem, iterations: int) -> bool:
+        """Let ``local`` accept each iterate until it is outgrown. Return whether it converged."""

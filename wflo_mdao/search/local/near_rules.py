@@ -1,0 +1,70 @@
+"""A site's rules as smooth constraints around one design, for gradient methods."""
+
+import numpy as np
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables
+from wflo_mdao.siting.spacing import near_pairs, pair_gaps, pair_headings
+
+_PAIRS_PER_TURBINE = 4
+
+
+class NearRules:
+    """Each movable turbine's border and the tightest pairs' spacing, as shares of the site."""
+
+    def __init__(self, farm: FarmVariables, design: Floats) -> None:
+        self._farm, self._size = farm, max(site.size for site in farm.rules.plots)
+        geometry = farm.geometry(design)
+        pairs = self._within(geometry, 4.0)
+        gaps = self._gaps(geometry, pairs)
+        count = max(_PAIRS_PER_TURBINE * len(farm.movable), np.count_nonzero(gaps < 1.0))
+        self._pairs = pairs[:, np.argsort(gaps, kind="stable")[:count]]
+
+    def margins(self, design: Floats) -> Floats:
+        """The room left in each constraint."""
+        geometry = self._farm.geometry(design)
+        depth = self._farm.rules.depth(geometry[0], geometry[1])[0, self._farm.movable]
+        return np.concatenate([depth, self._gaps(geometry, self._pairs)]) / self._size
+
+    def jacobian(self, design: Floats) -> Floats:
+        """The margins' derivatives by the design."""
+        farm = self._farm
+        x, y, _, _ = farm.geometry(design)
+        movable = np.flatnonzero(farm.movable)
+        # The spare last column takes the entries of fixed values.
+        jacobian = np.zeros((len(movable) + self._pairs.shape[1], len(design) - FIXED))
+        borders, gaps = np.split(np.arange(len(jacobian)), [len(movable)])
+        inward, apart = farm.rules.depth(x, y)[1:, movable], pair_headings(x, y, self._pairs)
+        for axis in (0, 1):
+            jacobian[borders, farm.columns[axis, movable]] = inward[axis]
+            jacobian[gaps, farm.columns[axis, self._pairs[0]]] = apart[axis]
+            jacobian[gaps, farm.columns[axis, self._pairs[1]]] = -apart[axis]
+        for end in self._pairs:
+            jacobian[gaps, farm.columns[3, end]] -= farm.rules.min_spacing
+        return jacobian[:, :FIXED] / self._size
+
+    def sparsity(self, size: int) -> Flags:
+        """Which of a design's ``size`` variables each margin depends on."""
+        columns, movable = self._farm.columns, np.flatnonzero(self._farm.movable)
+        used = np.zeros((len(movable) + self._pairs.shape[1], size - FIXED), dtype=bool)
+        borders, gaps = np.split(np.arange(len(used)), [len(movable)])
+        used[borders, columns[:2, movable]] = True
+        used[gaps, columns[[0, 1, 3]][:, self._pairs]] = True
+        return used[:, :FIXED]
+
+    def is_outgrown(self, design: Floats) -> bool:
+        """Whether a pair that these constraints leave out stands too close in the design."""
+        geometry = self._farm.geometry(design)
+        close = self._within(geometry, 1.0)
+        close = close[:, self._gaps(geometry, close) < 0]
+        key = np.array([geometry.shape[1], 1])
+        return not np.isin(key @ close, key @ self._pairs).all()
+
+    def _within(self, geometry: Floats, spacings: float) -> Indices:
+        """The pairs that the design can change, within some multiple of the widest spacing."""
+        distance = spacings * self._farm.rules.min_spacing * 2 * geometry[3].max()
+        pairs = near_pairs(geometry[0], geometry[1], distance)
+        return pairs[:, self._farm.varied[[0, 1, 3]][:, pairs].any(axis=(0, 1))]
+
+    def _gaps(self, geometry: Floats, pairs: Indices) -> Floats:
+        return pair_gaps(geometry[0], geometry[1], geometry[3], pairs, self._farm.rules.min_spacing)

@@ -1,0 +1,105 @@
+"""A cheap gradient descent for any size of farm: L-BFGS-B on a quadratic penalty."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.search.farm_variables import FarmVariables
+from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.scores import Score
+from wflo_mdao.siting.spacing import near_pairs, pair_gaps, pair_headings
+
+_FIRST_STEP = 0.01  # of a variable's range
+_STIFFNESS = (1.0, 10.0, 100.0)
+_FAILED = 1e6
+
+
+def polish(
+    evaluator: Evaluator, design: Floats, evaluations: int, stages: int = 3
+) -> tuple[Floats, Score]:
+    """The better of a design and the repaired end of a descent from it.
+
+    Each stage is stiffer than the last, and takes up to ``evaluations``.
+    """
+    space = evaluator.space
+    best = design, evaluator.evaluate(design[None]).score()
+    steepest = np.abs(evaluator.differentiate(design)[0] * space.span).max()
+    if not 0 < steepest < np.inf:
+        return best
+    penalty = _Penalty(evaluator, design, best[1].objective, 1 / steepest)
+    step = np.zeros(len(design))
+    bounds = ((np.array([space.lower, space.upper]) - design) / (_FIRST_STEP * space.span)).T
+    for stage, penalty.stiffness in enumerate(_STIFFNESS[:stages]):
+        options = {
+            "maxfun": evaluations // (stage + 1),
+            "ftol": 1e-5 / 30**stage,
+            "gtol": 0.0,
+            "maxls": 8,
+            "maxcor": 15,
+        }
+        step = minimize(
+            penalty, step, jac=True, bounds=bounds, method="L-BFGS-B", options=options
+        ).x
+        mended = space.repaired(penalty.design(step))
+        score = evaluator.evaluate(mended[None]).score()
+        if score.rank < best[1].rank:
+            best = mended, score
+    return best
+
+
+class _Penalty:
+    """The objective plus the squares of all violations, over steps in units of the first."""
+
+    def __init__(self, evaluator: Evaluator, start: Floats, base: float, gain: float) -> None:
+        self._evaluator, self._start, self._base = evaluator, start, base
+        self._unit, self._gain = _FIRST_STEP * evaluator.space.span, gain / _FIRST_STEP
+        self._margin_scale: Floats | None = None
+        self.stiffness = 1.0
+
+    def design(self, step: Floats) -> Floats:
+        space = self._evaluator.space
+        return np.clip(self._start + step * self._unit, space.lower, space.upper)
+
+    def __call__(self, step: Floats) -> tuple[float, Floats]:
+        space, design = self._evaluator.space, self.design(step)
+        scores = self._evaluator.evaluate(design[None])
+        if not np.isfinite(scores.violation[0]):
+            return _FAILED, np.zeros(len(step))
+        slopes = (
+            np.nan_to_num(self._evaluator.differentiate(design), posinf=0.0, neginf=0.0)
+            * self._unit
+        )
+        if self._margin_scale is None:
+            lengths = np.linalg.norm(slopes[1:], axis=1)
+            self._margin_scale = 1 / np.where(lengths > 0, lengths, 1.0)
+        broken = np.where(space.equalities, scores.margins[0], np.minimum(scores.margins[0], 0.0))
+        broken *= self._margin_scale
+        squares, by_step = broken @ broken, 2 * (broken * self._margin_scale) @ slopes[1:]
+        if space.farm:
+            length = _FIRST_STEP * max(site.size for site in space.farm.rules.plots)
+            more, by_design = _site_squares(space.farm, design)
+            squares, by_step = (
+                squares + more / length**2,
+                by_step + by_design * self._unit / length**2,
+            )
+        value = self._gain * (scores.objectives[0, 0] - self._base) + self.stiffness * squares
+        return value, self._gain * slopes[0] + self.stiffness * by_step
+
+
+def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
+    """The sum of the squared violations of the site's rules, and its gradient."""
+    x, y, _, radius = geometry = farm.geometry(design)
+    spacing, gradient = farm.rules.min_spacing, np.zeros_like(geometry)
+    depth = farm.rules.depth(x, y)
+    outside = np.minimum(depth[0], 0.0)
+    gradient[:2] = 2 * outside * depth[1:]
+    pairs = near_pairs(x, y, 2 * spacing * radius.max())
+    short = np.minimum(pair_gaps(x, y, radius, pairs, spacing), 0.0)
+    if short.any():
+        east, north = pair_headings(x, y, pairs)
+        for end, sign in zip(pairs, (1, -1), strict=True):
+            for row, slope in ((0, sign * east), (1, sign * north), (3, -spacing)):
+                gradient[row] += np.bincount(end, 2 * short * slope, len(x))
+    by_design = np.zeros(len(design))
+    np.add.at(by_design, farm.columns[farm.varied], gradient[farm.varied])
+    return float(outside @ outside + short @ short), by_design

@@ -1,0 +1,1 @@
+"""The parts of searches that evolve many designs."""

@@ -1,0 +1,102 @@
+"""Runs a pymoo algorithm by ask and tell, and gives it operators for real and binary variables."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.sbx import cross_sbx
+from pymoo.operators.mutation.pm import mut_pm
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.search.populations.population import Population, rounded, scored, window
+from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.scores import FEASIBLE
+from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Stagnation
+
+_FAILED = 1e30  # pymoo subtracts scores, so a failure's must be finite
+_CROSSOVER_INDEX, _MUTATION_INDEX = 15.0, 20.0  # pymoo's own distribution indices
+
+
+def generations(
+    build: Callable[..., Any], evaluator: Evaluator, rng: np.random.Generator, first: Population
+) -> Iterator[Population]:
+    """Each generation's new members, repaired and scored, until pymoo finds no new design.
+
+    ``build`` makes the algorithm from the keywords ``pop_size`` and ``sampling``.
+    """
+    space = evaluator.space
+    lower, upper = window(space, first.designs)
+    problem = Problem(len(lower), space.objectives, n_ieq_constr=1, xl=lower, xu=upper)
+    algorithm = build(pop_size=len(first.designs), sampling=first.designs)
+    algorithm.setup(problem, termination=NoTermination(), seed=int(rng.integers(2**63)))
+    asked = algorithm.ask()
+    # pymoo drops twins from the first members.
+    rows = {design.tobytes(): row for row, design in enumerate(first.designs)}
+    members = first.take(np.array([rows[design.tobytes()] for design in asked.get("X")]))
+    while True:
+        designs, (objectives, violation, _) = members
+        broken = np.where(violation <= FEASIBLE, 0.0, np.minimum(violation, _FAILED))[:, None]
+        asked.set(X=designs, F=np.minimum(objectives, _FAILED), G=broken, CV=broken)
+        algorithm.tell(infills=asked)
+        yield members
+        lower, upper = window(space, designs[members.scores.order()[:1]])
+        problem.xl, problem.xu = np.minimum(problem.xl, lower), np.maximum(problem.xu, upper)
+        if (asked := algorithm.ask()) is None:
+            return
+        members = scored(evaluator, map(space.repaired, asked.get("X")))
+
+
+def until_stagnant(offspring: Iterator[Population], patience: int) -> str:
+    """Go through generations until so many in a row bring nothing, and return the reason."""
+    stagnation = Stagnation(patience)
+    stagnant = any(stagnation.after(members.best) for members in offspring)
+    return "stagnation" if stagnant else "converged"
+
+
+def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
+    """Two children for each pair, as (2, pair, variable) like the parents: simulated binary
+    crossover of real variables and uniform crossover of binary ones."""
+    lower, upper = window(space, np.concatenate(parents))
+    index, half = np.full((2, parents.shape[1], 1), [[[_CROSSOVER_INDEX]], [[0.5]]])
+    children = cross_sbx(parents, lower, upper, index, half, half, random_state=rng)
+    swapped = np.where(rng.random(parents.shape[1:]) < 0.5, parents[::-1], parents)
+    return np.where(space.binary, swapped, children)
+
+
+def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
+    """Each design with about one variable changed: by polynomial mutation, or flipped."""
+    count, size = designs.shape
+    index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
+    # From the middle of its range a binary variable changes whenever it is chosen.
+    middle = np.where(space.binary, np.clip(0.5, space.lower, space.upper), designs)
+    changed = mut_pm(middle, *window(space, designs), index, chance, True, random_state=rng)
+    return rounded(
+        space, np.where(changed == middle, designs, np.where(space.binary, 1 - designs, changed))
+    )
+
+
+class MixedCrossover(Crossover):
+    """``crossed`` as a pymoo operator."""
+
+    def __init__(self, space: Space, probability: float) -> None:
+        super().__init__(2, 2, prob=probability)
+        self._space = space
+
+    def _do(self, problem: Problem, parents: Floats, *_: Any, **context: Any) -> Floats:
+        return crossed(self._space, parents, context["random_state"])
+
+
+class MixedMutation(Mutation):
+    """``mutated`` as a pymoo operator."""
+
+    def __init__(self, space: Space, probability: float) -> None:
+        super().__init__(prob=probability)
+        self._space = space
+
+    def _do(self, problem: Problem, designs: Floats, *_: Any, **context: Any) -> Floats:
+        return mutated(self._space, designs, context["random_state"])

@@ -1,0 +1,95 @@
+"""A part of a search with its own start, best design and end, perhaps on a cheaper wind rose."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.search.scores import WORST, Score, Scores
+from wflo_mdao.search.termination import Budget, Stagnation
+
+_SOONEST, _LATEST = 10, 100  # evaluations between two scorings of the leader on the full rose
+
+
+class SubSearchOver(Exception):
+    """Raised through an algorithm when its sub-search has spent its evaluations or its patience."""
+
+
+class SubSearch:
+    """An ``Evaluator`` on ``wind``, or without one on the full rose.
+
+    Only designs scored on the full rose can be a run's result, so the leader is scored there as
+    the sub-search goes: often at first, and later after every hundred evaluations.
+    """
+
+    def __init__(
+        self,
+        full: Any,
+        wind: WindRose | None,
+        fidelity: str,
+        start: Floats,
+        *,
+        max_evals: int | None = None,
+        patience: int | None = None,
+    ) -> None:
+        self._full = full
+        self._own = full if wind is None else full.under(wind, fidelity)
+        self.is_reduced = self._own is not full
+        """False too where the model cannot change its rose."""
+        self.space = replace(
+            full.space, start=start, wind=wind if self.is_reduced else full.space.wind
+        )
+        self.best: tuple[Floats, Score] = start, WORST
+        self._max_evals, self._stagnation = max_evals, Stagnation(patience) if patience else None
+        self._count, self._due, self._stagnant, self._published = 0, _SOONEST, False, start
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._own, name)
+
+    @property
+    def budget(self) -> Budget:
+        """The sub-search's own limit if it has one, for an algorithm that plans by its budget."""
+        return Budget(self._max_evals, None, self._count) if self._max_evals else self._full.budget
+
+    def evaluate(self, designs: Floats) -> Scores:
+        parts: list[Scores] = []
+        while len(designs):
+            batch, designs = np.split(designs, [self._allowance()])
+            parts.append(scores := self._own.evaluate(batch))
+            row = scores.order()[0]
+            self._enter(batch[row], scores.score(row), len(batch))
+        return Scores(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def move(self, base: Floats, columns: Indices, values: Floats) -> Score:
+        self._allowance()
+        score, design = self._own.move(base, columns, values), base.copy()
+        design[columns] = values
+        self._enter(design, score, 1)
+        return score
+
+    def under(self, wind: WindRose, fidelity: str) -> Any:
+        """A sub-search on a cheaper rose stays on it, so that all its evaluations are counted."""
+        return self if self.is_reduced else self._full.under(wind, fidelity)
+
+    def publish(self) -> None:
+        """Score the leader on the full rose, if it is new."""
+        if self.is_reduced and self.best[0] is not self._published:
+            self._published = self.best[0]
+            self._full.evaluate(self._published[None])
+
+    def _allowance(self) -> int:
+        """How many designs may be scored before anything is due."""
+        if self._stagnant or self._count == self._max_evals:
+            raise SubSearchOver
+        return min(self._due, self._max_evals or self._due) - self._count
+
+    def _enter(self, design: Floats, score: Score, count: int) -> None:
+        if score.rank < self.best[1].rank:
+            self.best = design.copy(), score
+        self._count += count
+        self._stagnant = bool(self._stagnation and self._stagnation.after(score, count))
+        if self._count >= self._due:
+            self._due += min(max(self._count // 4, _SOONEST), _LATEST)
+            self.publish()

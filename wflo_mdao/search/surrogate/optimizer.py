@@ -1,0 +1,173 @@
+"""The steps of a search on the surrogate: scoring, descent, relocation and annealing."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Flags, Floats, Indices, dense
+from wflo_mdao.compiled.jit import kernel
+from wflo_mdao.flow.surrogate import pair_field
+from wflo_mdao.flow.surrogate.fitting import Tuning, tuned
+from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
+from wflo_mdao.flow.wake_model import Constants, WakeModel
+from wflo_mdao.search.surrogate.annealing import TRIES, anneal
+from wflo_mdao.search.surrogate.lbfgs import descend, new_memory
+from wflo_mdao.search.surrogate.packed_rules import PackedRules
+from wflo_mdao.search.surrogate.relocation import relocate, weigh_places
+from wflo_mdao.siting.borders import MARGIN
+from wflo_mdao.siting.lattices import lattice_layouts
+from wflo_mdao.siting.rules import SitingRules
+
+_DESCENT_PAIRS = 2e6  # bounds the steps of a descent, times the square of the turbine count
+_WIDENINGS = (3.0, 2.2, 1.6, 1.25)
+_OFFERS = 200  # places tried for a turbine that is relocated
+_LUCK = 0.7  # the noise in picking the weakest, in standard deviations of the turbines' worths
+
+
+class Candidate(NamedTuple):
+    """A layout, and its yield on the surrogate: −∞ if it breaks the site's rules."""
+
+    value: float
+    geometry: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SurrogateProblem:
+    """What is searched. It can be pickled, and shared among threads."""
+
+    model: WakeModel
+    field: PairField
+    rules: SitingRules
+    free: Flags
+
+    @cached_property
+    def packed(self) -> PackedRules:
+        """The rules for the kernels."""
+        rules = self.rules
+        size = max(site.size for site in rules.plots)
+        return PackedRules(rules.borders, rules.plot, rules.min_spacing, np.array(self.free), size)
+
+    def tuned(self, tuning: Tuning) -> "SurrogateProblem":
+        """The same site under a changed field."""
+        return replace(self, field=tuned(self.field, tuning))
+
+
+class SurrogateOptimizer:
+    """Work arrays and a random stream. ``steps`` counts the layouts and moves scored."""
+
+    def __init__(self, problem: SurrogateProblem, rng: np.random.Generator) -> None:
+        self.problem, self.rng, self.steps = problem, rng, 0
+        self._wake_sums = pair_field.new_wake_sums(problem.field, len(problem.free))
+        self._memory = new_memory(len(problem.free))
+        self._arguments = problem.model.constants, problem.field, problem.packed
+
+    def values(self, layouts: Floats, every: int = 1) -> Floats:
+        """The yields of some geometries, whatever rules they break; or estimates of them from one
+        turbine in ``every``."""
+        values = np.empty(len(layouts))
+        _score(*self._arguments[:2], layouts, every, self._wake_sums, values)
+        self.steps += len(layouts)
+        return values
+
+    def lattices(self, geometry: Floats, genes: Floats, every: int = 1) -> tuple[Floats, Floats]:
+        """The layouts of some lattices, and their ``values``."""
+        layouts = lattice_layouts(self.problem.rules, geometry, self.problem.free, genes)
+        return layouts, self.values(layouts, every)
+
+    def repaired(self, geometry: Floats) -> Candidate:
+        """A layout repaired and scored."""
+        rules = self.problem.rules
+        geometry = rules.repaired(geometry, self.problem.free)
+        fits = rules.violation(geometry) <= 1e3 * MARGIN
+        return Candidate(float(self.values(geometry[None])[0]) if fits else -np.inf, geometry)
+
+    def descended(
+        self, geometry: Floats, *, finely: bool = False, bar: float = -np.inf
+    ) -> Candidate:
+        """The nearest local optimum, roughly or finely. It gives up on one that looks below
+        ``bar``."""
+        geometry, limit = geometry.copy(), int(min(_DESCENT_PAIRS / geometry.shape[1] ** 2, 400))
+        for stiffness, tolerance in ((0.3, 1e-7), (30.0, 1e-8)) if finely else ((0.1, 2e-5),):
+            self.steps += descend(
+                *self._arguments,
+                geometry,
+                self._wake_sums,
+                self._memory,
+                stiffness,
+                tolerance,
+                limit,
+                bar,
+            )
+        return self.repaired(geometry)
+
+    def polished(self, candidate: Candidate) -> Candidate:
+        """The better of a candidate and the end of a fine descent from it."""
+        return max(
+            candidate,
+            self.descended(candidate.geometry, finely=True),
+            key=lambda either: either.value,
+        )
+
+    def restarted(self, geometry: Floats) -> Candidate:
+        """The end of a descent from random places, through wakes that are at first too wide.
+
+        Wide wakes have fewer gaps between them to be caught in.
+        """
+        geometry = self.problem.rules.scattered(self.rng, geometry, self.problem.free)
+        for factor in _WIDENINGS:
+            wide = SurrogateOptimizer(self.problem.tuned(Tuning.widening(factor)), self.rng)
+            geometry = wide.descended(geometry).geometry
+            self.steps += wide.steps
+        return self.descended(geometry)
+
+    def worths(self, geometry: Floats, turbines: Indices, places: Floats) -> Floats:
+        """What each of some turbines would add to the others' farm at its column of ``places``."""
+        worths = np.empty(len(turbines))
+        weigh_places(
+            *self._arguments[:2], geometry, self._wake_sums, turbines, dense(places), worths
+        )
+        self.steps += len(turbines)
+        return worths
+
+    def relocated(self, geometry: Floats, count: int) -> Floats:
+        """A layout with some turbines, most likely weak ones, at the best of many random places."""
+        geometry, rules = geometry.copy(), self.problem.rules
+        free = np.flatnonzero(self.problem.free)
+        worths = self.worths(geometry, free, geometry[:2, free])
+        luck = self.rng.gumbel(scale=_LUCK * worths.std(), size=len(free))
+        turbines = free[np.argsort(worths - luck)[:count]]
+        boxes = [rules.plots[plot].bounds for plot in rules.plot[turbines]]
+        offers = np.array([self.rng.uniform(low, high, (_OFFERS, 2)) for low, high in boxes])
+        relocate(*self._arguments, geometry, self._wake_sums, turbines, offers)
+        self.steps += len(turbines) * _OFFERS
+        return geometry
+
+    def annealed(
+        self, geometry: Floats, temperature: float, moves: int, stride: float
+    ) -> tuple[Candidate, float]:
+        """A layout after some moves at one temperature, and the stride to go on with."""
+        geometry = geometry.copy()
+        draws = self.rng.random((moves // TRIES + 1, TRIES, 4))
+        value, stride = anneal(
+            *self._arguments, geometry, self._wake_sums, temperature, stride, draws
+        )
+        self.steps += len(draws) * TRIES
+        return Candidate(value, geometry), stride
+
+
+@kernel
+def _score(
+    model: Constants,
+    field: PairField,
+    layouts: Floats,
+    every: int,
+    wake_sums: WakeSums,
+    values: Floats,
+) -> None:
+    for k in range(len(layouts)):
+        if every == 1:
+            values[k] = pair_field.farm_yield(model, field, layouts[k], wake_sums)
+        else:
+            values[k] = pair_field.sampled_yield(model, field, layouts[k], every, wake_sums)

@@ -1,0 +1,35 @@
+"""The site's rules, as the compiled searches take them."""
+
+from typing import NamedTuple
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.compiled.jit import inline
+from wflo_mdao.compiled.lanes import WIDTH, bits, read
+from wflo_mdao.siting.borders import Borders
+
+
+class PackedRules(NamedTuple):
+    """Where each turbine may stand."""
+
+    borders: Borders
+    plot: Indices
+    min_spacing: float
+    free: Flags
+    """The turbines that may be moved."""
+    size: float
+    """The site's longer side."""
+
+
+@inline
+def has_room(geometry: Floats, min_spacing: float, turbine: int, x: float, y: float) -> bool:
+    """Whether a turbine at a point would keep its spacing from all the others."""
+    count = geometry.shape[1]
+    for j in range(0, count, WIDTH):
+        east, north = read(geometry, (0, j)) - x, read(geometry, (1, j)) - y
+        least = min_spacing * (read(geometry, (3, j)) + geometry[3, turbine])
+        close = bits(east * east + north * north < least * least) & (
+            (1 << min(count - j, WIDTH)) - 1
+        )
+        if close & ~(1 << (turbine - j) if 0 <= turbine - j < WIDTH else 0):
+            return False
+    return True

@@ -1,0 +1,149 @@
+"""The jobs that a worker does on the surrogate. Each runs for a given time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.compiled.jit import clock
+from wflo_mdao.search.surrogate.kicks import kicked
+from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
+from wflo_mdao.siting.lattices import NO_LATTICES, distinct_best, screened
+
+_FROZEN = 1e-4  # of a turbine's wake loss: the temperature at which an annealing ends
+_COOLING, _SETTLING = 12.0, 0.9  # most of the time goes to the first twelvefold fall in temperature
+_FINEST = 0.1  # of a mutation: a large farm's best lattices lie in narrow valleys
+_SAMPLE = 12  # turbines that a first guess of a lattice's yield is made from
+_SURPLUS = 50  # for each so many turbines, one more lattice is guessed at per lattice scored
+
+
+class TaskResult(NamedTuple):
+    """What a task brings back."""
+
+    candidates: list[Candidate]
+    steps: int
+    stride: float = 0.0
+    """The length of move that an annealing had arrived at."""
+    lattices: Floats = NO_LATTICES
+    """The best that were screened."""
+    hops: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class LatticeTask:
+    """Screens random lattices, breeds from the best, and descends from the best of all."""
+
+    problem: SurrogateProblem
+    geometry: Floats
+    seed: int
+    seconds: float
+    known: Floats
+    """Lattices of earlier results to breed from too."""
+
+    def __call__(self) -> TaskResult:
+        optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
+        began = clock()
+        count = self.geometry.shape[1]
+        # A lattice's turbines fare much alike, so on a large farm a few of them pick the lattices
+        # that are worth scoring in full.
+        kept, surplus = int(np.clip(4e5 / count**2, 2, 500)), max(count // _SURPLUS, 1)
+
+        def generations() -> Iterator[tuple[int, Floats | float]]:
+            if not len(self.known):
+                yield 0, 1.0
+            while (spent := (clock() - began) / self.seconds) < 0.5:
+                parents = 0 if spent <= 0.3 else 8 if len(self.known) else 30
+                yield parents, _FINEST ** optimizer.rng.random((kept * surplus, 1))
+
+        def score(genes: Floats) -> tuple[Floats, Floats]:
+            if surplus > 1:
+                guesses = optimizer.lattices(self.geometry, genes, count // _SAMPLE)[1]
+                genes = genes[np.argsort(-guesses)[:kept]]
+            return genes, optimizer.lattices(self.geometry, genes)[1]
+
+        genes, values = screened(optimizer.rng, score, kept * surplus, generations(), self.known)
+        candidates: list[Candidate] = []
+        for row in distinct_best(genes, values, 2000):
+            candidates.append(
+                optimizer.descended(optimizer.lattices(self.geometry, genes[row : row + 1])[0][0])
+            )
+            if clock() - began > 0.9 * self.seconds:
+                break
+        candidates.sort(key=lambda candidate: -candidate.value)
+        best = np.column_stack([genes, values])[distinct_best(genes, values, 8)]
+        return TaskResult(
+            [optimizer.polished(candidate) for candidate in candidates[:2]],
+            optimizer.steps,
+            lattices=best,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class AnnealingTask:
+    """One stretch of an annealing, which may be longer than one task."""
+
+    problem: SurrogateProblem
+    geometry: Floats
+    seed: int
+    seconds: float
+    heat: float
+    """The first temperature, as a share of ``loss``."""
+    loss: float
+    """What wakes take from a typical turbine."""
+    stretch: tuple[float, float]
+    """The part of the whole annealing that this task does, within 0 to 1."""
+    stride: float
+
+    def __call__(self) -> TaskResult:
+        optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
+        began = clock()
+        candidate, stride = Candidate(-np.inf, self.geometry), self.stride
+        done, moves = 0.0, 1000
+        while done < 1:
+            temperature, before = self._temperature(done), clock()
+            candidate, stride = optimizer.annealed(candidate.geometry, temperature, moves, stride)
+            done = (clock() - began) / self.seconds
+            moves = int(min(moves * self.seconds / 40 / max(clock() - before, 1e-5), 3 * moves)) + 1
+        candidate = optimizer.repaired(candidate.geometry)
+        return TaskResult(
+            [optimizer.polished(candidate) if self.stretch[1] == 1 else candidate],
+            optimizer.steps,
+            stride,
+        )
+
+    def _temperature(self, done: float) -> float:
+        progress = self.stretch[0] + done * (self.stretch[1] - self.stretch[0])
+        logs = np.log([self.heat, self.heat / _COOLING, _FROZEN])
+        return self.loss * float(np.exp(np.interp(progress, (0, _SETTLING, 1), logs)))
+
+
+@dataclass(frozen=True, eq=False)
+class HoppingTask:
+    """One stretch of basin hopping: kick, descend, and keep the new optimum unless far worse."""
+
+    problem: SurrogateProblem
+    geometry: Floats
+    seed: int
+    seconds: float
+    temperature: float
+    afresh: bool
+    """Whether to start from random places."""
+
+    def __call__(self) -> TaskResult:
+        """The candidates are the best optimum met, and the one to go on from."""
+        optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
+        began = clock()
+        best = candidate = (optimizer.restarted if self.afresh else optimizer.repaired)(
+            self.geometry
+        )
+        hops = 0
+        while clock() - began < self.seconds:
+            hops += 1
+            bar = candidate.value - self.temperature * optimizer.rng.standard_exponential()
+            trial = optimizer.descended(kicked(optimizer, candidate.geometry), bar=bar)
+            if trial.value > bar:
+                candidate = trial
+                best = max(best, candidate, key=lambda either: either.value)
+        return TaskResult([optimizer.polished(best), candidate], optimizer.steps, hops=hops)

@@ -1,0 +1,141 @@
+"""A layout's mean power under random errors of position and of the wind rose.
+
+After Rodrigues, Bauer and Pierik (2013), section 7. Each function gives rows of the farm's mean
+power and of its wake-free power, W. A draw depends on the seed, the sample and the turbine or
+sector alone, so all layouts meet the same errors, and more samples extend fewer.
+
+As everywhere, an extension's power is its own less what it takes from the existing turbines.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.case import Case
+from wflo_mdao.compiled.threads import share_out
+from wflo_mdao.flow.power import PowerCurves, power_curve
+from wflo_mdao.flow.solver.selection import farm_array, solver_for
+from wflo_mdao.flow.solver.steps import SPEED_UP
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.results.flow_map import all_turbines, mean_per_speed
+
+_BLOCK = 100  # samples
+_POSITION, _ROSE = range(2)  # random streams
+_NODES = np.arange(-60, 61) / 10  # standard deviations of a sector's speed
+
+
+class PowerSampler:
+    """A case's layout, ready to be solved many times."""
+
+    def __init__(self, case: Case) -> None:
+        layout, self._own = all_turbines(case), len(case.layout)
+        self._counted = self._own + _existing(case)
+        self._ambient, self._radius = case.wind.turbulence, layout.rotor_radius
+        self._array = farm_array(layout.geometry, case.wind)
+        self._solver = solver_for(case.wake, case.wind, case.turbines, layout.kind)
+        self._curves = PowerCurves(case.wind, case.turbines, layout.kind)
+        free, _ = self._curves.wake_free(self._array[SPEED_UP], self._radius)
+        self._free, self._before = free[: self._own].sum(), _before(case, np.zeros(1)).sum()
+
+    def powers(self, moves: Floats | None = None) -> Floats:
+        """The powers as the layout stands, or with (sample, turbine, axis) moves."""
+        steps = np.zeros((1, self._own, 2)) if moves is None else moves
+        result = np.full((2, len(steps)), self._free)
+
+        def run(first: int, stop: int) -> None:
+            farm, flow = self._array.copy(), None
+            for sample in range(first, stop):
+                farm[:2, : self._own] = self._array[:2, : self._own] + steps[sample].T
+                flow = self._solver.solve(farm, self._ambient, spent=flow)
+                power = self._curves.mean(flow.states.speed, self._radius)
+                result[0, sample] = power[: self._counted].sum() - self._before
+
+        share_out(run, len(steps), len(steps) * int(np.prod(self._solver.shape)))
+        return result
+
+
+def normal_draws(seed: int, stream: int, samples: int, items: int) -> Iterator[Floats]:
+    """Blocks of (sample, item, 2) standard normal numbers."""
+    for first in range(0, samples, _BLOCK):
+        block = np.random.default_rng([seed, stream, first]).standard_normal((items, _BLOCK, 2))
+        yield block.swapaxes(0, 1)[: samples - first]
+
+
+def under_position_noise(case: Case, samples: int, seed: int, sigma: float) -> Iterator[Floats]:
+    """Blocks of powers, with every x and y moved by its own normal error (eq. 14)."""
+    farm = PowerSampler(case)
+    for draws in normal_draws(seed, _POSITION, samples, len(case.layout)):
+        yield farm.powers(sigma * draws) if sigma else farm.powers().repeat(len(draws), axis=1)
+
+
+def under_rose_noise(
+    case: Case, samples: int, seed: int, speed_sigma: float, share_sigma: float
+) -> Iterator[Floats]:
+    """Blocks of powers, with a normal error on each given sector's speeds and share (eq. 15).
+
+    A direction's power depends on its own speeds alone. So it is solved at some shifts of them,
+    and each sample reads its own shift from that table.
+    """
+    nodes = speed_sigma * _NODES if speed_sigma else np.zeros(1)
+    own, origins = len(case.layout), _origins(case)
+    table = _powers_by_shift(case, all_turbines(case), nodes, (own + _existing(case), own))
+    table[0] -= _before(case, nodes)
+    shares = case.given_wind.probability.sum(axis=1)
+    shares /= shares.sum() or 1.0
+    directions = np.arange(len(origins))
+    for draws in normal_draws(seed, _ROSE, samples, len(shares)):
+        factors = np.maximum(1 + share_sigma * draws[..., 1] / np.maximum(shares, 1e-100), 1e-12)
+        factors /= (factors @ shares)[:, None] if shares.any() else 1.0
+        place = np.interp(speed_sigma * draws[..., 0] @ origins.T, nodes, np.arange(len(nodes)))
+        below = np.floor(place).astype(int)
+        low, high = table[:, below, directions], table[:, np.ceil(place).astype(int), directions]
+        yield ((low + (place - below) * (high - low)) * (factors @ origins.T)).sum(axis=2)
+
+
+def _origins(case: Case) -> Floats:
+    """For each modelled direction, the parts of its wind that come from each given sector."""
+    given, wind = case.given_wind, case.wind
+    if wind is given:
+        return np.eye(len(given.directions))
+    parts = given.shares_in(wind.directions, wind.sector_width or 360.0) * given.probability.sum(1)
+    return parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+
+
+def _existing(case: Case) -> int:
+    return case.standing.existing if case.standing else 0
+
+
+def _before(case: Case, shifts: Floats) -> Floats:
+    """The existing turbines' power without the layout, by (shift, direction)."""
+    if not (case.standing and case.standing.existing):
+        return np.zeros((1, 1))
+    return _powers_by_shift(case, case.standing.layout, shifts, (case.standing.existing, 0))[0]
+
+
+def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[int, int]) -> Floats:
+    """The two powers as a (2, shift, direction) array, each of so many of the first turbines."""
+    wind = case.wind
+    farm = farm_array(layout.geometry, wind)
+    curves = [
+        PowerCurves(wind.sectors([d]), case.turbines, layout.kind)
+        for d in range(len(wind.directions))
+    ]
+    # A speed at the very end of a power curve stands for a bin, which the least shift would
+    # switch off as a whole.
+    ends = [power_curve(turbine, wind).knots[[0, -1]] for turbine in case.turbines]
+    step = ~np.isin(wind.speeds, ends) / mean_per_speed(wind)
+    table = np.empty((2, len(shifts), len(curves)))
+    for k, shift in enumerate(shifts):
+        shifted = replace(wind, speeds=np.maximum(wind.speeds + shift * step, 0.0))
+        flow = solver_for(case.wake, shifted, case.turbines, layout.kind).solve(
+            farm, wind.turbulence
+        )
+        free = farm[SPEED_UP, :, None] * shifted.speeds[:, None]
+        for row, speeds, count in zip(table[:, k], (flow.states.speed, free), counts, strict=True):
+            row[:] = [
+                curve.mean(speed[None], layout.rotor_radius)[:count].sum()
+                for curve, speed in zip(curves, speeds, strict=True)
+            ]
+    return table

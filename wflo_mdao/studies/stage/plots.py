@@ -1,0 +1,61 @@
+"""Each stage's own plot, and a layout that starts within them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wflo_mdao.arrays import Indices
+from wflo_mdao.case import Case
+from wflo_mdao.errors import InputError
+from wflo_mdao.groups.farm import siting_rules
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.site import TOLERANCE, Site, merged
+from wflo_mdao.plant.staging import Stages
+from wflo_mdao.siting.plots import nearest_plots, part_of, strips
+
+
+def plots_of(case: Case, stages: Stages) -> tuple[Site, ...]:
+    """The site within each of the case's plots, or else within strips."""
+    grounds = map(merged, stages.plots) if stages.plots else strips(case.site, stages.sizes)
+    plots = []
+    for number, ground in enumerate(grounds, 1):
+        if (plot := part_of(case.site, ground)) is None:
+            raise InputError(
+                f"staging.plots: the plot of stage {number} has no ground that the site allows. "
+                "Move it inside site.boundary."
+            )
+        plots.append(plot)
+    return tuple(plots)
+
+
+def moved_into_plots(case: Case, stages: Stages, plots: tuple[Site, ...]) -> tuple[Layout, Indices]:
+    """The case's layout moved into the plots, if it may move, and each turbine's stage."""
+    layout = case.layout
+    plot = nearest_plots(plots, stages.sizes, layout)
+    if "position" not in case.design:
+        return layout, plot + 1
+    rules, rng = siting_rules(case, (plots, plot)), np.random.default_rng(0)
+    smallest = replace(layout, rotor_radius=case.least_rotor_radius).geometry
+    for geometry in layout.geometry, smallest:
+        places = rules.repaired(geometry)
+        if rules.violation(places) > TOLERANCE:
+            places = rules.scattered(rng, geometry)
+        if rules.violation(places) <= TOLERANCE:
+            break
+    else:
+        for index, site in enumerate(plots):
+            _require_room(case, site, np.flatnonzero(plot == index), index + 1)
+    return replace(layout, x=places[0], y=places[1]), plot + 1
+
+
+def _require_room(case: Case, site: Site, turbines: Indices, number: int) -> None:
+    alone = replace(case, layout=case.layout.subset(turbines))
+    rules = siting_rules(alone, ([site], np.zeros(len(turbines), dtype=np.int64)))
+    smallest = replace(alone.layout, rotor_radius=alone.least_rotor_radius).geometry
+    if rules.violation(rules.scattered(np.random.default_rng(0), smallest)) > TOLERANCE:
+        apart = 2 * site.min_spacing * smallest[3].min()
+        raise InputError(
+            f"staging.plots: the plot of stage {number}, of {site.region.area:,.0f} m², is too "
+            f"small: no way was found to place {len(turbines)} turbines {apart:,.0f} m apart in "
+            "it. Enlarge it, or lower staging.sizes or site.min_spacing."
+        )
