@@ -55,6 +55,8 @@ class Case:
     staging: Staging = field(default_factory=Staging, repr=False)
     document: Mapping[str, Any] = field(repr=False)
     """The case file that was loaded, with every table inside it."""
+    inputs: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """What was taken from each file and what was left, as JSON values."""
 
     @property
     def objectives(self) -> tuple[str, ...]:

@@ -44,6 +44,7 @@ def assessed(case: Case, *, final: bool = False) -> Result:
         "capacity_mw": case.capacity / 1e6,
         **existing,
         **economic_figures(case, problem, final),
+        "inputs": dict(case.inputs),
         "feasible": not violations,
         "violations": violation_rows(violations),
         "turbines": [dict(zip(columns, row, strict=True)) for row in rows],
