@@ -14,16 +14,19 @@ if TYPE_CHECKING:
     from wflo_mdao.api import compare, optimize, resume, sensitivity, stage, sweep
     from wflo_mdao.drivers.catalogue import make_driver
     from wflo_mdao.files.case_file import load_case
+    from wflo_mdao.groups.farm import WindFarm
     from wflo_mdao.groups.problem import build_problem
     from wflo_mdao.recording.reader import read_designs
-    from wflo_mdao.studies.evaluate import evaluate
+    from wflo_mdao.studies.evaluate import evaluate, make_evaluator
 
 _HOMES = {
+    "WindFarm": "groups.farm",
     "build_problem": "groups.problem",
     "compare": "api",
     "evaluate": "studies.evaluate",
     "load_case": "files.case_file",
     "make_driver": "drivers.catalogue",
+    "make_evaluator": "studies.evaluate",
     "optimize": "api",
     "read_designs": "recording.reader",
     "resume": "api",
@@ -35,12 +38,14 @@ _HOMES = {
 __all__ = [
     "InputError",
     "WfloWarning",
+    "WindFarm",
     "__version__",
     "build_problem",
     "compare",
     "evaluate",
     "load_case",
     "make_driver",
+    "make_evaluator",
     "optimize",
     "read_designs",
     "resume",

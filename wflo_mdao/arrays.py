@@ -20,3 +20,7 @@ def dense(values: ArrayLike) -> Floats:
     """The one array type that kernels are compiled for: writable, contiguous float64."""
     array = np.ascontiguousarray(values, dtype=np.float64)
     return array if array.flags.writeable else array.copy()
+
+
+NO_STATES = np.empty((0, 0, 0))
+"""Stands for a (direction, turbine, speed) array that a kernel is neither to read nor to fill."""

@@ -1,21 +1,25 @@
 """A design problem, resolved: what every layer above the physics is handed."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.economics import Economics
+from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.design import Limits, Placement, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.staging import Staging
-from wflo_mdao.plant.standing import Standing
+from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.turbine import TurbineType, rated_power_per_square_radius
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.siting.rules import SitingRules
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,12 @@ class Case:
     economics: Economics | None
     standing: Standing | None = field(default=None, repr=False)
     staging: Staging = field(default_factory=Staging, repr=False)
+    curve_speeds: Floats | None = field(default=None, repr=False)
+    """If given, the power and thrust curves at these speeds are inputs of the model."""
+    priced_as: tuple[TurbineType, ...] = field(default=(), repr=False)
+    """The case file's types, where a user's curves have taken their place in ``turbines``."""
+    prescribed: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    """Values of the model's variables that a user's components gave for this very layout."""
     document: Mapping[str, Any] = field(repr=False)
     """The case file that was loaded, with every table inside it."""
     inputs: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -76,13 +86,66 @@ class Case:
         return rated_power_per_square_radius(self.turbines, self.layout.kind)
 
     @property
+    def rating_follows_rotor(self) -> bool:
+        """Whether rated power is in proportion to swept area, and not a variable of its own."""
+        return self.layout.rated_power is None and self.curve_speeds is None
+
+    @property
+    def rated_power(self) -> Floats:
+        """Each turbine's, W."""
+        if self.layout.rated_power is not None:
+            return self.layout.rated_power
+        return self.rated_power_per_square_radius * self.layout.rotor_radius**2
+
+    @property
     def capacity(self) -> float:
         """The layout's rated power, W."""
+        if self.layout.rated_power is not None:
+            return float(self.layout.rated_power.sum())
         return float(self.rated_power_per_square_radius @ self.layout.rotor_radius**2)
+
+    def siting_rules(self, plots: tuple[Sequence[Site], Indices] | None = None) -> SitingRules:
+        """The rules of the site, less the room that standing turbines need.
+
+        ``plots`` are some parts of the site, and each turbine's index among them.
+        """
+        sites, plot = plots or ([self.site], np.zeros(len(self.layout), dtype=np.int64))
+        least = self.least_rotor_radius.min()
+        return SitingRules([cleared(site, self.standing, least) for site in sites], plot)
+
+    def subset(self, turbines: ArrayLike) -> "Case":
+        """The case with the turbines that a mask or a list of indices picks."""
+        prescribed = dict(self.prescribed)
+        for name, axis in ("water_depth", 0), ("rotor_speed", 1), ("turbulence", 1):
+            if name in prescribed:
+                chosen = np.arange(len(self.layout))[np.asarray(turbines)]
+                prescribed[name] = prescribed[name].take(chosen, axis)
+        return replace(self, layout=self.layout.subset(turbines), prescribed=prescribed)
 
     def as_it_stands(self) -> "Case":
         """The case without the parameterisations, whose model takes its layout exactly."""
         return replace(self, placement=None, sizing=replace(self.sizing, groups=None))
+
+    def with_curve_inputs(self, speeds: ArrayLike) -> "Case":
+        """The same case, in whose model the curves at these speeds are inputs."""
+        try:
+            knots = np.array(speeds, dtype=float)
+        except (TypeError, ValueError):
+            knots = np.empty(0)
+        rising = knots.ndim == 1 and len(knots) > 1 and (np.diff(knots) > 0).all()
+        if not (rising and knots[0] >= 0 and np.isfinite(knots[-1])):
+            raise InputError("curve_speeds: give two or more rising wind speeds, in m/s")
+        for turbine in self.turbines:
+            speed = turbine.power.knots
+            running = turbine.power((speed[1:] + speed[:-1]) / 2) > 0
+            low, high = speed[:-1][running].min(initial=np.inf), speed[1:][running].max(initial=0)
+            if low < knots[0] or high > knots[-1]:
+                message = (
+                    f"curve_speeds: {turbine.name} runs from {low:g} to {high:g} m/s, but there is "
+                    f"no power outside {knots[0]:g} to {knots[-1]:g} m/s. Widen the speeds."
+                )
+                warnings.warn(message, WfloWarning, stacklevel=2)
+        return replace(self, curve_speeds=knots)
 
     def on_directions(self, count: int) -> "Case":
         """The same case on another number of wind directions."""

@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import importlib
 import pkgutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Annotated, Any, TypeVar
 
@@ -30,6 +30,11 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> str:
     return (
         f"unknown {what} '{name}'.{hint} Choose from: {', '.join(choices) or '(there are none)'}."
     )
+
+
+def listed(names: Sequence[str], last: str = "and") -> str:
+    """Names as a phrase."""
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]
 
 
 def explain(error: ValidationError, prefix: str = "") -> str:

@@ -12,9 +12,9 @@ import argparse
 import warnings
 
 import numpy as np
+from wflo_mdao.groups.staged_problems import subset_problem
 
 import wflo_mdao as wflo
-from wflo_mdao.groups.staged_problems import subset_problem
 from wflo_mdao.studies.stage import stage
 
 CASES = ("dupont-square", "dupont-rectangle", "dupont-square-multi", "dupont-rectangle-multi")

@@ -26,7 +26,7 @@ def test_a_users_wake_component_takes_the_place_of_ours():
     case = wflo.load_case("iea37-16")
     problem = wflo.build_problem(
         case,
-        wake=HalfWind(model=case.wake, wind=case.wind, turbines=case.turbines, layout=case.layout),
+        wake=HalfWind(case=case),
     )
     problem.driver = wflo.make_driver("auto", max_evals=30)
     problem.setup()

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 from farms import irregular
+from wflo_mdao.groups.staged_problems import subset_problem
 
 from wflo_mdao.drivers.search_driver import SearchDriver
-from wflo_mdao.groups.staged_problems import subset_problem
 from wflo_mdao.search.populations.micro_ga import MicroGa, crossed, mutated
 from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thinned
 

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from farms import assert_totals_match, irregular
+from wflo_mdao.groups.staged_problems import design_problem, weighted_problem, worth_problem
+from wflo_mdao.studies.stage.plots import plots_of
+from wflo_mdao.studies.stage.summary import present_worth_of
 
 import wflo_mdao as wflo
 from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
 from wflo_mdao.evaluation.formulation import Formulation
-from wflo_mdao.groups.staged_problems import design_problem, weighted_problem, worth_problem
 from wflo_mdao.studies.stage import stage
-from wflo_mdao.studies.stage.plots import plots_of
-from wflo_mdao.studies.stage.summary import present_worth_of
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:The gain in", "ignore:Inefficient choice", "error:.*cannot be impacted"

@@ -14,6 +14,7 @@ _KINDS = {
     "reduced": "Reduced rose",
     "gradient": "Gradients",
     "surrogate": "Surrogate",
+    "infeasible": "Infeasible",
 }
 _TO_TARGET = {
     "seconds_to_target": ("Seconds", ",.2f"),

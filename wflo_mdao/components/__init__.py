@@ -1,1 +1,35 @@
-"""OpenMDAO components: thin wrappers that add units and partials to the array functions."""
+"""OpenMDAO components: thin wrappers with units and partials. Those in ``__all__`` are public.
+
+Each is built from its own options, or as ``Wakes(case)``, which takes them from a case.
+"""
+
+from wflo_mdao.components.curves import SpecificPower
+from wflo_mdao.components.extent import LandArea, TreeLength
+from wflo_mdao.components.fatigue import EffectiveTurbulence
+from wflo_mdao.components.finance import CashFlow, NetEnergy, Revenue
+from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
+from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
+from wflo_mdao.components.siting import Boundary, Spacing
+from wflo_mdao.components.sizes import Capacity, Clearance, RatedPower
+from wflo_mdao.components.wakes import Wakes
+
+__all__ = [
+    "AmbientTurbulence",
+    "AnnualEnergy",
+    "Boundary",
+    "Capacity",
+    "CashFlow",
+    "Clearance",
+    "EffectiveTurbulence",
+    "Inflow",
+    "LandArea",
+    "NetEnergy",
+    "Power",
+    "RatedPower",
+    "Revenue",
+    "Spacing",
+    "SpecificPower",
+    "TreeLength",
+    "WakeFreePower",
+    "Wakes",
+]

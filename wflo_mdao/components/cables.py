@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.arrays import NO_STATES, Floats, Indices
+from wflo_mdao.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions
 from wflo_mdao.electrical.losses import UNBUILT, CableFlows
 from wflo_mdao.electrical.network import Network, NoRouteError, Router
-from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class CableNetwork(OffshoreComponent):
     """One cable from each turbine that stands. Partials hold the tree and the cable types fixed."""
 
-    uses = ("terms", "site", "turbines", "layout")
+    uses = ("terms", "site", "count")
 
     def initialize(self) -> None:
         super().initialize()
@@ -26,10 +26,7 @@ class CableNetwork(OffshoreComponent):
         self.router = Router(self.options["site"], self.terms.cables, self.terms.laying_per_m)
         self.network: Network | None = None
         self._landfall = self.terms.transmission.landfall
-        self._rating = rated_power_per_square_radius(
-            self.options["turbines"], self.options["layout"].kind
-        )
-        self.takes("x", "y", "rotor_radius", "built")
+        self.takes("x", "y", "rated_power", "built")
         self.gives("route_length", "cable_parent", "cable_type", shape=self.count)
         self.gives("cable_length", "export_length", "substation_count")
         self.declare_partials(["route_length", "cable_length", "export_length"], ["x", "y"])
@@ -65,7 +62,7 @@ class CableNetwork(OffshoreComponent):
         built, points = built_positions(inputs)
         if not len(built):
             return built, None
-        rating = (self._rating * inputs["rotor_radius"] ** 2)[built]
+        rating = inputs["rated_power"][built]
         try:
             return built, self.router.connect(points, rating, self.options["exact"])
         except NoRouteError as error:
@@ -76,12 +73,14 @@ class ArrayCables(OffshoreComponent):
     """The cables' price and mean loss. Each is as long as its route, plus the rise from the seabed
     to the hub at either turbine, plus a spare share (Pillai et al. 2017, section 2.3.5)."""
 
-    uses = ("terms", "wind", "turbines", "layout")
+    uses = ("terms", "wind", *CURVE_OPTIONS)
 
     def setup(self) -> None:
         super().setup()
         wind, cabling = self.options["wind"], self.terms.cables
-        self._flows = CableFlows(wind, self.options["turbines"], self.options["layout"].kind)
+        curves = CurveInput(self, SPECIFIC_POWER)
+        self._flows = CableFlows(wind, curves.turbines, self.options["layout"].kind)
+        self._given = curves.in_table(self._flows.table)
         # The last column, of zeros, is the one that the type UNBUILT picks.
         rates = [(cable.price_per_m, cabling.loss_factor(cable)) for cable in cabling.catalogue]
         self._rates = np.array([*rates, (0.0, 0.0)]).T * (1 + cabling.spare_share)
@@ -92,6 +91,8 @@ class ArrayCables(OffshoreComponent):
         self.gives("cable_supply", "cable_loss")
         self.declare_partials("*", ["route_length", "hub_height", "water_depth"])
         self.declare_partials("cable_loss", ["rotor_speed", "rotor_radius"])
+        if self._given:
+            self.declare_partials("cable_loss", SPECIFIC_POWER)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         parent, length, price, factor = self._cables(inputs)
@@ -104,7 +105,12 @@ class ArrayCables(OffshoreComponent):
         parent, length, price, factor = self._cables(inputs)
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
         slopes = np.zeros(speed.shape)
-        square, by_area = self._flows.mean_squares(speed, radius, parent, factor * length, slopes)
+        by_curve = np.zeros(speed.shape) if self._given else NO_STATES
+        square, by_area = self._flows.mean_squares(
+            speed, radius, parent, factor * length, slopes, by_curve
+        )
+        if self._given:
+            partials["cable_loss", SPECIFIC_POWER] = self._given.summed(speed, by_curve).ravel()
         partials["cable_loss", "rotor_speed"] = slopes.ravel()
         partials["cable_loss", "rotor_radius"] = 2 * by_area / radius
         inner = (parent != UNBUILT) & (parent < self.count)
@@ -115,6 +121,8 @@ class ArrayCables(OffshoreComponent):
 
     def _cables(self, inputs: Any) -> tuple[Indices, Floats, Floats, Floats]:
         """Each cable's parent, its length without the spare, and a metre's price and loss."""
+        if self._given:
+            self._given.fill(inputs[SPECIFIC_POWER])
         parent = inputs["cable_parent"].round().astype(np.int64)
         rise = inputs["hub_height"] + inputs["water_depth"]
         length = (

@@ -3,16 +3,15 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.electrical.spanning_tree import spanning_tree, tree_length
 from wflo_mdao.siting.hull import hull_area
 from wflo_mdao.siting.spacing import pair_headings
 
 
-class _OfPositions(om.ExplicitComponent):
+class _OfPositions(Component):
     output: str
 
     def initialize(self) -> None:

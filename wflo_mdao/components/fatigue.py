@@ -2,15 +2,13 @@
 
 from typing import Any
 
-import openmdao.api as om
-
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.components.power import by_own_states
 from wflo_mdao.flow.fatigue import effective_turbulence, effective_turbulence_slopes
 
 
-class EffectiveTurbulence(om.ExplicitComponent):
+class EffectiveTurbulence(Component):
     """Each turbine's effective turbulence intensity, after Frandsen."""
 
     def initialize(self) -> None:

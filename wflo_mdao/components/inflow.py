@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 
 
-class Inflow(om.ExplicitComponent):
+class Inflow(Component):
     """The power law: (hub height / the rose's height)^shear. No wind meets an unbuilt turbine."""
 
     def initialize(self) -> None:
@@ -19,7 +18,7 @@ class Inflow(om.ExplicitComponent):
         count, wind = self.options["count"], self.options["wind"]
         self.add_input("hub_height", np.full(count, wind.height), **describe("hub_height"))
         self.add_input("built", np.ones(count), **describe("built"))
-        self.add_input("shear", wind.shear, units=None, desc="The power law's exponent")
+        self.add_input("shear", wind.shear, **describe("shear"))
         self.add_output("speed_up", shape=count, **describe("speed_up"))
         each = np.arange(count)
         self.declare_partials("speed_up", ["hub_height", "built"], rows=each, cols=each)
@@ -38,7 +37,7 @@ class Inflow(om.ExplicitComponent):
         partials["speed_up", "shear"] = speed_up * np.log(ratio)
 
 
-class AmbientTurbulence(om.ExplicitComponent):
+class AmbientTurbulence(Component):
     """The rose's turbulence intensity by direction and speed, times a factor."""
 
     def initialize(self) -> None:
@@ -46,7 +45,7 @@ class AmbientTurbulence(om.ExplicitComponent):
 
     def setup(self) -> None:
         table = self.options["wind"].turbulence
-        self.add_input("turbulence_factor", 1.0, units=None, desc="Scales the rose's turbulence")
+        self.add_input("turbulence_factor", 1.0, **describe("turbulence_factor"))
         self.add_output("ambient_turbulence", table.copy(), **describe("ambient_turbulence"))
         self.declare_partials("ambient_turbulence", "turbulence_factor")
 

@@ -3,15 +3,14 @@
 from typing import Any, ClassVar
 
 import numpy as np
-import openmdao.api as om
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.economics.offshore.terms import Offshore
 
 
-class OffshoreComponent(om.ExplicitComponent):
+class OffshoreComponent(Component):
     """A part of the offshore model. It has the shared options that ``uses`` names."""
 
     uses: ClassVar[tuple[str, ...]] = ("terms", "count")

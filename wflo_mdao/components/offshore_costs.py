@@ -1,4 +1,4 @@
-"""The cost elements of an offshore farm (Pillai et al. 2017, Table 1), and its LCOE."""
+"""The cost elements of an offshore farm (Pillai et al. 2017, Table 1)."""
 
 from dataclasses import fields
 from typing import Any
@@ -7,8 +7,6 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions, is_built
-from wflo_mdao.components.power import HOURS_PER_YEAR
-from wflo_mdao.economics.offshore.cash_flow import Schedule
 from wflo_mdao.economics.offshore.supply import foundation_cost, turbine_cost
 from wflo_mdao.economics.offshore.terms import Vessels
 from wflo_mdao.economics.offshore.voyages import sailed
@@ -17,8 +15,6 @@ from wflo_mdao.electrical.region import headings
 JOBS = tuple(field.name for field in fields(Vessels))
 """The entries of ``vessel_cost``."""
 SUPPLIES = ("turbine_supply", "foundation_supply", "cable_supply")
-CASH_INPUTS = ("capital_cost", "annual_om_cost", "decommissioning_cost")
-_CALENDAR_HOURS = 8766.0  # eq. 2
 
 
 class Supply(OffshoreComponent):
@@ -126,15 +122,17 @@ class ProjectCosts(OffshoreComponent):
         }
         self.takes(*SUPPLIES, *self._link, "port_distance", shape=1)
         self.takes("vessel_cost", shape=len(JOBS))
-        self.gives("transmission_cost", *CASH_INPUTS)
-        self.declare_partials("capital_cost", list(SUPPLIES), val=markup)
-        self.declare_partials("capital_cost", "vessel_cost", val=markup * self._installation[None])
+        self.gives("transmission_cost", "base_capital_cost", "base_om_cost", "decommissioning_cost")
+        self.declare_partials("base_capital_cost", list(SUPPLIES), val=markup)
+        self.declare_partials(
+            "base_capital_cost", "vessel_cost", val=markup * self._installation[None]
+        )
         self.declare_partials("decommissioning_cost", "vessel_cost", val=self._removal[None])
-        self.declare_partials("annual_om_cost", "port_distance")
+        self.declare_partials("base_om_cost", "port_distance")
         for name, rate in self._link.items():
-            shares = {"transmission_cost": 1.0, "capital_cost": markup}
-            for output, share in (shares | {"annual_om_cost": link.om_share}).items():
-                if share * rate or (output, name) == ("annual_om_cost", "capacity"):
+            shares = {"transmission_cost": 1.0, "base_capital_cost": markup}
+            for output, share in (shares | {"base_om_cost": link.om_share}).items():
+                if share * rate or (output, name) == ("base_om_cost", "capacity"):
                     self.declare_partials(output, name, val=share * rate or None)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
@@ -143,64 +141,17 @@ class ProjectCosts(OffshoreComponent):
         installation = self._installation @ inputs["vessel_cost"]
         upkeep = self._upkeep(inputs) * inputs["capacity"][0]
         outputs["transmission_cost"] = link
-        outputs["capital_cost"] = self._markup * (supply + installation + link)
-        outputs["annual_om_cost"] = upkeep + self.terms.transmission.om_share * link
+        outputs["base_capital_cost"] = self._markup * (supply + installation + link)
+        outputs["base_om_cost"] = upkeep + self.terms.transmission.om_share * link
         outputs["decommissioning_cost"] = self._removal @ inputs["vessel_cost"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         of_link = self.terms.transmission.om_share * self._link["capacity"]
-        partials["annual_om_cost", "capacity"] = self._upkeep(inputs) + of_link
+        partials["base_om_cost", "capacity"] = self._upkeep(inputs) + of_link
         by_distance = self.terms.om_per_kw_km_year * 1e-6 * inputs["capacity"]
-        partials["annual_om_cost", "port_distance"] = by_distance
+        partials["base_om_cost", "port_distance"] = by_distance
 
     def _upkeep(self, inputs: Any) -> float:
         """A year's O&M for one watt."""
         kilometres = inputs["port_distance"][0] * 1e-3
         return (self.terms.om_per_kw_year + self.terms.om_per_kw_km_year * kilometres) * 1e-3
-
-
-class CashFlow(OffshoreComponent):
-    """Net energy (eq. 2), LCOE (eq. 1), NPV and profit. LCOE is infinite without energy."""
-
-    def setup(self) -> None:
-        super().setup()
-        schedule = Schedule.of(self.terms)
-        hours = _CALENDAR_HOURS * self.terms.availability
-        energy = np.array([0.0, 0.0, 0.0, hours / HOURS_PER_YEAR, -hours * 1e-6])
-        cash = schedule.cash[:3].T @ np.eye(3, 5) + np.outer(schedule.price, energy)
-        self._sources = (*CASH_INPUTS, "aep", "cable_loss")
-        self._linear_outputs = ("net_aep", "annual_revenue", "profit", "npv")
-        mean_price = schedule.price.sum() / self.terms.lifetime
-        # Every sum is linear in the inputs: the outputs, then LCOE's numerator and denominator.
-        self._sums = np.array(
-            [
-                energy,
-                mean_price * energy,
-                cash.sum(axis=0),
-                schedule.discount @ cash,
-                -schedule.discount @ cash * (energy == 0),
-                schedule.discount @ schedule.running * energy,
-            ]
-        )
-        self.takes(*self._sources, shape=1)
-        self.gives(*self._linear_outputs, "lcoe")
-        self.declare_partials("lcoe", "*")
-        for output, row in zip(self._linear_outputs, self._sums, strict=False):
-            for column in np.flatnonzero(row):
-                self.declare_partials(output, self._sources[column], val=row[column])
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        *linear, cost, energy = self._totals(inputs)
-        for name, value in zip(self._linear_outputs, linear, strict=True):
-            outputs[name] = value
-        outputs["lcoe"] = cost / energy if energy > 0 else np.inf
-
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
-        *_, cost, energy = self._totals(inputs)
-        per_energy = 1 / energy if energy > 0 else 0.0
-        slopes = (self._sums[-2] - cost * per_energy * self._sums[-1]) * per_energy
-        for name, slope in zip(self._sources, slopes, strict=True):
-            partials["lcoe", name] = slope
-
-    def _totals(self, inputs: Any) -> list[float]:
-        return (self._sums @ [inputs[name][0] for name in self._sources]).tolist()

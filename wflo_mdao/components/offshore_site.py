@@ -11,7 +11,6 @@ from wflo_mdao.components.offshore_base import (
     positions,
 )
 from wflo_mdao.economics.offshore.bathymetry import Bathymetry
-from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class WaterDepth(OffshoreComponent):
@@ -67,24 +66,22 @@ class PositionMargin(OffshoreComponent):
 
 
 class CableMargin(OffshoreComponent):
-    """The radius at which a turbine would fill the largest cable, less its own."""
-
-    uses = ("terms", "turbines", "layout")
+    """How far each rotor can grow, at its specific power, before it fills the largest cable."""
 
     def setup(self) -> None:
         super().setup()
         each, cabling = np.arange(self.count), self.terms.cables
-        capacity = cabling.capacity(cabling.largest)
-        self._largest = np.sqrt(
-            capacity
-            / rated_power_per_square_radius(self.options["turbines"], self.options["layout"].kind)
-        )
-        self.takes("rotor_radius", "built")
+        self._capacity = cabling.capacity(cabling.largest)
+        self.takes("rotor_radius", "rated_power", "built")
         self.gives("cable_margin", shape=self.count)
-        self.declare_partials("*", "*", rows=each, cols=each)
+        self.declare_partials("*", ["rotor_radius", "rated_power"], rows=each, cols=each)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["cable_margin"] = self._largest - is_built(inputs) * inputs["rotor_radius"]
+        growth = np.sqrt(self._capacity / inputs["rated_power"])
+        outputs["cable_margin"] = (growth - is_built(inputs)) * inputs["rotor_radius"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        partials["cable_margin", "rotor_radius"] = -is_built(inputs)
+        radius, rating = inputs["rotor_radius"], inputs["rated_power"]
+        growth = np.sqrt(self._capacity / rating)
+        partials["cable_margin", "rotor_radius"] = growth - is_built(inputs)
+        partials["cable_margin", "rated_power"] = -growth * radius / (2 * rating)

@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.siting.grids import deepest_cells, grid_axes
-from wflo_mdao.siting.rules import SitingRules
 
 
-class ArrayLayout(om.ExplicitComponent):
+class ArrayLayout(Component):
     """The nodes of a rectangular grid that lie deepest in the site.
 
     The partials hold the choice of nodes fixed.
     """
 
     def initialize(self) -> None:
-        self.options.declare("rules", types=SitingRules, recordable=False)
+        declare(self.options, "rules")
 
     def setup(self) -> None:
         self.add_input("array_spacing", shape=2, units="m", desc="Along a row, and between rows")
@@ -47,7 +46,7 @@ class ArrayLayout(om.ExplicitComponent):
         return grid_axes(orientation), deepest_cells(self.options["rules"], *grid)
 
 
-class ChosenPositions(om.ExplicitComponent):
+class ChosenPositions(Component):
     """The allowed positions with the highest ``chosen``, as many as there are turbines."""
 
     def initialize(self) -> None:
@@ -69,7 +68,7 @@ class ChosenPositions(om.ExplicitComponent):
         ]
 
 
-class ChosenTurbines(om.ExplicitComponent):
+class ChosenTurbines(Component):
     """Builds a turbine at every allowed position whose ``chosen`` is at least one half."""
 
     def initialize(self) -> None:

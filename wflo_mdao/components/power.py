@@ -1,14 +1,15 @@
 """From the wind at the rotors to power and energy."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 from scipy.sparse import csc_matrix
 
+from wflo_mdao.components.base import Component, declare
+from wflo_mdao.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
-from wflo_mdao.flow.power import PowerCurves
+from wflo_mdao.flow.power import PowerCurves, power_on
 
 HOURS_PER_YEAR = 8760.0
 
@@ -21,15 +22,27 @@ def by_own_states(shape: tuple[int, ...]) -> csc_matrix:
     return csc_matrix((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), (shape[1], len(rows)))
 
 
-class _OnPowerCurves(om.ExplicitComponent):
+class _OnPowerCurves(Component):
     def initialize(self) -> None:
-        declare(self.options, "wind", "turbines", "layout")
+        declare(self.options, "wind", *CURVE_OPTIONS)
 
     def setup(self) -> None:
-        layout = self.options["layout"]
-        self._curves = PowerCurves(self.options["wind"], self.options["turbines"], layout.kind)
+        wind, layout = self.options["wind"], self.options["layout"]
+        curves = CurveInput(self, SPECIFIC_POWER)
+        self._curves = PowerCurves(wind, curves.turbines, layout.kind)
+        self._given = curves.in_table(self._curves.table, partial(power_on, wind))
         self._each = np.arange(len(layout))
         self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
+
+    def _declare_curve_partials(self, output: str) -> None:
+        if self._given:
+            rows, cols = self._given.sparsity
+            self.declare_partials(output, SPECIFIC_POWER, rows=rows, cols=cols)
+
+    def _current(self, inputs: Any) -> PowerCurves:
+        if self._given:
+            self._given.fill(inputs[SPECIFIC_POWER])
+        return self._curves
 
 
 class Power(_OnPowerCurves):
@@ -44,15 +57,20 @@ class Power(_OnPowerCurves):
         self.add_output("mean_power", shape=shape[1], **describe("mean_power"))
         self.declare_partials("mean_power", "rotor_speed", val=self._by_speed)
         self.declare_partials("mean_power", "rotor_radius", rows=self._each, cols=self._each)
+        self._declare_curve_partials("mean_power")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["mean_power"] = self._curves.mean(inputs["rotor_speed"], inputs["rotor_radius"])
+        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+        outputs["mean_power"] = self._current(inputs).mean(speed, radius)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        slopes = self._by_speed.data.reshape(inputs["rotor_speed"].shape)
-        power = self._curves.mean(inputs["rotor_speed"], inputs["rotor_radius"], slopes)
+        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+        power = self._current(inputs).mean(speed, radius, self._by_speed.data.reshape(speed.shape))
         partials["mean_power", "rotor_speed"] = self._by_speed
-        partials["mean_power", "rotor_radius"] = 2 * power / inputs["rotor_radius"]
+        partials["mean_power", "rotor_radius"] = 2 * power / radius
+        if self._given:
+            slopes = self._given.slopes(speed, self._curves.weighting(radius))
+            partials["mean_power", SPECIFIC_POWER] = slopes.ravel()
 
 
 class WakeFreePower(_OnPowerCurves):
@@ -62,19 +80,25 @@ class WakeFreePower(_OnPowerCurves):
         super().setup()
         self.add_input("speed_up", shape=len(self._each), **describe("speed_up"))
         self.add_output("wake_free_power", shape=len(self._each), **describe("wake_free_power"))
-        self.declare_partials("wake_free_power", "*", rows=self._each, cols=self._each)
+        own = {"rows": self._each, "cols": self._each}
+        self.declare_partials("wake_free_power", ["rotor_radius", "speed_up"], **own)
+        self._declare_curve_partials("wake_free_power")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        power, _ = self._curves.wake_free(inputs["speed_up"], inputs["rotor_radius"])
+        power, _ = self._current(inputs).wake_free(inputs["speed_up"], inputs["rotor_radius"])
         outputs["wake_free_power"] = power
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        power, slope = self._curves.wake_free(inputs["speed_up"], inputs["rotor_radius"])
+        rotors = inputs["speed_up"], inputs["rotor_radius"]
+        power, slope = self._current(inputs).wake_free(*rotors)
         partials["wake_free_power", "speed_up"] = slope
         partials["wake_free_power", "rotor_radius"] = 2 * power / inputs["rotor_radius"]
+        if self._given:
+            slopes = self._given.slopes(*self._curves.wake_free_weighting(*rotors))
+            partials["wake_free_power", SPECIFIC_POWER] = slopes.ravel()
 
 
-class AnnualEnergy(om.ExplicitComponent):
+class AnnualEnergy(Component):
     """A year's energy, before any loss but the wakes', and the share that the wakes leave.
 
     The AEP of an extension is what it adds: its own, less what it takes from existing turbines.

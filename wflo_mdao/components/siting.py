@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.siting.rules import SitingRules
 from wflo_mdao.siting.spacing import pair_gaps, pair_headings
 
 
-class Spacing(om.ExplicitComponent):
+class Spacing(Component):
     """Each pair's distance less the least allowed, which follows the two rotors' sizes."""
 
     def initialize(self) -> None:
-        self.options.declare("rules", types=SitingRules, recordable=False)
+        declare(self.options, "rules")
 
     def setup(self) -> None:
         rules: SitingRules = self.options["rules"]
@@ -38,11 +38,11 @@ class Spacing(om.ExplicitComponent):
         partials["spacing", "rotor_radius"] = -self.options["rules"].min_spacing
 
 
-class Boundary(om.ExplicitComponent):
+class Boundary(Component):
     """Each turbine's signed distance to the nearest border, positive on allowed ground."""
 
     def initialize(self) -> None:
-        self.options.declare("rules", types=SitingRules, recordable=False)
+        declare(self.options, "rules")
 
     def setup(self) -> None:
         each = np.arange(len(self.options["rules"].plot))

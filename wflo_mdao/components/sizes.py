@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
-class SharedSize(om.ExplicitComponent):
+class SharedSize(Component):
     """Gives each turbine its group's hub height or rotor radius."""
 
     def initialize(self) -> None:
@@ -32,7 +31,7 @@ class SharedSize(om.ExplicitComponent):
         outputs[size] = inputs[f"group_{size}"][self.options["groups"]]
 
 
-class Clearance(om.ExplicitComponent):
+class Clearance(Component):
     """The heights of each rotor's lowest and highest point."""
 
     def initialize(self) -> None:
@@ -53,29 +52,42 @@ class Clearance(om.ExplicitComponent):
         outputs["tip_height"] = inputs["hub_height"] + inputs["rotor_radius"]
 
 
-class Capacity(om.ExplicitComponent):
-    """The farm's rated power, at each turbine type's specific power."""
+class RatedPower(Component):
+    """Each turbine's rated power, at its type's specific power."""
 
     def initialize(self) -> None:
         declare(self.options, "turbines", "layout")
 
     def setup(self) -> None:
-        self._per_square_radius = rated_power_per_square_radius(
-            self.options["turbines"], self.options["layout"].kind
-        )
-        count = len(self._per_square_radius)
-        self.add_input("rotor_radius", shape=count, **describe("rotor_radius"))
-        self.add_input("built", np.ones(count), **describe("built"))
+        layout = self.options["layout"]
+        self._factor = rated_power_per_square_radius(self.options["turbines"], layout.kind)
+        each = np.arange(len(layout))
+        self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
+        self.add_output("rated_power", shape=len(each), **describe("rated_power"))
+        self.declare_partials("rated_power", "rotor_radius", rows=each, cols=each)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["rated_power"] = self._factor * inputs["rotor_radius"] ** 2
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        partials["rated_power", "rotor_radius"] = 2 * self._factor * inputs["rotor_radius"]
+
+
+class Capacity(Component):
+    """The rated power of the turbines that are built."""
+
+    def initialize(self) -> None:
+        declare(self.options, "count")
+
+    def setup(self) -> None:
+        for name in ("rated_power", "built"):
+            self.add_input(name, np.ones(self.options["count"]), **describe(name))
         self.add_output("capacity", **describe("capacity"))
         self.declare_partials("capacity", "*")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        per_square_radius = inputs["built"] * self._per_square_radius
-        outputs["capacity"] = per_square_radius @ inputs["rotor_radius"] ** 2
+        outputs["capacity"] = inputs["built"] @ inputs["rated_power"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        radius = inputs["rotor_radius"]
-        partials["capacity", "built"] = self._per_square_radius * radius**2
-        partials["capacity", "rotor_radius"] = (
-            2 * inputs["built"] * self._per_square_radius * radius
-        )
+        partials["capacity", "built"] = inputs["rated_power"]
+        partials["capacity", "rated_power"] = inputs["built"]

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
+from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 
 
-class Running(om.ExplicitComponent):
+class Running(Component):
     """Builds the turbines whose stage lies in a span. It is a switch, without a derivative."""
 
     def initialize(self) -> None:
@@ -26,7 +25,7 @@ class Running(om.ExplicitComponent):
         outputs["built"] = (stage >= self._first - 0.5) & (stage < self._last + 0.5)
 
 
-class TurbineCount(om.ExplicitComponent):
+class TurbineCount(Component):
     """Counts the turbines that are built."""
 
     def initialize(self) -> None:
@@ -39,3 +38,19 @@ class TurbineCount(om.ExplicitComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["turbine_count"] = inputs["built"].sum()
+
+
+class StageSizes(Component):
+    """Counts the turbines of each stage. It has no derivative."""
+
+    def initialize(self) -> None:
+        declare(self.options, "count")
+        self.options.declare("stages", types=int, desc="Number of stages")
+
+    def setup(self) -> None:
+        self._numbers = np.arange(1, self.options["stages"] + 1)[:, None]
+        self.add_input("stage", np.ones(self.options["count"]), **describe("stage"))
+        self.add_output("stage_sizes", shape=len(self._numbers), desc="Turbines in each stage")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["stage_sizes"] = (np.floor(inputs["stage"] + 0.5) == self._numbers).sum(axis=1)

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.components.base import Component
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.standing import Standing
@@ -14,7 +14,7 @@ from wflo_mdao.plant.standing import Standing
 JOINED = (*TURBINE_VARIABLES, "built")
 
 
-class _BesideStanding(om.ExplicitComponent):
+class _BesideStanding(Component):
     def initialize(self) -> None:
         self.options.declare("standing", types=Standing, recordable=False)
         self.options.declare("count", types=int, desc="Number of the layout's turbines")

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import openmdao.api as om
+from wflo_mdao.components.base import Component
 
 
-class WeightedSum(om.ExplicitComponent):
+class WeightedSum(Component):
     """One output: the sum of some scalar inputs, each times its factor."""
 
     def initialize(self) -> None:

@@ -5,39 +5,42 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.arrays import NO_STATES
+from wflo_mdao.components.base import Component, declare
+from wflo_mdao.components.curves import CURVE_OPTIONS, THRUST, CurveInput
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.components.options import declare
 from wflo_mdao.flow.solver.selection import mover_for, solver_for
 from wflo_mdao.flow.solver.wake_solver import Flow
-from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 
 _FARM = (*TURBINE_VARIABLES, "speed_up")
 
 
-class Wakes(om.ExplicitComponent):
+class Wakes(Component):
     """The wind at every rotor in every wind state, and its turbulence if that is wanted.
 
     The Jacobian of an 80-turbine farm would hold 10⁸ entries, so derivatives are matrix-free.
     """
 
     def initialize(self) -> None:
-        declare(self.options, "wind", "turbines", "layout")
-        self.options.declare("model", types=WakeModel, recordable=False, desc="The wake model")
+        declare(self.options, "model", "wind", *CURVE_OPTIONS)
         self.options.declare("turbulence", False, types=bool, desc="Whether to give that too")
 
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
         self._with_turbulence = self.options["turbulence"]
+        curves = CurveInput(self, THRUST)
         self._solver = solver_for(
             self.options["model"],
             wind,
-            self.options["turbines"],
+            curves.turbines,
             layout.kind,
             with_turbulence=self._with_turbulence,
         )
+        self._thrust = curves.in_table(self._solver.setup.thrust_curves)
         self._flow: Flow | None = None
-        self._mover = mover_for(self._solver, layout.geometry[:2].mean(axis=1))
+        self._origin = layout.geometry[:2].mean(axis=1)
+        self._mover = mover_for(self._solver, self._origin)
         for name, values in zip(TURBINE_VARIABLES, layout.geometry, strict=True):
             self.add_input(name, values, **describe(name))
         self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
@@ -49,6 +52,7 @@ class Wakes(om.ExplicitComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed = outputs["rotor_speed"]
+        self._take_curves(inputs)
         self._flow = self._solve(np.array([inputs[name] for name in _FARM]), inputs, speed)
         if self._flow.states.speed is not speed:
             outputs["rotor_speed"] = self._flow.states.speed
@@ -58,7 +62,8 @@ class Wakes(om.ExplicitComponent):
     def compute_move(self, inputs: Any, outputs: Any) -> None:
         """Like ``compute``, to 1e-8, and quicker if few turbines differ from the last call."""
         farm = np.array([inputs[name] for name in _FARM])
-        if self._mover and np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0:
+        sound = np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0
+        if not self._take_curves(inputs) and self._mover and sound:
             self._flow = None  # its speeds are in the output, which is about to change
             turbulence = outputs["turbulence"] if self._with_turbulence else np.empty((0, 0, 0))
             self._mover(farm, inputs["ambient_turbulence"], outputs["rotor_speed"], turbulence)
@@ -67,12 +72,24 @@ class Wakes(om.ExplicitComponent):
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         farm, ambient = np.array([inputs[name] for name in _FARM]), inputs["ambient_turbulence"]
-        if self._flow is None or not self._flow.belongs_to(farm, ambient):
+        seeds = d_inputs if mode == "fwd" else d_outputs
+        if not any(seeds[name].any() for name in seeds):  # as for a limit on heights
+            return
+        if self._take_curves(inputs) or not (self._flow and self._flow.belongs_to(farm, ambient)):
             self._flow = self._solve(farm, inputs)
         if mode == "fwd":
             self._push(self._flow, d_inputs, d_outputs)
         else:
             self._pull(self._flow, d_inputs, d_outputs)
+
+    def _take_curves(self, inputs: Any) -> bool:
+        """Return whether the thrust curves have changed. No earlier solution then holds."""
+        if self._thrust is None or not self._thrust.fill(inputs[THRUST]):
+            return False
+        self._flow, self._mover = None, mover_for(self._solver, self._origin)
+        if not np.isfinite(inputs[THRUST]).all():
+            raise om.AnalysisError("thrust_curve needs finite values")
+        return True
 
     def _solve(self, farm: np.ndarray, inputs: Any, speed: np.ndarray | None = None) -> Flow:
         try:
@@ -86,7 +103,10 @@ class Wakes(om.ExplicitComponent):
         ambient = np.zeros_like(flow.ambient)
         if "ambient_turbulence" in d_inputs:
             ambient = d_inputs["ambient_turbulence"]
-        changes = self._solver.tangent(flow, farm, ambient)
+        thrust = NO_STATES
+        if self._thrust and THRUST in d_inputs:
+            thrust = self._thrust.at(d_inputs[THRUST], self._solver.thrust_speeds(flow))
+        changes = self._solver.tangent(flow, farm, ambient, thrust)
         for name, change in zip(("rotor_speed", "turbulence"), changes, strict=True):
             if name in d_outputs:
                 d_outputs[name] += change
@@ -96,7 +116,27 @@ class Wakes(om.ExplicitComponent):
             d_outputs["rotor_speed"] if "rotor_speed" in d_outputs else np.zeros(self._solver.shape)
         )
         turbulence = d_outputs["turbulence"] if "turbulence" in d_outputs else None
-        farm, ambient = self._solver.adjoint(flow, speed, turbulence)
+        thrust = np.zeros(self._solver.shape) if THRUST in d_inputs else NO_STATES
+        farm, ambient = self._solver.adjoint(flow, speed, turbulence, thrust)
+        if self._thrust and thrust.size:
+            d_inputs[THRUST] += self._thrust.summed(self._solver.thrust_speeds(flow), thrust)
         for name, weight in zip((*_FARM, "ambient_turbulence"), (*farm, ambient), strict=True):
             if name in d_inputs:
                 d_inputs[name] += weight
+
+
+class GivenFlow(Component):
+    """Stands for a user's wake component, at the one layout for which its outputs are known."""
+
+    def initialize(self) -> None:
+        self.options.declare("values", types=dict, recordable=False, desc="By output")
+
+    def setup(self) -> None:
+        for name, values in self.options["values"].items():
+            self.add_output(name, values, **describe(name))
+        for name in "xy":
+            self.add_input(name, shape=values.shape[1], **describe(name))
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for name, values in self.options["values"].items():
+            outputs[name] = values

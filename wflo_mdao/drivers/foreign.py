@@ -1,10 +1,11 @@
-"""Runs any other OpenMDAO driver under this package's budgets and record."""
+"""Runs any other OpenMDAO driver under this package's budgets and record. It gets no repair."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
-from openmdao.recorders.case_recorder import CaseRecorder
+from openmdao.core.driver import Driver
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.evaluation.counting import CountingEvaluator
@@ -12,26 +13,36 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.evaluation.workers import Workers
-from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.groups import internals
+from wflo_mdao.groups.farm import new_problem
+from wflo_mdao.search.local.near_rules import NearRules
+from wflo_mdao.search.protocol import Algorithm
 from wflo_mdao.search.termination import Budget
 
 
 def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
-    """Run the driver of a problem that is set up. Each of its iterations is one evaluation."""
-    listener = _Listener()
-    problem.driver.add_recorder(listener)
+    """Run the driver of a problem that is set up. Each run of the model is one evaluation, whether
+    or not the driver calls it an iteration."""
     problem.final_setup()
-    formulation = Formulation(problem.driver)
+    formulation = Formulation(problem.driver, afresh=False)
     model = _ObservedModel(formulation)
 
-    def drive(evaluator: Evaluator, rng: np.random.Generator) -> str:
+    def drive(evaluator: Any, rng: np.random.Generator) -> str:
+        def enter(succeeded: bool) -> None:
+            model.outcome = succeeded
+            try:
+                with internals.physical_state(problem.model):
+                    _score(evaluator, formulation.design())
+            finally:
+                model.outcome = None
+            evaluator.stop_if_spent()
+
         evaluator.gather([])  # the driver's choices are its own, and cannot be replayed
         formulation.assign(evaluator.space.start, formulation.lookup)
-        listener.evaluator, listener.model = evaluator, model
         try:
-            return "converged" if problem.run_driver().success else "stalled"
+            with internals.after_each_run(problem.model, enter):
+                return "converged" if problem.run_driver().success else "stalled"
         finally:
-            listener.evaluator = None
             if gradients := problem.driver.result.deriv_evals:
                 evaluator.add_count("gradient", gradients)
 
@@ -40,38 +51,95 @@ def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
     return search
 
 
+def _score(evaluator: Any, design: Floats) -> Any:
+    scores = evaluator.evaluate(design[None])
+    if not scores.score().feasible:
+        evaluator.add_count("infeasible", 1)
+    return scores
+
+
 class _ObservedModel(ModelBackend):
     """Scores the design that the model holds without running it again."""
 
-    current = False
+    outcome: bool | None = None
+    """Whether the run that has just ended succeeded, if there is one."""
 
-    def _run(self, design: Floats, incremental: bool) -> tuple[Floats, float]:
-        if not self.current:
+    def _run(self, design: Floats, incremental: bool) -> None:
+        if self.outcome is None:
             self._rerun(design)
-        return self._present()
+        elif not self.outcome:
+            raise om.AnalysisError("the model failed")
 
 
-class _Listener(CaseRecorder):
-    """Hands each iteration of a driver to an evaluator."""
+@dataclass(frozen=True, kw_only=True)
+class ForeignSearch(Algorithm):
+    """An OpenMDAO driver within one of ours, whose searches are not the problem as it is declared.
 
-    evaluator: Evaluator | None = None
-    model: _ObservedModel
+    It runs on a problem of one component, which asks the evaluator.
+    """
 
-    def __init__(self) -> None:
-        super().__init__(record_viewer_data=False)
+    driver: Driver
 
-    def record_iteration(self, *_: Any, **__: Any) -> None:
-        if self.evaluator is not None:
-            model, variables = self.model, self.model.formulation.variables
-            design = np.concatenate([model.lookup(v.source)[v.indices] for v in variables])
-            model.current = True
-            try:
-                self.evaluator.evaluate(design[None])
-            finally:
-                model.current = False
+    meets_equalities = True
 
-    def _ignore(self, *_: Any, **__: Any) -> None:
-        """Only iterations are of interest."""
+    @property
+    def name(self) -> str:
+        return type(self.driver).__name__
 
-    record_metadata_system = record_metadata_solver = _ignore
-    record_viewer_data = record_derivatives = _ignore
+    def run(self, evaluator: Any, rng: np.random.Generator) -> str:
+        evaluator.gather([])
+        problem = new_problem(om.Group())
+        problem.model.add_subsystem("search", _Responses(evaluator), promotes=["*"])
+        problem.driver = self.driver
+        problem.setup()
+        return "converged" if problem.run_driver().success else "stalled"
+
+
+class _Responses(om.ExplicitComponent):
+    """A search's variables under their own names, its objective, and all its margins."""
+
+    def __init__(self, evaluator: CountingEvaluator) -> None:
+        super().__init__()
+        space, self._evaluator = evaluator.space, evaluator
+        self._rules = space.farm and NearRules(space.farm, space.start, every_pair=True)
+        rules = len(self._rules.margins(space.start)) if self._rules else 0
+        equal = np.append(space.equalities, np.zeros(rules, dtype=bool))
+        kinds = {"equal": equal, "margin": ~equal}
+        self._rows = {name: np.flatnonzero(rows) + 1 for name, rows in kinds.items() if rows.any()}
+        self._rows["objective"] = np.array([0])
+        formulation = evaluator.formulation
+        self._variables = {
+            item.name.replace(".", ":"): (item, part)
+            for item, part in zip(formulation.variables, formulation.slices, strict=True)
+        }
+
+    def setup(self) -> None:
+        for name, (item, part) in self._variables.items():
+            self.add_input(name, self._evaluator.space.start[part])
+            lower, upper = np.maximum(item.lower, -1e30), np.minimum(item.upper, 1e30)
+            self.add_design_var(name, lower, upper, adder=item.adder, scaler=item.scaler)
+        for name, rows in self._rows.items():
+            self.add_output(name, shape=len(rows))
+            if name == "objective":
+                self.add_objective(name)
+            else:
+                self.add_constraint(name, **{"equals" if name == "equal" else "lower": 0.0})
+        self.declare_partials("*", "*")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        design = np.concatenate([inputs[name] for name in self._variables])
+        scores = _score(self._evaluator, design)
+        if not np.isfinite(scores.violation[0]):
+            raise om.AnalysisError("the model failed")
+        rules = self._rules.margins(design) if self._rules else np.empty(0)
+        values = np.concatenate([scores.objectives[0], scores.margins[0], rules])
+        for name, rows in self._rows.items():
+            outputs[name] = values[rows]
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        design = np.concatenate([inputs[name] for name in self._variables])
+        slopes = self._evaluator.differentiate(design)
+        slopes = np.vstack([slopes, self._rules.jacobian(design)]) if self._rules else slopes
+        for name, rows in self._rows.items():
+            for variable, (_, part) in self._variables.items():
+                partials[name, variable] = slopes[rows, part]

@@ -1,5 +1,6 @@
 """The OpenMDAO driver that runs any of the search algorithms."""
 
+from collections import Counter
 from contextlib import closing
 from typing import Any
 
@@ -9,9 +10,8 @@ from threadpoolctl import threadpool_limits
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.counting import CountingEvaluator
-from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
+from wflo_mdao.evaluation.direct_backend import backend_for
 from wflo_mdao.evaluation.formulation import Formulation
-from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.evaluation.workers import Workers
 from wflo_mdao.search.protocol import Algorithm
@@ -28,10 +28,10 @@ class SearchDriver(Driver):
 
     def __init__(self, algorithm: Algorithm, **options: Any) -> None:
         super().__init__(**options)
-        self.algorithm = algorithm
+        self.algorithm, self.name = algorithm, algorithm.name
         self.search_keywords: dict[str, Any] = {}
         """A run's name for the search, its recorder and its callback."""
-        self.search: Search | None = None
+        self.searches: list[Search] = []
         self.evaluations, self.seconds, self.stop_reason, self.feasible = 0, 0.0, "not_run", False
         self.counts: dict[str, int] = {}
         for feature in ("optimization", "inequality_constraints", "two_sided_constraints"):
@@ -59,22 +59,36 @@ class SearchDriver(Driver):
     def run(self) -> bool:
         """Search, and return whether no feasible design was found."""
         self.result.reset()
-        formulation = Formulation(self)
-        self._refuse_what_cannot_be_solved(formulation.space)
-        cores, seed = self.options["workers"], self.options["seed"]
+        self.searches, cores = [], self.options["workers"]
         with (
-            closing(Workers(self.options["scheduler"], cores)) as workers,
+            closing(Workers(self.options["scheduler"], cores)) as self._workers,
             threads(cores),
             threadpool_limits(1),  # they only slow a search's small matrices, and vary its rounding
         ):
-            backend = (DirectBackend if is_stock(formulation) else ModelBackend)(formulation)
-            workers.prepare(backend)
-            self.search = search = Search(backend, self._budget(), **self.search_keywords)
-            search.complete(self.algorithm.run, CountingEvaluator(search, workers), seed)
-        self.iter_count = self.evaluations = search.budget.evaluations
-        self.counts, self.seconds = dict(search.counts), search.seconds
-        self.stop_reason, self.feasible = search.stop_reason, search.best[1].feasible
+            self.feasible = self._solve()
+        del self._workers
+        self.iter_count = self.evaluations = sum(s.budget.evaluations for s in self.searches)
+        self.counts = dict(sum((search.counts for search in self.searches), Counter()))
+        self.seconds = sum(search.seconds for search in self.searches)
+        self.stop_reason = self.searches[-1].stop_reason
         return not self.feasible
+
+    def _solve(self) -> bool:
+        """Make the searches, and return whether the result is feasible."""
+        return self._search(Formulation(self), self.algorithm, self._budget()).best[1].feasible
+
+    def _search(
+        self, formulation: Formulation, algorithm: Algorithm, budget: Budget, **keywords: Any
+    ) -> Search:
+        _refuse_what_cannot_be_solved(algorithm, formulation.space)
+        backend = backend_for(formulation)
+        self._workers.prepare(backend)
+        search = Search(backend, budget, **self.search_keywords | keywords)
+        search.complete(
+            algorithm.run, CountingEvaluator(search, self._workers), self.options["seed"]
+        )
+        self.searches.append(search)
+        return search
 
     def get_exit_status(self) -> str:
         """'SUCCESS' if the result is feasible, and 'FAIL' if not."""
@@ -86,14 +100,15 @@ class SearchDriver(Driver):
             time_limit = self.algorithm.default_time_limit
         return Budget(max_evals, time_limit)
 
-    def _refuse_what_cannot_be_solved(self, space: Space) -> None:
-        algorithm, name = self.algorithm, self._get_name()
-        if space.equalities.any() and not algorithm.meets_equalities:
-            raise InputError(f"{name} cannot meet an equality. Give it two bounds, or use slsqp.")
-        if space.objectives > 1 and not algorithm.multi_objective:
-            raise InputError(f"{name} takes one objective. Weight them into one, or use nsga2.")
-        if algorithm.needs_farm and space.farm is None:
-            raise InputError(
-                f"{name} moves single turbines, so it needs a problem from build_problem with "
-                "free positions. Use ga, pso, cmaes or auto here."
-            )
+
+def _refuse_what_cannot_be_solved(algorithm: Algorithm, space: Space) -> None:
+    name = algorithm.name
+    if space.equalities.any() and not algorithm.meets_equalities:
+        raise InputError(f"{name} cannot meet an equality. Give it two bounds, or use slsqp.")
+    if space.objectives > 1 and not algorithm.multi_objective:
+        raise InputError(f"{name} takes one objective. Weight them into one, or use nsga2.")
+    if algorithm.needs_farm and space.farm is None:
+        raise InputError(
+            f"{name} moves single turbines, so it needs one farm with free positions and the "
+            "site's rules, as from build_problem. Use ga, pso, cmaes or auto here."
+        )

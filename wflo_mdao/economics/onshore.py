@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from wflo_mdao.economics.cost_surface import CostSurface
-from wflo_mdao.economics.finance import annuity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,13 +20,3 @@ class Onshore:
     om_per_kw_year: float
     lifetime: int
     discount_rate: float
-
-    @property
-    def annuity(self) -> float:
-        """The present worth of one unit a year over the lifetime."""
-        return annuity(self.discount_rate, self.lifetime)
-
-    @property
-    def revenue_per_mwh(self) -> float:
-        """What each MWh of AEP earns."""
-        return self.capacity_factor * self.price_per_mwh

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
 from wflo_mdao.compiled.jit import helper, kernel
 from wflo_mdao.compiled.lanes import WIDTH, load, read, store, total, work_array, write
 from wflo_mdao.flow.curves import CurveTable, look_up, pack_curves
@@ -14,7 +14,6 @@ from wflo_mdao.plant.wind import WindRose
 UNBUILT = -1
 """The parent of a turbine that has no cable."""
 
-_NONE = np.empty((0, 0, 0))
 _FLOW, _MARGINAL, _SQUARE, _BY_SCALE = range(4)
 
 
@@ -22,21 +21,29 @@ class CableFlows:
     """The power in each turbine's cable over one wind rose."""
 
     def __init__(self, wind: WindRose, turbines: Sequence[TurbineType], kind: Indices) -> None:
-        curves = pack_curves([turbine.power for turbine in turbines])
-        self._setting = *curves, np.array(kind, dtype=np.int64), dense(wind.probability)
+        self.table = pack_curves([turbine.power for turbine in turbines])
+        self._setting = *self.table, np.array(kind, dtype=np.int64), dense(wind.probability)
         self._per_area = np.array([turbine.rotor_radius**-2.0 for turbine in turbines])[kind]
         self._work = np.empty((2, len(kind)), dtype=np.int64), work_array(4, len(kind), WIDTH)
 
     def mean_squares(
-        self, speed: Floats, radius: Floats, parent: Indices, factor: Floats, slopes: Floats = _NONE
+        self,
+        speed: Floats,
+        radius: Floats,
+        parent: Indices,
+        factor: Floats,
+        slopes: Floats = NO_STATES,
+        by_curve: Floats = NO_STATES,
     ) -> Floats:
         """The mean of each cable's squared power, whose product with ``factor`` is the mean loss.
 
         With ``slopes``, shaped like ``speed``, that receives the loss's derivatives by the speeds,
         and a second row of the result has those by the logarithms of the rotors' areas.
+        ``by_curve`` then receives those by the power curves at these speeds.
         """
         result, scale = np.zeros((2, len(parent))), radius * radius * self._per_area
-        _flows(*self._setting, dense(speed), scale, parent, factor, *self._work, result, slopes)
+        given = dense(speed), scale, parent, factor
+        _flows(*self._setting, *given, *self._work, result, slopes, by_curve)
         return result if slopes.size else result[0]
 
 
@@ -73,6 +80,7 @@ def _flows(
     work: Floats,
     result: Floats,
     slopes: Floats,
+    by_curve: Floats,
 ) -> None:
     curves, order = CurveTable(headers, data), lists[0]
     count = _from_the_leaves(parent, order, lists[1])
@@ -101,6 +109,8 @@ def _flows(
                 store(work, (_MARGINAL, turbine, 0), marginal)
                 power, slope = look_up(curves, kind[turbine], read(speed, (d, turbine, s)))
                 write(slopes, (d, turbine, s), marginal * scale[turbine] * slope)
+                if by_curve.size:
+                    write(by_curve, (d, turbine, s), marginal * scale[turbine])
                 by_scale = load(work, (_BY_SCALE, turbine, 0)) + marginal * scale[turbine] * power
                 store(work, (_BY_SCALE, turbine, 0), by_scale)
     for k in range(count):

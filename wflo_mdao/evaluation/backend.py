@@ -10,6 +10,8 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.scores import Scores
 
+_FEW = 4
+
 
 class Backend(ABC):
     """Computes a formulation's responses. It keeps no count and no record: ``Search`` does."""
@@ -19,6 +21,9 @@ class Backend(ABC):
         self.wind: WindRose | None = None
         """The rose, if it is not the problem's own."""
         self._held: bytes | None = None
+        self._faultless: Floats | None = None
+        farm = formulation.wind_farm
+        self._yields = farm and farm.get_source("turbine_aep")
 
     def evaluate(self, designs: Floats, *, incremental: bool = False) -> Scores:
         """Score a batch. A design that raises ``AnalysisError`` or gives NaN scores infinite."""
@@ -28,9 +33,10 @@ class Backend(ABC):
         for row, design in enumerate(designs):
             self._held = None
             try:
-                values[row], broken[row] = self._run(design, incremental)
+                self._run(design, incremental)
             except om.AnalysisError:
                 continue
+            values[row], broken[row] = responses.values(self.lookup), self._site_violation(design)
             self._held = None if incremental else design.tobytes()
         objectives, margins = values[:, : responses.objectives], values[:, responses.objectives :]
         if margins.size:
@@ -46,18 +52,33 @@ class Backend(ABC):
         responses = self.formulation.responses
         try:
             self._hold(design)
-            return responses.factor[:, None] * self._totals()[responses.picks]
+            return responses.factor[:, None] * self._totals(design)[responses.picks]
         except om.AnalysisError:
             return np.full((len(responses.picks), len(design)), np.nan)
 
     def turbine_yields(self, design: Floats) -> Floats:
         """Each turbine's AEP; zeros for a design that fails."""
-        source = self.formulation.model.get_source("turbine_aep")
+        source = self._yields
+        assert source is not None
         try:
             self._hold(design)
         except om.AnalysisError:
             return np.zeros_like(self.lookup(source))
         return np.nan_to_num(self.lookup(source))
+
+    def _site_violation(self, design: Floats) -> float:
+        """Only the turbines that differ from the last faultless geometry can be at fault."""
+        farm = self.formulation.space.farm
+        if farm is None:
+            return 0.0
+        geometry, suspects = farm.geometry(design), [-1]
+        if self._faultless is not None:
+            changed = np.flatnonzero((geometry != self._faultless).any(axis=0)).tolist()
+            suspects = changed if len(changed) <= _FEW else suspects
+        worst = max((farm.rules.violation(geometry, turbine) for turbine in suspects), default=0.0)
+        if worst == 0:
+            self._faultless = geometry
+        return worst * self.formulation.site_scale
 
     def _hold(self, design: Floats) -> None:
         if self._held != design.tobytes():
@@ -78,9 +99,9 @@ class Backend(ABC):
         """An output's flat value for the design that was run last."""
 
     @abstractmethod
-    def _run(self, design: Floats, incremental: bool) -> tuple[Floats, float]:
-        """A design's responses, and the scaled worst violation of the site's rules."""
+    def _run(self, design: Floats, incremental: bool) -> None:
+        """Compute a design's outputs."""
 
     @abstractmethod
-    def _totals(self) -> Floats:
+    def _totals(self, design: Floats) -> Floats:
         """The unscaled derivatives of the declared responses, at the design that was run last."""

@@ -9,6 +9,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import WfloWarning
 from wflo_mdao.evaluation.backend import Backend
+from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.evaluation.workers import Workers
 from wflo_mdao.plant.wind import WindRose
@@ -31,6 +32,11 @@ class CountingEvaluator:
     @property
     def space(self) -> Space:
         return self._search.space
+
+    @property
+    def formulation(self) -> Formulation:
+        """The problem behind the space."""
+        return self._backend.formulation
 
     @property
     def budget(self) -> Budget:
@@ -89,7 +95,8 @@ class CountingEvaluator:
         backend = self._backend.under(wind)
         if backend is None:
             message = (
-                "A model with added parts or a recorder cannot change its rose; using all of it."
+                "A model cannot change its rose if it has a recorder, a solver, or a component of "
+                "yours that works on wind states; using all of it."
             )
             warnings.warn(message, WfloWarning, stacklevel=2)
             return self
@@ -109,6 +116,10 @@ class CountingEvaluator:
         search.counts[kind] += int(amount)
         if search.recorder and not search.replay:
             search.recorder.add_count(kind, int(amount))
+
+    def stop_if_spent(self) -> None:
+        """End the run now if no further evaluation is allowed."""
+        self._allowance(1)
 
     def _allowance(self, wanted: int) -> int:
         """How many of the wanted evaluations the budget allows. If none, the run is over."""

@@ -1,4 +1,4 @@
-"""Evaluates a stock wind farm model without a pass through OpenMDAO."""
+"""Evaluates a wind farm model, and what a user has added to it, without a pass through OpenMDAO."""
 
 import numpy as np
 import openmdao.api as om
@@ -6,103 +6,81 @@ import openmdao.api as om
 from wflo_mdao.arrays import Floats
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.evaluation.model_backend import ModelBackend
+from wflo_mdao.evaluation.steps import ShapeMismatch
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.groups import internals
 from wflo_mdao.groups.farm import new_problem
-from wflo_mdao.groups.variables import KILOMETRE
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.search.farm_variables import FarmVariables
-
-_STOCK = ("wflo_mdao.components.", "wflo_mdao.groups.")
-_FEW = 4
-_HOOKS = {"compute", "compute_partials", "compute_jacvec_product"}
 
 
-def is_stock(formulation: Formulation) -> bool:
-    """Whether the model holds only this package's parts, unaltered, and no recorder."""
-    model = formulation.model
-    if formulation.wind_farm is None or internals.expects_model_runs(formulation.driver):
-        return False
-    for system in model.system_iter(include_self=True):
-        ours = type(system).__module__.startswith(_STOCK) and not _HOOKS & vars(system).keys()
-        if not (ours or system.pathname == "_auto_ivc"):
-            return False
-    return internals.is_plainly_wired(model)
+def backend_for(formulation: Formulation) -> Backend:
+    """The direct backend, unless the model has no farm, a solver round it all, or a recorder."""
+    quick = formulation.farms and formulation.wiring.runs_forward
+    if quick and not internals.expects_model_runs(formulation.driver):
+        return DirectBackend(formulation)
+    return ModelBackend(formulation)
 
 
 class DirectBackend(Backend):
-    """Runs the components on a tape, and checks the site's rules without listing every pair."""
+    """Runs the parts on a tape. Ours are left out if nothing needs them; a user's may fail a design
+    or have an effect of its own, so it runs whenever a variable reaches it."""
 
     def __init__(self, formulation: Formulation, twin: om.Problem | None = None) -> None:
         """``twin`` is the same farm on another rose."""
         super().__init__(formulation)
-        own, model = formulation.model, twin.model if twin else None
-        results = [item.source for item in formulation.responses.declared]
-        results.append(own.get_source("turbine_aep"))
+        wiring, farm = formulation.wiring, formulation.wind_farm
         variables = [variable.source for variable in formulation.variables]
-        self._alias = {name: name for name in (*results, *variables)}
-        if model is not None:
-            self._alias |= _copy_independents(own, model)
-        self._tape = Tape(
-            model or own, [self._alias[v] for v in variables], [self._alias[r] for r in results]
-        )
-        self._tape.prepare()
-        self._faultless: Floats | None = None
-        self.wind = model and model.case.wind
+        varying = wiring.downstream(variables)
+        results = [item.source for item in formulation.responses.declared]
+        results += [self._yields] if self._yields else []
+        results += [a for p in wiring.parts if p.is_users for a in p.writes if a in varying]
+        twins = {}
+        if twin and farm:
+            components = twin.model.system_iter(typ=om.ExplicitComponent)
+            twins = {f"{farm.pathname}.{part.pathname}".lstrip("."): part for part in components}
+        self.tape = Tape(wiring, variables, results, twins)
+        self.wind = twin and twin.model.case.wind
         self._twin = twin  # a model holds only a weak reference to its problem
 
     def lookup(self, source: str) -> Floats:
-        return self._tape.values[self._alias[source]]
+        return self.tape.values[source]
 
-    def under(self, wind: WindRose) -> "DirectBackend":
-        assert self.formulation.wind_farm is not None
-        twin = new_problem(self.formulation.wind_farm.under(wind))
+    def under(self, wind: WindRose) -> "DirectBackend | None":
+        farm = self.formulation.wind_farm
+        if farm is None or self._by_openmdao:
+            return None
+        twin = new_problem(farm.under(wind))
         twin.setup()
         twin.final_setup()
-        return DirectBackend(self.formulation, twin)
+        try:
+            return DirectBackend(self.formulation, twin)
+        except ShapeMismatch:
+            return None
 
-    def _run(self, design: Floats, incremental: bool) -> tuple[Floats, float]:
-        formulation = self.formulation
-        formulation.assign(design, self.lookup)
-        for step in self._tape.steps:
-            step.run(incremental)
-        farm = formulation.space.farm
-        broken = self._site_violation(farm, design) / KILOMETRE if farm else 0.0
-        return formulation.responses.values(self.lookup), broken
+    def _run(self, design: Floats, incremental: bool) -> None:
+        self.formulation.assign(design, self.lookup)
+        self.tape.run(incremental)
 
-    def _site_violation(self, farm: FarmVariables, design: Floats) -> float:
-        """Only the turbines that differ from the last faultless geometry can be at fault."""
-        geometry, suspects = farm.geometry(design), [-1]
-        if self._faultless is not None:
-            changed = np.flatnonzero((geometry != self._faultless).any(axis=0)).tolist()
-            suspects = changed if len(changed) <= _FEW else suspects
-        worst = max((farm.rules.violation(geometry, turbine) for turbine in suspects), default=0.0)
-        if worst == 0:
-            self._faultless = geometry
-        return worst
+    @property
+    def _by_openmdao(self) -> list[internals.Declared]:
+        """The responses whose derivatives the tape cannot give."""
+        whole = internals.is_approximated(self.formulation.model)
+        declared = self.formulation.responses.declared
+        return [item for item in declared if whole or item.source in self.tape.beyond_reach]
 
-    def _totals(self) -> Floats:
-        formulation = self.formulation
+    def _totals(self, design: Floats) -> Floats:
+        formulation, others = self.formulation, self._by_openmdao
         responses = formulation.responses.declared
-        entries = [
-            (self._alias[item.source], index) for item in responses for index in item.indices
-        ]
-        totals = np.zeros((len(entries), len(formulation.space.start)))
-        for row, weights in zip(totals, self._tape.gradients(entries), strict=True):
+        own = [item for item in responses if item not in others]
+        on_tape = np.concatenate([np.full(len(item.indices), item in own) for item in responses])
+        totals = np.zeros((len(on_tape), len(design)))
+        gradients = self.tape.gradients((i.source, index) for i in own for index in i.indices)
+        for row, weights in zip(np.flatnonzero(on_tape), gradients, strict=True):
             for variable, part in zip(formulation.variables, formulation.slices, strict=True):
-                if self._alias[variable.source] in weights:
-                    row[part] = weights[self._alias[variable.source]][variable.indices]
+                if variable.source in weights:
+                    totals[row, part] = weights[variable.source][variable.indices]
+        if others:
+            formulation.solve(design)
+            totals[~on_tape] = internals.totals(formulation.driver, others, formulation.variables)
         return totals
-
-
-def _copy_independents(model: om.Group, twin: om.Group) -> dict[str, str]:
-    """Give the twin's unconnected inputs the model's values, and map the outputs that hold them."""
-    alias = {}
-    for component in twin.system_iter(typ=om.ExplicitComponent):
-        for name in internals.variables_of(component, "input"):
-            theirs = twin.get_source(f"{component.pathname}.{name}")
-            if theirs.startswith("_auto_ivc."):
-                ours = model.get_source(f"{component.pathname}.{name}")
-                internals.output_view(twin, theirs)[:] = internals.output_view(model, ours)
-                alias[ours] = theirs
-    return alias

@@ -1,21 +1,30 @@
 """An OpenMDAO problem's declarations, restated as flat designs and scaled responses."""
 
+import contextlib
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import openmdao.api as om
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.case import Case
 from wflo_mdao.components.wakes import Wakes
 from wflo_mdao.errors import InputError
+from wflo_mdao.evaluation.farm_mapping import FarmInputs, farm_variables
+from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import WindFarm
-from wflo_mdao.groups.internals import Declared
-from wflo_mdao.groups.variables import KILOMETRE
-from wflo_mdao.plant.layout import TURBINE_VARIABLES
-from wflo_mdao.search.farm_variables import FIXED, FarmVariables
+from wflo_mdao.groups.base import PLACED
+from wflo_mdao.groups.farm import WindFarm, farms_in
+from wflo_mdao.groups.internals import Declarations, Declared
+from wflo_mdao.groups.solved import solved_case
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.space import Space
+from wflo_mdao.siting.rules import SitingRules
 
 Lookup = Callable[[str], Floats]
 """Gives the flat value of an output, by its absolute name."""
@@ -59,98 +68,141 @@ class Responses:
 
 
 class Formulation:
-    """What a driver has been asked to solve."""
+    """What a driver has been asked to solve, or the ``declarations`` of one of its searches.
 
-    def __init__(self, driver: Any) -> None:
-        self.driver = driver
-        self.problem = internals.problem_of(driver)
+    ``rules`` take the place of the farm's own. Without ``afresh``, a search is to keep near its
+    start, and gets no surrogate.
+    """
+
+    def __init__(
+        self,
+        driver: Any,
+        declarations: Declarations | None = None,
+        *,
+        rules: SitingRules | None = None,
+        afresh: bool = True,
+    ) -> None:
+        self.driver, self.problem = driver, internals.problem_of(driver)
         self.model = self.problem.model
-        self.variables, objectives, constraints = internals.declared(driver)
+        self.variables, objectives, constraints = declarations or internals.declared(driver)
         if not self.variables or not objectives:
             raise InputError("the problem needs a design variable and an objective; declare them")
         ends = np.cumsum([len(variable.indices) for variable in self.variables])
         self.slices = [
             slice(end - len(v.indices), end) for v, end in zip(self.variables, ends, strict=True)
         ]
-
-        self.wind_farm = self.model if isinstance(self.model, WindFarm) else None
-        rules = [item for item in constraints if self._is_site_rule(item)]
-        farm = self._farm() if rules else None
-        self.site_rules = Responses([], rules if farm else [])
-        """The constraints that ``Space.farm`` stands for."""
-        others = [item for item in constraints if item not in self.site_rules.declared]
-        self.responses = Responses(objectives, others)
+        self.farms, self.wiring = farms_in(self.model), Wiring(self.model)
+        self.wind_farm = self.farms[0] if len(self.farms) == 1 else None
+        start, mapped = self.design(), []
+        for farm in self.farms:
+            own = _site_rules(farm, constraints)
+            if (
+                own
+                and farm.rules
+                and (found := farm_variables(self, farm, rules or farm.rules, start))
+            ):
+                mapped.append((found, own))
+        alone, own = mapped[0] if mapped and self.wind_farm else (None, [])
+        self.site_scale = max((np.abs(item.scaler).max() for item in own), default=0.0)
+        """Of the constraints that ``Space.farm`` stands for, which are not among the responses."""
+        self.responses = Responses(objectives, [item for item in constraints if item not in own])
+        binary = {farm.get_source(name) for farm in self.farms for name in farm.binary_variables}
         self.space = Space(
             lower=np.concatenate([variable.lower for variable in self.variables]),
             upper=np.concatenate([variable.upper for variable in self.variables]),
-            start=np.concatenate([self.lookup(v.source)[v.indices] for v in self.variables]),
+            start=start,
             binary=np.concatenate(
-                [np.full(len(v.indices), self._is_binary(v)) for v in self.variables]
+                [np.full(len(v.indices), v.source in binary) for v in self.variables]
             ),
             objectives=self.responses.objectives,
             equalities=self.responses.equalities,
-            farm=farm,
+            farm=alone,
             wind=self.wind_farm.case.wind if self.wind_farm else None,
-            surrogate=self._surrogate(farm) if farm else None,
+            surrogate=self._surrogate(alone, start) if alone and afresh else None,
+            several_farms=() if self.wind_farm else tuple(found for found, _ in mapped),
         )
 
     def lookup(self, source: str) -> Floats:
         """The model's present value of an output."""
         return internals.output_view(self.model, source)
 
+    def design(self) -> Floats:
+        """The design that the model holds."""
+        return np.concatenate([self.lookup(v.source)[v.indices] for v in self.variables])
+
     def assign(self, design: Floats, lookup: Lookup) -> None:
         """Write a design into the outputs that hold its variables."""
         for variable, part in zip(self.variables, self.slices, strict=True):
             lookup(variable.source)[variable.indices] = design[part]
 
-    def _is_binary(self, variable: Declared) -> bool:
-        return self.wind_farm is not None and variable.name in self.wind_farm.binary_variables
+    def solve(self, design: Floats) -> None:
+        """Run the whole OpenMDAO model at a design."""
+        self.assign(design, self.lookup)
+        self.model.run_solve_nonlinear()
 
-    def _is_site_rule(self, item: Declared) -> bool:
-        """Whether a constraint is a wind farm's boundary or spacing, exactly as it was built."""
-        return (
-            self.wind_farm is not None
-            and item.source in ("borders.boundary", "neighbours.spacing")
-            and len(item.indices) == len(self.lookup(item.source))
-            and item.equals is None
-            and bool(((item.lower == 0) & (item.upper == np.inf)).all())
-            and bool((item.scaler == 1 / KILOMETRE).all())
-        )
+    def layout(self, design: Floats) -> Layout | None:
+        """A design's turbines, if any are built."""
+        farm = self.wind_farm
+        if farm is None:
+            raise InputError("a layout needs a problem with exactly one WindFarm")
+        if not self.wiring.runs_forward:
+            self.solve(design)
+            return farm.layout()
+        rows = dict(zip(_turbine_inputs(farm), self._turbines(design), strict=True))
+        built = rows.pop("built") > 0
+        return replace(farm.case.layout, **rows).subset(built) if built.any() else None
 
-    def _surrogate(self, farm: FarmVariables) -> YieldSurrogate | None:
+    @cached_property
+    def _turbines(self) -> FarmInputs:
         assert self.wind_farm is not None
-        if not self.wind_farm.uses_surrogate:
-            return None
-        case, declared = self.wind_farm.case, self.responses.declared
+        return FarmInputs(self, self.wind_farm, _turbine_inputs(self.wind_farm))
+
+    def _surrogate(self, farm: FarmVariables, start: Floats) -> YieldSurrogate:
+        assert self.wind_farm is not None
+        model, declared = self.wind_farm, self.responses.declared
+        case = self._case_at(start)
         asks_for_yield = (
             [item.source for item in declared]
-            in (["energy.annual.aep"], ["energy.annual.efficiency"])
+            in ([model.get_source("aep")], [model.get_source("efficiency")])
             and declared[0].scaler[0] < 0
-            and isinstance(self.model.energy.wakes, Wakes)
+            and isinstance(model.energy.wakes, Wakes)
+            and len(start) == farm.varied[:2].sum()
         )
-        alike = (
-            not farm.varied[2:].any()
-            and not np.ptp([*farm.start[2:], case.layout.kind], axis=1).any()
-        )
+        alike = not (farm.fed or np.ptp([*farm.start[2:], case.layout.kind], axis=1).any())
         commonest = case.turbines[np.bincount(case.layout.kind).argmax()]
         return YieldSurrogate(case.wake, commonest, case.wind, asks_for_yield and alike)
 
-    def _farm(self) -> FarmVariables | None:
-        """The turbines' own variables, unless something else decides where they stand."""
-        assert self.wind_farm is not None and self.wind_farm.rules is not None
-        start = np.empty((len(TURBINE_VARIABLES), len(self.wind_farm.rules.plot)))
-        columns = np.full(start.shape, FIXED)
-        for row, name in enumerate(TURBINE_VARIABLES):
-            holder, entries = self.wind_farm.holder_of(name)
-            source = self.model.get_source(holder)
-            if not source.startswith("_auto_ivc."):
-                return None
-            places = np.full(len(self.lookup(source)), FIXED)
-            for variable, part in zip(self.variables, self.slices, strict=True):
-                if variable.source == source:
-                    places[variable.indices] = np.arange(part.start, part.stop)
-            columns[row], start[row] = places[entries], self.lookup(source)[entries]
-        case = self.wind_farm.case
-        return FarmVariables(
-            columns, start, self.wind_farm.rules, case.limits, case.rated_power_per_square_radius
+    def _case_at(self, design: Floats) -> Case:
+        """The case with the curves and the weather that a user's components give it."""
+        farm = self.wind_farm
+        assert farm is not None
+        fed = any(
+            not farm.get_source(name).startswith("_auto_ivc.")
+            for name in ("shear", "turbulence_factor")
         )
+        if fed or farm.case.curve_speeds is not None:
+            with contextlib.suppress(om.AnalysisError):
+                self.solve(design)
+                if len((case := solved_case(farm)).layout) == len(farm.case.layout):
+                    return case
+        return farm.case
+
+
+def _turbine_inputs(farm: WindFarm) -> list[str]:
+    return [*PLACED] + ["rated_power"] * (not farm.case.rating_follows_rotor)
+
+
+def _site_rules(farm: WindFarm, constraints: list[Declared]) -> list[Declared]:
+    """The constraints that are a farm's boundary and spacing, if both are there in full."""
+    if farm.rules is None:
+        return []
+    sources = [farm.get_source(name) for name in ("boundary", "spacing")[: len(farm.rules.plot)]]
+    found = [
+        item
+        for item in constraints
+        if item.source in sources
+        and len(item.indices) == len(internals.output_view(farm, item.source))
+        and item.equals is None
+        and ((item.lower == 0) & (item.upper == np.inf)).all()
+    ]
+    return found if {item.source for item in found} == set(sources) else []

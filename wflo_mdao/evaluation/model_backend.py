@@ -11,22 +11,17 @@ class ModelBackend(Backend):
     def lookup(self, source: str) -> Floats:
         return self.formulation.lookup(source)
 
-    def _run(self, design: Floats, incremental: bool) -> tuple[Floats, float]:
-        formulation = self.formulation
-        formulation.assign(design, self.lookup)
-        internals.run_and_record(formulation.driver)
-        return self._present()
-
-    def _present(self) -> tuple[Floats, float]:
-        broken = -self.formulation.site_rules.values(self.lookup).min(initial=0.0)
-        return self.formulation.responses.values(self.lookup), abs(broken)
+    def _run(self, design: Floats, incremental: bool) -> None:
+        self.formulation.assign(design, self.lookup)
+        internals.run_and_record(self.formulation.driver)
 
     def _rerun(self, design: Floats) -> None:
-        self.formulation.assign(design, self.lookup)
-        self.formulation.model.run_solve_nonlinear()
+        self.formulation.solve(design)
 
-    def _totals(self) -> Floats:
-        formulation = self.formulation
+    def _totals(self, design: Floats) -> Floats:
+        formulation, space = self.formulation, self.formulation.space
+        if any(farm and farm.fed for farm in (space.farm, *space.several_farms)):
+            self._rerun(design)  # a repair may have run a user's components at another design
         return internals.totals(
             formulation.driver, formulation.responses.declared, formulation.variables
         )

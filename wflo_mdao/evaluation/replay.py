@@ -10,7 +10,7 @@ from wflo_mdao.recording.schema import Leg
 from wflo_mdao.search.scores import Scores
 
 
-class Diverged(Exception):
+class Diverged(BaseException):
     """Raised through an algorithm that departs from its record. Its message says how."""
 
 

@@ -19,11 +19,11 @@ from wflo_mdao.errors import WfloWarning
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.direct_backend import DirectBackend
 from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.groups import internals
 from wflo_mdao.groups.farm import WindFarm, new_problem
 from wflo_mdao.parallel.messages import packed, unpacked
 from wflo_mdao.parallel.pool import WorkerPool
-from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.scores import Scores
 
 _log = logging.getLogger(__name__)
@@ -40,16 +40,24 @@ class ModelCopy:
     formulation: Formulation
     """Without its OpenMDAO objects."""
     independents: dict[str, tuple[str, Floats]]
-    """For each input that no component feeds, the output that holds it, and its value."""
+    """For each input that no step of a design computes, the array that holds it, and its value."""
 
     @classmethod
-    def of(cls, formulation: Formulation, wind: WindRose | None) -> "ModelCopy":
-        """The copy of a stock model, on its own rose or on another."""
+    def of(cls, backend: DirectBackend) -> "ModelCopy":
+        """The copy of a backend whose every step is ours."""
+        formulation = backend.formulation
         farm, bare = formulation.wind_farm, copy.copy(formulation)
         assert farm is not None
-        bare.driver = bare.problem = bare.model = bare.wind_farm = None
-        values = {name: (s, formulation.lookup(s).copy()) for name, s in _sources(farm).items()}
-        return cls(farm.under(wind or farm.case.wind), bare, values)
+        for name in ("driver", "problem", "model", "wind_farm", "farms", "wiring", "_turbines"):
+            vars(bare).pop(name, None)
+        varying = {array for step in backend.tape.steps for array in step.part.writes}
+        values = {
+            path: (array, backend.lookup(array).copy())
+            for part in backend.tape.parts
+            for path, array in part.reads.items()
+            if part.is_ours and array not in varying
+        }
+        return cls(farm.under(backend.wind or farm.case.wind), bare, values)
 
     def built(self) -> tuple[DirectBackend, om.Problem]:
         """The evaluator, and the problem that must outlive it."""
@@ -57,11 +65,11 @@ class ModelCopy:
         problem.setup()
         problem.final_setup()
         renamed = {}
-        for name, source in _sources(self.model).items():
-            original, values = self.independents[name]
+        for path, (original, values) in self.independents.items():
+            renamed[original] = source = internals.source_of(self.model, path)
             internals.output_view(self.model, source)[:] = values
-            renamed[original] = source
-        formulation.model = self.model
+        formulation.model = formulation.wind_farm = self.model
+        formulation.wiring = Wiring(self.model)
         formulation.variables = [
             replace(v, source=renamed[v.source]) for v in formulation.variables
         ]
@@ -121,10 +129,10 @@ class Replicas:
         """Whether there is a message from which a worker can build the model."""
         if not (self._installation or self.refused):
             formulation = self._backend.formulation
-            if not isinstance(self._backend, DirectBackend):
+            if not (isinstance(self._backend, DirectBackend) and _is_all_ours(self._backend)):
                 self._refuse("it has added parts or a recorder")
                 return False
-            model_copy = packed(ModelCopy.of(formulation, self._backend.wind))
+            model_copy = packed(ModelCopy.of(self._backend))
             probe = formulation.space.repaired(formulation.space.start)[None]
             task = partial(install, self._token, model_copy, probe, self._backend.evaluate(probe))
             self._installation = packed(task)
@@ -163,11 +171,9 @@ def score(token: str, designs: Floats) -> Scores | None:
         return evaluator.evaluate(designs)
 
 
-def _sources(model: om.Group) -> dict[str, str]:
-    names = [
-        f"{component.pathname}.{name}"
-        for component in model.system_iter(typ=om.ExplicitComponent)
-        for name in internals.variables_of(component, "input")
-    ]
-    sources = {name: model.get_source(name) for name in names}
-    return {name: source for name, source in sources.items() if source.startswith("_auto_ivc.")}
+def _is_all_ours(backend: DirectBackend) -> bool:
+    """Whether a design passes through nothing but the farm. What is constant can be copied."""
+    formulation = backend.formulation
+    fed = formulation.space.farm and formulation.space.farm.fed
+    own = all(step.part.is_ours for step in backend.tape.steps)
+    return own and not fed and formulation.wind_farm is formulation.model

@@ -99,9 +99,8 @@ class Search:
         self.seconds = self.budget.seconds
         if recorder:
             recorder.end(self.stop_reason)
-        formulation.assign(self.best[0], formulation.lookup)
         with contextlib.suppress(om.AnalysisError):  # the best of designs that all failed
-            formulation.model.run_solve_nonlinear()
+            formulation.solve(self.best[0])
 
     def _legs(self) -> list[Leg]:
         legs = self.recorder.legs if self.recorder else []
@@ -224,11 +223,13 @@ def _describe(formulation: Formulation) -> tuple[list[dict[str, Any]], list[dict
         if len(objectives) < formulation.space.objectives:
             objectives += [
                 {
-                    "name": item.name if len(item.indices) == 1 else f"{item.name}_{place + 1}",
+                    "name": name,
                     "units": outputs[item.source]["units"],
                     "scale": float(1 / scaler),
                     "offset": float(0 - adder),
                 }
-                for place, (scaler, adder) in enumerate(zip(item.scaler, item.adder, strict=True))
+                for name, scaler, adder in zip(
+                    item.entry_names, item.scaler, item.adder, strict=True
+                )
             ]
     return variables, objectives

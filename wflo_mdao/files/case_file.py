@@ -61,6 +61,7 @@ class CaseFile(PlantSections):
     existing: LayoutSection | None = None
     neighbours: LayoutSection | None = None
     staging: StagingSection | None = None
+    curve_speeds: list[Finite] | None = None
 
     @field_validator("design", mode="before")
     @classmethod
@@ -86,7 +87,7 @@ class CaseFile(PlantSections):
         fatigue, weights = self.effective_turbulence, weight_sets(self.objective)
         staging = self.staging.build(plant) if self.staging else Staging()
         document = self.model_dump(mode="json", exclude_none=True)
-        return Case(
+        case = Case(
             name=self.name,
             source=self.source,
             **plant._asdict(),
@@ -103,6 +104,7 @@ class CaseFile(PlantSections):
             staging=staging,
             document={key: document[key] for key in ("format", "name")} | document,
         )
+        return case if self.curve_speeds is None else case.with_curve_inputs(self.curve_speeds)
 
     def _build_with_standing(self) -> tuple[Plant, Standing | None]:
         """A layout that is only a count is scattered clear of the turbines that stand."""

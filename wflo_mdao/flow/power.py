@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
 from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.compiled.lanes import WIDTH, read, spread, total, write
 from wflo_mdao.compiled.threads import share_out
@@ -13,20 +13,19 @@ from wflo_mdao.plant.turbine import Curve, TurbineType
 from wflo_mdao.plant.weibull_scales import ScaleRose
 from wflo_mdao.plant.wind import WindRose
 
-_NONE = np.empty((0, 0, 0))
 _CHEAPNESS = 8  # a state costs this many times less here than in a propagation
 
 
-def power_curve(turbine: TurbineType, wind: WindRose) -> Curve:
-    """A turbine's power over whatever the rose's speeds stand for."""
-    return wind.expected_power(turbine.power) if isinstance(wind, ScaleRose) else turbine.power
+def power_on(wind: WindRose, power: Curve) -> Curve:
+    """A power curve over whatever the rose's speeds stand for."""
+    return wind.expected_power(power) if isinstance(wind, ScaleRose) else power
 
 
 class PowerCurves:
     """The power of a set of turbines over one wind rose. Power grows with the swept area."""
 
     def __init__(self, wind: WindRose, turbines: Sequence[TurbineType], kind: Indices) -> None:
-        self._curves = pack_curves([power_curve(turbine, wind) for turbine in turbines])
+        self.table = pack_curves([power_on(wind, turbine.power) for turbine in turbines])
         self._kind = np.array(kind, dtype=np.int64)
         self._nominal_radius = np.array([turbine.rotor_radius for turbine in turbines])[kind]
         self._probability = dense(wind.probability)
@@ -35,7 +34,7 @@ class PowerCurves:
         self._free_speeds = speeds
         self._free_probability = dense(np.bincount(state.ravel(), wind.probability.ravel())[None])
 
-    def mean(self, speed: Floats, rotor_radius: Floats, slopes: Floats = _NONE) -> Floats:
+    def mean(self, speed: Floats, rotor_radius: Floats, slopes: Floats = NO_STATES) -> Floats:
         """Each turbine's mean power, W, from its speed in every wind state.
 
         ``slopes``, shaped like ``speed``, receives the derivatives by those speeds. The
@@ -45,17 +44,30 @@ class PowerCurves:
 
     def wake_free(self, speed_up: Floats, rotor_radius: Floats) -> tuple[Floats, Floats]:
         """Each turbine's mean power if it stood alone, and the derivative by its speed-up."""
-        speed = (speed_up[:, None] * self._free_speeds)[None]
+        speed = self._free(speed_up)
         slopes = np.empty_like(speed)
         power = self._integrate(speed, self._free_probability, rotor_radius, slopes)
         return power, slopes[0] @ self._free_speeds
 
+    def weighting(self, rotor_radius: Floats) -> Floats:
+        """The factor on the curve in each (direction, turbine, speed), in ``mean``."""
+        return self._probability[:, None] * self._scale(rotor_radius)[:, None]
+
+    def wake_free_weighting(self, speed_up: Floats, rotor_radius: Floats) -> tuple[Floats, Floats]:
+        """The speeds at which ``wake_free`` reads the curves, and its factors on them."""
+        return self._free(speed_up), self._free_probability * self._scale(rotor_radius)[:, None]
+
+    def _free(self, speed_up: Floats) -> Floats:
+        return (speed_up[:, None] * self._free_speeds)[None]
+
+    def _scale(self, rotor_radius: Floats) -> Floats:
+        return (rotor_radius / self._nominal_radius) ** 2
+
     def _integrate(
         self, speed: Floats, probability: Floats, rotor_radius: Floats, slopes: Floats
     ) -> Floats:
-        scale = (rotor_radius / self._nominal_radius) ** 2
-        by_direction = np.empty(speed.shape[:2])
-        arguments = self._curves, self._kind, scale, probability, speed, by_direction, slopes
+        scale, by_direction = self._scale(rotor_radius), np.empty(speed.shape[:2])
+        arguments = self.table, self._kind, scale, probability, speed, by_direction, slopes
         share_out(lambda *span: _weigh(*arguments, *span), len(speed), speed.size // _CHEAPNESS)
         return by_direction.sum(axis=0)
 

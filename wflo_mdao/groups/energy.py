@@ -1,35 +1,52 @@
 """From a layout to its energy."""
 
+from typing import Any
+
+import openmdao.api as om
+
 from wflo_mdao.case import Case
+from wflo_mdao.components.base import require_case
+from wflo_mdao.components.curves import SpecificPower
 from wflo_mdao.components.fatigue import EffectiveTurbulence
 from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
 from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
-from wflo_mdao.components.wakes import Wakes
+from wflo_mdao.components.wakes import GivenFlow, Wakes
+from wflo_mdao.errors import InputError
+from wflo_mdao.groups.base import PLACED, Parts, add_parts, start_at_layout
 from wflo_mdao.groups.internals import BulkGroup
 from wflo_mdao.groups.standing import AmongStanding
 
+FLOW = ("rotor_speed", "turbulence")
+
 
 class EnergyYield(BulkGroup):
-    """inflow → wakes → power → AEP, and effective turbulence if the case asks for it."""
+    """inflow → wakes → power → AEP, and effective turbulence if the case asks for it.
 
-    def initialize(self) -> None:
-        self.options.declare("case", types=Case, recordable=False)
-        self.options.declare("wake", default=None, recordable=False, desc="Replaces the wakes")
+    ``wake`` takes the place of the wake component.
+    """
 
-    def setup(self) -> None:
-        case: Case = self.options["case"]
-        count = len(case.layout)
-        farm = {"wind": case.wind, "turbines": case.turbines, "layout": case.layout}
-        parts = {
-            "inflow": Inflow(wind=case.wind, count=count),
-            "ambient": AmbientTurbulence(wind=case.wind),
-        }
+    def __init__(self, case: Case, *, wake: om.ExplicitComponent | None = None) -> None:
+        super().__init__()
+        require_case(case, "EnergyYield")
+        if wake and case.standing:
+            raise InputError(
+                "a wake component of your own cannot see existing or neighbouring turbines; remove "
+                "those from the case, or use a wake.model"
+            )
+        count, parts = len(case.layout), Parts()
+        farm: dict[str, Any] = {"turbines": case.turbines, "layout": case.layout}
+        if case.curve_speeds is not None:
+            farm["curve_speeds"] = case.curve_speeds
+            parts["specific_power"] = SpecificPower(**farm)
+        farm["wind"] = case.wind
+        parts["inflow"] = Inflow(wind=case.wind, count=count)
+        parts["ambient"] = AmbientTurbulence(wind=case.wind)
+        if flow := {name: case.prescribed[name] for name in FLOW if name in case.prescribed}:
+            wake = GivenFlow(values=flow)
         if case.standing:
             parts["wakes"] = AmongStanding(case)
         else:
-            parts["wakes"] = self.options["wake"] or Wakes(
-                **farm, model=case.wake, turbulence=bool(case.fatigue)
-            )
+            parts["wakes"] = wake or Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue))
             parts["power"] = Power(**farm)
         extension = bool(case.standing and case.standing.existing)
         parts["wake_free"] = WakeFreePower(**farm)
@@ -39,5 +56,5 @@ class EnergyYield(BulkGroup):
             parts["fatigue"] = EffectiveTurbulence(
                 wind=case.wind, count=count, wohler_exponent=exponent
             )
-        for name, part in parts.items():
-            self.add_subsystem(name, part, promotes=["*"])
+        add_parts(self, parts)
+        start_at_layout(self, case, PLACED[2:] if wake else PLACED)  # a user's may lack x and y

@@ -1,33 +1,39 @@
 """The whole model of a farm."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 import openmdao.api as om
+from numpy.typing import ArrayLike
 
-from wflo_mdao.arrays import Indices
+from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
+from wflo_mdao.components.base import require_case
+from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.siting import Boundary, Spacing
-from wflo_mdao.components.sizes import Clearance, SharedSize
+from wflo_mdao.components.sizes import Clearance, RatedPower, SharedSize
 from wflo_mdao.components.standing import StandingSpacing
-from wflo_mdao.groups.internals import BulkGroup
-from wflo_mdao.groups.performance import add_performance
+from wflo_mdao.groups import checks, internals
+from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
+from wflo_mdao.groups.economics import depth_parts, margin_parts
+from wflo_mdao.groups.energy import FLOW
+from wflo_mdao.groups.performance import is_rated, performance_parts
 from wflo_mdao.groups.placement import add_placement, with_every_position
+from wflo_mdao.groups.variables import constraints_of, design_variables_of
 from wflo_mdao.plant.design import BinaryMode, Limits
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
-from wflo_mdao.plant.site import Site
-from wflo_mdao.plant.standing import cleared
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.siting.rules import SitingRules
+
+AT_ONCE = {"npv": "npv_at_once"}
+"""The outputs that a staged farm renames, since the project's take their names."""
 
 
-class WindFarm(BulkGroup):
-    """A case's model, with every variable promoted.
+class WindFarm(internals.CheckedGroup):
+    """A case's model, with every variable promoted, and no design variable or response declared.
 
-    It is wired on construction, so whatever a user adds runs after it and can use its outputs.
-    Without ``siting`` it has no spacing and boundary outputs, of which the first grows as N².
-    ``plots`` are some parts of the site, and each turbine's index among them.
+    What is added to it, or round it, runs in the order of its data. ``wake`` takes the place of
+    the wake component. With ``curve_speeds``, the power and thrust curves are inputs.
     """
 
     def __init__(
@@ -35,75 +41,123 @@ class WindFarm(BulkGroup):
         case: Case,
         *,
         wake: om.ExplicitComponent | None = None,
-        siting: bool = True,
-        plots: tuple[Sequence[Site], Indices] | None = None,
+        curve_speeds: ArrayLike | None = None,
+        _siting: bool = True,
+        _staged: bool = False,
     ) -> None:
+        """Without siting there are no spacing and boundary outputs; the first grows as N²."""
         super().__init__()
+        require_case(case, "WindFarm")
+        case = case if curve_speeds is None else case.with_curve_inputs(curve_speeds)
         self.given_case, self.case = case, with_every_position(case)
-        self._extensions: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
-        self.binary_variables: tuple[str, ...] = (
-            ("chosen",) if isinstance(case.placement, BinaryMode) else ()
-        )
-        self.uses_surrogate = True
-        """Whether a search should look for new layouts on a surrogate of the yield."""
+        self.is_staged, self.has_own_wake = _staged, wake is not None
+        self.binary_variables = ("chosen",) if isinstance(case.placement, BinaryMode) else ()
+        self.fallback_objectives: Mapping[str, float] = {}
+        """The scales of the objectives that are declared unless a user has declared any."""
+        self._later_parts: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
+        self._variables: tuple[str, ...] = ()
+        self._constraints: tuple[str, ...] = ()
         derived = add_placement(self, case) + self._add_shared_sizes()
         case, count = self.case, len(self.case.layout)
 
-        add_performance(self, case, wake)
+        parts = depth_parts(self, case)
+        if is_rated(case) and case.rating_follows_rotor:
+            parts["rated_powers"] = RatedPower(turbines=case.turbines, layout=case.layout)
+        elif is_rated(case):
+            start_at_layout(self, case, ["rated_power"])
+        parts |= performance_parts(case, wake)
+        margins = margin_parts(case)
+        parts |= {f"economics_{name}": part for name, part in margins.items()}
         if case.economics or case.limits != Limits():
-            self._add("heights", Clearance(count=count))
+            parts["heights"] = Clearance(count=count)
         # With a free count the positions are fixed, and were checked when the case was read.
-        self.rules = siting_rules(case, plots) if siting and "built" not in derived else None
-        if self.rules:
-            self._add("borders", Boundary(rules=self.rules))
-            if count > 1:
-                self._add("neighbours", Spacing(rules=self.rules))
-        # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
-        self.has_standing_spacing = bool(case.standing) and (
-            "built" in derived
-            or "rotor_radius" in case.sizing.bounds
-            or np.ptp(case.layout.rotor_radius) > 0
-        )
-        if self.has_standing_spacing:
-            spacing = float(case.site.min_spacing)
-            room = StandingSpacing(standing=case.standing, count=count, min_spacing=spacing)
-            self._add("standing", room)
+        self.rules = case.siting_rules() if _siting and "built" not in derived else None
+        self.margins = tuple(margins)
+        """The outputs that must not be negative for a design to be costed."""
+        spacings = self._siting_parts("built" in derived)
+        self._spacings = [output for output, _ in spacings]
+        parts |= {name: part for (_, name), part in spacings.items()}
+        add_parts(self, parts, AT_ONCE if _staged else None)
 
-        for name, values in zip(TURBINE_VARIABLES, case.layout.geometry, strict=True):
-            if name not in derived:
-                self.set_input_defaults(name, values, units="m")
-        if "built" not in derived:
-            self.set_input_defaults("built", np.ones(count))
+        start_at_layout(self, case, [name for name in PLACED if name not in derived])
+        for name, value in case.prescribed.items():
+            if name not in FLOW:
+                self.set_input_defaults(name, value, units=describe(name)["units"])
 
-    def extend(self, name: str, make: Callable[[Case], om.Group | om.ExplicitComponent]) -> None:
-        """Add a part that is made from the case, and that ``under`` makes again."""
-        self._extensions.append((name, make))
-        self._add(name, make(self.case))
+    def add_design_variables(self) -> None:
+        """Declare the variables that the case's ``design`` names, with their bounds."""
+        variables = design_variables_of(self.case)
+        self._variables = tuple(variables)
+        for name, keywords in variables.items():
+            self.add_design_var(name, **keywords)
+
+    def add_constraints(self) -> None:
+        """Declare the site's rules and the case's limits."""
+        constraints = constraints_of(self.case, self.margins, self._spacings, self.is_staged)
+        self._constraints = tuple(constraints)
+        for name, keywords in constraints.items():
+            self.add_constraint(name, **keywords)
+
+    def has_declared(self, item: internals.Declared) -> bool:
+        """Whether a design variable or a constraint is one of the case's."""
+        name = item.name.rpartition(".")[2]
+        return name in self._variables + self._constraints and item.source == self.get_source(name)
 
     def layout(self) -> Layout:
         """The turbines that stand, as the model was last run."""
-        geometry = np.array([self.get_val(name) for name in TURBINE_VARIABLES])
-        return self.case.layout.with_geometry(geometry).subset(self.get_val("built") > 0)
+        geometry = np.array([self.value_of(name) for name in TURBINE_VARIABLES])
+        layout = self.case.layout.with_geometry(geometry)
+        if not self.case.rating_follows_rotor:
+            layout = replace(layout, rated_power=self.value_of("rated_power"))
+        return layout.subset(self.value_of("built") > 0)
 
-    def holder_of(self, name: str) -> tuple[str, Indices]:
-        """The input that sets one of the turbines' variables, and each turbine's entry in it."""
-        sizing = self.case.sizing
-        if sizing.groups is not None and name in sizing.bounds:
-            return f"group_{name}", sizing.groups
-        return name, np.arange(len(self.case.layout))
+    def value_of(self, name: str) -> Floats:
+        """A promoted input as our components get it, whatever the units and size of its source."""
+        path = internals.own_input(self, name)
+        return np.array(self.get_val(path, units=describe(name)["units"]), dtype=float)
+
+    def add_part(self, name: str, make: Callable[[Case], om.Group | om.ExplicitComponent]) -> None:
+        """Add a part that is made from the case, and that ``under`` makes again."""
+        self._later_parts.append((name, make))
+        add_parts(self, {name: make(self.case)})
 
     def under(self, wind: WindRose) -> "WindFarm":
         """A new model like this one as it was built, on another rose.
 
         A search checks free positions against the site by itself, so those get no siting.
         """
-        twin = WindFarm(replace(self.given_case, wind=wind), siting=self.case.placement is not None)
-        for extension in self._extensions:
-            twin.extend(*extension)
+        case, siting = replace(self.given_case, wind=wind), self.case.placement is not None
+        twin = WindFarm(case, _siting=siting, _staged=self.is_staged)
+        for part in self._later_parts:
+            twin.add_part(*part)
         return twin
 
-    def _add(self, name: str, part: om.Group | om.ExplicitComponent) -> None:
-        self.add_subsystem(name, part, promotes=["*"])
+    def configure(self) -> None:
+        for group in (*internals.ancestors(self), *self.system_iter(True, typ=om.Group)):
+            if not isinstance(group, om.ParallelGroup):
+                group.options["auto_order"] = True
+        if self.fallback_objectives and not internals.declares_objective(self):
+            for name, ref in self.fallback_objectives.items():
+                self.add_objective(name, ref=ref)
+
+    def check_wiring(self) -> None:
+        checks.check_cycles(self)
+        checks.check_inputs(self, self._variables, self.case.curve_speeds is not None)
+
+    def _siting_parts(self, free_count: bool) -> dict[tuple[str, str], om.ExplicitComponent]:
+        """The components of the site's rules, by their outputs and their names."""
+        case, count, parts = self.case, len(self.case.layout), {}
+        if self.rules:
+            parts["boundary", "borders"] = Boundary(rules=self.rules)
+            if count > 1:
+                parts["spacing", "neighbours"] = Spacing(rules=self.rules)
+        # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
+        unlike = "rotor_radius" in case.sizing.bounds or np.ptp(case.layout.rotor_radius) > 0
+        if case.standing and (free_count or unlike or case.curve_speeds is not None):
+            parts["standing_spacing", "standing"] = StandingSpacing(
+                standing=case.standing, count=count, min_spacing=float(case.site.min_spacing)
+            )
+        return parts
 
     def _add_shared_sizes(self) -> tuple[str, ...]:
         """Each group starts from the mean of its turbines' sizes."""
@@ -111,17 +165,15 @@ class WindFarm(BulkGroup):
         if groups is None:
             return ()
         for size in sizes:
-            self._add(f"shared_{size}", SharedSize(size=size, groups=groups))
+            add_parts(self, {f"shared_{size}": SharedSize(size=size, groups=groups)})
             start = np.bincount(groups, getattr(self.case.layout, size)) / np.bincount(groups)
             self.set_input_defaults(f"group_{size}", start, units="m")
         return sizes
 
 
-def siting_rules(case: Case, plots: tuple[Sequence[Site], Indices] | None = None) -> SitingRules:
-    """The rules of the case's site or of some plots, less the room that standing turbines need."""
-    sites, plot = plots or ([case.site], np.zeros(len(case.layout), dtype=np.int64))
-    least = case.least_rotor_radius.min()
-    return SitingRules([cleared(site, case.standing, least) for site in sites], plot)
+def farms_in(model: om.Group) -> list[WindFarm]:
+    """The farms of a model that has been set up."""
+    return list(model.system_iter(include_self=True, typ=WindFarm))
 
 
 def new_problem(model: om.Group) -> om.Problem:
@@ -131,7 +183,7 @@ def new_problem(model: om.Group) -> om.Problem:
 
 def run_once(case: Case) -> om.Problem:
     """The case's model without its siting, run at its layout."""
-    problem = new_problem(WindFarm(case.as_it_stands(), siting=False))
+    problem = new_problem(WindFarm(case.as_it_stands(), _siting=False))
     problem.setup(derivatives=False)
     problem.run_model()
     return problem

@@ -1,42 +1,31 @@
 """What a problem minimises."""
 
 import math
-from collections.abc import Mapping
 
 from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.components.sums import WeightedSum
 from wflo_mdao.errors import InputError
-from wflo_mdao.groups.farm import WindFarm, run_once
-from wflo_mdao.plant.objectives import OBJECTIVES, WEIGHTED_SUM
+from wflo_mdao.groups.farm import AT_ONCE, WindFarm, run_once
+from wflo_mdao.plant.objectives import DISCOUNTED_ENERGY, OBJECTIVES, WEIGHTED_SUM
 
 
-def add_objective(model: WindFarm, factors: Mapping[str, float] | None = None) -> None:
-    """Declare the case's objective, scaled to be of order one.
-
-    Weights are normalised by the model's own layout, unless ``factors`` are given.
-    """
-    case = model.case
-    if case.weights:
-        terms = {
-            name: (factor, describe(name)["units"])
-            for name, factor in (factors or objective_factors(model.given_case)).items()
-        }
-        model.extend("weighting", lambda _: WeightedSum(output=WEIGHTED_SUM, terms=terms))
-    model.add_objective(case.objective, ref=reference(case, case.objective))
-
-
-def add_separate_objectives(model: WindFarm) -> None:
-    """Declare each of the case's objectives by itself, for a driver that finds their front."""
-    for name in model.case.objectives:
-        model.add_objective(name, ref=reference(model.case, name))
+def add_weighted_sum(model: WindFarm) -> None:
+    """Add the sum of the case's objectives, with weights that its own layout normalises."""
+    names = AT_ONCE if model.is_staged else {}
+    terms = {
+        names.get(name, name): (factor, describe(name)["units"])
+        for name, factor in objective_factors(model.given_case).items()
+    }
+    model.add_part("weighting", lambda _: WeightedSum(output=WEIGHTED_SUM, terms=terms))
 
 
 def reference(case: Case, name: str) -> float:
     """An objective's order of size. It is negative for one that is maximised."""
     if name == WEIGHTED_SUM:
         return 1.0
+    name = "aep" if name == DISCOUNTED_ENERGY else name
     sizes = {
         "aep": case.capacity * HOURS_PER_YEAR * 1e-6,
         "efficiency": 1.0,

@@ -6,25 +6,26 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.extent import LandArea, TreeLength
 from wflo_mdao.components.sizes import Capacity
 from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.groups.base import Parts
+from wflo_mdao.groups.economics import economic_parts
 from wflo_mdao.groups.energy import EnergyYield
-from wflo_mdao.groups.onshore import OnshoreEconomics
 from wflo_mdao.plant.design import Limits
 
 
-def add_performance(group: om.Group, case: Case, wake: om.ExplicitComponent | None = None) -> None:
-    """Add the energy, the economics and the other objectives of the turbines that are ``built``."""
-    parts, count = {"energy": EnergyYield(case=case, wake=wake)}, len(case.layout)
-    if case.economics or case.limits != Limits():
-        parts["rating"] = Capacity(turbines=case.turbines, layout=case.layout)
-    if isinstance(case.economics, Offshore):
-        from wflo_mdao.groups.offshore import OffshoreEconomics
-
-        parts["economics"] = OffshoreEconomics(case=case)
-    elif case.economics:
-        parts["economics"] = OnshoreEconomics(terms=case.economics, count=count)
+def performance_parts(case: Case, wake: om.ExplicitComponent | None = None) -> Parts:
+    """The energy, the economics and the other objectives of the turbines that are ``built``."""
+    parts, count = Parts(energy=EnergyYield(case, wake=wake)), len(case.layout)
+    if is_rated(case):
+        parts["rating"] = Capacity(count=count)
+    if case.economics:
+        parts |= economic_parts(case)
     if "cable_length" in case.objectives and not isinstance(case.economics, Offshore):
         parts["tree"] = TreeLength(count=count)
     if "land_area" in case.objectives:
         parts["hull"] = LandArea(count=count)
-    for name, part in parts.items():
-        group.add_subsystem(name, part, promotes=["*"])
+    return parts
+
+
+def is_rated(case: Case) -> bool:
+    """Whether the model has ``rated_power`` and ``capacity``."""
+    return bool(case.economics) or case.limits != Limits() or not case.rating_follows_rotor

@@ -21,10 +21,14 @@ class Layout:
     kind: Indices
     """Each turbine's type, as an index into the case's turbine types."""
     names: tuple[str, ...] | None = None
+    rated_power: Floats | None = None
+    """W. Without it, each turbine has its type's specific power."""
 
     def __post_init__(self) -> None:
         shape = np.shape(self.x)
         freeze(self, **{n: np.broadcast_to(getattr(self, n), shape) for n in TURBINE_VARIABLES})
+        if self.rated_power is not None:
+            freeze(self, rated_power=np.broadcast_to(self.rated_power, shape))
         freeze(self, np.int64, kind=np.broadcast_to(self.kind, shape))
 
     @classmethod
@@ -60,4 +64,5 @@ class Layout:
         chosen = np.arange(len(self))[np.asarray(turbines)]
         x, y, hub_height, rotor_radius = self.geometry[:, chosen]
         names = None if self.names is None else tuple(self.names[k] for k in chosen)
-        return Layout(x, y, hub_height, rotor_radius, self.kind[chosen], names)
+        rated_power = None if self.rated_power is None else self.rated_power[chosen]
+        return Layout(x, y, hub_height, rotor_radius, self.kind[chosen], names, rated_power)

@@ -26,3 +26,6 @@ OBJECTIVES = {
 
 WEIGHTED_SUM = "weighted_sum"
 """The objective of a case that gives weights. It is minimised."""
+
+DISCOUNTED_ENERGY = "discounted_energy"
+"""The objective of a staged farm without economics. It is maximised."""

@@ -98,11 +98,17 @@ def _outline(summary: Summary) -> str:
 
 def _cards(summary: Summary) -> list[Card]:
     """The objective first."""
-    keys = [objective_key(str(summary.get("objective"))), "aep_mwh", "efficiency"]
+    keys = [
+        "objective_value",
+        objective_key(str(summary.get("objective"))),
+        "aep_mwh",
+        "efficiency",
+    ]
     keys += ["capital_cost", "fine_rose_aep_mwh", "cable_length_m"]
     cards = []
     for key in dict.fromkeys(key for key in keys if summary.get(key) is not None):
-        kind, before = quantity(key), summary.get("initial", {}).get(key)
+        kind = tables.own_objective(summary) if key == "objective_value" else quantity(key)
+        before = summary.get("initial", {}).get(key)
         note = "" if before is None else f"{change(before, summary[key])} from {kind.text(before)}"
         unit = kind.unit.removeprefix(MONEY).replace("/", "per ")
         cards.append(Card(kind.name, kind.text(summary[key]), unit, note))
@@ -114,6 +120,7 @@ def _facts(case: Case, summary: Summary) -> dict[str, str]:
     wind, run, document = case.wind, summary.get("run", {}), case.document
     turbulence = dict.fromkeys(f"{100 * f(wind.turbulence):.3g}%" for f in (np.min, np.max))
     economics = document.get("economics")
+    varied = [*case.design, *summary.get("extension", {}).get("variables", ())]
     facts = {
         "Turbines": "; ".join(
             f"{kind.name}: {kind.rated_power / 1e6:.3g} MW, rotor {2 * kind.rotor_radius:g} m, "
@@ -129,7 +136,7 @@ def _facts(case: Case, summary: Summary) -> dict[str, str]:
         * bool(case.site.crs),
         "Economics": economics
         and f"{_listed(economics, 'model')}. Money is in the case's currency.",
-        "Objective": "driver" in run and f"{summary.get('objective')}, by {', '.join(case.design)}",
+        "Objective": "driver" in run and f"{summary.get('objective')}, by {', '.join(varied)}",
         "Driver": "driver" in run and _listed({"": run["driver"], **run["options"]}, ""),
         "Weights": _listed(summary.get("weights", {})),
         "Settings": _listed(run.get("settings", {})),

@@ -19,6 +19,7 @@ _WORK = {
     "move": "One-turbine moves",
     "reduced": "On a reduced rose",
     "surrogate": "Surrogate steps",
+    "infeasible": "Infeasible, without repair",
 }
 
 
@@ -47,6 +48,8 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
     if "turbines" not in summary:
         return
     yield Section("Figures", [tables.before_and_after(summary)])
+    if "extension" in summary:
+        yield _extension(summary)
     yield _layout(case, summary)
     flow = "The speed that a rotor would meet, in the commonest wind direction at its mean speed."
     yield Section("Wind and wakes", [_rose(case), flow_drawing(flow, case, summary)])
@@ -62,6 +65,16 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
         yield Section("Alternatives", [text, table])
     if summary.get("evaluations") and (folder / RECORD).is_file():
         yield _search(summary, folder)
+
+
+def _extension(summary: Summary) -> Section:
+    parts, values = summary["extension"]["parts"], tables.own_values(summary)
+    text = f"The model had these parts of your own: {', '.join(parts)}. " if parts else ""
+    text += (
+        "The figures are those of your problem. The flow map, and the turbines, wind and economics "
+        "that are listed below, are those of the case file alone."
+    )
+    return Section("Your additions", [text, values] if values.rows else [text])
 
 
 def _rose(case: Case) -> Drawing:

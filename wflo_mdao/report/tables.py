@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from wflo_mdao.report.quantities import FIGURES, change, quantity
+from wflo_mdao.report.quantities import FIGURES, Quantity, change, quantity
 
 Summary = Mapping[str, Any]
 NOISES = {"position": "Position noise", "rose": "Wind rose noise"}
@@ -30,14 +30,39 @@ def listing(title: str, records: Sequence[Summary], keys: Sequence[str] = ()) ->
 def before_and_after(summary: Summary) -> Table:
     """A layout's figures, beside the start's if there was one."""
     initial = summary.get("initial")
-    rows = []
-    for key, kind in FIGURES.items():
+    rows, own = [], {}
+    if "objective_value" in summary:
+        own["objective_value"] = own_objective(summary)
+    for key, kind in (own | FIGURES).items():
         if (value := summary.get(key)) is not None:
             row = [kind.label, kind.text(value)]
             if initial:
                 row[1:] = kind.text(initial.get(key)), row[1], change(initial.get(key), value)
             rows.append(row)
     return Table("", ["", "Start", "Result", "Change"] if initial else ["", "Value"], rows)
+
+
+def own_objective(summary: Summary) -> Quantity:
+    """A user's objective."""
+    name = summary["objective"]
+    return Quantity(f"Objective: {name}", summary["extension"]["units"].get(name) or "")
+
+
+def own_values(summary: Summary) -> Table:
+    """A user's own design variables and constraints: each one's value, or its range."""
+    extension, rows = summary["extension"], []
+    for part, kind in ("variables", "Variable"), ("constraints", "Constraint"):
+        for name, result in extension[part].items():
+            start = summary.get("initial", {}).get("extension", {}).get(part, {}).get(name, [])
+            unit = extension["units"][name] or ""
+            rows.append([name, kind, unit, _extent(start), _extent(result)])
+    return Table("", ["Name", "Kind", "Unit", "Start", "Result"], rows)
+
+
+def _extent(values: Sequence[float | None]) -> str:
+    known = [value for value in values if value is not None]
+    ends = (f"{end(known):,.6g}" for end in (min, max) if known)
+    return " to ".join(dict.fromkeys(ends)) or "–"
 
 
 def violations(summary: Summary) -> Table:

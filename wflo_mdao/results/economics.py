@@ -12,26 +12,30 @@ from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.siting.audit import Violation
+from wflo_mdao.siting.audit import Violation, exceedances
 
 
 def check_costable(case: Case) -> None:
     """Refuse a layout that the case's economic model cannot price."""
-    if isinstance(case.economics, Onshore):
-        for size in SIZES:
-            low, high = getattr(case.economics.cost_surface, size)
-            values = getattr(case.layout, size)
-            outside = np.flatnonzero((values < low - TOLERANCE) | (values > high + TOLERANCE))
-            if len(outside):
-                raise InputError(
-                    f"layout: turbine {outside[0] + 1} has a {size} of {values[outside[0]]:g} m, "
-                    f"but the cost surface holds from {low:g} to {high:g} m only. Change the "
-                    "size, or give another economics.cost_surface."
-                )
+    if isinstance(case.economics, Onshore) and (found := costing_violations(case)):
+        size, (turbine,) = found[0].constraint.removeprefix("cost_surface_"), found[0].turbines
+        low, high = getattr(case.economics.cost_surface, size)
+        raise InputError(
+            f"layout: turbine {turbine + 1} has a {size} of "
+            f"{getattr(case.layout, size)[turbine]:g} m, but the cost surface holds from {low:g} "
+            f"to {high:g} m only. Change the size, or give another economics.cost_surface."
+        )
 
 
 def costing_violations(case: Case) -> list[Violation]:
     """The turbines that stand where the case's economic model cannot price them."""
+    if isinstance(case.economics, Onshore):
+        found = []
+        for size in SIZES:
+            low, high = getattr(case.economics.cost_surface, size)
+            excess = np.maximum(low - getattr(case.layout, size), getattr(case.layout, size) - high)
+            found += exceedances(f"cost_surface_{size}", excess, TOLERANCE, "m")
+        return found
     if not isinstance(case.economics, Offshore):
         return []
     from wflo_mdao.results.offshore import offshore_violations
@@ -52,13 +56,18 @@ def economic_figures(case: Case, problem: om.Problem, final: bool = False) -> di
         name: value if math.isfinite(value) else None for name, value in values.items()
     }
     if isinstance(case.economics, Onshore):
-        return figures | _onshore_figures(case.economics, problem)
+        return figures | _with_extra(_onshore_figures(case.economics, problem), problem)
     from wflo_mdao.results.offshore import offshore_figures, warn_of
 
     if violations := costing_violations(case):
         warn_of(violations)
         return dict.fromkeys(figures)
-    return figures | offshore_figures(case, case.economics, problem, final)
+    return figures | _with_extra(offshore_figures(case, case.economics, problem, final), problem)
+
+
+def _with_extra(figures: dict[str, Any], problem: om.Problem) -> dict[str, Any]:
+    extra = problem.get_val("extra_capital_cost").item()
+    return figures | {"costs": figures["costs"] | {"extra": extra}} if extra else figures
 
 
 def _onshore_figures(terms: Onshore, problem: om.Problem) -> dict[str, Any]:

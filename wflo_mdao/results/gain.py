@@ -2,43 +2,44 @@
 
 import math
 import warnings
-from typing import Any
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import WfloWarning
-from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.objectives import OBJECTIVES, WEIGHTED_SUM
 from wflo_mdao.results.alternatives import valuation
 from wflo_mdao.results.result import Result
-from wflo_mdao.results.summary import assessed, solved, with_layout
+from wflo_mdao.results.solution import Solution
+from wflo_mdao.results.summary import solved
 
 _FINE_DIRECTIONS = 360
 _FOLLOW_THE_WIND = ("efficiency", "profit", "npv", "lcoe")
 
 
-def compared(case: Case, layout: Layout) -> Result:
-    """A layout's figures beside those of the case's own, each also on a 1° rose."""
-    initial, final = assessed(case), assessed(with_layout(case, layout), final=True)
-    before, after = (
-        solved(with_layout(case, turbines).on_directions(_FINE_DIRECTIONS))
-        for turbines in (case.layout, layout)
-    )
-    summary: dict[str, Any] = {
-        **final.summary,
-        "fine_rose_aep_mwh": after.get_val("aep").item(),
-        "initial": {**initial.summary, "fine_rose_aep_mwh": before.get_val("aep").item()},
-        "objective": case.objective,
-    }
-    if len(case.weights) == 1:
+def compared(case: Case, final: Solution, initial: Solution | None = None) -> Result:
+    """A design's figures beside those of the start, by default the case's own layout. Each is also
+    on a 1° rose, unless its wakes are a user's."""
+    initial = initial or Solution(case)
+    start = initial.figures()
+    summary = final.figures(final=True) | {"initial": start}
+    summary.setdefault("objective", case.objective)
+    if len(case.weights) == 1 and "objective_value" not in summary:
         summary["weights"], value = dict(case.weights[0]), valuation(case)
-        for figures in summary, summary["initial"]:
+        for figures in summary, start:
             figures[WEIGHTED_SUM] = value(figures) if math.isfinite(value(figures)) else None
+    if "rotor_speed" in final.case.prescribed:
+        summary["fine_rose_aep_mwh"] = start["fine_rose_aep_mwh"] = None
+        return Result(final.case.layout, summary)
 
+    before, after = (
+        solved(design.case.on_directions(_FINE_DIRECTIONS)) for design in (initial, final)
+    )
+    for figures, problem in (start, before), (summary, after):
+        figures["fine_rose_aep_mwh"] = problem.get_val("aep").item()
     name = case.objective if case.objective in _FOLLOW_THE_WIND else "aep"
     key, sign = OBJECTIVES[name].key, OBJECTIVES[name].sign
-    start, end = initial.summary.get(key), final.summary.get(key)
-    gained = start is not None and end is not None and sign * end < sign * start
+    first, last = start.get(key), summary.get(key)
+    gained = first is not None and last is not None and sign * last < sign * first
     if gained and sign * after.get_val(name).item() >= sign * before.get_val(name).item():
         message = f"The gain in {name} vanishes on a 1° rose. Raise wind.directions."
         warnings.warn(message, WfloWarning, stacklevel=2)
-    return Result(layout, summary)
+    return Result(final.case.layout, summary)

@@ -8,15 +8,15 @@ import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.components.cables import CableNetwork
-from wflo_mdao.components.offshore_costs import CASH_INPUTS, JOBS, SUPPLIES
+from wflo_mdao.components.offshore_costs import JOBS, SUPPLIES
+from wflo_mdao.economics.cash_flow import Schedule, discount_factors
 from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
-from wflo_mdao.economics.offshore.cash_flow import Schedule
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.electrical.paths import seabed_of
 from wflo_mdao.errors import WfloWarning
+from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
+from wflo_mdao.groups.economics import MONEY_INPUTS, economic_parts
 from wflo_mdao.groups.farm import new_problem
-from wflo_mdao.groups.offshore import OffshoreEconomics
-from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.siting.audit import Violation, exceedances
 
@@ -38,7 +38,7 @@ def offshore_violations(case: Case, terms: Offshore) -> list[Violation]:
         violations += exceedances("bathymetry", -bathymetry.margin(points)[0], TOLERANCE, "m")
     if (seabed := seabed_of(case.site, cabling.keep_inside)).pockets:
         violations += exceedances("cable_access", -seabed.access(points)[0], TOLERANCE, "m")
-    rating = case.rated_power_per_square_radius * layout.rotor_radius**2
+    rating = case.rated_power
     excess = (rating - cabling.capacity(cabling.largest)) / 1e6
     spare = 2e-6 * TOLERANCE * (rating / layout.rotor_radius).max()
     return violations + exceedances("cable_capacity", excess, spare, "MW")
@@ -79,7 +79,7 @@ def offshore_figures(
         "decommissioning_cost": value("decommissioning_cost"),
         "vessel_costs": jobs,
         "water_depths_m": problem.get_val("water_depth").tolist(),
-        "cash_flow": _cash_flow(Schedule.of(terms), [*map(value, CASH_INPUTS), net]),
+        "cash_flow": _cash_flow(Schedule.of(terms), problem),
         **_network(terms, problem),
     }
     when = terms.cables.exact.when
@@ -91,9 +91,10 @@ def offshore_figures(
 def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str, Any] | None:
     """The figures of a solved layout with the exact router's cables in place of the heuristic's."""
     exact = new_problem(om.Group())
-    exact.model.add_subsystem("economics", OffshoreEconomics(case=case, exact=True), promotes=["*"])
+    add_parts(exact.model, economic_parts(case, exact=True))
+    start_at_layout(exact.model, case, (*PLACED, "rated_power"))
     exact.setup(derivatives=False)
-    for name in (*TURBINE_VARIABLES, "built", "rotor_speed", "aep", "capacity"):
+    for name in ("water_depth", "rotor_speed", "aep", "capacity", *MONEY_INPUTS):
         exact.set_val(name, problem.get_val(name))
     exact.run_model()
     network = _router_of(exact).network
@@ -114,15 +115,16 @@ def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str
     }
 
 
-def _cash_flow(schedule: Schedule, amounts: list[float]) -> list[dict[str, float]]:
-    cash = schedule.cash * np.array(amounts)[:, None] + 0.0
-    columns = {
-        "year": schedule.year,
-        "energy_mwh": schedule.running * amounts[-1],
-        **dict(zip(("capital", "om", "decommissioning", "revenue"), cash, strict=True)),
-        "net": cash.sum(axis=0),
-        "discounted": cash.sum(axis=0) * schedule.discount,
-    }
+def _cash_flow(schedule: Schedule, problem: om.Problem) -> list[dict[str, float]]:
+    names = {"capital": "capital_cost", "om": "annual_om_cost"}
+    names["decommissioning"] = "decommissioning_cost"
+    energy = schedule.energy["net_aep"] * problem.get_val("net_aep")
+    cash = {key: 0.0 - schedule.costs[name] * problem.get_val(name) for key, name in names.items()}
+    cash["revenue"] = energy * schedule.prices(problem.get_val("price_per_mwh"))
+    net = np.sum(list(cash.values()), axis=0)
+    discount = discount_factors(problem.get_val("discount_rate").item(), schedule.year)
+    columns = {"year": schedule.year, "energy_mwh": energy, **cash}
+    columns |= {"net": net, "discounted": net * discount}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in rows]
 

@@ -28,6 +28,8 @@ def assessed(case: Case, *, final: bool = False) -> Result:
     taken_kw = problem.get_val("existing_loss", units="kW").item() if existing else 0.0
     by_turbine = dict(zip(TURBINE_VARIABLES, case.layout.geometry, strict=True))
     by_turbine["aep_mwh"] = problem.get_val("turbine_aep", units="MW*h")
+    if not case.rating_follows_rotor:
+        by_turbine["rated_power_kw"] = case.rated_power / 1e3
     if case.fatigue:
         by_turbine["effective_turbulence"] = problem.get_val("effective_turbulence")
     violations = audit(case, by_turbine.get("effective_turbulence"))
@@ -81,5 +83,6 @@ def with_layout(case: Case, layout: Layout | str | Path | None) -> Case:
 
 def solved(case: Case) -> om.Problem:
     """The case's model, run once at its layout."""
-    check_costable(case)
+    if not case.prescribed:  # where a user's components have set the sizes, the audit says so
+        check_costable(case)
     return run_once(case)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from wflo_mdao.drivers.catalogue import is_staging
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive, Whole, configure
 from wflo_mdao.runs.run_folder import CASE, CONFIG, read_config
@@ -34,6 +35,10 @@ class RunConfig:
     driver: str
     own_driver: bool = False
     """Whether the driver was an object of the user's, which a folder cannot hold."""
+    extension: Literal["extend", "problem"] | None = None
+    """The argument by which the user's own parts came in. A folder cannot hold those either."""
+    staged: bool = False
+    """Whether the searches are of the staged problem. Those of ``stage`` are anyway."""
     options: dict[str, Any] = field(default_factory=dict)
     seed: Whole = 0
     max_evals: Count | None = None
@@ -55,6 +60,7 @@ class RunConfig:
     def of_call(cls, arguments: Mapping[str, Any], **own: Any) -> "RunConfig":
         """A config from the arguments of a study's function, and from what is that study's own."""
         shared = {name: arguments[name] for name in _SHARED}
+        shared["extension"] = "extend" if arguments["extend"] is not None else None
         return cls.of(**shared | {"options": dict(arguments["options"] or {})} | own)
 
     @classmethod
@@ -69,7 +75,9 @@ class RunConfig:
 
     def document(self) -> dict[str, Any]:
         """The config as JSON values."""
-        return asdict(self) | {"command": None if self.own_driver else self._command()}
+        by_name = self.study != "optimize" or self.staged == is_staging(self.driver)
+        typed = by_name and not (self.own_driver or self.extension)
+        return asdict(self) | {"command": self._command() if typed else None}
 
     def _command(self) -> str:
         """The same run in one go, from within its folder."""

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import pickle
 import shutil
 import tempfile
 import warnings
@@ -17,17 +18,20 @@ from openmdao.core.driver import Driver
 
 from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import thread_count
+from wflo_mdao.drivers.catalogue import is_staging
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.evaluation.search import Search
-from wflo_mdao.groups.problem import build_problem
+from wflo_mdao.groups.problem import Extend
+from wflo_mdao.options import listed
 from wflo_mdao.parallel.cluster import Cluster
 from wflo_mdao.parallel.local import LocalPool, core_count
+from wflo_mdao.parallel.messages import packed
 from wflo_mdao.parallel.pool import WorkerPool
 from wflo_mdao.results.result import Result
 from wflo_mdao.runs import run_folder, single
 from wflo_mdao.runs.config import RunConfig
-from wflo_mdao.studies.compare.statistics import listed
+from wflo_mdao.runs.run import Run
 
 _HALTS = ("interrupted", "terminated", "disk_full")
 _log = logging.getLogger(__name__)
@@ -58,6 +62,7 @@ class Job:
     study: single.Study
     own_driver: Callable[[int], Driver] | None = None
     """Makes a driver of the user's from the seed."""
+    extend: Extend | None = None
 
     @property
     def is_lost(self) -> bool:
@@ -69,7 +74,8 @@ class Job:
         config = replace(self.config, max_evals=1, time_limit=None, workers=1)
         with warnings.catch_warnings(action="ignore", category=WfloWarning):
             if not self.is_lost:
-                replace(self._run(), config=config).search(build_problem(self.case))
+                run = replace(self._run(), config=config)
+                run.search(run.prepare())
 
     def summary(self, parent: Path) -> dict[str, Any] | None:
         """The run's summary, if it has come to its end under this job's limits."""
@@ -99,14 +105,14 @@ class Job:
             output = self.run(Path(scratch))
             return output._replace(archive=_archive(Path(scratch, self.name)))
 
-    def _run(self) -> single.Run:
+    def _run(self) -> Run:
         driver = self.own_driver(self.config.seed) if self.own_driver else None
         if self.own_driver and not isinstance(driver, Driver):
             raise InputError(f"drivers: '{self.config.driver}' must return an OpenMDAO driver")
         if isinstance(driver, SearchDriver):  # the study's seed and limits replace its own
             free = dict.fromkeys(("max_evals", "time_limit", "scheduler"))
             driver.options.update(free | {"seed": self.config.seed})
-        return single.Run(self.case, self.config, own_driver=driver)
+        return Run(self.case, self.config, own_driver=driver, extend=self.extend)
 
 
 @dataclass
@@ -118,6 +124,7 @@ class MultiRun:
     on_progress: Callable[[RunCount], None] | None = None
     own_drivers: Mapping[str, Callable[[int], Driver]] = field(default_factory=dict)
     """By name, each as a function of the seed."""
+    extend: Extend | None = None
     folder: Path = Path()
     halt: str | None = None
 
@@ -131,13 +138,24 @@ class MultiRun:
         alone = replace(self.config, workers=1, scheduler=None, resumes=[])
         return replace(alone, study="optimize", settings={}, **changes)
 
+    def job(self, name: str, case: Case, config: RunConfig, study: single.Study) -> Job:
+        """One run, with the user's driver of the config's name if there is one."""
+        return Job(name, case, config, study, self.own_drivers.get(config.driver), self.extend)
+
     def complete(self, jobs: Sequence[Job]) -> list[tuple[Job, dict[str, Any]]]:
         """Bring the runs to their ends. Return those that have got there, with their summaries."""
+        try:
+            packed(self.extend)
+        except (TypeError, pickle.PicklingError) as error:
+            raise InputError(
+                f"extend: it cannot be copied for each run ({error}). Give a function that holds "
+                "no open file, lock or problem."
+            ) from None
         waiting = [job for job in jobs if job.summary(self.folder) is None]
         if lost := [job for job in waiting if job.is_lost]:
             message = (
                 f"{len(lost)} runs are left out, since their driver was an object, which is not "
-                "stored. Start a new comparison from Python for them."
+                "stored. Give it again in Python: wflo.resume(folder, driver=…)."
             )
             warnings.warn(message, WfloWarning, stacklevel=2)
             waiting = [job for job in waiting if job not in lost]
@@ -214,9 +232,11 @@ Study = Callable[[MultiRun], Result]
 
 def start(study: Study, multi_run: MultiRun, out: str | Path | None) -> Result:
     """Carry out a study in a new folder, or without ``out`` in one that is not kept."""
+    config, makers = multi_run.config, multi_run.own_drivers
+    drivers = (makers[n](config.seed) if n in makers else n for n in config.driver.split(","))
+    multi_run.config = config = replace(config, staged=any(map(is_staging, drivers)))
     if out is None:
         with tempfile.TemporaryDirectory(prefix="wflo-") as scratch:
-            config = multi_run.config
             multi_run.config = replace(config, record="improvements")
             result = carry_out(study, multi_run, Path(scratch))
         return Result(result.layout, {**result.summary, "run": config.document()})

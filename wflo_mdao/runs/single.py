@@ -8,112 +8,25 @@ import signal
 import sqlite3
 import threading
 import warnings
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-import openmdao.api as om
-from numpy.typing import ArrayLike
-from openmdao.core.driver import Driver
 from threadpoolctl import threadpool_limits
 
-from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import threads
-from wflo_mdao.drivers.catalogue import make_driver
-from wflo_mdao.drivers.foreign import run_foreign
-from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.evaluation.formulation import Formulation
-from wflo_mdao.evaluation.search import Search
-from wflo_mdao.files.notices import warn
-from wflo_mdao.groups.farm import WindFarm
-from wflo_mdao.plant.layout import Layout
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE
 from wflo_mdao.recording.writer import Recorder
-from wflo_mdao.results.alternatives import alternatives, shortlisted_layouts
 from wflo_mdao.results.result import Result
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
-from wflo_mdao.search.termination import Budget
+from wflo_mdao.runs.run import Run
 
 _SIGNALS = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
-
-
-@dataclass
-class Run:
-    """One run of a study: its case, its configuration, its record and its searches."""
-
-    case: Case
-    config: RunConfig
-    on_progress: Callable[[Search], None] | None = None
-    own_driver: Driver | None = None
-    recorder: Recorder | None = None
-    searches: list[Search] = field(default_factory=list)
-    """The searches that have ended."""
-    candidates: Iterable[Layout] = ()
-    """For the alternatives, best first: those of the last search that had all the turbines."""
-
-    def search(
-        self,
-        problem: om.Problem,
-        name: str = "search",
-        *,
-        start: Mapping[str, ArrayLike] | None = None,
-        **changes: Any,
-    ) -> Search:
-        """Set a problem up, give it the values of ``start``, and leave it at the best design.
-
-        Each search of a study needs its own ``name``. ``changes`` to the configuration are for it
-        alone: a share of ``max_evals``, say. Only the last search that has begun can be extended.
-        """
-        config = replace(self.config, **changes)
-        limits = {key: getattr(config, key) for key in ("max_evals", "time_limit", "workers")}
-        if taken := sorted(config.options.keys() & {"name", "seed", *limits}):
-            raise InputError(f"--option {taken[0]}: this is not a setting of the driver; remove it")
-        problem.driver = driver = self.own_driver or make_driver(
-            config.driver, seed=config.seed, **limits, **config.options
-        )
-        problem.setup()
-        for variable, value in (start or {}).items():
-            problem.set_val(variable, value)
-        keywords: Any = {"name": name, "recorder": self.recorder, "on_progress": self.on_progress}
-        if isinstance(driver, SearchDriver):
-            given = limits | {"scheduler": config.scheduler}
-            driver.options.update({k: v for k, v in given.items() if v is not None})
-            driver.search_keywords = keywords
-            try:
-                problem.run_driver()
-            finally:
-                driver.search_keywords = {}
-            assert driver.search is not None
-            self.searches.append(driver.search)
-        else:
-            if config.scheduler is not None:
-                warn(f"{config.driver} asks for one design at a time, so the cluster is not used.")
-            budget = Budget(config.max_evals, config.time_limit)
-            self.searches.append(run_foreign(problem, budget, **keywords))
-        search, model = self.searches[-1], problem.model
-        count = len(self.case.layout)
-        whole = isinstance(model, WindFarm) and len(model.given_case.layout) == count
-        if whole and search.budget.evaluations:
-            self.candidates = shortlisted_layouts(Formulation(driver), search.shortlist)
-        return search
-
-    def totals(self) -> dict[str, Any]:
-        """The keys that every run's summary has."""
-        return {
-            "driver": self.config.driver,
-            "seed": self.config.seed,
-            "evaluations": sum(search.budget.evaluations for search in self.searches),
-            "counts": dict(sum((search.counts for search in self.searches), Counter())),
-            "seconds": sum(search.seconds for search in self.searches),
-            "stop_reason": self.searches[-1].stop_reason,
-            "run": self.config.document(),
-        }
 
 
 Study = Callable[[Run], Result]
@@ -194,9 +107,9 @@ def carry_out(study: Study, run: Run, folder: Path) -> Result:
 def _summed(study: Study, run: Run) -> Result:
     with threads(run.config.workers), threadpool_limits(1):
         result = study(run)
-        # Where objectives compete, the front is the choice.
-        candidates = () if "front" in result.summary else run.candidates
-        others = alternatives(run.case, result.layout, candidates)
+        # Where objectives compete, the front is the choice. Other layouts have no build order.
+        plain = result.summary.keys().isdisjoint({"front", "stages"})
+        others = run.alternatives_to(result.layout) if plain else []
     return replace(result, summary={**result.summary, "alternatives": others, **run.totals()})
 
 

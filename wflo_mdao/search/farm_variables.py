@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +11,16 @@ from wflo_mdao.plant.design import Limits
 from wflo_mdao.siting.rules import SitingRules
 
 FIXED = -1
+
+
+class FedSizes(Protocol):
+    """Sizes that a user's components make from a design."""
+
+    def __call__(self, design: Floats) -> Floats:
+        """Rows of hub height and rotor radius."""
+
+    def slopes(self, design: Floats) -> Floats:
+        """Each radius's derivatives by the design."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +35,7 @@ class FarmVariables:
     rules: SitingRules
     limits: Limits
     rated_power_per_square_radius: Floats
+    fed: FedSizes | None = None
 
     @cached_property
     def varied(self) -> Flags:
@@ -37,7 +49,18 @@ class FarmVariables:
 
     def geometry(self, design: Floats) -> Floats:
         """A design's turbines."""
-        return np.where(self.varied, design[self.columns], self.start)
+        geometry = np.where(self.varied, design[self.columns], self.start)
+        if self.fed:
+            geometry[2:] = self.fed(design)
+        return geometry
+
+    def bound(self, bounds: Floats, design: Floats) -> Floats:
+        """A design's geometry, with each entry that is a variable at the given bound."""
+        return np.where(self.varied, bounds[self.columns], self.geometry(design))
+
+    def radius_slopes(self, design: Floats) -> Floats | None:
+        """Each radius's derivatives by the design, where it follows other variables."""
+        return self.fed.slopes(design) if self.fed and not self.varied[3].any() else None
 
     def design(self, geometry: Floats, base: Floats) -> Floats:
         """A copy of the design ``base`` with the given turbines."""

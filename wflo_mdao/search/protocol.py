@@ -1,5 +1,6 @@
 """The contract between an algorithm and whatever evaluates designs for it."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -76,6 +77,11 @@ class Algorithm(ABC):
     multi_objective: ClassVar[bool] = False
     default_time_limit: ClassVar[float | None] = None
     """Seconds, for a run that is given no budget."""
+
+    @property
+    def name(self) -> str:
+        """What results and messages call it."""
+        return re.sub("(?<=.)(?=[A-Z])", "-", type(self).__name__).lower()
 
     @abstractmethod
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:

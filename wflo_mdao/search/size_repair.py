@@ -13,7 +13,7 @@ def within_limits(farm: FarmVariables, design: Floats, lower: Floats, upper: Flo
     """Shrink rotors only as far as needed, and then put hubs between the two height limits."""
     limits = farm.limits
     clearance, tip = limits.ground_clearance or 0.0, limits.tip_height or np.inf
-    lowest, highest = farm.geometry(lower)[_HEIGHT], farm.geometry(upper)[_HEIGHT]
+    lowest, highest = farm.bound(lower, design)[_HEIGHT], farm.bound(upper, design)[_HEIGHT]
     most = np.minimum(np.minimum(highest - clearance, tip - lowest), (tip - clearance) / 2)
     design = _clipped(farm, design, _RADIUS, 0.0, most, lower, upper)
     radius = farm.geometry(design)[_RADIUS]
@@ -31,7 +31,7 @@ def within_limits(farm: FarmVariables, design: Floats, lower: Floats, upper: Flo
 def shrunk_apart(farm: FarmVariables, design: Floats, lower: Floats, upper: Floats) -> Floats:
     """Shrink the rotors of each pair that stands too close, as far as their bounds allow."""
     x, y, _, radius = farm.geometry(design)
-    spacing, spare = farm.rules.min_spacing, radius - farm.geometry(lower)[_RADIUS]
+    spacing, spare = farm.rules.min_spacing, radius - farm.bound(lower, design)[_RADIUS]
     pairs = near_pairs(x, y, 2 * spacing * radius.max())
     excess = np.maximum(-pair_gaps(x, y, radius, pairs, spacing), 0.0)
     share = np.zeros_like(radius)

@@ -33,6 +33,9 @@ class Space:
     surrogate: YieldSurrogate | None = None
     """A fast stand-in for a ``farm``'s yield."""
 
+    several_farms: tuple[FarmVariables, ...] = ()
+    """In a model of more than one. Designs are repaired to their rules, which stay constraints."""
+
     @cached_property
     def span(self) -> Floats:
         """A length for each variable: its range, or without one its own size."""
@@ -58,14 +61,13 @@ class Space:
         )
 
     def _mended(self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]) -> Floats:
-        farm, bounds = self.farm, (self.lower, self.upper)
+        bounds = self.lower, self.upper
         design = np.clip(design, *bounds)
-        if farm is None:
-            return design
-        if farm.varied[2:].any():
-            design = within_limits(farm, design, *bounds)
-        if farm.movable.any():
-            design = np.clip(farm.design(place(farm, farm.geometry(design)), design), *bounds)
-        if farm.varied[3].any() and farm.rules.violation(farm.geometry(design)) > 0:
-            design = shrunk_apart(farm, design, *bounds)
+        for farm in (self.farm,) if self.farm else self.several_farms:
+            if farm.varied[2:].any():
+                design = within_limits(farm, design, *bounds)
+            if farm.movable.any():
+                design = np.clip(farm.design(place(farm, farm.geometry(design)), design), *bounds)
+            if farm.varied[3].any() and farm.rules.violation(farm.geometry(design)) > 0:
+                design = shrunk_apart(farm, design, *bounds)
         return design

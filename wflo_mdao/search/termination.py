@@ -9,8 +9,11 @@ TIME_LIMIT = 120.0
 """Seconds for a run without a budget. On a real farm the papers' own stops take hours or days."""
 
 
-class StopSearch(Exception):
-    """Raised through an algorithm when the run is over. Its message is the reason."""
+class StopSearch(BaseException):
+    """Raised through an algorithm when the run is over. Its message is the reason.
+
+    It is no ``Exception``, since other people's optimizers catch those and go on.
+    """
 
 
 @dataclass

@@ -1,19 +1,63 @@
-"""Scores one layout."""
+"""Scores one layout, or any number of designs."""
 
 from pathlib import Path
 
+import openmdao.api as om
+
 from wflo_mdao.case import Case
+from wflo_mdao.errors import InputError
+from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
 from wflo_mdao.files.case_file import load_case
+from wflo_mdao.groups import internals
+from wflo_mdao.groups.problem import Extend, extended_problem
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
-from wflo_mdao.results.summary import assessed, with_layout
+from wflo_mdao.results.solution import extended
+from wflo_mdao.results.summary import with_layout
 
 
-def evaluate(case: Case | str | Path, layout: Layout | str | Path | None = None) -> Result:
+def evaluate(
+    case: Case | str | Path,
+    layout: Layout | str | Path | None = None,
+    *,
+    extend: Extend | None = None,
+) -> Result:
     """The figures of a case's own layout, or of another, given as a ``Layout`` or a file."""
-    return assessed(with_layout(as_case(case), layout))
+    solution = extended(with_layout(as_case(case), layout), extend)
+    return Result(solution.case.layout, solution.figures())
+
+
+def make_evaluator(
+    case: Case | str | Path | om.Problem, *, extend: Extend | None = None
+) -> DesignEvaluator:
+    """What scores a case's or a problem's designs as quickly as the drivers do, unrecorded."""
+    from wflo_mdao.evaluation.direct_backend import backend_for
+    from wflo_mdao.evaluation.formulation import Formulation
+
+    if isinstance(case, om.Problem):
+        problem = set_up(case, extend)
+    else:
+        problem = set_up(extended_problem(as_case(case), extend))
+    problem.final_setup()
+    formulation = Formulation(problem.driver, afresh=False)
+    return DesignEvaluator(backend_for(formulation), formulation.space)
+
+
+def set_up(problem: om.Problem, extend: Extend | None = None) -> om.Problem:
+    """A user's problem, with the values that they may have set."""
+    if extend is not None:
+        raise InputError("extend: this goes with a case. Add to the problem itself instead.")
+    if not internals.is_set_up(problem):
+        problem.setup()
+    return problem
 
 
 def as_case(case: Case | str | Path) -> Case:
     """The case itself, or the one that a name or a path stands for."""
+    if isinstance(case, om.Problem):
+        raise InputError(
+            "this study builds its own problems: give it the case, and add your parts with extend="
+        )
+    if not isinstance(case, Case | str | Path):
+        raise InputError(f"give a case, a bundled case's name or a path, not {case!r:.60}")
     return case if isinstance(case, Case) else load_case(case)

@@ -1,4 +1,4 @@
-"""Writes a run's record, or its result, for other tools."""
+"""Writes a run's record, or its result, or a comparison's table, for other tools."""
 
 import sqlite3
 import tempfile
@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.options import unknown
+from wflo_mdao.options import listed, unknown
 from wflo_mdao.recording.conversions import write_cases, write_csv
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE
+from wflo_mdao.studies import export_tables
 
 if TYPE_CHECKING:
     from wflo_mdao.case import Case
 
 _OF_THE_RECORD = {"openmdao": write_cases, "csv": write_csv}
 _OF_THE_RESULT = ("windio", "geojson")
+_OF_MANY_RUNS = ("csv", "latex", "curves")
 
 
 def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
@@ -28,8 +30,13 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
     folder, out = Path(folder), Path(out)
     inner = next((path.parent for path in sorted(folder.glob(f"[!.]*/{FILE}"))), None)
     if inner and not (folder / FILE).exists():
-        raise InputError(f"{folder}: this holds several runs; name one of them, such as {inner}")
-    if to in _OF_THE_RECORD:
+        if to not in _OF_MANY_RUNS:
+            raise InputError(
+                f"{folder}: this holds several runs; name one of them, such as {inner}, or give "
+                f"--to {listed(_OF_MANY_RUNS, 'or')}"
+            )
+        amount = {"rows": _write_table(folder, to, out)}
+    elif to in _OF_THE_RECORD:
         designs = read_designs(folder)
         with _claimed(out), tempfile.TemporaryDirectory(prefix=".wflo-", dir=out.parent) as scratch:
             draft = Path(scratch, out.name).absolute()
@@ -48,9 +55,25 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
             else:
                 exports.write_geojson(case, out, stages if any(stages) else None)
         amount = {"turbines": len(case.layout)}
+    elif to in _OF_MANY_RUNS:
+        raise InputError(f"--to {to}: name the folder of a comparison, not of one run")
     else:
-        raise InputError(f"--to: {unknown('format', to, [*_OF_THE_RECORD, *_OF_THE_RESULT])}")
+        formats = dict.fromkeys([*_OF_THE_RECORD, *_OF_THE_RESULT, *_OF_MANY_RUNS])
+        raise InputError(f"--to: {unknown('format', to, formats)}")
     return {"to": to, "file": str(out), **amount}
+
+
+def _write_table(folder: Path, to: str, out: Path) -> int:
+    from wflo_mdao.runs import run_folder
+
+    summary = run_folder.read_summary(folder)
+    if to == "curves" and "convergence" not in summary:
+        raise InputError("--to curves: a sweep has none; name the folder of a comparison")
+    rows = (export_tables.curve_rows if to == "curves" else export_tables.table_rows)(summary)
+    with _claimed(out):
+        text = (export_tables.as_latex if to == "latex" else export_tables.as_csv)(rows)
+        out.write_text(text, encoding="utf-8")
+    return len(rows)
 
 
 def result_case(folder: Path) -> "Case":

@@ -7,11 +7,22 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import openmdao.api as om
+
+from wflo_mdao.case import Case
+from wflo_mdao.drivers.catalogue import name_of
+from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import load_case
+from wflo_mdao.groups.problem import Extend
 from wflo_mdao.results.result import Result
+from wflo_mdao.results.solution import only_farm
 from wflo_mdao.runs import repeats, run_folder, single
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.own_drivers import named_drivers
+from wflo_mdao.runs.run import Run
+from wflo_mdao.studies.evaluate import set_up
+from wflo_mdao.studies.optimize import own_driver
 
 STUDIES = {"optimize": "wflo_mdao.studies.optimize", "stage": "wflo_mdao.studies.stage"}
 """For each kind of run, the module whose function ``study`` carries it out."""
@@ -26,27 +37,52 @@ def resume(
     max_evals: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    driver: Any = None,
+    extend: Extend | None = None,
+    problem: om.Problem | None = None,
     _on_progress: Callable[[Any], None] | None = None,
 ) -> Result:
     """Go on with a run for ``time_limit`` more seconds, or up to ``max_evals`` in all.
 
     Either replaces both of the run's own limits, and with neither those still hold. The same goes
     for ``workers`` and ``scheduler``. In a comparison or a sweep the limits are each run's.
+
+    A folder holds no code. So a run that had a ``driver`` object, ``extend`` or a ``problem`` needs
+    the same again.
     """
     folder = Path(folder)
     _stored_config(folder)  # before anything is put in a folder that may not be a run's
     with run_folder.held(folder):
         config, case = _stored_config(folder), load_case(folder / run_folder.CASE)
+        _require_the_same_parts(config, folder, extend, problem)
+        if driver is not None and not config.own_driver:
+            raise InputError(f"driver: the run had {config.driver}, by name. Leave this out.")
         if workers is not None or scheduler is not None:
             config = RunConfig.of(**asdict(config) | {"workers": workers, "scheduler": scheduler})
-        if time_limit is not None or max_evals is not None:
+        many, lengthened = (
+            config.study in MULTI_RUN,
+            time_limit is not None or max_evals is not None,
+        )
+        makers = named_drivers(driver)[1] if many and driver is not None else {}
+        own = None if many or driver is None else own_driver(driver, config.seed)
+        if problem is not None and driver is None and config.own_driver:
+            own = problem.driver
+        if config.own_driver and (lengthened or driver is not None or not many):
+            _require_the_same_drivers(config, folder, [*makers, name_of(own), type(own).__name__])
+        if lengthened:
             config = _extended(config, folder, time_limit, max_evals)
-        if config.study in MULTI_RUN:
-            multi_run = repeats.MultiRun(case, single.note_resume(config, folder), _on_progress)
+        if many:
+            config = single.note_resume(config, folder)
+            multi_run = repeats.MultiRun(case, config, _on_progress, makers, extend)
             study = import_module(MULTI_RUN[config.study]).study
             return repeats.carry_out(study, multi_run, folder)
         _warn_if_spent(config, folder)
-        run = single.Run(case, config, _on_progress)
+        if isinstance(own, SearchDriver):  # new limits replace its own, as they do the run's
+            free = dict.fromkeys(("max_evals", "time_limit") if lengthened else ())
+            own.options.update(free | {"seed": config.seed})
+        if problem is not None:
+            case = _same_case(only_farm(set_up(problem)).given_case, case, folder)
+        run = Run(case, config, _on_progress, own, extend, problem)
         return single.go_on(import_module(STUDIES[config.study]).study, run, folder)
 
 
@@ -57,12 +93,37 @@ def _stored_config(folder: Path) -> RunConfig:
             f"{folder / run_folder.CONFIG}: this release cannot resume '{config.study}'; "
             "upgrade wflo_mdao"
         )
-    if config.own_driver and config.study in STUDIES:
-        raise InputError(
-            f"{folder}: the run had a {config.driver} object, which is not stored. Start a new "
-            f"run, with layout.file set to its {run_folder.LAYOUT}."
-        )
     return config
+
+
+def _require_the_same_parts(
+    config: RunConfig, folder: Path, extend: Extend | None, problem: om.Problem | None
+) -> None:
+    for name, given in ("extend", extend), ("problem", problem):
+        if given is not None and config.extension != name:
+            raise InputError(f"{name}: the run had none, and would not be the same. Leave it out.")
+        if given is None and config.extension == name:
+            raise InputError(
+                f"{folder}: the run had parts of your own, which are not stored. Go on in Python, "
+                f"with the same ones: wflo.resume(folder, {name}=…)"
+            )
+
+
+def _require_the_same_drivers(config: RunConfig, folder: Path, given: list[str]) -> None:
+    for name in config.settings.get("objects", [config.driver]):
+        if name not in given:
+            raise InputError(
+                f"{folder}: the run had a {name} object, which is not stored. Go on in Python, "
+                "with the same one: wflo.resume(folder, driver=…)"
+            )
+
+
+def _same_case(given: Case, stored: Case, folder: Path) -> Case:
+    if given.document != stored.document:
+        raise InputError(
+            f"problem: its case is not the run's. Build it from {folder / run_folder.CASE}."
+        )
+    return given
 
 
 def _extended(
@@ -72,11 +133,6 @@ def _extended(
     asked = RunConfig.of(**asdict(config) | {"time_limit": time_limit, "max_evals": max_evals})
     evaluations, seconds = single.spent(folder)
     if config.study in MULTI_RUN:
-        if config.own_driver:
-            raise InputError(
-                f"{folder}: a driver was an object, which is not stored, so its runs cannot get "
-                "the new budget. Start a new comparison."
-            )
         if asked.max_evals is not None and asked.max_evals < evaluations:
             raise InputError(
                 f"--max-evals: a run has made {evaluations:,} evaluations, and all must have the "

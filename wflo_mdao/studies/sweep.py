@@ -15,16 +15,16 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.groups.problem import require_optimizable
-from wflo_mdao.options import Count, configure
+from wflo_mdao.groups.problem import Extend, require_optimizable
+from wflo_mdao.options import Count, configure, listed
 from wflo_mdao.plant.design import BinaryMode
-from wflo_mdao.results.alternatives import valuation
+from wflo_mdao.results.alternatives import objective_of, valuation
 from wflo_mdao.results.result import Result
 from wflo_mdao.runs import repeats
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.own_drivers import named_drivers
 from wflo_mdao.runs.repeats import Job, MultiRun, RunCount
 from wflo_mdao.studies import optimize
-from wflo_mdao.studies.compare.statistics import listed
 from wflo_mdao.studies.evaluate import as_case
 from wflo_mdao.studies.export import result_case
 
@@ -44,7 +44,7 @@ class _Settings:
 def sweep(
     case: Case | str | Path,
     counts: str | Sequence[int],
-    driver: str = "auto",
+    driver: Any = "auto",
     *,
     options: Mapping[str, Any] | None = None,
     seed: int = 0,
@@ -54,13 +54,17 @@ def sweep(
     scheduler: str | None = None,
     record: str = "all",
     out: str | Path | None = None,
+    extend: Extend | None = None,
     _on_progress: Callable[[RunCount], None] | None = None,
 ) -> Result:
     """One optimization for each number of turbines. The limits are each run's, and the layout is
     that of the largest feasible count. See docs/comparing.md."""
     settings = {"counts": counts if isinstance(counts, str) else ",".join(map(str, counts))}
-    config = RunConfig.of_call(locals(), study="sweep", settings=settings, driver=driver)
-    return repeats.start(study, MultiRun(as_case(case), config, _on_progress), out)
+    (name,), own = named_drivers([driver])
+    config = RunConfig.of_call(
+        locals(), study="sweep", settings=settings, driver=name, own_driver=bool(own)
+    )
+    return repeats.start(study, MultiRun(as_case(case), config, _on_progress, own, extend), out)
 
 
 def study(multi_run: MultiRun) -> Result:
@@ -71,11 +75,13 @@ def study(multi_run: MultiRun) -> Result:
     cores = 1 if multi_run.config.scheduler else max(multi_run.cores // len(counts), 1)
     config = multi_run.job_config(workers=cores)
     jobs = [
-        Job(f"count-{count}", _with_count(case, count), config, optimize.study) for count in counts
+        multi_run.job(f"count-{count}", _with_count(case, count), config, optimize.study)
+        for count in counts
     ]
     jobs[-1].check()
 
-    rows = [_row(job, summary) for job, summary in reversed(multi_run.complete(jobs))]
+    ended = multi_run.complete(jobs)
+    rows = [_row(job, summary) for job, summary in reversed(ended)]
     last = dict.fromkeys(_GAINS.values(), 0)
     for row in rows:
         row |= {
@@ -86,13 +92,14 @@ def study(multi_run: MultiRun) -> Result:
         message = f"No feasible layout was found for {listed(crowded)} turbines."
         warnings.warn(message, WfloWarning, stacklevel=2)
     largest = result_case(multi_run.folder / f"count-{last['count']}") if last["count"] else case
-    summary = {"case": case.name, "objective": case.objective, "sweep": rows}
+    objective, _ = objective_of(case, ended[0][1] if ended else {}, config.staged)
+    summary = {"case": case.name, "objective": objective, "sweep": rows}
     return Result(largest.layout, summary | multi_run.totals(len(rows), len(jobs)))
 
 
 def _row(job: Job, summary: Mapping[str, Any]) -> dict[str, Any]:
     power, free = (1e3 * summary[key] / HOURS_PER_YEAR for key in ("aep_mwh", "wake_free_aep_mwh"))
-    value = valuation(job.case)(summary)
+    value = valuation(job.case, job.config.staged)(summary)
     return {
         "count": len(job.case.layout),
         "value": value if np.isfinite(value) else None,

@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline, kernel
-from wflo_mdao.compiled.lanes import WIDTH, Lanes, bits, load, read, spread, store, total, where
+from wflo_mdao.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    load,
+    read,
+    spread,
+    store,
+    total,
+    where,
+    write,
+)
 from wflo_mdao.flow.added_turbulence import FADE_EXPONENT, ambient_factor, rotor_factor
 from wflo_mdao.flow.solver import steps
 from wflo_mdao.flow.solver.steps import FlowSetup, Rotor, Scratch, States, X, Y
@@ -27,6 +38,8 @@ class Weights(NamedTuple):
     """One farm array per direction, so that threads never write to the same place."""
     ambient: Floats
     """Padded to whole lanes."""
+    thrust: Floats
+    """Of each rotor's thrust coefficient in each state. Empty if those are not wanted."""
     wake: Floats
     """A work array for the weights of the rows of ``Scratch.wake``."""
 
@@ -148,6 +161,8 @@ def _at_source(
         on_ambient = on_half_square * intensity
         on_ambient += on_log * ambient_factor(intensity, model.turbulence_exponent)[1]
     _add(weights.ambient, d, s, on_ambient)
+    if weights.thrust.size:
+        write(weights.thrust, at, on_thrust)
 
     on_speed = read(weights.speed, at) + on_thrust * rotor.thrust_by_speed
     if model.scales_with_inflow:

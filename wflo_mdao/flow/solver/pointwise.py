@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wflo_mdao.arrays import Flags, Floats
+from wflo_mdao.arrays import NO_STATES, Flags, Floats
 from wflo_mdao.compiled.jit import inline, kernel
 from wflo_mdao.flow.solver import disc_mean as disc
 from wflo_mdao.flow.solver.steps import ABREAST, HEIGHT, RADIUS, SPEED_UP, X, Y
@@ -27,21 +27,31 @@ class PointwiseSolver(WakeSolver):
         left, _, _ = self._pass(flow.farm)
         np.multiply(left[:, :, None], self.setup.speeds[:, None], out=flow.states.speed)
 
-    def tangent(self, flow: Flow, farm: Floats, ambient: Floats) -> tuple[Floats, Floats]:
+    def thrust_speeds(self, flow: Flow) -> Floats:
+        return (self._propagated(flow) if self.setup.tracks_turbulence else flow).states.speed
+
+    def tangent(
+        self, flow: Flow, farm: Floats, ambient: Floats, thrust: Floats = NO_STATES
+    ) -> tuple[Floats, Floats]:
         turbulence = flow.states.turbulence
         if self.setup.tracks_turbulence:
-            _, turbulence = super().tangent(self._propagated(flow), farm, ambient)
+            _, turbulence = super().tangent(self._propagated(flow), farm, ambient, thrust)
         _, change, _ = self._pass(flow.farm, moves=np.array(farm, dtype=float, order="C"))
         return change[:, :, None] * self.setup.speeds[:, None], turbulence
 
     def adjoint(
-        self, flow: Flow, speed: Floats, turbulence: Floats | None = None
+        self,
+        flow: Flow,
+        speed: Floats,
+        turbulence: Floats | None = None,
+        thrust: Floats = NO_STATES,
     ) -> tuple[Floats, Floats]:
         weights = np.einsum("dns,ds->dn", speed, self.setup.speeds, order="C")
         _, _, gradient = self._pass(flow.farm, weights=weights)
         if turbulence is None:
             return gradient, np.zeros_like(flow.ambient)
-        farm, ambient = super().adjoint(self._propagated(flow), np.zeros(self.shape), turbulence)
+        solved, still = self._propagated(flow), np.zeros(self.shape)
+        farm, ambient = super().adjoint(solved, still, turbulence, thrust)
         return gradient + farm, ambient
 
     def shares_left(self, farm: Floats, wanted: Flags) -> Floats:

@@ -27,6 +27,8 @@ class Changes(NamedTuple):
 
     farm: Floats
     ambient: Floats
+    thrust: Floats
+    """Of the thrust curves, at each rotor's speed in each state. Empty if there is none."""
     speed: Floats
     turbulence: Floats
 
@@ -81,6 +83,8 @@ def _at_source(
     speed += steps.speed_by_sum(model, rotor) * load(sums, (_DEFICIT, source, s))
     write(changes.speed, at, speed)
     thrust = rotor.thrust_by_speed * speed
+    if changes.thrust.size:
+        thrust += read(changes.thrust, at)
     radius, height = changes.farm[steps.RADIUS, source], changes.farm[steps.HEIGHT, source]
 
     turbulence = ambient_change = read(changes.ambient, (d, s))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
 from wflo_mdao.compiled.lanes import work_array
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import pack_curves
@@ -16,8 +16,6 @@ from wflo_mdao.flow.solver.tangent import Changes, tangent
 from wflo_mdao.flow.wake_model import Constants, WakeModel
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
-
-_NONE = np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +88,17 @@ class WakeSolver:
         self._fill(flow)
         return flow
 
-    def tangent(self, flow: Flow, farm: Floats, ambient: Floats) -> tuple[Floats, Floats]:
-        """The changes of speed and turbulence that follow from changes of the two inputs."""
-        changes = Changes(dense(farm), dense(ambient), np.empty(self.shape), self._tracked())
+    def thrust_speeds(self, flow: Flow) -> Floats:
+        """The speeds at which a solution has read the thrust curves."""
+        return flow.states.speed
+
+    def tangent(
+        self, flow: Flow, farm: Floats, ambient: Floats, thrust: Floats = NO_STATES
+    ) -> tuple[Floats, Floats]:
+        """The changes of speed and turbulence that follow from changes of the two inputs, and of
+        the ``thrust`` curves where they were read."""
+        given = dense(farm), dense(ambient), dense(thrust)
+        changes = Changes(*given, np.empty(self.shape), self._tracked())
 
         def run(first: int, stop: int) -> None:
             tangent(*self._arguments(flow), changes, new_scratch(*self.shape[1:]), first, stop)
@@ -101,15 +107,22 @@ class WakeSolver:
         return changes.speed, changes.turbulence
 
     def adjoint(
-        self, flow: Flow, speed: Floats, turbulence: Floats | None = None
+        self,
+        flow: Flow,
+        speed: Floats,
+        turbulence: Floats | None = None,
+        thrust: Floats = NO_STATES,
     ) -> tuple[Floats, Floats]:
-        """The gradient by the two inputs of the outputs' sum, weighted by the given arrays."""
+        """The gradient by the two inputs of the outputs' sum, weighted by the given arrays.
+
+        ``thrust``, zeros shaped like ``speed``, receives that by the curves where they were read.
+        """
         directions, turbines, speeds = self.shape
-        given = dense(speed), _NONE if turbulence is None else dense(turbulence)
+        given = dense(speed), NO_STATES if turbulence is None else dense(turbulence)
         farm, ambient = np.zeros((directions, *flow.farm.shape)), work_array(directions, speeds)
 
         def run(first: int, stop: int) -> None:
-            weights = Weights(*given, farm, ambient, work_array(5, speeds))
+            weights = Weights(*given, farm, ambient, thrust, work_array(5, speeds))
             adjoint(*self._arguments(flow), weights, new_scratch(turbines, speeds), first, stop)
 
         share_out(run, directions, self._work)
@@ -125,7 +138,7 @@ class WakeSolver:
         return States(np.empty(self.shape), self._tracked(), self._tracked())
 
     def _tracked(self) -> Floats:
-        return np.empty(self.shape) if self.setup.tracks_turbulence else _NONE
+        return np.empty(self.shape) if self.setup.tracks_turbulence else NO_STATES
 
     def _arguments(self, flow: Flow) -> tuple[Constants, FlowSetup, Floats, Floats, States]:
         return self.model.constants, self.setup, flow.farm, flow.ambient, flow.states

@@ -8,7 +8,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.compiled.lanes import largest, spread
-from wflo_mdao.flow.power import power_curve
+from wflo_mdao.flow.power import power_on
 from wflo_mdao.flow.surrogate.pair_field import DEEPEST, DEGREE, PairField, pair_field
 from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, edge, emit, reach, rotor_deficit
 from wflo_mdao.plant.turbine import TurbineType
@@ -42,7 +42,7 @@ class YieldSurrogate:
 
     def field(self, height: float, radius: float, extent: float) -> PairField:
         """The field for turbines of one size, in a farm that is ``extent`` across."""
-        power = power_curve(self.turbine, self.wind)
+        power = power_on(self.wind, self.turbine.power)
         speed_up = (height / self.wind.height) ** self.wind.shear
         speeds = self.wind.speeds * speed_up
         stake = self.wind.probability * np.abs(power(speeds) - power(0.9 * speeds)) + 1e-300

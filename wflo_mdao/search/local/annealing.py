@@ -115,6 +115,7 @@ class _Proposals:
         size = geometry[2:, rng.choice(self._turbines)]
         if rng.random() < 0.3:
             extreme = np.where(rng.random(len(design)) < 0.5, space.lower, space.upper)
+            extreme = farm.design(farm.bound(extreme, design), design)
             size = farm.geometry(within_limits(farm, extreme, space.lower, space.upper))[
                 2:, turbine
             ]

@@ -12,13 +12,15 @@ _PAIRS_PER_TURBINE = 4
 class NearRules:
     """Each movable turbine's border and the tightest pairs' spacing, as shares of the site."""
 
-    def __init__(self, farm: FarmVariables, design: Floats) -> None:
+    def __init__(self, farm: FarmVariables, design: Floats, *, every_pair: bool = False) -> None:
         self._farm, self._size = farm, max(site.size for site in farm.rules.plots)
         geometry = farm.geometry(design)
         pairs = self._within(geometry, 4.0)
         gaps = self._gaps(geometry, pairs)
         count = max(_PAIRS_PER_TURBINE * len(farm.movable), np.count_nonzero(gaps < 1.0))
         self._pairs = pairs[:, np.argsort(gaps, kind="stable")[:count]]
+        if every_pair:
+            self._pairs = np.array(np.triu_indices(geometry.shape[1], 1))
 
     def margins(self, design: Floats) -> Floats:
         """The room left in each constraint."""
@@ -41,6 +43,8 @@ class NearRules:
             jacobian[gaps, farm.columns[axis, self._pairs[1]]] = -apart[axis]
         for end in self._pairs:
             jacobian[gaps, farm.columns[3, end]] -= farm.rules.min_spacing
+        if (by_design := farm.radius_slopes(design)) is not None:
+            jacobian[gaps, :FIXED] -= farm.rules.min_spacing * by_design[self._pairs].sum(axis=0)
         return jacobian[:, :FIXED] / self._size
 
     def sparsity(self, size: int) -> Flags:
@@ -50,6 +54,7 @@ class NearRules:
         borders, gaps = np.split(np.arange(len(used)), [len(movable)])
         used[borders, columns[:2, movable]] = True
         used[gaps, columns[[0, 1, 3]][:, self._pairs]] = True
+        used[gaps] |= self._farm.fed is not None
         return used[:, :FIXED]
 
     def is_outgrown(self, design: Floats) -> bool:
@@ -64,7 +69,8 @@ class NearRules:
         """The pairs that the design can change, within some multiple of the widest spacing."""
         distance = spacings * self._farm.rules.min_spacing * 2 * geometry[3].max()
         pairs = near_pairs(geometry[0], geometry[1], distance)
-        return pairs[:, self._farm.varied[[0, 1, 3]][:, pairs].any(axis=(0, 1))]
+        varied = self._farm.varied[[0, 1, 3]] | (self._farm.fed is not None)
+        return pairs[:, varied[:, pairs].any(axis=(0, 1))]
 
     def _gaps(self, geometry: Floats, pairs: Indices) -> Floats:
         return pair_gaps(geometry[0], geometry[1], geometry[3], pairs, self._farm.rules.min_spacing)

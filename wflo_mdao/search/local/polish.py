@@ -102,4 +102,6 @@ def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
                 gradient[row] += np.bincount(end, 2 * short * slope, len(x))
     by_design = np.zeros(len(design))
     np.add.at(by_design, farm.columns[farm.varied], gradient[farm.varied])
+    if gradient[3].any() and (slopes := farm.radius_slopes(design)) is not None:
+        by_design += gradient[3] @ slopes
     return float(outside @ outside + short @ short), by_design

@@ -116,7 +116,7 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     assert farm is not None
     if not farm.varied[2:].any():
         return [start]
-    low, high = farm.geometry(space.lower), farm.geometry(space.upper)
+    low, high = farm.bound(space.lower, start), farm.bound(space.upper, start)
     designs = []
     for shares in itertools.product(np.linspace(0, 1, 5), repeat=2):
         geometry = farm.geometry(start)

@@ -14,7 +14,7 @@ from pymoo.operators.mutation.pm import mut_pm
 from wflo_mdao.arrays import Floats
 from wflo_mdao.search.populations.population import Population, rounded, scored, window
 from wflo_mdao.search.protocol import Evaluator
-from wflo_mdao.search.scores import FEASIBLE
+from wflo_mdao.search.scores import FEASIBLE, Scores
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.termination import Stagnation
 
@@ -39,9 +39,8 @@ def generations(
     rows = {design.tobytes(): row for row, design in enumerate(first.designs)}
     members = first.take(np.array([rows[design.tobytes()] for design in asked.get("X")]))
     while True:
-        designs, (objectives, violation, _) = members
-        broken = np.where(violation <= FEASIBLE, 0.0, np.minimum(violation, _FAILED))[:, None]
-        asked.set(X=designs, F=np.minimum(objectives, _FAILED), G=broken, CV=broken)
+        designs, (objectives, broken) = members.designs, for_pymoo(members.scores)
+        asked.set(X=designs, F=objectives, G=broken, CV=broken)
         algorithm.tell(infills=asked)
         yield members
         lower, upper = window(space, designs[members.scores.order()[:1]])
@@ -49,6 +48,12 @@ def generations(
         if (asked := algorithm.ask()) is None:
             return
         members = scored(evaluator, map(space.repaired, asked.get("X")))
+
+
+def for_pymoo(scores: Scores) -> tuple[Floats, Floats]:
+    """Finite objectives, and a column of violations that is zero for a feasible design."""
+    broken = np.where(scores.violation <= FEASIBLE, 0.0, np.minimum(scores.violation, _FAILED))
+    return np.minimum(scores.objectives, _FAILED), broken[:, None]
 
 
 def until_stagnant(offspring: Iterator[Population], patience: int) -> str:

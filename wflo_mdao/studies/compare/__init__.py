@@ -2,36 +2,32 @@
 
 import dataclasses
 import logging
-import pickle
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
-from openmdao.core.driver import Driver
 
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.groups.farm import siting_rules
+from wflo_mdao.groups.problem import Extend
 from wflo_mdao.options import Count, Finite, configure, unknown
-from wflo_mdao.parallel.messages import packed
 from wflo_mdao.plant.design import ArrayMode
 from wflo_mdao.recording.reader import Curve, read_designs
-from wflo_mdao.results.alternatives import sign, valuation
+from wflo_mdao.results.alternatives import objective_of, valuation
 from wflo_mdao.results.result import Result
+from wflo_mdao.results.stages import overspent_stages
 from wflo_mdao.runs import repeats
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.own_drivers import named_drivers
 from wflo_mdao.runs.repeats import Job, MultiRun, RunCount
 from wflo_mdao.studies import optimize
 from wflo_mdao.studies.compare.ranking import RankedRun, ranking_of
 from wflo_mdao.studies.evaluate import as_case
 from wflo_mdao.studies.export import result_case
-
-DriverChoice: TypeAlias = str | Driver | Callable[[int], Driver]
 
 _TIME_LIMIT = 60.0
 _log = logging.getLogger(__name__)
@@ -49,7 +45,7 @@ class _Settings:
 
 def compare(
     case: Case | str | Path,
-    drivers: str | Sequence[DriverChoice] | Mapping[str, DriverChoice],
+    drivers: str | Sequence[Any] | Mapping[str, Any],
     *,
     seeds: int = 5,
     starts: str = "case",
@@ -62,16 +58,16 @@ def compare(
     scheduler: str | None = None,
     record: str = "all",
     out: str | Path | None = None,
+    extend: Extend | None = None,
     _on_progress: Callable[[RunCount], None] | None = None,
 ) -> Result:
     """Run each driver with ``seeds`` seeds from ``seed`` on, and rank them. The limits are each
     run's, and the layout is the best run's. See docs/comparing.md.
 
-    A driver is a name, an OpenMDAO driver, or a function that makes one from a seed. A mapping
-    gives the last two their names.
+    A driver is whatever ``optimize`` takes, or a function that makes one from a seed. A mapping
+    gives objects their names.
     """
-    named = _named(drivers)
-    own = {name: _maker(given) for name, given in named.items() if not isinstance(given, str)}
+    named, own = named_drivers(drivers)
     if time_limit is None and max_evals is None:
         time_limit = _TIME_LIMIT
         _log.info(f"Each run gets {time_limit:g} s. Set that with --time-limit or --max-evals.")
@@ -80,12 +76,13 @@ def compare(
     config = RunConfig.of_call(
         locals(), study="compare", settings=settings, driver=",".join(named), own_driver=bool(own)
     )
-    return repeats.start(study, MultiRun(as_case(case), config, _on_progress, own), out)
+    return repeats.start(study, MultiRun(as_case(case), config, _on_progress, own, extend), out)
 
 
 def study(multi_run: MultiRun) -> Result:
     """All drivers take their first seed before any takes its second."""
-    case, config, value = multi_run.case, multi_run.config, valuation(multi_run.case)
+    case, config = multi_run.case, multi_run.config
+    value = valuation(case, config.staged)
     settings = configure(_Settings, config.settings, "")
     names = settings.drivers.split(",")
     options = _options([name for name in names if name not in settings.objects], config.options)
@@ -93,11 +90,11 @@ def study(multi_run: MultiRun) -> Result:
     for seed in range(config.seed, config.seed + settings.seeds):
         start = _scattered(case, seed) if settings.starts == "random" else case
         for name in names:
-            own, make = name in settings.objects, multi_run.own_drivers.get(name)
+            own = name in settings.objects
             its = multi_run.job_config(
                 driver=name, own_driver=own, options=options.get(name, {}), seed=seed
             )
-            jobs.append(Job(f"{name}-{seed}", start, its, optimize.study, make))
+            jobs.append(multi_run.job(f"{name}-{seed}", start, its, optimize.study))
     for job in jobs[: len(names)]:
         job.check()
 
@@ -105,13 +102,14 @@ def study(multi_run: MultiRun) -> Result:
     ranked_runs = [
         _ranked_run(multi_run.folder, job, summary, value(summary)) for job, summary in ended
     ]
-    best = min(ranked_runs, key=lambda run: run.cost(sign(case)), default=None)
+    objective, sign = objective_of(case, ended[0][1] if ended else {}, config.staged)
+    best = min(ranked_runs, key=lambda run: run.cost(sign), default=None)
     axis = "seconds" if config.max_evals is None else "evaluations"
     summary = {
         "case": case.name,
-        "objective": case.objective,
+        "objective": objective,
         "runs": [run.row for run in ranked_runs],
-        **ranking_of(ranked_runs, sign(case), settings.target, axis),
+        **ranking_of(ranked_runs, sign, settings.target, axis),
         "best_run": best and best.row["folder"],
         **multi_run.totals(len(ended), len(jobs)),
     }
@@ -127,58 +125,21 @@ def _ranked_run(parent: Path, job: Job, summary: Mapping[str, Any], value: float
     row = {key: summary[key] for key in (*keys, "stop_reason")}
     row |= {"value": value if np.isfinite(value) else None, "folder": job.name}
     row["feasible"] &= row["value"] is not None
+    row["repaired"] = summary.get("repaired", True)
+    if "stages" in summary:  # on equal terms, also for the methods that only warn of these limits
+        stages = job.case.staging.of(len(job.case.layout))
+        row["feasible"] &= not overspent_stages(stages, summary["stages"])
     designs = read_designs(parent / job.name)
-    curve = designs.best_so_far()
+    curve, is_one_search = designs.best_so_far(), designs.searches == ["search"]
     if not row["feasible"]:
         curve = Curve._make(column[:0] for column in curve)
-    elif len(curve.objective) and designs.objective_names == [job.case.objective]:
+    elif (
+        len(curve.objective) and designs.objective_names == [summary["objective"]] and is_one_search
+    ):
         curve.objective[-1] = value  # as it is reported, which may differ in its last digits
     else:
         curve = Curve(*(np.array([end]) for end in (row["evaluations"], row["seconds"], value)))
     return RankedRun(row, curve)
-
-
-def _named(
-    drivers: str | Sequence[DriverChoice] | Mapping[str, DriverChoice],
-) -> dict[str, DriverChoice]:
-    if isinstance(drivers, str):
-        drivers = [name.strip() for name in drivers.split(",") if name.strip()]
-    if isinstance(drivers, Mapping):
-        pairs = list(drivers.items())
-    else:
-        pairs = [(_name(given), given) for given in drivers]
-    if not pairs:
-        raise InputError("--drivers: name the drivers to compare, as in auto,ga,slsqp")
-    for name, given in pairs:
-        if isinstance(given, str):
-            algorithm_class(given)
-            if given != name:
-                raise InputError(f"drivers: for '{given}' under another name, use make_driver")
-        elif not (isinstance(given, Driver) or callable(given)):
-            raise InputError(f"drivers: {given!r:.60} is no name, driver or function of a seed")
-        if not re.fullmatch(r"\w[\w.+ -]{0,60}", str(name)):
-            raise InputError(
-                f"drivers: '{name}' cannot name a folder; name it plainly in a dictionary"
-            )
-        if [str(other).lower() for other, _ in pairs].count(str(name).lower()) > 1:
-            raise InputError(f"--drivers: '{name}' comes twice; give each driver its own name")
-    return {str(name): given for name, given in pairs}
-
-
-def _name(given: DriverChoice) -> str:
-    return given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
-
-
-def _maker(given: Any) -> Callable[[int], Driver]:
-    """Each run needs a driver of its own, perhaps in another process."""
-    try:
-        message = packed(given)
-    except (TypeError, pickle.PicklingError) as error:
-        raise InputError(
-            f"drivers: {given!r:.60} cannot be copied for each run ({error}). Give a function that "
-            "makes the driver from a seed, and holds no open file or lock."
-        ) from None
-    return (lambda _: pickle.loads(message)) if isinstance(given, Driver) else given
 
 
 def _options(names: list[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -203,6 +164,6 @@ def _scattered(case: Case, seed: int) -> Case:
             "--starts random needs position in the design, no array mode, and an objective "
             "without weights, which are relative to the start. Use --starts case."
         )
-    x, y, *_ = siting_rules(case).scattered(np.random.default_rng([seed, 1]), case.layout.geometry)
+    x, y, *_ = case.siting_rules().scattered(np.random.default_rng([seed, 1]), case.layout.geometry)
     table = {**case.document["layout"]["table"], "x": x.tolist(), "y": y.tolist()}
     return changed_case(case, {"layout.table": table})

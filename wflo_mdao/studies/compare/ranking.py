@@ -76,7 +76,7 @@ def _row(name: str, runs: list[RankedRun], sign: int, target: float | None) -> d
 
 
 def _other_work(by_driver: dict[str, list[RankedRun]]) -> list[str]:
-    """Work that a count of evaluations would hide."""
+    """Work that a count of evaluations would hide, and help that a driver lacked."""
     kinds = {
         "gradient": "Gradients, which are not counted as evaluations",
         "surrogate": "Steps on a surrogate, which are not counted as evaluations",
@@ -84,6 +84,14 @@ def _other_work(by_driver: dict[str, list[RankedRun]]) -> list[str]:
         "reduced": "Evaluations on a reduced rose, which count in full though they cost less",
     }
     lines = []
+    for name, runs in by_driver.items():
+        if not runs[0].row.get("repaired", True):
+            broken = sum(run.row["counts"].get("infeasible", 0) for run in runs)
+            lines.append(
+                f"{name} had no repair, since it is an OpenMDAO driver of another package: "
+                f"{broken:,} of its {sum(run.row['evaluations'] for run in runs):,} designs were "
+                "infeasible. make_driver gives an algorithm the repair that ours have."
+            )
     for kind, words in kinds.items():
         users = [n for n, runs in by_driver.items() if any(r.row["counts"].get(kind) for r in runs)]
         lines += [f"{words}, were used by {statistics.listed(users)}."] if users else []

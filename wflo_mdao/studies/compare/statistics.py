@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.options import listed
 
 LEVEL = 0.05
 """The chance, over all pairs together, of calling a difference that is not there."""
@@ -94,8 +95,3 @@ def verdict(costs: Mapping[str, Sequence[float]], tests: Sequence[Mapping[str, A
             "That does not show them to be equal: more seeds may part them."
         )
     return wins + sentences
-
-
-def listed(names: Sequence[str], last: str = "and") -> str:
-    """Names as a phrase."""
-    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]

@@ -5,25 +5,42 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import openmdao.api as om
 from openmdao.core.driver import Driver
 
+from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
-from wflo_mdao.drivers.catalogue import algorithm_class
+from wflo_mdao.drivers.catalogue import algorithm_class, is_staging, make_driver, name_of
 from wflo_mdao.drivers.search_driver import SearchDriver
+from wflo_mdao.drivers.staging.driver import StagingDriver
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.search import Search
-from wflo_mdao.groups.problem import build_problem
+from wflo_mdao.groups import internals
+from wflo_mdao.groups.problem import Extend
+from wflo_mdao.groups.stages import STAGED_OBJECTIVE
 from wflo_mdao.results.economics import check_costable
 from wflo_mdao.results.gain import compared
 from wflo_mdao.results.result import Result
+from wflo_mdao.results.solution import only_farm
+from wflo_mdao.results.stages import Staged, staged_result
 from wflo_mdao.runs import single
 from wflo_mdao.runs.config import RunConfig
-from wflo_mdao.studies.evaluate import as_case
+from wflo_mdao.runs.run import Run
+from wflo_mdao.studies.evaluate import as_case, set_up
+from wflo_mdao.studies.optimize.fronts import pareto_search, weight_sweep
+
+
+class _Default(str):
+    """A default that can be told from the same word when that is given."""
+
+
+_AUTO = _Default("auto")
 
 
 def optimize(
-    case: Case | str | Path,
-    driver: str | Driver = "auto",
+    case: Case | str | Path | om.Problem,
+    driver: Any = _AUTO,
     *,
     options: Mapping[str, Any] | None = None,
     seed: int = 0,
@@ -33,44 +50,88 @@ def optimize(
     scheduler: str | None = None,
     record: str = "all",
     out: str | Path | None = None,
+    extend: Extend | None = None,
     _on_progress: Callable[[Search], None] | None = None,
 ) -> Result:
     """The best design that a driver finds. With ``out``, the run folder is written there.
 
-    ``driver`` is a name, or any OpenMDAO driver, which then brings its own options and seed.
+    ``case`` may be a problem with one farm, which is left at that design. ``driver`` is a name,
+    whatever else ``make_driver`` takes, or any OpenMDAO driver, which then brings its own options
+    and seed. A problem that has been given a driver keeps it by default.
     """
-    return single.start(study, new_run(as_case(case), locals(), study="optimize"), out)
+    if not isinstance(case, om.Problem):
+        run = new_run(as_case(case), locals(), study="optimize", staged=is_staging(driver))
+        return single.start(study, run, out)
+    farm = only_farm(set_up(case, extend))
+    if driver is _AUTO and type(case.driver) is not Driver:
+        driver = case.driver
+    config = {"study": "optimize", "extension": "problem", "staged": farm.is_staged}
+    return single.start(
+        study, replace(new_run(farm.given_case, locals(), **config), problem=case), out
+    )
 
 
-def new_run(case: Case, arguments: Mapping[str, Any], **config: Any) -> single.Run:
+def new_run(case: Case, arguments: Mapping[str, Any], **config: Any) -> Run:
     """A run from the arguments of a study's function, and the rest of its configuration."""
     driver = arguments["driver"]
-    own = driver if isinstance(driver, Driver) else None
-    if own and (arguments["options"] or arguments["seed"]):
+    if isinstance(driver, Driver) and (arguments["options"] or arguments["seed"]):
         raise InputError("options and seed go with a driver's name; set them on the driver itself")
+    own = own_driver(driver, arguments["seed"], arguments["options"])
     if isinstance(own, SearchDriver):
         config["seed"] = own.options["seed"]
-    config |= {"driver": type(own).__name__ if own else driver, "own_driver": own is not None}
-    return single.Run(case, RunConfig.of_call(arguments, **config), arguments["_on_progress"], own)
+    config |= {"driver": name_of(own or driver), "own_driver": own is not None}
+    whole = RunConfig.of_call(arguments, **config)
+    return Run(case, whole, arguments["_on_progress"], own, arguments["extend"])
 
 
-def study(run: single.Run) -> Result:
-    """One search of the case's own problem; or with several objectives, perhaps their front."""
+def own_driver(given: Any, seed: int, options: Mapping[str, Any] | None = None) -> Driver | None:
+    """The driver of whatever a user gave, unless that is a name."""
+    if isinstance(given, str | Driver):
+        return None if isinstance(given, str) else given
+    return make_driver(given, seed=seed, **options or {})
+
+
+def study(run: Run) -> Result:
+    """One search of the run's problem; or with several objectives, perhaps their front."""
     case = run.case
     check_costable(case)
-    pareto = len(case.objectives) > 1 and _finds_fronts(run)
-    if pareto or len(case.weights) > 1:
-        from wflo_mdao.studies.optimize.fronts import pareto_search, weight_sweep
-
-        layout, front = (pareto_search if pareto else weight_sweep)(run)
-        result = compared(replace(case, weights=case.weights[:1]), layout)
-        return replace(result, summary={**result.summary, **front})
-    problem = build_problem(case)
+    if run.config.staged:
+        return staged_search(run)
+    if len(case.weights) > 1 and not run.problem:
+        if _finds_fronts(run):
+            raise InputError(
+                f"objective: {run.config.driver} finds the whole front, and needs no sweep. Give "
+                "one number for each objective, or another driver."
+            )
+        return weight_sweep(run)
+    problem = run.prepare(front=len(case.objectives) > 1 and _finds_fronts(run))
+    initial = run.start_of(problem)
+    if _finds_fronts(run):
+        problem.final_setup()
+        if sum(len(item.indices) for item in internals.declared(problem.driver).objectives) > 1:
+            return pareto_search(run, problem, initial)
     run.search(problem)
-    return compared(case, problem.model.layout())
+    return compared(case, run.solution_of(problem), initial)
 
 
-def _finds_fronts(run: single.Run) -> bool:
+def staged_search(run: Run, driver: Driver | None = None) -> Result:
+    """A search of the staged problem. Only a staging driver changes its build order."""
+    problem = run.prepare()
+    farm = only_farm(problem)
+
+    def order() -> Indices:
+        return farm.value_of("stage").round().astype(np.int64)
+
+    initial = Staged(run.start_of(problem), order())
+    run.search(problem, driver=driver)
+    found = Staged(run.solution_of(problem), order())
+    if isinstance(problem.driver, StagingDriver) and problem.driver.plots:
+        objective = farm.get_val(STAGED_OBJECTIVE).item()
+        found = found._replace(plots=problem.driver.plots, staged_objective=objective)
+    return staged_result(run.case, name_of(problem.driver), found, initial)
+
+
+def _finds_fronts(run: Run) -> bool:
     if (own := run.own_driver) is None:
-        return algorithm_class(run.config.driver).multi_objective
+        return getattr(algorithm_class(run.config.driver), "multi_objective", False)
     return isinstance(own, SearchDriver) and own.algorithm.multi_objective

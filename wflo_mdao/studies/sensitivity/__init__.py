@@ -4,6 +4,7 @@ import json
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,13 +19,15 @@ from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.layout_file import layout_csv
 from wflo_mdao.flow import models as wake_models
+from wflo_mdao.groups.problem import Extend
 from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
+from wflo_mdao.results.solution import extended
 from wflo_mdao.results.summary import with_layout
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import versions
-from wflo_mdao.studies.evaluate import as_case, evaluate
+from wflo_mdao.studies.evaluate import as_case
 from wflo_mdao.studies.sensitivity.perturbation import (
     PowerSampler,
     under_position_noise,
@@ -66,6 +69,7 @@ def sensitivity(
     layouts: Given | Sequence[Given] = None,
     *,
     out: str | Path | None = None,
+    extend: Extend | None = None,
     _on_progress: Callable[[float], None] | None = None,
     **settings: Any,
 ) -> Sensitivity:
@@ -78,13 +82,14 @@ def sensitivity(
     for model in chosen.models:
         from_catalogue(wake_models, "wake model", model)
     named = [(_name(item, k), with_layout(case, item)) for k, item in enumerate(given, 1)]
+    study = partial(_study, case, named, chosen, extend, _on_progress)
     if out is None:
-        return _study(case, named, chosen, _on_progress)
+        return study()
     folder = Path(out)
     with run_folder.created(folder, case, {}) as discard:
         (folder / run_folder.CONFIG).unlink()  # there is nothing to resume
         try:
-            result = _study(case, named, chosen, _on_progress)
+            result = study()
         except BaseException:
             discard()
             raise
@@ -102,6 +107,7 @@ def _study(
     case: Case,
     named: list[tuple[str, Case]],
     settings: Settings,
+    extend: Extend | None,
     on_progress: Callable[[float], None] | None,
 ) -> Sensitivity:
     draws, done = (settings.samples, settings.seed), 0
@@ -114,9 +120,11 @@ def _study(
                 on_progress(done / settings.samples / len(named))
             yield block
 
-    entries = [{"name": name, **evaluate(farm).summary} for name, farm in named]
+    solutions = [extended(farm, extend) for _, farm in named]
+    entries = [{"name": name, **s.figures()} for (name, _), s in zip(named, solutions, strict=True)]
     rivals, outcomes = _other_models(case, settings.models), []
-    for entry, (_, farm) in zip(entries, named, strict=True):
+    for entry, solution, (_, given) in zip(entries, solutions, named, strict=True):
+        farm = solution.case
         position = counted(under_position_noise(farm, *draws, settings.position_noise))
         rose = under_rose_noise(farm, *draws, settings.speed_noise, settings.frequency_noise / 100)
         outcomes.append(
@@ -127,7 +135,7 @@ def _study(
             ahead = yields["aep_mwh"] > outcomes[0][noise]["aep_mwh"]
             entry[noise]["share_above_first"] = ahead.mean().item()
         entry["wake_models"] = [
-            {"model": name, **_nominal(replace(rival, layout=farm.layout))}
+            {"model": name, **_nominal(extended(replace(rival, layout=given.layout), extend).case)}
             for name, rival in rivals.items()
         ]
         entry["directions"] = [
@@ -144,10 +152,10 @@ def _study(
             "study": "sensitivity",
             "settings": flags,
             "versions": versions(),
-            "command": _command(len(named), flags),
+            "command": None if extend else _command(len(named), flags),
         },
     }
-    return Sensitivity(named[0][1].layout, summary, outcomes=outcomes)
+    return Sensitivity(solutions[0].case.layout, summary, outcomes=outcomes)
 
 
 def _other_models(case: Case, names: Sequence[str]) -> dict[str, Case]:

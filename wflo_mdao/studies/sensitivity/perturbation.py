@@ -15,7 +15,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import share_out
-from wflo_mdao.flow.power import PowerCurves, power_curve
+from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
 from wflo_mdao.flow.solver.steps import SPEED_UP
 from wflo_mdao.plant.layout import Layout
@@ -124,7 +124,7 @@ def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[i
     ]
     # A speed at the very end of a power curve stands for a bin, which the least shift would
     # switch off as a whole.
-    ends = [power_curve(turbine, wind).knots[[0, -1]] for turbine in case.turbines]
+    ends = [power_on(wind, turbine.power).knots[[0, -1]] for turbine in case.turbines]
     step = ~np.isin(wind.speeds, ends) / mean_per_speed(wind)
     table = np.empty((2, len(shifts), len(curves)))
     for k, shift in enumerate(shifts):

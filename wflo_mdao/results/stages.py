@@ -4,43 +4,52 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.errors import WfloWarning
-from wflo_mdao.groups.staged_problems import worth_problem
-from wflo_mdao.plant.site import Polygon
+from wflo_mdao.groups.stages import present_worth_of
+from wflo_mdao.plant.site import Polygon, Site
 from wflo_mdao.plant.staging import Stages
+from wflo_mdao.results.alternatives import worth_key
 from wflo_mdao.results.gain import compared
 from wflo_mdao.results.result import Result
-from wflo_mdao.results.summary import violation_rows
+from wflo_mdao.results.solution import Solution
+from wflo_mdao.results.summary import assessed, violation_rows
 from wflo_mdao.search.scores import FEASIBLE
 from wflo_mdao.siting.audit import Violation, boundary_violations
-from wflo_mdao.studies.evaluate import evaluate
-from wflo_mdao.studies.stage.methods import Staged
 
 _OF_EACH_FARM = ("aep_mwh", "mean_power_kw", "capital_cost", "profit")
 
 
-def staged_result(case: Case, stages: Stages, method: str, found: Staged) -> Result:
-    """The full farm's figures, those of each cumulative farm, and the project's present worth."""
-    summary = dict(compared(case, found.layout).summary)
-    final = replace(case, layout=found.layout)
-    rows = _stage_rows(final, stages, found.stage, summary)
-    worth = "npv" if case.economics else "discounted_energy_mwh"
-    for figures, farm, stage in (
-        (summary, final, found.stage),
-        (summary["initial"], case, stages.in_order),
-    ):
-        if figures.get(worth, 0.0) is not None:  # a layout that cannot be costed has none
-            figures[worth] = present_worth_of(farm, stages, stage)
+class Staged(NamedTuple):
+    """A design with its build order."""
 
-    violations, overspent = _outside_plots(found), _overspent(stages, rows)
-    if method == "joint":
-        summary["objective"], violations = worth, overspent
+    solution: Solution
+    stage: Indices
+    """Each turbine's, from 1."""
+    plots: tuple[Site, ...] = ()
+    staged_objective: float | None = None
+
+
+def staged_result(case: Case, method: str, found: Staged, initial: Staged) -> Result:
+    """The full farm's figures, those of each cumulative farm, and the project's present worth."""
+    stages, worth = case.staging.of(len(case.layout)), worth_key(case)
+    summary = dict(compared(case, found.solution, initial.solution).summary)
+    rows = _stage_rows(found.solution.case, stages, found.stage, summary)
+    for figures, design in (summary, found), (summary["initial"], initial):
+        if case.economics:
+            figures["npv_at_once"] = figures["npv"]
+        if figures.get(worth, 0.0) is not None:  # a layout that cannot be costed has none
+            figures[worth] = present_worth_of(design.solution.case, design.stage)
+
+    violations, overspent = _outside_plots(found), overspent_stages(stages, rows)
+    if method not in ("removal", "weighted"):
+        violations = overspent
+        summary["objective"] = summary["objective"] if "objective_value" in summary else worth
         for key in "weights", "weighted_sum":
             summary.pop(key, None)
             summary["initial"].pop(key, None)
@@ -60,15 +69,7 @@ def staged_result(case: Case, stages: Stages, method: str, found: Staged) -> Res
         "method": method,
         "stages": rows,
     }
-    return Result(found.layout, summary)
-
-
-def present_worth_of(case: Case, stages: Stages, stage: Indices) -> float:
-    """The project's NPV, or its discounted energy, with the case's layout built in that order."""
-    problem = worth_problem(case, stages, stage)
-    problem.setup(derivatives=False)
-    problem.run_model()
-    return problem.get_val("present_worth").item()
+    return Result(found.solution.case.layout, summary)
 
 
 def _stage_rows(
@@ -79,7 +80,7 @@ def _stage_rows(
     for number, year in enumerate(stages.years, 1):
         built = stage <= number
         layout = case.layout.subset(built)
-        farm = full if built.all() else evaluate(case, layout).summary
+        farm = full if built.all() else assessed(case.subset(built)).summary
         alone = np.array([turbine["aep_mwh"] for turbine in farm["turbines"]])
         rows.append(
             {
@@ -99,12 +100,13 @@ def _outside_plots(found: Staged) -> list[Violation]:
     return [
         replace(violation, constraint="plot")
         for number, plot in enumerate(found.plots, 1)
-        for violation in boundary_violations(plot, found.layout)
+        for violation in boundary_violations(plot, found.solution.case.layout)
         if found.stage[violation.turbines[0]] == number
     ]
 
 
-def _overspent(stages: Stages, rows: list[dict[str, Any]]) -> list[Violation]:
+def overspent_stages(stages: Stages, rows: list[dict[str, Any]]) -> list[Violation]:
+    """The capital limits that a summary's ``stages`` exceed."""
     spent = np.diff([0.0, *(row.get("capital_cost") or np.nan for row in rows)]).tolist()
     return [
         Violation(f"stage_{number}_capital", (), cost - limit, "")

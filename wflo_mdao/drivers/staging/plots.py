@@ -7,7 +7,6 @@ import numpy as np
 from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
-from wflo_mdao.groups.farm import siting_rules
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import TOLERANCE, Site, merged
 from wflo_mdao.plant.staging import Stages
@@ -34,7 +33,7 @@ def moved_into_plots(case: Case, stages: Stages, plots: tuple[Site, ...]) -> tup
     plot = nearest_plots(plots, stages.sizes, layout)
     if "position" not in case.design:
         return layout, plot + 1
-    rules, rng = siting_rules(case, (plots, plot)), np.random.default_rng(0)
+    rules, rng = case.siting_rules((plots, plot)), np.random.default_rng(0)
     smallest = replace(layout, rotor_radius=case.least_rotor_radius).geometry
     for geometry in layout.geometry, smallest:
         places = rules.repaired(geometry)
@@ -50,7 +49,7 @@ def moved_into_plots(case: Case, stages: Stages, plots: tuple[Site, ...]) -> tup
 
 def _require_room(case: Case, site: Site, turbines: Indices, number: int) -> None:
     alone = replace(case, layout=case.layout.subset(turbines))
-    rules = siting_rules(alone, ([site], np.zeros(len(turbines), dtype=np.int64)))
+    rules = alone.siting_rules(([site], np.zeros(len(turbines), dtype=np.int64)))
     smallest = replace(alone.layout, rotor_radius=alone.least_rotor_radius).geometry
     if rules.violation(rules.scattered(np.random.default_rng(0), smallest)) > TOLERANCE:
         apart = 2 * site.min_spacing * smallest[3].min()

@@ -1,0 +1,108 @@
+"""Power and thrust curves as inputs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.components.base import Component, declare
+from wflo_mdao.components.glossary import describe
+from wflo_mdao.flow.curves import CurveTable
+from wflo_mdao.flow.tabulated import TabulatedCurves
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.turbine import Curve, TurbineType
+
+SPECIFIC_POWER, THRUST = "specific_power_curve", "thrust_curve"
+CURVE_OPTIONS = ("turbines", "layout", "curve_speeds", "curve_rows")
+
+_OF_UNIT_AREA = np.pi**-0.5
+
+
+class CurveInput:
+    """A component's turbine types, of which the first may take a curve from an input."""
+
+    def __init__(self, component: Component, name: str) -> None:
+        options = component.options
+        self.turbines: list[TurbineType] = list(options["turbines"])
+        self._name, self._kind = name, options["layout"].kind
+        self._speeds = options["curve_speeds"]
+        self._rows = options["curve_rows"] or len(self.turbines)
+        if self._speeds is not None:
+            self._speeds = speeds = np.asarray(self._speeds, dtype=float)
+            given = [_per_area(turbine, speeds) for turbine in self.turbines[: self._rows]]
+            curves = [t.thrust_coefficient if name == THRUST else t.power for t in given]
+            component.add_input(name, np.array([c(speeds) for c in curves]), **describe(name))
+            self.turbines[: self._rows] = given
+
+    def in_table(
+        self, table: CurveTable, adapt: Callable[[Curve], Curve] = lambda curve: curve
+    ) -> TabulatedCurves | None:
+        """The input's place in a table that was packed from ``turbines``, if there is an input."""
+        if self._speeds is None:
+            return None
+        return TabulatedCurves(table, self._kind, self._speeds, self._rows, adapt)
+
+
+def _per_area(turbine: TurbineType, speeds: Floats) -> TurbineType:
+    """A type with tabulated curves, whose nominal rotor sweeps one square metre."""
+    power = turbine.power(speeds) / (np.pi * turbine.rotor_radius**2)
+    return replace(
+        turbine,
+        rotor_radius=_OF_UNIT_AREA,
+        power=Curve.from_table(speeds, power),
+        thrust_coefficient=Curve.from_table(speeds, turbine.thrust_coefficient(speeds)),
+    )
+
+
+def mean_square_radius(turbines: Sequence[TurbineType], layout: Layout) -> Floats:
+    """Of each type's rotors in the layout, or its nominal one if the layout has none of them."""
+    number = np.bincount(layout.kind, minlength=len(turbines))
+    total = np.bincount(layout.kind, layout.rotor_radius**2, len(turbines))
+    nominal = [turbine.rotor_radius**2 for turbine in turbines]
+    return np.where(number, total / np.maximum(number, 1), nominal)
+
+
+class SpecificPower(Component):
+    """Each type's power curve over the mean swept area of its turbines.
+
+    So a type's curve is the power of its rotors as they are, and is not scaled a second time.
+    """
+
+    def initialize(self) -> None:
+        declare(self.options, "turbines", "layout", "curve_speeds")
+
+    def setup(self) -> None:
+        turbines, layout = self.options["turbines"], self.options["layout"]
+        squares = mean_square_radius(turbines, layout)
+        curves = np.array(
+            [
+                turbine.power(self.options["curve_speeds"]) * (square / turbine.rotor_radius**2)
+                for turbine, square in zip(turbines, squares, strict=True)
+            ]
+        )
+        number = np.bincount(layout.kind, minlength=len(turbines))
+        self._kind, self._share = layout.kind, np.pi / number[layout.kind]
+        self._unused = np.pi * squares * (number == 0)
+        self.add_input("power_curve", curves, **describe("power_curve"))
+        self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
+        self.add_output(SPECIFIC_POWER, shape=curves.shape, **describe(SPECIFIC_POWER))
+        each = np.arange(curves.size)
+        self.declare_partials(SPECIFIC_POWER, "power_curve", rows=each, cols=each)
+        rows = each.reshape(curves.shape)[layout.kind].ravel()
+        cols = np.arange(len(layout)).repeat(curves.shape[1])
+        self.declare_partials(SPECIFIC_POWER, "rotor_radius", rows=rows, cols=cols)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs[SPECIFIC_POWER] = inputs["power_curve"] / self._area(inputs)[:, None]
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        area, curves = self._area(inputs), inputs["power_curve"]
+        by_radius = -2 * self._share * inputs["rotor_radius"] / area[self._kind] ** 2
+        partials[SPECIFIC_POWER, "power_curve"] = (1 / area).repeat(curves.shape[1])
+        partials[SPECIFIC_POWER, "rotor_radius"] = (curves[self._kind] * by_radius[:, None]).ravel()
+
+    def _area(self, inputs: Any) -> Floats:
+        shares = self._share * inputs["rotor_radius"] ** 2
+        return self._unused + np.bincount(self._kind, shares, len(self._unused))

@@ -1,0 +1,1 @@
+"""The drivers of a staged farm, which search its layout and its build order in turn."""

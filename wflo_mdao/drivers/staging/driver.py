@@ -1,0 +1,59 @@
+"""The OpenMDAO driver round a staging method: several searches of one model, on one budget."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.drivers.search_driver import SearchDriver
+from wflo_mdao.drivers.shares import share_of
+from wflo_mdao.drivers.staging.methods import StagingMethod
+from wflo_mdao.drivers.staging.model import StagedModel
+from wflo_mdao.evaluation.formulation import Formulation, Responses
+from wflo_mdao.groups import internals
+from wflo_mdao.plant.site import Site
+from wflo_mdao.search.protocol import Algorithm
+from wflo_mdao.search.scores import FEASIBLE
+from wflo_mdao.search.termination import Budget
+
+_TIME_LIMIT = 90.0  # s, for a run without a budget
+
+
+class StagingDriver(SearchDriver):
+    """Leaves a problem from ``build_problem(staged=True)`` at a layout and its ``stage``.
+
+    ``inner`` searches the positions and sizes, with ``inner_budget`` where the run sets no limit
+    of that kind.
+    """
+
+    def __init__(
+        self, method: StagingMethod, inner: Algorithm, inner_budget: Budget, **options: Any
+    ) -> None:
+        super().__init__(inner, **options)
+        self.method, self.name, self._inner_budget = method, method.name, inner_budget
+        self.supports["multiple_objectives"] = False
+        self.plots: tuple[Site, ...] = ()
+        """Each stage's, if the method has kept to them."""
+
+    def _get_name(self) -> str:
+        return type(self.method).__name__
+
+    def _solve(self) -> bool:
+        model = StagedModel(self, self._search_with_share)
+        self.plots = self.method.run(model, self.algorithm)
+        model.solve()
+        limits = Responses([], model.declared.constraints)
+        margins = limits.values(lambda source: internals.output_view(model.farm, source))
+        return bool((np.where(limits.equalities, np.abs(margins), -margins) <= FEASIBLE).all())
+
+    def _search_with_share(
+        self, formulation: Formulation, algorithm: Algorithm, name: str, share: float, inner: bool
+    ) -> None:
+        whole = Budget(self.options["max_evals"], self.options["time_limit"])
+        if whole.max_evals is None and whole.time_limit is None:
+            whole.time_limit = _TIME_LIMIT
+        budget = share_of(whole, share, self.searches, name, self.search_keywords.get("recorder"))
+        if budget and inner:
+            budget.max_evals = budget.max_evals or self._inner_budget.max_evals
+            budget.time_limit = budget.time_limit or self._inner_budget.time_limit
+        if budget:
+            self._search(formulation, algorithm, budget, name=name)

@@ -1,0 +1,90 @@
+"""The evaluator that users see: from ``make_evaluator``, and in their own search functions."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wflo_mdao.arrays import Flags, Floats
+from wflo_mdao.errors import InputError
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.search.scores import FEASIBLE
+from wflo_mdao.search.space import Space
+
+if TYPE_CHECKING:
+    from wflo_mdao.evaluation.backend import Backend
+    from wflo_mdao.evaluation.counting import CountingEvaluator
+
+
+class DesignScores(NamedTuple):
+    """An entry for each design. One at which the model fails has the worst value in each."""
+
+    objective: Floats
+    """In its own units."""
+    violation: Floats
+    """The worst over all constraints, in their scaled units."""
+    cost: Floats
+    """The objective scaled to be of order one, and to be minimised."""
+
+    @property
+    def feasible(self) -> Flags:
+        """Whether every constraint holds."""
+        return self.violation <= FEASIBLE
+
+
+class DesignEvaluator:
+    """Scores *designs*: flat vectors of all design variables, in their own units."""
+
+    def __init__(self, scorer: "Backend | CountingEvaluator", space: Space) -> None:
+        if space.objectives > 1:
+            raise InputError("an evaluator takes one objective. Weight them into one.")
+        self._scorer, self._space, self._formulation = scorer, space, scorer.formulation
+        objective = self._formulation.responses.declared[0]
+        self._scaler, self._adder = objective.scaler.item(), objective.adder.item()
+        self.start, self.lower, self.upper = (
+            np.array(values) for values in (space.start, space.lower, space.upper)
+        )
+        self.maximised = self._scaler < 0
+        """Whether a higher objective is better."""
+
+    def evaluate(self, designs: ArrayLike) -> DesignScores:
+        """Score a batch, with a row for each design. They are taken as they are, unrepaired."""
+        batch = self._checked(designs, batch=True)
+        if not len(batch):
+            return DesignScores(*np.empty((3, 0)))
+        objectives, violation, _ = self._scorer.evaluate(batch)
+        return DesignScores(
+            objectives[:, 0] / self._scaler - self._adder, violation, objectives[:, 0]
+        )
+
+    def gradient(self, design: ArrayLike) -> Floats:
+        """The objective's derivatives. It costs least for the design that was evaluated last."""
+        return self._scorer.differentiate(self._checked(design))[0] / self._scaler
+
+    def repair(self, design: ArrayLike) -> Floats:
+        """A nearby design within the bounds and, if there is room, the site's rules and limits."""
+        if np.ndim(design) == 2:
+            return np.array([self.repair(row) for row in np.asarray(design)])
+        return self._space.repaired(self._checked(design))
+
+    def random(self, rng: np.random.Generator) -> Floats:
+        """A random design that keeps the same rules."""
+        return self._space.random(rng)
+
+    def layout(self, design: ArrayLike) -> Layout:
+        """A design's turbines, which ``evaluate`` takes with their case."""
+        layout = self._formulation.layout(self._checked(design))
+        if layout is None:
+            raise InputError("this design builds no turbine")
+        return layout
+
+    def _checked(self, designs: ArrayLike, batch: bool = False) -> Floats:
+        values = np.array(designs, dtype=float, order="C", ndmin=1 + batch)
+        if values.ndim != 1 + batch or values.shape[-1] != len(self.start):
+            wanted = "a row for each design, of" if batch else "one design, of"
+            raise InputError(
+                f"give {wanted} {len(self.start)} numbers, not the shape {values.shape}"
+            )
+        if not np.isfinite(values).all():
+            raise InputError("a design needs finite numbers")
+        return values

@@ -1,0 +1,111 @@
+"""Finds a farm's positions and sizes among a problem's design variables."""
+
+import contextlib
+from collections.abc import Iterable
+from typing import Protocol
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.evaluation.tape import Tape
+from wflo_mdao.evaluation.wiring import Wiring
+from wflo_mdao.groups import internals
+from wflo_mdao.groups.farm import WindFarm
+from wflo_mdao.groups.internals import Declared
+from wflo_mdao.groups.variables import holder_of
+from wflo_mdao.plant.layout import TURBINE_VARIABLES
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables
+from wflo_mdao.siting.rules import SitingRules
+
+
+class Variables(Protocol):
+    """A model's design variables, and their places in a design."""
+
+    wiring: Wiring
+    variables: list[Declared]
+    slices: list[slice]
+
+
+class FarmInputs:
+    """Some of a farm's inputs as functions of a design. Only what feeds them is run."""
+
+    def __init__(self, design: Variables, farm: WindFarm, names: Iterable[str]) -> None:
+        wiring = design.wiring
+        self._arrays = [wiring.array_of(_path(farm, name)) for name in names]
+        needed = wiring.upstream(self._arrays)
+        pairs = zip(design.variables, design.slices, strict=True)
+        self._variables = [(item, part) for item, part in pairs if item.source in needed]
+        self._tape = Tape(wiring, [item.source for item, _ in self._variables], self._arrays)
+        self._held: list[bytes] | None = None
+        self._values = np.full((len(self._arrays), len(farm.case.layout)), np.nan)
+
+    @property
+    def vary(self) -> bool:
+        """Whether any design variable affects them."""
+        return bool(self._variables)
+
+    def __call__(self, design: Floats) -> Floats:
+        """A row for each input. Where a component fails, they stay as they were."""
+        key = [design[part].tobytes() for _, part in self._variables]
+        if key != self._held:
+            self._held = key
+            for item, part in self._variables:
+                self._tape.values[item.source][item.indices] = design[part]
+            with contextlib.suppress(om.AnalysisError):
+                self._tape.run()
+                values = np.array([self._tape.values[array] for array in self._arrays])
+                self._values = values if np.isfinite(values).all() else self._values
+        return self._values
+
+    def slopes(self, design: Floats) -> Floats:
+        """The derivatives of the last input by the design."""
+        array, slopes = self._arrays[-1], np.zeros((self._values.shape[1], len(design)))
+        if array in self._tape.beyond_reach:
+            for _, part in self._variables:
+                for column in range(part.start, part.stop):
+                    step = 1e-6 * max(abs(design[column]), 1.0) * (np.arange(len(design)) == column)
+                    change = self(design + step)[-1] - self(design - step)[-1]
+                    slopes[:, column] = change / (2 * step[column])
+            return slopes
+        self(design)
+        gradients = self._tape.gradients((array, turbine) for turbine in range(len(slopes)))
+        for row, weights in zip(slopes, gradients, strict=True):
+            for item, part in self._variables:
+                if item.source in weights:
+                    row[part] = weights[item.source][item.indices]
+        return slopes
+
+
+def farm_variables(
+    design: Variables, farm: WindFarm, rules: SitingRules, start: Floats
+) -> FarmVariables | None:
+    """The turbines' own variables, unless something else decides where they stand."""
+    wiring, case = design.wiring, farm.case
+    geometry = np.empty((len(TURBINE_VARIABLES), len(case.layout)))
+    columns, fed = np.full(geometry.shape, FIXED), False
+    for row, name in enumerate(TURBINE_VARIABLES):
+        holder, turbines = holder_of(case, name)
+        if found := wiring.entries_of(_path(farm, holder)):
+            values, entries = internals.output_view(wiring.model, found[0]), found[1][turbines]
+            places = np.full(len(values), FIXED)
+            for variable, part in zip(design.variables, design.slices, strict=True):
+                if variable.source == found[0]:
+                    places[variable.indices] = np.arange(part.start, part.stop)
+            columns[row], geometry[row] = places[entries], values[entries]
+            continue
+        if not wiring.runs_forward or (row < 2 and case.placement):
+            return None
+        given = FarmInputs(design, farm, [name])
+        geometry[row], fed = given(start)[0], fed or given.vary
+        if (row < 2 and given.vary) or not np.isfinite(geometry[row]).all():
+            return None
+    sizes = FarmInputs(design, farm, TURBINE_VARIABLES[2:]) if fed else None
+    if sizes:
+        sizes(start)
+    rating = case.rated_power_per_square_radius * case.rating_follows_rotor
+    return FarmVariables(columns, geometry, rules, case.limits, rating, sizes)
+
+
+def _path(farm: WindFarm, name: str) -> str:
+    return f"{farm.pathname}.{internals.own_input(farm, name)}".lstrip(".")

@@ -1,0 +1,197 @@
+"""A model's parts, bound to plain arrays in place of OpenMDAO's vectors and transfers.
+
+The components' own ``compute`` and partials do the work, so there is no second copy of the physics.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from scipy.sparse import issparse
+
+from wflo_mdao.arrays import Floats, dense
+from wflo_mdao.evaluation.wiring import Link, Part
+from wflo_mdao.groups import internals
+
+
+class ShapeMismatch(Exception):
+    """A part cannot read an array, because that is now for another wind rose."""
+
+
+class _InPlace(dict):
+    """Assignment fills the array that is there, as it does in OpenMDAO's vectors."""
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self[key][...] = value
+
+
+class _FlatInPlace(dict):
+    """The same for partials, which are kept flat whatever shape they are given in. A SciPy matrix
+    is kept as it is."""
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if issparse(value):
+            super().__setitem__(key, value)
+        else:
+            self[key][:] = np.ravel(value)
+
+
+class Step(ABC):
+    """One part of a model. ``reads`` and ``writes`` give the array of each local name."""
+
+    is_differentiable = True
+    _sparsity: dict
+    _partials: dict
+
+    def __init__(self, part: Part, values: dict[str, Floats]) -> None:
+        self.part = part
+        self.reads = {path.rpartition(".")[2]: array for path, array in part.reads.items()}
+        self.writes = {path.rpartition(".")[2]: path for path in part.writes}
+        self._values = values
+
+    @abstractmethod
+    def run(self, incremental: bool = False) -> None:
+        """Compute the outputs from the inputs, by ``compute_move`` if that is wanted and there."""
+
+    @abstractmethod
+    def linearize(self) -> None:
+        """Bring the partials up to date."""
+
+    def pull(self, weights: dict[str, Floats], wanted: Collection[str]) -> None:
+        """Add to the rows of weights of the ``wanted`` inputs, from those of the outputs."""
+        given = {name: weights[source] for name, source in self.writes.items() if source in weights}
+        if not given:
+            return
+        names = [name for name, source in self.reads.items() if source in wanted]
+        for name, weight in self._input_weights(given, names):
+            source = self.reads[name]
+            weights[source] = weights[source] + weight if source in weights else weight
+
+    def _input_weights(
+        self, given: dict[str, Floats], names: list[str]
+    ) -> Iterator[tuple[str, Floats]]:
+        count = len(next(iter(given.values())))
+        for (of, wrt), values in self._partials.items():
+            if of not in given or wrt not in names:
+                continue
+            if (of, wrt) not in self._sparsity:
+                yield wrt, (values.T @ given[of].T).T
+            else:
+                rows, cols, _ = self._sparsity[of, wrt]
+                size = self._values[self.reads[wrt]].size
+                places = cols if count == 1 else (size * np.arange(count)[:, None] + cols).ravel()
+                products = (given[of].take(rows, axis=1) * values).ravel()
+                yield wrt, dense(np.bincount(places, products, count * size)).reshape(count, size)
+
+    def _require_size(self, array: str, size: int) -> None:
+        if self._values[array].size != size:
+            raise ShapeMismatch(array)
+
+
+class OwnStep(Step):
+    """One of our components, which works on the arrays themselves."""
+
+    def __init__(self, part: Part, values: dict[str, Floats], component: Any) -> None:
+        """``component`` is the part's own, or its twin on another rose."""
+        super().__init__(part, values)
+        self._component = component
+        self._compute_move = getattr(component, "compute_move", component.compute)
+        inputs, outputs = (internals.variables_of(component, side) for side in ("input", "output"))
+        for name, shape in inputs.items():
+            self._require_size(self.reads[name], int(np.prod(shape)))
+        values |= {self.writes[name]: np.ones(shape).ravel() for name, shape in outputs.items()}
+        self._inputs = {name: values[self.reads[name]].reshape(inputs[name]) for name in inputs}
+        self._outputs = _InPlace(
+            {name: values[self.writes[name]].reshape(outputs[name]) for name in outputs}
+        )
+
+    def run(self, incremental: bool = False) -> None:
+        compute = self._compute_move if incremental else self._component.compute
+        compute(self._inputs, self._outputs)
+
+    def linearize(self) -> None:
+        if not self._component.matrix_free:
+            self._component.compute_partials(self._inputs, self._partials)
+
+    def _input_weights(
+        self, given: dict[str, Floats], names: list[str]
+    ) -> Iterator[tuple[str, Floats]]:
+        if not self._component.matrix_free:
+            yield from super()._input_weights(given, names)
+            return
+        count = len(next(iter(given.values())))
+        weights = {name: np.zeros((count, *self._inputs[name].shape)) for name in names}
+        for row in range(count):
+            d_inputs = {name: weights[name][row] for name in names}
+            d_outputs = {
+                name: given[name][row].reshape(self._outputs[name].shape) for name in given
+            }
+            self._component.compute_jacvec_product(self._inputs, d_inputs, d_outputs, "rev")
+        yield from ((name, weights[name].reshape(count, -1)) for name in names)
+
+    @cached_property
+    def _sparsity(self) -> dict:  # type: ignore[override]
+        return internals.partials_of(self._component)
+
+    @cached_property
+    def _partials(self) -> dict:  # type: ignore[override]
+        return _FlatInPlace({key: values for key, (_, _, values) in self._sparsity.items()})
+
+
+class UserStep(Step):
+    """Any other system. It runs on its own vectors, to and from which the arrays are copied."""
+
+    def __init__(self, part: Part, values: dict[str, Floats]) -> None:
+        super().__init__(part, values)
+        system, outputs = part.system, internals.metadata(part.system, "output")
+        self.is_differentiable = isinstance(system, om.ExplicitComponent) and not system.matrix_free
+        self._run, self._inputs = internals.runner(system), []
+        for path, array in part.reads.items():
+            view = (internals.output_view if path in outputs else internals.input_view)(
+                system, path
+            )
+            self._require_size(array, view.size)
+            self._inputs.append((view, values[array]))
+        views = {path: internals.output_view(system, path) for path in part.writes}
+        values |= {path: view.copy() for path, view in views.items()}
+        self._outputs = [(values[path], view) for path, view in views.items()]
+
+    def run(self, incremental: bool = False) -> None:
+        for own, given in self._inputs:
+            own[:] = given
+        self._run()
+        for kept, own in self._outputs:
+            kept[:] = own
+
+    def linearize(self) -> None:
+        component = self.part.system
+        if not all(np.array_equal(*pair) for pair in self._inputs):  # another tape has run it since
+            self.run()
+        component.run_linearize()
+        self._sparsity = internals.partials_of(component)
+        self._partials = {key: values for key, (_, _, values) in self._sparsity.items()}
+        self._partials |= internals.matrix_partials_of(component)
+
+
+class LinkStep(Step):
+    """Picks an input's entries from its source, and converts their units."""
+
+    def __init__(self, part: Part, values: dict[str, Floats], source_size: int) -> None:
+        super().__init__(part, values)
+        link: Link = part.system
+        ((name, source),), (path,) = self.reads.items(), part.writes
+        self._require_size(source, source_size)
+        self._link, self._source = link, values[source]
+        self._input = values[path] = np.empty(len(link.entries))
+        self._partials = {(name, name): np.full(len(link.entries), link.factor)}
+        self._sparsity = {(name, name): (np.arange(len(link.entries)), link.entries, None)}
+
+    def run(self, incremental: bool = False) -> None:
+        link = self._link
+        self._input[:] = (self._source[link.entries] + link.offset) * link.factor
+
+    def linearize(self) -> None:
+        """Its partials are constant."""

@@ -1,0 +1,91 @@
+"""Curves whose values at some wind speeds are variables."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.flow.curves import CurveTable, pack_curves
+from wflo_mdao.plant.turbine import Curve
+
+
+class TabulatedCurves:
+    """The first curves of a packed table, as linear functions of a row of values each.
+
+    A row gives straight lines between its values, and ``adapt`` may turn those into another curve
+    that is linear in them. ``kind`` is each turbine's curve in the table.
+    """
+
+    def __init__(
+        self,
+        table: CurveTable,
+        kind: Indices,
+        speeds: Floats,
+        rows: int,
+        adapt: Callable[[Curve], Curve] = lambda curve: curve,
+    ) -> None:
+        zero, *units = (
+            adapt(Curve.from_table(speeds, values))
+            for values in np.eye(len(speeds) + 1, len(speeds), -1)
+        )
+        self.turbines = np.flatnonzero(kind < rows)
+        """Those that have one of these curves."""
+        self.values = np.full((rows, len(speeds)), np.nan)
+        self._kind, self._knots = kind[self.turbines], zero.knots
+        self._pieces = csr_array([unit.coefficients.ravel() for unit in units])
+        self._degree = 3 if any(unit.coefficients[:, 2:].any() for unit in units) else 1
+        self._blank = pack_curves([zero]).data
+        ends = ~np.isfinite(self._blank)
+        packed = [np.where(ends, 0.0, pack_curves([unit]).data) for unit in units]
+        self._packing = csr_array(np.transpose(packed - np.where(ends, 0.0, self._blank)))
+        self._data = table.data[: rows * len(self._blank)].reshape(rows, -1)
+        table.headers[:rows, 6] = self._degree > 1
+
+    def fill(self, values: Floats) -> bool:
+        """Write the curves into the table, and return whether they have changed."""
+        if np.array_equal(values, self.values):
+            return False
+        self.values = np.array(values, dtype=float)
+        self._data[:] = self._blank + (self._packing @ self.values.T).T
+        return True
+
+    def at(self, values: Floats, speed: Floats) -> Floats:
+        """The curves of some values at (direction, turbine, speed) speeds; 0 for other turbines."""
+        own, piece, inside = self._located(speed)
+        coefficients = (values @ self._pieces).reshape(len(values), -1, 4)
+        terms = (
+            coefficients[self._kind[:, None], piece, power] * own**power
+            for power in range(self._degree + 1)
+        )
+        result = np.zeros(speed.shape)
+        result[:, self.turbines] = inside * sum(terms)
+        return result
+
+    def slopes(self, speed: Floats, weight: Floats) -> Floats:
+        """For each of ``turbines``, a weighted sum over its states, differentiated by its row."""
+        own, piece, inside = self._located(speed)
+        count, pieces = len(self.turbines), len(self._knots) - 1
+        cell = (piece + pieces * np.arange(count)[:, None]).ravel()
+        weight = inside * np.broadcast_to(weight, speed.shape)[:, self.turbines]
+        moments = np.zeros((count * pieces, 4))
+        for power in range(self._degree + 1):
+            moments[:, power] = np.bincount(cell, (weight * own**power).ravel(), len(moments))
+        return moments.reshape(count, -1) @ self._pieces.T
+
+    def summed(self, speed: Floats, weight: Floats) -> Floats:
+        """The same for a sum over all turbines, shaped like the values."""
+        result = np.zeros(self.values.shape)
+        np.add.at(result, self._kind, self.slopes(speed, weight))
+        return result
+
+    @property
+    def sparsity(self) -> tuple[Indices, Indices]:
+        """The turbine and the flat value that each entry of ``slopes`` belongs to."""
+        size = self.values.shape[1]
+        return self.turbines.repeat(size), (size * self._kind[:, None] + np.arange(size)).ravel()
+
+    def _located(self, speed: Floats) -> tuple[Floats, Indices, Floats]:
+        own, knots = speed[:, self.turbines], self._knots
+        inside = (own >= knots[0]) & (own <= knots[-1])
+        return own, np.searchsorted(knots[1:-1], own, side="right"), inside.astype(float)

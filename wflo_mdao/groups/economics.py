@@ -1,0 +1,99 @@
+"""From a layout and its energy to its costs, profit, NPV and LCOE."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.case import Case
+from wflo_mdao.components.base import require_case
+from wflo_mdao.components.finance import CashFlow, ExtraCost, NetEnergy, Revenue
+from wflo_mdao.components.onshore import CapitalCost, Upkeep
+from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.errors import InputError
+from wflo_mdao.groups.base import PLACED, Parts, add_parts, start_at_layout
+from wflo_mdao.groups.internals import BulkGroup
+
+MONEY_INPUTS = ("price_per_mwh", "discount_rate", "extra_capital_cost", "extra_annual_cost")
+
+
+class Economics(BulkGroup):
+    """A case's economic model, which takes ``aep`` and ``capacity`` beside the turbines."""
+
+    def __init__(self, case: Case) -> None:
+        super().__init__()
+        require_case(case, "Economics")
+        if case.economics is None:
+            raise InputError("Economics: the case has no economics; add them")
+        add_parts(self, depth_parts(self, case) | economic_parts(case))
+        offshore = isinstance(case.economics, Offshore)
+        start_at_layout(self, case, (*PLACED, "rated_power") if offshore else PLACED[2:])
+
+
+def economic_parts(case: Case, *, exact: bool = False) -> Parts:
+    """The components apart from the depth. Each cost has its own, so that a user's component can
+    stand between any two. ``exact`` chooses the exact cable router."""
+    terms, count = case.economics, len(case.layout)
+    sales = {"net_energy": NetEnergy(terms=terms), "revenue": Revenue(terms=terms)}
+    if isinstance(terms, Offshore):
+        parts = _offshore_costs(case, exact) | sales
+    else:
+        parts = {"turbines": CapitalCost(terms=terms, count=count)} | sales
+        parts["upkeep"] = Upkeep(terms=terms)
+    parts["capital"] = ExtraCost(output="capital_cost")
+    parts["annual"] = ExtraCost(output="annual_om_cost")
+    parts["cash_flow"] = CashFlow(terms=terms)
+    return {f"economics_{name}": part for name, part in parts.items()}
+
+
+def _offshore_costs(case: Case, exact: bool) -> Parts:
+    from wflo_mdao.components.cables import ArrayCables, CableNetwork
+    from wflo_mdao.components.offshore_costs import ProjectCosts, Supply, VesselJobs
+
+    counted: dict[str, Any] = {"terms": case.economics, "count": len(case.layout)}
+    fleet: dict[str, Any] = {"terms": case.economics, "layout": case.layout}
+    curves: dict[str, Any] = {"turbines": case.turbines, "curve_speeds": case.curve_speeds}
+    return {
+        "network": CableNetwork(**counted, site=case.site, exact=exact),
+        "cables": ArrayCables(**fleet, **curves, wind=case.wind),
+        "supply": Supply(**fleet, turbines=case.priced_as or case.turbines),
+        "vessels": VesselJobs(**counted),
+        "project": ProjectCosts(**counted),
+    }
+
+
+def depth_parts(group: om.Group, case: Case) -> Parts:
+    """Offshore, what gives ``water_depth``. Without a bathymetry that is an input of the group."""
+    if not isinstance(case.economics, Offshore):
+        return {}
+    from wflo_mdao.components.offshore_site import WaterDepth
+    from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
+
+    if bathymetry := bathymetry_of(case.site):
+        return {"economics_depth": WaterDepth(count=len(case.layout), bathymetry=bathymetry)}
+    group.set_input_defaults("water_depth", np.full(len(case.layout), case.economics.depth), "m")
+    return {}
+
+
+def margin_parts(case: Case) -> Parts:
+    """Offshore, by its output, a component for each margin that a design could use up."""
+    terms, count = case.economics, len(case.layout)
+    if not isinstance(terms, Offshore):
+        return {}
+    from wflo_mdao.components.offshore_site import CableMargin, PositionMargin
+    from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
+    from wflo_mdao.electrical.paths import seabed_of
+
+    bathymetry, seabed = bathymetry_of(case.site), seabed_of(case.site, terms.cables.keep_inside)
+    margins = {}
+    if bathymetry and (bathymetry.has_land or not bathymetry.extent.covers(case.site.region)):
+        margins["bathymetry_margin"] = bathymetry.margin
+    if seabed.pockets:
+        margins["access_margin"] = seabed.access
+    parts = {
+        name: PositionMargin(count=count, output=name, margin=margin)
+        for name, margin in margins.items()
+    }
+    if "rotor_radius" in case.sizing.bounds or case.curve_speeds is not None:
+        return parts | {"cable_margin": CableMargin(terms=terms, count=count)}
+    return parts
