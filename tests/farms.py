@@ -1,8 +1,11 @@
 """Small cases for tests."""
 
 import numpy as np
+import openmdao.api as om
+import pytest
 
 import wflo_mdao as wflo
+from wflo_mdao.components.stages import TurbineCount
 
 COARSE_ROSE = {
     "direction": [10, 100, 190, 265, 300],
@@ -64,3 +67,22 @@ def assert_totals_match(problem, of, wrt, step=1e-4, tolerance=1e-6):
         exact, differences = check.get("J_rev", check.get("J_fwd")), check["J_fd"]
         assert np.abs(differences).max() > 0, key
         assert np.abs(exact - differences).max() <= tolerance * np.abs(differences).max(), key
+
+
+def subset_problem(case, count):
+    """Which ``count`` of the layout's turbines are built, for the most energy."""
+    problem = om.Problem(wflo.WindFarm(case), reports=False)
+    problem.model.add_subsystem("counting", TurbineCount(case), promotes=["*"])
+    problem.model.add_design_var("built", lower=0.0, upper=1.0)
+    problem.model.add_objective("aep", ref=-1e5)
+    problem.model.add_constraint("turbine_count", equals=count)
+    return problem
+
+
+def needs_optimizer(name):
+    """Skips a test unless pyOptSparse has the optimizer."""
+    try:
+        wflo.make_driver("pyoptsparse", optimizer=name)
+    except wflo.InputError:
+        return pytest.mark.skip(reason=f"pyOptSparse with {name} is not installed")
+    return pytest.mark.skipif(False, reason="")

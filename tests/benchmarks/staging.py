@@ -12,7 +12,6 @@ import argparse
 import warnings
 
 import numpy as np
-from wflo_mdao.groups.staged_problems import subset_problem
 
 import wflo_mdao as wflo
 from wflo_mdao.studies.stage import stage
@@ -121,7 +120,7 @@ def table(name, method, result):
 
 def greedy_profits(case, counts):
     """The profit at some counts, as the turbine that is missed least is removed again and again."""
-    problem, built, profits = subset_problem(case, 1, {}), np.ones(len(case.layout)), {}
+    problem, built, profits = wflo.build_problem(case), np.ones(len(case.layout)), {}
     problem.setup()
 
     def without(turbine):

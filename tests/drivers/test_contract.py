@@ -1,43 +1,58 @@
 """What every driver in the catalogue promises. Resuming is tested with the record."""
 
 import dataclasses
-import importlib.util
 import warnings
 
 import numpy as np
 import openmdao.api as om
 import pytest
+from farms import needs_optimizer
+from pymoo.algorithms.soo.nonconvex.de import DE
 
 import wflo_mdao as wflo
-from wflo_mdao.drivers.catalogue import algorithm_class, driver_names
+from wflo_mdao.drivers.catalogue import STAGING, algorithm_class, driver_names
 from wflo_mdao.errors import InputError, WfloWarning
 
-NEEDS_PYOPTSPARSE = pytest.mark.skipif(
-    importlib.util.find_spec("pyoptsparse") is None, reason="pyOptSparse is not installed"
-)
 SMALL = {"population": 12, "pop_tries": 5, "direction_evals": 25, "sector_evals": 25}
 """Settings under which a short run passes through all of an algorithm's parts."""
 X, Y = [-600.0, -200.0, 200.0, 600.0, 0.0], [0.0, 10.0, -15.0, 5.0, 400.0]
 RADIUS, SPACING = 700.0, 260.0
 
 
+def hill_climb(evaluator, rng):
+    best, rank = evaluator.repair(evaluator.start), (np.inf, np.inf)
+    reach = np.minimum(evaluator.upper - evaluator.lower, 1e3)
+    reach[np.isinf(evaluator.upper)] = 2.0
+    while True:
+        step = rng.normal(size=len(best)) * reach * 10 ** rng.uniform(-3, -0.5)
+        trial = evaluator.repair(best + step)
+        scores = evaluator.evaluate([trial])
+        new = scores.violation[0] * (not scores.feasible[0]), scores.cost[0]
+        if new <= rank:
+            best, rank = trial, new
+
+
+OWN = {"DE": DE(pop_size=10), "function": hill_climb}
+
+
 def choices(names):
     listed = [pytest.param(name, {}, id=name) for name in names if name != "pyoptsparse"]
     return listed + [
-        pytest.param("pyoptsparse", {"optimizer": name}, id=name, marks=NEEDS_PYOPTSPARSE)
+        pytest.param("pyoptsparse", {"optimizer": name}, id=name, marks=needs_optimizer(name))
         for name in ("SLSQP", "IPOPT")
     ]
 
 
-GENERAL = [n for n in driver_names() if n != "modular" and not algorithm_class(n).needs_farm]
-every_driver = pytest.mark.parametrize(("name", "options"), choices(driver_names()))
-general_drivers = pytest.mark.parametrize(("name", "options"), choices(GENERAL))
+ON_FARMS = {"modular", *STAGING}
+GENERAL = [n for n in driver_names() if n not in ON_FARMS and not algorithm_class(n).needs_farm]
+every_driver = pytest.mark.parametrize(("name", "options"), choices([*driver_names(), *OWN]))
+general_drivers = pytest.mark.parametrize(("name", "options"), choices([*GENERAL, *OWN]))
 
 
 def solve(problem, name, options, *, recorder=None, **budget):
-    fields = {field.name for field in dataclasses.fields(algorithm_class(name))}
+    fields = () if name in OWN else [f.name for f in dataclasses.fields(algorithm_class(name))]
     small = {key: value for key, value in SMALL.items() if key in fields}
-    problem.driver = wflo.make_driver(name, workers=1, **(small | options), **budget)
+    problem.driver = wflo.make_driver(OWN.get(name, name), workers=1, **small | options, **budget)
     if recorder:
         problem.driver.add_recorder(recorder)
     problem.setup()
@@ -47,12 +62,17 @@ def solve(problem, name, options, *, recorder=None, **budget):
     return problem
 
 
-def farm(x=X, y=Y, radius=RADIUS):
+def farm(name, x=X, y=Y, radius=RADIUS):
     overrides = {
         "layout": {"table": {"x": x, "y": y}},
         "site.boundary.circle.radius": radius,
     }
-    return wflo.build_problem(wflo.load_case("iea37-16", overrides=overrides))
+    return built(name, "iea37-16", overrides)
+
+
+def built(name, case, overrides):
+    case = wflo.load_case(case, overrides | {"staging.sizes": 2})
+    return wflo.build_problem(case, staged=name in STAGING)
 
 
 def positions(problem):
@@ -66,7 +86,7 @@ def keeps_the_rules(problem, radius=RADIUS):
 
 
 def aep_at(x, y):
-    problem = farm(list(map(float, x)), list(map(float, y)))
+    problem = farm("", list(map(float, x)), list(map(float, y)))
     problem.setup()
     problem.run_model()
     return problem.get_val("aep").item()
@@ -110,9 +130,9 @@ def bowl(bounds=(-5.0, 5.0), constraint=None, **component):
 @every_driver
 def test_a_run_is_repeatable_within_budget_feasible_and_an_improvement(name, options):
     np.random.seed(1)  # noqa: NPY002
-    first = solve(farm(), name, options, seed=0, max_evals=150)
+    first = solve(farm(name), name, options, seed=0, max_evals=150)
     assert np.random.random() == np.random.RandomState(1).random()  # noqa: NPY002
-    again = solve(farm(), name, options, seed=0, max_evals=150)
+    again = solve(farm(name), name, options, seed=0, max_evals=150)
 
     np.testing.assert_array_equal(positions(first), positions(again))
     assert first.driver.evaluations == again.driver.evaluations <= 150
@@ -124,14 +144,21 @@ def test_a_run_is_repeatable_within_budget_feasible_and_an_improvement(name, opt
 @every_driver
 def test_the_least_budgets_leave_the_start(name, options):
     for budget, reason in ({"max_evals": 1}, "max_evals"), ({"time_limit": 1e-9}, "time_limit"):
-        problem = solve(farm(), name, options, **budget)
+        problem = solve(farm(name), name, options, **budget)
         assert (problem.driver.evaluations, problem.driver.stop_reason) == (1, reason)
-        np.testing.assert_array_equal(positions(problem), [X, Y])
+        if name != "weighted":  # whose start is within the plots
+            np.testing.assert_array_equal(positions(problem), [X, Y])
 
 
 @every_driver
 def test_a_site_that_is_too_small_is_reported(name, options):
-    problem = solve(farm([-50.0, 0.0, 50.0], [0.0, 30.0, 0.0], 100), name, options, max_evals=20)
+    if name == "weighted":
+        with pytest.raises(InputError, match="too small"):
+            solve(farm(name, [-50.0, 0.0, 50.0], [0.0, 30.0, 0.0], 100), name, options)
+        return
+    problem = solve(
+        farm(name, [-50.0, 0.0, 50.0], [0.0, 30.0, 0.0], 100), name, options, max_evals=20
+    )
     assert not problem.driver.feasible
     assert not problem.driver.result.success
 
@@ -153,7 +180,7 @@ class Easting(om.ExplicitComponent):
 
 @every_driver
 def test_a_users_constraint_is_obeyed_and_failures_are_passed_over(name, options):
-    problem = farm()
+    problem = farm(name)
     problem.model.add_subsystem("added", Easting(), promotes=["*"])
     problem.model.add_constraint("easting", lower=0.02, upper=0.3, units="km")
     solve(problem, name, options, max_evals=200)
@@ -164,9 +191,11 @@ def test_a_users_constraint_is_obeyed_and_failures_are_passed_over(name, options
 
 @every_driver
 def test_an_equality_is_met_or_refused(name, options):
-    problem = farm()
+    problem = farm(name)
     problem.model.add_constraint("x", indices=[4], equals=123.0, ref=1000.0, alias="pinned")
-    if wflo.make_driver(name, **options).supports["equality_constraints"]:
+    if name == "function":  # it sees the equality, and is told the truth
+        assert not solve(problem, name, options, max_evals=20).driver.feasible
+    elif wflo.make_driver(OWN.get(name, name), **options).supports["equality_constraints"]:
         solve(problem, name, options, max_evals=600)
         assert problem.get_val("x")[4] == pytest.approx(123.0, abs=1e-3)
     else:
@@ -177,7 +206,7 @@ def test_an_equality_is_met_or_refused(name, options):
 @every_driver
 def test_an_openmdao_recorder_receives_every_design(name, options, tmp_path):
     recorder = om.SqliteRecorder(tmp_path / "cases.sql", record_viewer_data=False)
-    problem = solve(farm(), name, options, recorder=recorder, max_evals=16)
+    problem = solve(farm(name), name, options, recorder=recorder, max_evals=16)
     problem.cleanup()
     cases = om.CaseReader(tmp_path / "cases.sql").list_cases("driver", out_stream=None)
     assert len(cases) == problem.driver.evaluations > 1
@@ -187,7 +216,7 @@ def test_an_openmdao_recorder_receives_every_design(name, options, tmp_path):
 def test_sizes_are_searched_within_their_limits(name, options):
     overrides = {"layout.count": 4, "design": ["position", "hub_height", "rotor_radius"]}
     case = wflo.load_case("dupont-square", overrides=overrides)
-    problem = solve(wflo.build_problem(case), name, options, max_evals=120)
+    problem = solve(built(name, "dupont-square", overrides), name, options, max_evals=120)
     height, radius = problem.get_val("hub_height"), problem.get_val("rotor_radius")
     assert problem.driver.feasible and (height - radius >= 19 - 1e-3).all()
     assert problem.get_val("profit").item() > wflo.evaluate(case).summary["profit"]

@@ -4,11 +4,15 @@ import sys
 
 import numpy as np
 import pytest
+from farms import needs_optimizer
 
 import wflo_mdao as wflo
 from wflo_mdao.errors import InputError
 from wflo_mdao.search.local.local_problem import LocalProblem
 
+every_optimizer = pytest.mark.parametrize(
+    "optimizer", [pytest.param(name, marks=needs_optimizer(name)) for name in ("SLSQP", "IPOPT")]
+)
 installed = pytest.mark.skipif(
     importlib.util.find_spec("pyoptsparse") is None, reason="pyOptSparse is not installed"
 )
@@ -21,8 +25,7 @@ def test_without_the_package_a_message_says_how_to_get_it(monkeypatch, wflo_comm
     assert "conda-forge" in error
 
 
-@installed
-@pytest.mark.parametrize("optimizer", ["SLSQP", "IPOPT"])
+@every_optimizer
 def test_it_converges_and_leaves_no_litter(optimizer, tmp_path, capfd):
     result = wflo.optimize("iea37-16", "pyoptsparse", options={"optimizer": optimizer})
     assert result.summary["stop_reason"] == "converged"
@@ -38,16 +41,14 @@ def test_it_runs_inside_modular():
     assert result.summary["counts"]["reduced"] == 10
 
 
-@installed
-@pytest.mark.parametrize("optimizer", ["SLSQP", "IPOPT"])
+@every_optimizer
 def test_an_unknown_setting_is_refused(optimizer):
     options = {"optimizer": optimizer, "settings": {"nonsense": 1}}
     with pytest.raises(InputError, match="settings"):
         wflo.optimize("iea37-16", "pyoptsparse", options=options)
 
 
-@installed
-@pytest.mark.parametrize("optimizer", ["SLSQP", "IPOPT"])
+@every_optimizer
 def test_ctrl_c_ends_the_run(optimizer, monkeypatch):
     accept = LocalProblem.accept
 

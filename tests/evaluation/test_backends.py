@@ -1,15 +1,19 @@
 """The direct evaluator against the OpenMDAO model."""
 
+from dataclasses import replace
+
 import numpy as np
 import openmdao.api as om
 import pytest
 from farms import irregular
+from scipy.sparse import csr_matrix
 
 import wflo_mdao as wflo
-from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
+from wflo_mdao.evaluation.direct_backend import DirectBackend, backend_for
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.flow import models
+from wflo_mdao.flow.solver.wake_solver import WakeSolver
 from wflo_mdao.options import catalogue
 
 SIZED = {
@@ -39,7 +43,7 @@ def formulated(problem, **values):
 def test_values_gradients_and_moves_agree(model, extra):
     problem = wflo.build_problem(irregular(wake__model=model, **SIZED, **extra))
     formulation = formulated(problem, shear=0.2, turbulence_factor=1.3)
-    assert is_stock(formulation)
+    assert isinstance(backend_for(formulation), DirectBackend)
     direct, through_model = DirectBackend(formulation), ModelBackend(formulation)
     space, rng = formulation.space, np.random.default_rng(0)
     design = space.random(rng)
@@ -98,17 +102,115 @@ def test_another_rose_keeps_the_inputs_that_the_user_set():
 @pytest.mark.parametrize(
     "alter",
     [
-        lambda model: model.add_subsystem("mine", om.ExecComp("z = 2 * w"), promotes=["*"]),
         lambda model: model.add_recorder(om.SqliteRecorder("cases.sql")),
-        lambda model: model.approx_totals(),
-        lambda model: setattr(model.borders, "compute", lambda inputs, outputs: None),
+        lambda model: setattr(model, "nonlinear_solver", om.NonlinearBlockGS(iprint=-1)),
     ],
-    ids=["a component", "a recorder", "approximated totals", "a patched method"],
+    ids=["a recorder", "a solver"],
 )
-def test_when_in_doubt_the_model_is_run(alter):
+def test_what_expects_the_model_to_be_run_gets_that(alter):
     problem = wflo.build_problem(irregular())
     alter(problem.model)
-    assert not is_stock(formulated(problem))
+    assert isinstance(backend_for(formulated(problem)), ModelBackend)
+
+
+class Squares(om.ExplicitComponent):
+    """out = in², with its partials in one of OpenMDAO's several forms."""
+
+    def __init__(self, form):
+        super().__init__()
+        self.form = form
+
+    def setup(self):
+        self.add_input("given", shape=3, units="km")
+        self.add_output("out", shape=3, ref=7.0)
+        self.add_discrete_input("factor", 1)
+        forms = {
+            "rows": {"rows": [0, 1, 2], "cols": [0, 1, 2]},
+            "scipy": {"val": csr_matrix(np.eye(3))},
+            "fd": {"method": "fd", "form": "central"},
+            "dense": {},
+        }
+        self.declare_partials("out", "given", **forms[self.form])
+
+    def compute(self, inputs, outputs, discrete_inputs, _):
+        (given,) = inputs.values()
+        outputs["out"] = discrete_inputs["factor"] * given**2
+
+    def compute_partials(self, inputs, partials, discrete_inputs):
+        slopes = 2 * discrete_inputs["factor"] * inputs["given"]
+        forms = {"rows": slopes, "scipy": csr_matrix(np.diag(slopes)), "dense": np.diag(slopes)}
+        if self.form in forms:
+            partials["out", "given"] = forms[self.form]
+
+
+def root_finder():
+    """out = given², as the root of a residual."""
+    group, each = om.Group(), {"shape": 3}
+    residual = om.ExecComp("lhs = out - given**2", given=each | {"units": "km"}, out=each, lhs=each)
+    group.add_subsystem("residual", residual, promotes=["*"])
+    balance = om.BalanceComp("out", val=np.ones(3), lhs_name="lhs", normalize=False)
+    group.add_subsystem("balance", balance, promotes=["*"])
+    group.nonlinear_solver = om.NewtonSolver(solve_subsystems=False, iprint=-1, atol=1e-14)
+    group.linear_solver = om.DirectSolver()
+    return group
+
+
+@pytest.mark.parametrize("form", ["rows", "scipy", "fd", "dense", "exec", "solver"])
+def test_a_users_part_with_other_units_and_indices_runs_on_the_tape(form):
+    problem = wflo.build_problem(irregular(**SIZED))
+    each = {"given": {"shape": 3, "units": "km"}, "out": {"shape": 3}}
+    made = {"exec": lambda: om.ExecComp("out = given**2", **each), "solver": root_finder}
+    problem.model.add_subsystem("mine", made[form]() if form in made else Squares(form))
+    problem.model.promotes("mine", inputs=[("given", "x")], src_indices=[4, 0, 4], src_shape=(7,))
+    fee = om.ExecComp("extra_annual_cost = 1e5 * sum(out)", out=each["out"])
+    problem.model.add_subsystem("fee", fee, promotes_outputs=["*"])
+    problem.model.connect("mine.out", "fee.out")
+    problem.model.add_constraint("mine.out", upper=0.5)
+    formulation = formulated(problem, **({} if form in made else {"mine.factor": 3}))
+    direct, through_model = backend_for(formulation), ModelBackend(formulation)
+    assert isinstance(direct, DirectBackend)
+    for seed in range(2):
+        design = formulation.space.random(np.random.default_rng(seed))
+        scores = direct.evaluate(design[None])
+        slopes = direct.differentiate(design)
+        squares = (1 if form in made else 3) * (design[[4, 0, 4]] / 1e3) ** 2
+        np.testing.assert_allclose(direct.lookup(problem.model.get_source("mine.out")), squares)
+        for ours, theirs in zip(scores, through_model.evaluate(design[None]), strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=1e-10)
+        np.testing.assert_allclose(slopes, through_model.differentiate(design), 1e-7, 1e-14)
+
+
+def test_a_users_part_follows_to_another_rose_unless_it_reads_wind_states():
+    case = irregular(**SIZED)
+    part = case.wind.sectors([0, 1])
+    for name, shape, follows in (
+        ("aep", 1, True),
+        ("rotor_speed", (5, 7, case.wind.speeds.shape[1]), False),
+    ):
+        problem = wflo.build_problem(case)
+        fee = om.ExecComp(f"extra_annual_cost = sum({name})", **{name: {"shape": shape}})
+        problem.model.add_subsystem("fee", fee, promotes=["*"])
+        backend = DirectBackend(formulated(problem))
+        other = backend.under(part)
+        assert (other is not None) == follows
+        if follows:
+            other.evaluate(backend.formulation.space.start[None])
+            expected = wflo.evaluate(replace(case, wind=part)).aep_mwh
+            assert other.lookup("fee.extra_annual_cost").item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("recorder", [False, True])
+def test_limits_on_heights_take_no_adjoint_sweep(recorder, monkeypatch):
+    problem = wflo.build_problem(irregular(**SIZED))
+    problem.model.add_subsystem("mine", om.ExecComp("z = 2 * w"))
+    if recorder:
+        problem.model.add_recorder(om.SqliteRecorder("cases.sql"))
+    problem.driver = wflo.make_driver("slsqp", max_evals=4)
+    problem.setup(mode="rev")
+    sweeps, adjoint = [], WakeSolver.adjoint
+    monkeypatch.setattr(WakeSolver, "adjoint", lambda *given: sweeps.append(1) or adjoint(*given))
+    problem.run_driver()
+    assert 0 < len(sweeps) <= problem.driver.counts["gradient"]
 
 
 def test_units_indices_and_scaling_of_a_users_declarations():

@@ -15,14 +15,14 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.drivers.catalogue import driver_names
+from wflo_mdao.drivers.catalogue import STAGING, driver_names
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.counting import CountingEvaluator
 from wflo_mdao.recording.reader import read_designs
-from wflo_mdao.results import alternatives
 from wflo_mdao.results.result import Result
 from wflo_mdao.runs import single
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.run import Run
 from wflo_mdao.search.methods.slsqp import Slsqp
 from wflo_mdao.studies import optimize as optimization
 from wflo_mdao.studies import resume as resumption
@@ -37,17 +37,21 @@ def case():
     return wflo.load_case("iea37-16", {"layout.count": 5})
 
 
+def unscored_alternatives(case, result, candidates):
+    return [
+        {"layout": f"alternative-{place}.csv", **rows(layout)}
+        for place, (layout, _) in zip(range(1, 3), candidates, strict=False)
+    ]
+
+
 @pytest.fixture(autouse=True)
 def _with_few_model_runs(monkeypatch):
     """Building a model costs more than a tiny search does, so a result is scored only once."""
 
-    def unscored(case, layout):
-        return Result(layout, rows(layout) | {"aep_mwh": 0.0, "feasible": True})
+    def compared(case, final, initial=None):
+        return wflo.evaluate(case, final.case.layout)
 
-    def compared(case, layout):
-        return wflo.evaluate(case, layout)
-
-    monkeypatch.setattr(alternatives, "evaluate", unscored)
+    monkeypatch.setattr("wflo_mdao.runs.run.alternatives", unscored_alternatives)
     monkeypatch.setattr(optimization, "compared", compared)
     monkeypatch.setattr("wflo_mdao.report.page.write_report", lambda folder: None)
 
@@ -114,11 +118,15 @@ def copy_as_if_killed(run):
 # With improvements only: batches, moves, gradients and a reduced rose are each computed again.
 @pytest.mark.parametrize(
     ("driver", "record"),
-    [(name, "all") for name in driver_names()]
+    [(name, "all") for name in driver_names() if name not in STAGING]
     + [(name, "improvements") for name in ("pso", "eps", "slsqp", "modular")],
 )
 def test_every_driver_resumes(case, driver, record, monkeypatch):
-    monkeypatch.setattr(optimization, "compared", lambda _, layout: Result(layout, rows(layout)))
+    monkeypatch.setattr(
+        optimization,
+        "compared",
+        lambda _, end, start: Result(end.case.layout, rows(end.case.layout)),
+    )
     readings, budget = [], CountingEvaluator.budget.fget
     monkeypatch.setattr(
         CountingEvaluator, "budget", property(lambda e: readings.append(1) or budget(e))
@@ -254,19 +262,17 @@ def test_a_killed_process_holds_its_folder_until_it_dies(wflo_command):
 
 def test_a_study_of_several_searches_resumes(case, walk, monkeypatch):
     def study(run):
-        start = {}
+        problem = run.prepare()
         for name, share in (("first", 20), ("second", run.config.max_evals - 20)):
-            problem = wflo.build_problem(run.case)
-            run.search(problem, name, start=start, max_evals=share)
-            start = {axis: problem.get_val(axis) for axis in "xy"}
-        return optimization.compared(case, problem.model.layout())
+            run.search(problem, name, max_evals=share)
+        return optimization.compared(case, run.solution_of(problem))
 
     monkeypatch.setitem(resumption.STUDIES, "twice", optimization.__name__)
     monkeypatch.setattr(optimization, "study", study)
     config = RunConfig.of(study="twice", driver=walk(), max_evals=50)
-    whole = single.start(study, single.Run(case, config), "whole")
+    whole = single.start(study, Run(case, config), "whole")
     stop = at(10, lambda run: signal.raise_signal(signal.SIGTERM))
-    assert single.start(study, single.Run(case, config, stop), "run").evaluations == 10
+    assert single.start(study, Run(case, config, stop), "run").evaluations == 10
     resume("run", max_evals=35)
     assert outcome(resume("run", max_evals=50)) == outcome(whole)
     assert history("run") == history("whole")

@@ -4,8 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from farms import irregular
-from wflo_mdao.groups.staged_problems import subset_problem
+from farms import irregular, subset_problem
 
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.search.populations.micro_ga import MicroGa, crossed, mutated
@@ -21,7 +20,7 @@ def aep_of(problem, kept, turbines):
 @pytest.mark.parametrize(("turbines", "count"), [(9, 4), (14, 10)])
 def test_the_micro_ga_finds_the_best_subset_with_every_seed(turbines, count):
     case = irregular(seed=turbines, count=turbines, extent=700)
-    problem = subset_problem(case, count, {"aep": 1.0})
+    problem = subset_problem(case, count)
     problem.driver = SearchDriver(MicroGa(), workers=1)
     problem.setup()
     best = max(aep_of(problem, kept, turbines) for kept in combinations(range(turbines), count))

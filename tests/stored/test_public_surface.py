@@ -10,13 +10,20 @@ import inspect
 import json
 from pathlib import Path
 
+import openmdao.api as om
 import typer
 
+from wflo_mdao import WindFarm
 from wflo_mdao.cli import app
 from wflo_mdao.drivers.catalogue import algorithm_class, driver_names
+from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
 
 PINNED = Path(__file__).with_name("public.json")
-MODULES = ["wflo_mdao", "wflo_mdao.report.plots"]
+MODULES = ["wflo_mdao", "wflo_mdao.report.plots", "wflo_mdao.components", "wflo_mdao.groups"]
+METHODS = {
+    WindFarm: ["add_design_variables", "add_constraints", "layout"],
+    DesignEvaluator: ["evaluate", "gradient", "repair", "random", "layout"],
+}
 
 
 def parameters(function):
@@ -52,6 +59,11 @@ def surface():
             is_error = isinstance(value, type) and issubclass(value, Exception)
             plain = is_error or not callable(value)
             found[f"{module.__name__}.{name}"] = {} if plain else parameters(value)
+            if isinstance(value, type) and issubclass(value, om.ExplicitComponent):
+                own = set(value().options) - set(om.ExplicitComponent().options)
+                found[f"{module.__name__}.{name}"] |= {key: ["OPTION", ""] for key in sorted(own)}
+    for owner, names in METHODS.items():
+        found |= {f"{owner.__name__}.{name}": parameters(getattr(owner, name)) for name in names}
     found |= {f"driver {name}": options(algorithm_class(name)) for name in driver_names()}
     group = typer.main.get_command(app)
     found |= {f"wflo {name}": flags(command) for name, command in group.commands.items()}

@@ -10,9 +10,8 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.results import alternatives
+from wflo_mdao.results import gain
 from wflo_mdao.runs import repeats
-from wflo_mdao.studies import optimize as optimization
 from wflo_mdao.studies.compare import compare
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*The gain in")
@@ -26,7 +25,7 @@ def case():
 @pytest.fixture(autouse=True)
 def _without_the_extras_of_each_run(monkeypatch):
     monkeypatch.setattr("wflo_mdao.runs.run.alternatives", lambda *_: [])
-    monkeypatch.setattr(optimization, "_FINE_DIRECTIONS", 16)
+    monkeypatch.setattr(gain, "_FINE_DIRECTIONS", 16)
 
 
 def outcomes(summary):
@@ -112,7 +111,6 @@ def test_a_users_drivers_take_part_in_parallel_and_outlive_a_worker(case):
 def test_a_cost_is_minimised():
     case = wflo.load_case("dupont-square", {"layout.count": 3, "objective": "lcoe"})
     result = compare(case, ["pso"], seeds=2, max_evals=10, workers=1)
-    assert alternatives.sign(case) == 1
     lowest = min(row["value"] for row in result.runs)
     assert (
         result.table[0]["best"] == lowest == pytest.approx(wflo.evaluate(case, result.layout).lcoe)

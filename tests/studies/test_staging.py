@@ -6,15 +6,15 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+import openmdao.api as om
 import pytest
 from farms import assert_totals_match, irregular
-from wflo_mdao.groups.staged_problems import design_problem, weighted_problem, worth_problem
-from wflo_mdao.studies.stage.plots import plots_of
-from wflo_mdao.studies.stage.summary import present_worth_of
 
 import wflo_mdao as wflo
-from wflo_mdao.evaluation.direct_backend import DirectBackend, is_stock
+from wflo_mdao.drivers.staging.plots import plots_of
+from wflo_mdao.evaluation.direct_backend import DirectBackend, backend_for
 from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.groups.stages import present_worth_of
 from wflo_mdao.studies.stage import stage
 
 pytestmark = pytest.mark.filterwarnings(
@@ -91,7 +91,7 @@ def test_each_stage_has_the_figures_of_just_its_turbines(method):
 def test_a_single_stage_is_worth_the_unstaged_npv(name):
     case = wflo.load_case(name, {"staging.sizes": 1})
     stages = case.staging.of(len(case.layout))
-    worth = present_worth_of(case, stages, stages.in_order)
+    worth = present_worth_of(case, stages.in_order)
     assert worth == pytest.approx(wflo.evaluate(case).npv, rel=1e-10)
 
 
@@ -113,18 +113,18 @@ def test_offshore_stages_that_never_overlap_are_two_discounted_farms_but_for_sha
         )
     )
     expected = first.npv + (second.npv + saved) / growth**40
-    assert present_worth_of(case, stages, stages.in_order) == pytest.approx(expected, rel=1e-10)
+    assert present_worth_of(case, stages.in_order) == pytest.approx(expected, rel=1e-10)
 
 
 def test_joint_finds_the_best_order_of_a_given_layout():
     case = irregular(count=5, extent=600, economics={}, staging={"sizes": [2, 1, 2]})
     stages = case.staging.of(5)
-    problem, best = worth_problem(case, stages, stages.in_order), -np.inf
+    problem, best = wflo.build_problem(case, staged=True), -np.inf
     problem.setup()
     for order in set(permutations(stages.in_order)):
         problem.set_val("stage", order)
         problem.run_model()
-        best = max(best, problem.get_val("present_worth").item())
+        best = max(best, problem.get_val("npv").item())
     result = stage(case, "joint", "none")
     np.testing.assert_array_equal(result.layout.geometry, case.layout.geometry)
     assert result.npv == pytest.approx(best, rel=1e-12)
@@ -165,24 +165,70 @@ def test_strips_share_the_ground_as_the_stages_share_the_turbines():
     np.testing.assert_allclose(areas, np.pi * 1300**2 * np.array([0.5, 0.25, 0.25]), rtol=1e-4)
 
 
-@pytest.mark.parametrize(("method", "mode"), [("weighted", "fwd"), ("joint", "rev")])
-def test_staged_problems_have_exact_totals_and_run_on_the_tape(method, mode):
+@pytest.mark.parametrize("mode", ["fwd", "rev"])
+def test_a_staged_problem_has_exact_totals_and_runs_on_the_tape(mode):
     design = ["position", "hub_height", "rotor_radius"]
     case = irregular(count=6, extent=600, economics={}, objective="profit", design=design)
-    stages = case.staging.of(6)
-    if method == "weighted":
-        problem = weighted_problem(case, stages, stages.in_order, plots_of(case, stages))
-    else:
-        problem = design_problem(case, stages, stages.in_order)
+    problem = wflo.build_problem(case, staged=True)
     problem.setup(mode=mode)
     problem.run_model()
-    objective = "staged_objective" if method == "weighted" else "present_worth"
-    assert_totals_match(problem, [objective], ["x", "y", *design[1:]], tolerance=1e-5)
+    assert_totals_match(problem, ["staged_objective", "npv"], ["x", "y", *design[1:]], 1e-4, 1e-5)
+    assert_totals_match(problem, ["npv"], ["price_per_mwh", "discount_rate"], step=1e-6)
+    assert_totals_match(problem, ["npv"], ["extra_capital_cost", "extra_annual_cost"], step=1e3)
     formulation = Formulation(problem.driver)
-    assert is_stock(formulation) and formulation.space.farm
-    for evaluator in DirectBackend(formulation), DirectBackend(formulation).under(case.wind):
+    backend = backend_for(formulation)
+    assert isinstance(backend, DirectBackend) and formulation.space.farm
+    for evaluator in backend, backend.under(case.wind):
         score = evaluator.evaluate(formulation.space.start[None]).objectives.item()
-        assert score == pytest.approx(-problem.get_val(objective).item() / case.capacity)
+        assert score == pytest.approx(-problem.get_val("npv").item() / case.capacity)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_is_one_search_as_a_driver_by_optimize_and_by_stage(method, wflo_command):
+    case, options = small(), {"inner": "cmaes"}
+    plan = stage(case, method, "cmaes", seed=2, max_evals=200)
+    problem = wflo.build_problem(case, staged=True)
+    problem.driver = wflo.make_driver(method, seed=2, max_evals=200, **options)
+    problem.setup()
+    problem.run_driver()
+    assert problem.get_val("npv").item() == pytest.approx(plan.npv, rel=1e-12)
+    assert problem.get_val("npv_at_once").item() == pytest.approx(plan.npv_at_once, rel=1e-12)
+    assert plan.npv_at_once == pytest.approx(wflo.evaluate(case, plan.layout).npv)
+    np.testing.assert_array_equal(problem.get_val("stage"), stages_of(plan))
+    assert problem.driver.evaluations == plan.evaluations and problem.driver.feasible
+    optimized = wflo.optimize(case, method, options=options, seed=2, max_evals=200)
+    assert (optimized.turbines, optimized.stages) == (plan.turbines, plan.stages)
+
+
+def test_a_comparison_with_a_staging_driver_judges_all_by_the_projects_npv():
+    case = small()
+    result = wflo.compare(case, "joint,removal,eps", seeds=1, max_evals=80, workers=1, out="all")
+    assert result.objective == "npv"
+    for row in result.runs:
+        summary = json.loads(Path("all", row["folder"], "summary.json").read_text())
+        assert row["value"] == summary["npv"] != summary["npv_at_once"]
+    assert [turbine["stage"] for turbine in summary["turbines"]] == [1, 2, 2, 2, 3, 3]
+
+
+def test_another_packages_driver_can_search_within_a_method():
+    inner = om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False)
+    case = irregular(count=4, extent=600, economics={}, staging={"sizes": 2})
+    result = stage(case, "joint", inner, max_evals=40)
+    assert result.feasible and result.evaluations <= 40 and result.counts["gradient"]
+    assert result.npv > result.initial["npv"]
+
+
+def test_joint_orders_for_a_users_objective_and_the_others_refuse_it():
+    def build_the_west_first(problem):
+        five = {"x": {"shape": 6, "units": "m"}, "stage": {"shape": 6}}
+        problem.model.add_subsystem("mine", om.ExecComp("f = sum(x * stage)", **five), ["*"])
+        problem.model.add_objective("f", ref=-1e3)
+
+    result = stage(small(), "joint", "none", extend=build_the_west_first)
+    assert (np.diff(stages_of(result)[np.argsort(result.layout.x)]) >= 0).all()
+    assert result.objective_value == pytest.approx(result.layout.x @ stages_of(result))
+    with pytest.raises(wflo.InputError, match="Use joint"):
+        stage(small(), "removal", extend=build_the_west_first)
 
 
 def test_a_case_without_economics_is_staged_for_energy():

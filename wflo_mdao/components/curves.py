@@ -64,6 +64,12 @@ def mean_square_radius(turbines: Sequence[TurbineType], layout: Layout) -> Float
     return np.where(number, total / np.maximum(number, 1), nominal)
 
 
+def power_curves(turbines: Sequence[TurbineType], layout: Layout, speeds: Floats) -> Floats:
+    """Each type's power at some speeds, at the mean swept area of its turbines."""
+    pairs = zip(turbines, mean_square_radius(turbines, layout), strict=True)
+    return np.array([t.power(speeds) * (square / t.rotor_radius**2) for t, square in pairs])
+
+
 class SpecificPower(Component):
     """Each type's power curve over the mean swept area of its turbines.
 
@@ -76,12 +82,7 @@ class SpecificPower(Component):
     def setup(self) -> None:
         turbines, layout = self.options["turbines"], self.options["layout"]
         squares = mean_square_radius(turbines, layout)
-        curves = np.array(
-            [
-                turbine.power(self.options["curve_speeds"]) * (square / turbine.rotor_radius**2)
-                for turbine, square in zip(turbines, squares, strict=True)
-            ]
-        )
+        curves = power_curves(turbines, layout, self.options["curve_speeds"])
         number = np.bincount(layout.kind, minlength=len(turbines))
         self._kind, self._share = layout.kind, np.pi / number[layout.kind]
         self._unused = np.pi * squares * (number == 0)

@@ -29,6 +29,7 @@ class SearchDriver(Driver):
     def __init__(self, algorithm: Algorithm, **options: Any) -> None:
         super().__init__(**options)
         self.algorithm, self.name = algorithm, algorithm.name
+        self._default_time_limit = algorithm.default_time_limit
         self.search_keywords: dict[str, Any] = {}
         """A run's name for the search, its recorder and its callback."""
         self.searches: list[Search] = []
@@ -97,7 +98,7 @@ class SearchDriver(Driver):
     def _budget(self) -> Budget:
         max_evals, time_limit = self.options["max_evals"], self.options["time_limit"]
         if max_evals is None and time_limit is None:
-            time_limit = self.algorithm.default_time_limit
+            time_limit = self._default_time_limit
         return Budget(max_evals, time_limit)
 
 

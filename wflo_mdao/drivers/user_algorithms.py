@@ -12,6 +12,8 @@ from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 from pymoo.core.evaluator import Evaluator as PymooEvaluator
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
+from pymoo.core.variable import get
+from pymoo.termination.default import DefaultTermination
 
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
 from wflo_mdao.search.populations.population import random_member, rounded, scored, window
@@ -79,7 +81,7 @@ class PymooSearch(Algorithm):
         return type(self.algorithm).__name__
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        seed = int(rng.integers(1, 2**31))  # CMA-ES takes 0 for the clock
+        seed = int(rng.spawn(1)[0].integers(1, 2**31))  # CMA-ES takes 0 for the clock
         with _global_generator(seed):
             try:
                 algorithm = self._set_up(evaluator, rng, seed, self.name != "CMAES")
@@ -100,10 +102,10 @@ class PymooSearch(Algorithm):
         if hasattr(algorithm, "x0"):
             algorithm.x0 = first[0] if algorithm.x0 is None else algorithm.x0
         elif hasattr(algorithm, "initialization") and getattr(algorithm, "pop_size", None):
-            first += [random_member(space, rng) for _ in range(algorithm.pop_size - 1)]
+            first += [random_member(space, rng) for _ in range(get(algorithm.pop_size) - 1)]
             if not isinstance(algorithm.initialization.sampling, np.ndarray):
                 algorithm.initialization.sampling = np.array(first)
-        if type(algorithm.termination).__module__ == "pymoo.termination.default":
+        if algorithm.termination is None or isinstance(algorithm.termination, DefaultTermination):
             algorithm.termination = NoTermination()
         lower, upper = window(space, np.array(first))
         problem = Problem(len(lower), space.objectives, int(constrained), xl=lower, xu=upper)

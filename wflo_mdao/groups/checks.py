@@ -40,17 +40,8 @@ def _require_solvers(group: om.Group, parts: str) -> None:
         warnings.warn(message, WfloWarning, stacklevel=2)
 
 
-def check_inputs(farm: om.Group, variables: tuple[str, ...], has_curves: bool) -> None:
-    """Refuse one of the case's design ``variables`` that a component sets, and warn of curves that
-    have been left behind."""
-    for name in variables:
-        if not internals.is_independent(farm, farm.get_source(name)):
-            raise InputError(
-                f"{name} is a design variable of the case, and {farm.get_source(name)} sets it "
-                "too. Take it out of the case's design, and declare that component's own variables."
-            )
-    if not has_curves:
-        return
+def check_curves(farm: om.Group) -> None:
+    """Warn of curves and ratings that are left behind by what they depend on."""
     root = [*internals.ancestors(farm), farm][0]
     varied = {meta["source"] for meta in root.get_design_vars(get_sizes=False).values()}
 

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.components.base import require_case
+from wflo_mdao.components.curves import THRUST, power_curves
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Clearance, RatedPower, SharedSize
 from wflo_mdao.components.standing import StandingSpacing
 from wflo_mdao.groups import checks, internals
 from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
-from wflo_mdao.groups.economics import depth_parts, margin_parts
+from wflo_mdao.groups.economics import MONEY_INPUTS, depth_parts, margin_parts
 from wflo_mdao.groups.energy import FLOW
 from wflo_mdao.groups.performance import is_rated, performance_parts
 from wflo_mdao.groups.placement import add_placement, with_every_position
@@ -80,9 +81,8 @@ class WindFarm(internals.CheckedGroup):
         add_parts(self, parts, AT_ONCE if _staged else None)
 
         start_at_layout(self, case, [name for name in PLACED if name not in derived])
-        for name, value in case.prescribed.items():
-            if name not in FLOW:
-                self.set_input_defaults(name, value, units=describe(name)["units"])
+        for name, value in self._first_values().items():
+            self.set_input_defaults(name, value, units=describe(name)["units"])
 
     def add_design_variables(self) -> None:
         """Declare the variables that the case's ``design`` names, with their bounds."""
@@ -142,7 +142,25 @@ class WindFarm(internals.CheckedGroup):
 
     def check_wiring(self) -> None:
         checks.check_cycles(self)
-        checks.check_inputs(self, self._variables, self.case.curve_speeds is not None)
+        if self.case.curve_speeds is not None:
+            checks.check_curves(self)
+
+    def _first_values(self) -> dict[str, ArrayLike]:
+        """Of the inputs that are no turbine's, so that they hold whatever else takes them."""
+        case = self.case
+        values: dict[str, ArrayLike] = {"shear": case.wind.shear, "turbulence_factor": 1.0}
+        if terms := case.economics:
+            money = np.array(terms.price_per_mwh, ndmin=1), terms.discount_rate, 0.0, 0.0
+            values |= dict(zip(MONEY_INPUTS, money, strict=True))
+        if (speeds := case.curve_speeds) is not None:
+            values["power_curve"] = power_curves(case.turbines, case.layout, speeds)
+            if not self.has_own_wake:
+                values[THRUST] = np.array(
+                    [kind.thrust_coefficient(speeds) for kind in case.turbines]
+                )
+        if self.is_staged:
+            values["stage"] = case.staging.of(len(case.layout)).in_order.astype(float)
+        return values | {name: v for name, v in case.prescribed.items() if name not in FLOW}
 
     def _siting_parts(self, free_count: bool) -> dict[tuple[str, str], om.ExplicitComponent]:
         """The components of the site's rules, by their outputs and their names."""

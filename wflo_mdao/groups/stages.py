@@ -57,7 +57,6 @@ class SubFarms(BulkGroup):
         self._inputs_of: dict[tuple[Span, str], str] = {}
         add_parts(self, {"sizes": StageSizes(count=count, stages=len(stages))})
         add_parts(self, {"counting": TurbineCount(count=count)})
-        self.set_input_defaults("stage", stages.in_order.astype(float))
         if case.economics:
             year, terms = staged_schedule(case.economics, stages.years)
             flows = {self._input(*key): amounts for key, amounts in terms.items()}

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import WfloWarning
@@ -20,7 +21,7 @@ def compared(case: Case, final: Solution, initial: Solution | None = None) -> Re
     on a 1° rose, unless its wakes are a user's."""
     initial = initial or Solution(case)
     start = initial.figures()
-    summary = final.figures(final=True) | {"initial": start}
+    summary: dict[str, Any] = final.figures(final=True) | {"initial": start}
     summary.setdefault("objective", case.objective)
     if len(case.weights) == 1 and "objective_value" not in summary:
         summary["weights"], value = dict(case.weights[0]), valuation(case)

@@ -30,6 +30,7 @@ class StagingDriver(SearchDriver):
     ) -> None:
         super().__init__(inner, **options)
         self.method, self.name, self._inner_budget = method, method.name, inner_budget
+        self._default_time_limit = _TIME_LIMIT
         self.supports["multiple_objectives"] = False
         self.plots: tuple[Site, ...] = ()
         """Each stage's, if the method has kept to them."""
@@ -48,10 +49,8 @@ class StagingDriver(SearchDriver):
     def _search_with_share(
         self, formulation: Formulation, algorithm: Algorithm, name: str, share: float, inner: bool
     ) -> None:
-        whole = Budget(self.options["max_evals"], self.options["time_limit"])
-        if whole.max_evals is None and whole.time_limit is None:
-            whole.time_limit = _TIME_LIMIT
-        budget = share_of(whole, share, self.searches, name, self.search_keywords.get("recorder"))
+        recorder = self.search_keywords.get("recorder")
+        budget = share_of(self._budget(), share, self.searches, name, recorder)
         if budget and inner:
             budget.max_evals = budget.max_evals or self._inner_budget.max_evals
             budget.time_limit = budget.time_limit or self._inner_budget.time_limit
