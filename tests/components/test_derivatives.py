@@ -62,6 +62,8 @@ def test_every_components_partials(extra):
     problem = solved(
         irregular(5, 6, wind=WIND, effective_turbulence={}, economics=ECONOMICS, **extra)
     )
+    problem["extra_capital_cost"], problem["extra_annual_cost"] = 2e6, 1e5
+    problem.run_model()
     if "layout__mode" in extra:
         problem["array_orientation"], problem["array_offset"] = 17.0, [0.13, -0.21]
         problem.run_model()

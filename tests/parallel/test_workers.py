@@ -82,16 +82,17 @@ def test_a_replica_has_the_users_values_constraints_and_rose(mode):
     formulation.problem.set_val("rotor_radius", [40, 50, 60, 70, 80])
     formulation = Formulation(formulation.driver)
     wind, designs = case.wind.resampled(8), designs_of(formulation, 6)
-    twin, _problem = pickle.loads(packed(replicas.ModelCopy.of(formulation, wind))).built()
-    expected = DirectBackend(formulation).under(wind).evaluate(designs)
+    backend = DirectBackend(formulation).under(wind)
+    twin, _problem = pickle.loads(packed(replicas.ModelCopy.of(backend))).built()
+    expected = backend.evaluate(designs)
     assert expected.margins.size
     assert_identical(twin.evaluate(designs), expected)
 
 
 def test_a_replica_that_scores_differently_is_refused():
     formulation = formulated(wflo.load_case("iea37-16", {"layout.count": 5}))
-    probe, model_copy = formulation.space.start[None], replicas.ModelCopy.of(formulation, None)
-    scores = DirectBackend(formulation).evaluate(probe)
+    probe, backend = formulation.space.start[None], DirectBackend(formulation)
+    model_copy, scores = replicas.ModelCopy.of(backend), backend.evaluate(probe)
     scores.objectives[0] *= 1.001
     assert "differently" in replicas.install("token", packed(model_copy), probe, scores)
 

@@ -56,7 +56,7 @@ def test_the_command_gives_the_runs_that_optimize_does(case, wflo_command):
 
     status, out, _ = wflo_command("resume", "all")
     assert status == 0 and "Too few seeds" in out and "Gradients" in out
-    status, _, err = wflo_command("export", "all", "--to", "csv", "--out", "designs.csv")
+    status, _, err = wflo_command("export", "all", "--to", "openmdao", "--out", "cases.sql")
     assert status == 2 and "several runs" in err
 
 

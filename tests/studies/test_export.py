@@ -70,7 +70,7 @@ def test_nothing_is_overwritten_or_left_behind(run, wflo_command):
     for source, kind, out, complaint in [
         (folder, "csv", "mine", "this exists"),
         (folder, "openmdao", "mine", "this exists"),
-        (folder, "cvs", "new", "Did you mean 'csv'"),
+        (folder, "csw", "new", "Did you mean 'csv'"),
         (".", "csv", "new", "name a run folder"),
         (".", "geojson", "new", "name a run folder"),
     ]:

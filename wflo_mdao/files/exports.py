@@ -12,10 +12,10 @@ from wflo_mdao.files.coordinates import to_degrees
 from wflo_mdao.files.formats.maps import LOCAL
 from wflo_mdao.files.labels import turbine_labels
 from wflo_mdao.files.notices import warn
+from wflo_mdao.files.text import write_text
 from wflo_mdao.files.windio.writing import windio_system
 from wflo_mdao.files.yaml_text import yaml_text
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
-from wflo_mdao.runs.run_folder import write_text
 
 
 def write_windio(case: Case, path: Path | str) -> None:

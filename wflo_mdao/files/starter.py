@@ -10,8 +10,8 @@ from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.tables import table_csv
 from wflo_mdao.files.yaml_text import yaml_text
-from wflo_mdao.runs.run_folder import CASE
 
+CASE = "case.yaml"
 SAMPLE = {
     "description": "A sample to edit. Its wind, site and layout are made up.",
     "turbine": "nrel-5mw",

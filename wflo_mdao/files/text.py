@@ -100,3 +100,10 @@ def unpacked(path: Path) -> dict[str, bytes]:
             raise InputError(f"{path}: this compression is not read; zip the file the usual way")
         # Asking for the stated size keeps a member that understates it from filling the memory.
         return {m.filename: archive.open(m).read(m.file_size) for m in members}
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a file in one step, so that a crash leaves the old one or the new."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)

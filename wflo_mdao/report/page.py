@@ -11,6 +11,7 @@ import numpy as np
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import load_case
+from wflo_mdao.files.text import write_text
 from wflo_mdao.report import tables
 from wflo_mdao.report.quantities import MONEY, change, objective_key, quantity
 from wflo_mdao.report.sections import sections
@@ -43,7 +44,7 @@ def write_report(folder: str | Path) -> Path:
         message = f"a value is missing or of the wrong kind ({error}); restore the file"
         raise InputError(f"{folder / run_folder.SUMMARY}: {message}") from error
     try:
-        run_folder.write_text(folder / REPORT, text)
+        write_text(folder / REPORT, text)
     except OSError as error:
         message = f"{folder / REPORT}: {error.strerror}; check the folder's permissions and room"
         raise InputError(message) from None

@@ -15,6 +15,7 @@ import yaml
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.layout_file import ALTERNATIVE, layout_csv
+from wflo_mdao.files.text import write_text
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.recording.schema import refuse_newer
 
@@ -172,10 +173,3 @@ def write_result(folder: Path, summary: Mapping[str, Any]) -> None:
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
     """Write what ``--json`` prints, under the format's version."""
     write_text(folder / SUMMARY, json.dumps({"format": FORMAT, **summary}, indent=1))
-
-
-def write_text(path: Path, text: str) -> None:
-    """Replace a file in one step, so that a crash leaves the old one or the new."""
-    draft = path.with_name(f".{path.name}.part")
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)

@@ -18,6 +18,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.layout_file import layout_csv
+from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
 from wflo_mdao.groups.problem import Extend
 from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue
@@ -214,7 +215,7 @@ def _write(folder: Path, summary: Mapping[str, Any]) -> None:
     }
     try:
         for name, text in texts.items():
-            run_folder.write_text(folder / name, text)
+            write_text(folder / name, text)
         run_folder.write_summary(folder, summary)
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}; choose another folder with --out") from None
