@@ -21,13 +21,13 @@ def unconnected(model):
 
 
 def constraint(model):
-    twice = om.ExecComp("z = 2 * aep", aep={"units": "MW*h"})
+    twice = om.ExecComp("z = 2 * efficiency")
     model.add_subsystem("mine", twice, promotes=["*"])
-    model.add_constraint("z", lower=0, ref=1e6)
+    model.add_constraint("z", lower=0)
 
 
 def the_same_constraint(model):
-    model.add_constraint("aep", lower=0, ref=5e5, alias="z")
+    model.add_constraint("efficiency", lower=0, ref=0.5)
 
 
 def seconds_each(case, driver, add):

@@ -40,3 +40,30 @@ def test_kernels_cached_by_different_processes_keep_their_own_equations(tmp_path
 
     assert printed("doubles") + printed("triples") == ["4.0", "6.0"]
     assert printed("doubles", "triples") == ["4.0", "6.0"]
+
+
+def run(tmp_path, *names, cache=None):
+    program = tmp_path / "program.py"
+    program.write_text(_PROGRAM)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache or tmp_path)}
+    command = [sys.executable, program, *names]
+    return subprocess.check_output(command, env=environment, text=True).split()
+
+
+def test_entries_that_are_swapped_cut_or_altered_are_compiled_again(tmp_path):
+    run(tmp_path, "doubles", "triples")
+    files = sorted(tmp_path.glob("wflo_mdao/*/*.nbc"))
+    first, second = (file.read_bytes() for file in files)
+    written = [file.stat().st_mtime_ns for file in files]
+    assert run(tmp_path, "doubles", "triples") == ["4.0", "6.0"]
+    assert [file.stat().st_mtime_ns for file in files] == written  # they were loaded
+    middle = len(second) // 2
+    for contents in (second, first), (first[:99], second[:middle] + b"?" + second[middle + 1 :]):
+        for file, content in zip(files, contents, strict=True):
+            file.write_bytes(content)
+        assert run(tmp_path, "doubles", "triples") == ["4.0", "6.0"]
+
+
+def test_a_cache_that_cannot_be_written_stops_nothing(tmp_path):
+    (tmp_path / "file").touch()
+    assert run(tmp_path, "triples", cache=tmp_path / "file" / "folder") == ["6.0"]

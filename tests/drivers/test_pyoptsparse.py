@@ -1,6 +1,7 @@
 import importlib.util
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -61,3 +62,11 @@ def test_ctrl_c_ends_the_run(optimizer, monkeypatch):
     result = wflo.optimize("iea37-16", "pyoptsparse", options={"optimizer": optimizer})
     assert result.summary["stop_reason"] == "interrupted"
     assert np.isfinite(result.summary["aep_mwh"])
+
+
+@installed
+def test_it_runs_off_the_main_thread():
+    case = wflo.load_case("iea37-16", {"layout.count": 5})
+    with ThreadPoolExecutor(1) as pool:
+        there = pool.submit(wflo.optimize, case, "pyoptsparse", max_evals=30).result()
+    assert there.turbines == wflo.optimize(case, "pyoptsparse", max_evals=30).turbines

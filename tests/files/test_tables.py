@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from wflo_mdao import InputError, WfloWarning
-from wflo_mdao.files.tables import read_table, table_csv
+from wflo_mdao.files.cells.text_cells import table_csv
+from wflo_mdao.files.table_files import read_table
 
 PLAIN = "x,y\n0.5,10\n1250.25,-20\n"
 SAVED = {
@@ -51,8 +52,8 @@ def test_a_table_reads_the_same_however_it_was_saved(write, form):
         ("x,y\n1,2\n,4\n", "line 3: x must be a finite number"),
         ("x,y\n1,2\n#DIV/0!,4\n", "line 3: x must be a finite number"),
         ("x,x,y\n1,2,3\n", "'x' and 'x' could each be x"),
-        ("x [deg],y [deg]\n1,2\n", r"'x \[deg\]' is not in a unit that is known for x"),
-        ("p,q\n1,2\n", "add a column 'x'; found p, q"),
+        ("x [kW],y [kW]\n1,2\n", r"'x \[kW\]' is not in a unit that is known for x"),
+        ("p,q\n1,2\n", "add a column 'x', or name it in .*; found p, q"),
         ("x,y\n", "no rows"),
         ("", "there is no table"),
     ],
@@ -68,7 +69,7 @@ def test_columns_that_no_reader_knows_are_found_too(write):
 
 
 def test_a_misspelt_column_is_not_passed_over(load, write):
-    with pytest.warns(WfloWarning, match="'hub_hieght'. Did you mean 'hub_height'"):
+    with pytest.warns(WfloWarning, match="set layout.columns.hub_height to 'hub_hieght'"):
         load(layout={"file": write("l.csv", "x,y,hub_hieght\n0,0,90\n900,0,95\n")})
     with pytest.raises(InputError, match="Did you mean 'hub_height'"):
         load(layout={"table": {"x": [0], "y": [0], "hub_hieght": [90]}})

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from wflo_mdao.cli import commands
-from wflo_mdao.cli.terminal import say
+from wflo_mdao.cli.terminal import allow_any_encoding, say
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.version import __version__
 
@@ -47,6 +47,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, with notices, warnings and errors as single lines on standard error."""
+    allow_any_encoding()
     log, handler = logging.getLogger("wflo_mdao"), _Notices()
     log.setLevel(logging.INFO)
     log.addHandler(handler)

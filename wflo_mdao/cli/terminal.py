@@ -1,6 +1,10 @@
 """The two output streams. Results go to standard output, and all else to standard error."""
 
+import codecs
+import io
 import json
+import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,6 +15,24 @@ from rich.table import Table
 # Users' names and paths pass through here, so nothing is read as markup.
 output = Console(markup=False, emoji=False, highlight=False)
 notices = Console(markup=False, emoji=False, highlight=False, stderr=True)
+_PLAIN = {"°": " deg", "×": "x", "–": "-", "−": "-", "‰": " per mille", "σ": "sigma", "±": "+/-"}
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letters = (_PLAIN.get(letter, letter) for letter in error.object[error.start : error.end])
+    plain = "".join(
+        c for c in unicodedata.normalize("NFKD", "".join(letters)) if not unicodedata.combining(c)
+    )
+    return plain.encode("ascii", "replace").decode(), error.end
+
+
+def allow_any_encoding() -> None:
+    """On a terminal that is not UTF-8, write what it lacks in letters that it has."""
+    codecs.register_error("wflo", _spelled_out)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="wflo")
 
 
 def say(message: str) -> None:

@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from wflo_mdao.compiled.cache import KernelCache, cache_root
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0]
@@ -47,13 +49,11 @@ def helper(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A compiled entry point, which releases the GIL and is cached on disk."""
-    # Numba notices edits to a kernel's own file only, so the folder is named after all it uses.
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root(users_folder) / source_digest(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if hasattr(compiled, "_cache"):  # not with NUMBA_DISABLE_JIT
+        name = f"{function.__name__}-{function.__code__.co_firstlineno}"
+        compiled._cache = KernelCache(cache_root() / source_digest(function.__module__), name)
+    return cast(Function, compiled)
 
 
 def source_digest(module: str) -> str:
@@ -74,11 +74,6 @@ def _source(module: str) -> bytes:
     path = Path(getattr(sys.modules[module], "__file__", None) or "")
     # Code typed at a prompt has no file to compare with, so it never matches an earlier cache.
     return path.read_bytes() if path.is_file() else os.urandom(16)
-
-
-def _cache_root(users_folder: str) -> Path:
-    base = users_folder or os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
-    return Path(base) / _PACKAGE
 
 
 class _CompileTimer(event.Listener):

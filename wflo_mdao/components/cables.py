@@ -1,5 +1,6 @@
 """The collection network, its price and its losses."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from wflo_mdao.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInpu
 from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions
 from wflo_mdao.electrical.losses import UNBUILT, CableFlows
 from wflo_mdao.electrical.network import Network, NoRouteError, Router
+from wflo_mdao.plant.turbine import Curve
 
 
 class CableNetwork(OffshoreComponent):
@@ -80,7 +82,9 @@ class ArrayCables(OffshoreComponent):
         wind, cabling = self.options["wind"], self.terms.cables
         curves = CurveInput(self, SPECIFIC_POWER)
         self._flows = CableFlows(wind, curves.turbines, self.options["layout"].kind)
-        self._given = curves.in_table(self._flows.table)
+        self._given = curves.in_table(
+            self._flows.table, partial(Curve.over_bins, width=wind.bin_width)
+        )
         # The last column, of zeros, is the one that the type UNBUILT picks.
         rates = [(cable.price_per_m, cabling.loss_factor(cable)) for cable in cabling.catalogue]
         self._rates = np.array([*rates, (0.0, 0.0)]).T * (1 + cabling.spare_share)

@@ -37,7 +37,7 @@ class CurveInput:
             self.turbines[: self._rows] = given
 
     def in_table(
-        self, table: CurveTable, adapt: Callable[[Curve], Curve] = lambda curve: curve
+        self, table: CurveTable, adapt: Callable[[Curve], Curve]
     ) -> TabulatedCurves | None:
         """The input's place in a table that was packed from ``turbines``, if there is an input."""
         if self._speeds is None:

@@ -1,5 +1,6 @@
 """The wakes."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from wflo_mdao.components.glossary import describe
 from wflo_mdao.flow.solver.selection import mover_for, solver_for
 from wflo_mdao.flow.solver.wake_solver import Flow
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
+from wflo_mdao.plant.turbine import Curve
 
 _FARM = (*TURBINE_VARIABLES, "speed_up")
 
@@ -37,7 +39,9 @@ class Wakes(Component):
             layout.kind,
             with_turbulence=self._with_turbulence,
         )
-        self._thrust = curves.in_table(self._solver.setup.thrust_curves)
+        self._thrust = curves.in_table(
+            self._solver.setup.thrust_curves, partial(Curve.over_bins, width=wind.bin_width)
+        )
         self._flow: Flow | None = None
         self._origin = layout.geometry[:2].mean(axis=1)
         self._mover = mover_for(self._solver, self._origin)

@@ -8,6 +8,7 @@ import openmdao.api as om
 from openmdao.core.driver import Driver
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.drivers.pyoptsparse_driver import allow_any_thread
 from wflo_mdao.evaluation.counting import CountingEvaluator
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
@@ -23,6 +24,7 @@ from wflo_mdao.search.termination import Budget
 def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
     """Run the driver of a problem that is set up. Each run of the model is one evaluation, whether
     or not the driver calls it an iteration."""
+    allow_any_thread()
     problem.final_setup()
     formulation = Formulation(problem.driver, afresh=False)
     model = _ObservedModel(formulation)

@@ -9,12 +9,15 @@ import importlib
 import re
 import signal
 import tempfile
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
 import openmdao.api as om
+from openmdao.drivers import pyoptsparse_driver
 from openmdao.drivers.pyoptsparse_driver import UserRequestedException
 
 from wflo_mdao.arrays import Floats
@@ -27,7 +30,20 @@ _HOW_TO_GET = (
     "It is not on PyPI: run 'conda install -c conda-forge pyoptsparse', or build it from "
     "https://github.com/mdolab/pyoptsparse. The driver slsqp needs nothing more."
 )
+_ONE_AT_A_TIME = threading.Lock()  # the Fortran optimizers keep their state between calls
 _SUCCESS = {"SLSQP": (0,), "IPOPT": (0, 1), "SNOPT": (1, 2, 3)}
+
+
+def _set_handler(number: int, handler: Any) -> None:
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(number, handler)
+
+
+def allow_any_thread() -> None:
+    """OpenMDAO's driver sets signal handlers, which fails off the main thread, as in a Dask
+    worker."""
+    if threading.current_thread() is not threading.main_thread():
+        pyoptsparse_driver.signal = SimpleNamespace(**vars(signal) | {"signal": _set_handler})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,8 +95,9 @@ class Pyoptsparse(Descent):
     def _run(self, problem: om.Problem) -> None:
         """OpenMDAO's driver catches Ctrl-C and only sets a flag, so it is sent again."""
         handler = signal.getsignal(signal.SIGINT)
+        allow_any_thread()
         try:
-            with contextlib.suppress(UserRequestedException):  # from its last run of the model
+            with _ONE_AT_A_TIME, contextlib.suppress(UserRequestedException):  # from its last run
                 problem.run_driver()
         except Exception as error:  # each optimizer has its own for a bad setting
             if not problem.driver._user_termination_flag:
@@ -89,7 +106,7 @@ class Pyoptsparse(Descent):
                     raise InputError(f"driver pyoptsparse.settings: {reason}") from None
                 raise
         finally:
-            signal.signal(signal.SIGINT, handler)
+            _set_handler(signal.SIGINT, handler)
         if problem.driver._user_termination_flag:
             signal.raise_signal(signal.SIGINT)
             raise StopSearch("interrupted")

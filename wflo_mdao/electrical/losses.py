@@ -21,7 +21,7 @@ class CableFlows:
     """The power in each turbine's cable over one wind rose."""
 
     def __init__(self, wind: WindRose, turbines: Sequence[TurbineType], kind: Indices) -> None:
-        self.table = pack_curves([turbine.power for turbine in turbines])
+        self.table = pack_curves([t.power.over_bins(wind.bin_width) for t in turbines])
         self._setting = *self.table, np.array(kind, dtype=np.int64), dense(wind.probability)
         self._per_area = np.array([turbine.rotor_radius**-2.0 for turbine in turbines])[kind]
         self._work = np.empty((2, len(kind)), dtype=np.int64), work_array(4, len(kind), WIDTH)

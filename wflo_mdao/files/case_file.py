@@ -13,7 +13,9 @@ from wflo_mdao.case import Case, Fatigue
 from wflo_mdao.economics import Economics
 from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.files.account import accounting
 from wflo_mdao.files.documents import FORMAT, Document, read_document, with_overrides
+from wflo_mdao.files.inspection import note_defaults
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
 from wflo_mdao.files.sections.economics import EconomicsSection, build_economics
@@ -152,11 +154,12 @@ class CaseFile(PlantSections):
         given = ScaleRose(
             binned.directions,
             scales,
-            frequency,
+            frequency * (1 - (self.wind.calms or 0.0)),
             binned.turbulence[:, :1],
             binned.height,
             binned.shear,
             table["weibull_k"][0],
+            stretch=binned.stretch,
         )
         return plant._replace(given_wind=given, wind=self.wind.modelled(given))
 
@@ -170,21 +173,28 @@ class CaseFile(PlantSections):
 
 def load_case(case: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
     """A bundled case by name, or a case file, with the dotted keys of ``overrides`` set."""
-    document = read_document(case)
-    try:
-        return build_case(with_overrides(document, overrides or {}))
-    except InputError as error:
-        raise InputError(f"{case}: {error}") from None
+    with accounting():
+        document = read_document(case)
+        try:
+            return build_case(with_overrides(document, overrides or {}))
+        except InputError as error:
+            raise InputError(f"{case}: {error}") from None
 
 
 def changed_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     """A loaded case with more keys set. A boundary that was a hull stays as it is."""
-    return build_case(with_overrides(dict(case.document), overrides))
+    changed = build_case(with_overrides(dict(case.document), overrides))
+    sections = {key.partition(".")[0] for key in overrides}
+    new = {key: entry for key, entry in changed.inputs.items() if key.partition(".")[0] in sections}
+    return dataclasses.replace(changed, inputs={**case.inputs, **new})
 
 
 def build_case(document: Document) -> Case:
     """The case that a merged document describes."""
     try:
-        return CaseFile.model_validate(document).build()
+        with accounting() as inputs:
+            case = CaseFile.model_validate(document).build()
+            note_defaults(document, case.document)
+        return dataclasses.replace(case, inputs=inputs)
     except ValidationError as error:
         raise InputError(explain(error)) from None

@@ -5,7 +5,9 @@ from wflo_mdao.errors import InputError
 MAX_TURBINES = 10_000
 MAX_DIRECTIONS = 3600
 MAX_RECORDS = 10_000_000
-"""Of a time series."""
+"""Of a time series, or of a table of soundings."""
+MAX_DEPTHS = 25_000_000
+"""Of a grid."""
 MAX_ROWS = 200_000
 """Of any other table, and the vertices of an area."""
 MAX_COLUMNS = 2000

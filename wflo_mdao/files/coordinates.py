@@ -1,5 +1,6 @@
 """Brings every position of a case into one metric coordinate system, and back to degrees."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COORDINATE
+from wflo_mdao.files.cells.units import ANGLE, Unit
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table
 
 DEGREES = "EPSG:4326"
 _STRETCH = 0.01  # the most that a projection may change distances on the site
+_CHECKED = 200_000  # points of one file
 _AGREEMENT = 100.0  # m between a row's x, y and its longitude and latitude, which may be rounded
 
 
@@ -33,7 +36,7 @@ class Frame:
     def positions(self, table: Table, crs: str | None) -> Floats:
         """A table's rows of x and y, from either kind of columns. ``crs`` is that of its x, y."""
         if "longitude" not in table or "latitude" not in table:
-            return self.projected(_pair(table, "x", "y"), crs, table.place)
+            return self.projected(*_planar(table, crs), table.place)
         degrees = _pair(table, "longitude", "latitude")
         table.require(np.abs(degrees[:, 0]) <= 360, "longitude", "must be in degrees")
         table.require(np.abs(degrees[:, 1]) <= 90, "latitude", "must be from -90 to 90")
@@ -41,7 +44,7 @@ class Frame:
             return self.projected(
                 degrees, crs if crs and _is_angular(crs) else DEGREES, table.place
             )
-        points = _pair(table, "x", "y")
+        points, crs = _planar(table, crs)
         if crs is None:
             guess = self.crs or _utm(degrees)
             if np.abs(_transform(degrees, DEGREES, guess) - points).max() <= _AGREEMENT:
@@ -66,7 +69,7 @@ class Frame:
                 f"{place}: these are not longitudes and latitudes, in that order; "
                 "name their system with the key 'crs' beside the file's name"
             )
-        degrees = _transform(points, crs, DEGREES)
+        degrees = _transform(points[:: 1 + len(points) // _CHECKED], crs, DEGREES)
         if not np.isfinite(degrees).all():
             raise InputError(f"{place}: the points are off the map of {crs:.60}; check the system")
         if self.crs is None:
@@ -96,6 +99,50 @@ def to_degrees(points: Floats, crs: str) -> Floats:
 
 def _pair(table: Table, first: str, second: str) -> Floats:
     return np.column_stack([table.numbers(first), table.numbers(second)])
+
+
+def _planar(table: Table, crs: str | None) -> tuple[Floats, str | None]:
+    """A table's x and y in the unit of their system, which is in degrees if their unit is."""
+    points = np.column_stack([table.numbers(axis, converted=False) for axis in "xy"])
+    factors, crs = axis_factors([table.unit(axis) for axis in "xy"], crs, table.place)
+    return points * factors, crs
+
+
+def axis_factors(
+    units: list[Unit | None], crs: str | None, place: str
+) -> tuple[Floats, str | None]:
+    """From the units that x and y state to that of their system, which is applied by itself."""
+    stated = [unit for unit in units if unit]
+    if not stated:
+        return np.ones(2), crs
+    angular = [unit in ANGLE.values() for unit in stated]
+    crs = crs or (DEGREES if any(angular) else None)
+    system = _system(crs, place) if crs else None
+    if any(kind != bool(system and system.is_geographic) for kind in angular):
+        raise InputError(
+            f"{place}: x and y are in {stated[0].name}, and {crs:.60} is not; correct one"
+        )
+    own = 1.0 if system is None or any(angular) else system.axis_info[0].unit_conversion_factor
+    if len(stated) == 1 and not math.isclose(stated[0].factor, own, rel_tol=1e-5):
+        raise InputError(f"{place}: only one of x and y is in {stated[0].name}; give both a unit")
+    # A header's 'ft' is the system's own foot, which may be the survey's.
+    factors = np.array([(unit or stated[0]).factor / own for unit in units])
+    return np.where(np.abs(factors - 1) < 1e-5, 1.0, factors), crs
+
+
+def distortion(point: Floats, crs: str) -> tuple[float, Floats]:
+    """How a map shows the ground at a point: the degrees clockwise from its y axis to true north,
+    and the matrix that takes its steps to metres but for that turn."""
+    import pyproj
+
+    here = np.repeat(to_degrees(point[None], crs), 3, axis=0)
+    ends = pyproj.Geod(ellps="WGS84").fwd(
+        *here.T, np.array([90.0, 0.0, 0.0]), np.array([1.0, 1.0, 0.0])
+    )
+    east, north, origin = _transform(np.column_stack(ends[:2]), DEGREES, crs)
+    left, scales, right = np.linalg.svd(np.column_stack([east - origin, north - origin]))
+    turn = left @ right
+    return float(np.degrees(np.arctan2(turn[0, 1], turn[1, 1]))), left / scales @ left.T
 
 
 def _refuse_degrees(points: Floats, place: str) -> None:
@@ -165,7 +212,9 @@ def _transform(points: Floats, source: str, target: str) -> Floats:
     try:
         systems = _system(source, "crs"), _system(target, "crs")
         transformer = pyproj.Transformer.from_crs(*systems, always_xy=True)
-        return np.column_stack(transformer.transform(*(axis.tolist() for axis in points.T)))
+        return np.column_stack(
+            transformer.transform(*(axis.tolist() if len(axis) == 1 else axis for axis in points.T))
+        )
     except pyproj.exceptions.ProjError:
         return np.full(points.shape, np.inf)
     finally:

@@ -10,6 +10,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.files.ceilings import MAX_NESTING, check_size
 from wflo_mdao.files.formats.entries import Entry
+from wflo_mdao.files.text import located
 from wflo_mdao.files.windio.system import is_windio, windio_case
 from wflo_mdao.files.yaml_text import Included, NetCdf, parse_yaml, read_yaml
 from wflo_mdao.options import unknown
@@ -19,11 +20,15 @@ FORMAT = 1
 
 _CURVES = {"file", "table", "cubic", "parametric"}
 _AREAS = {"file", "polygons", "circle"}
-_OF_A_TABLE = {"file", "table", "worksheet", "layer", "crs", "columns"}
+_OF_A_TABLE = {"file", "table", "worksheet", "layer", "crs", "columns", "units"}
 _DISPLACES = {
     **{("turbine", key): _CURVES | {"thrust", "mode", "air_density"} for key in _CURVES},
     **{("layout", key): {"count", "seed"} for key in ("file", "table")},
-    **{("wind", key): {"turbulence_by_speed"} for key in ("file", "table")},
+    **{
+        ("wind", key): {"turbulence_by_speed", "calms", "weighting", "speed_bins"}
+        for key in ("file", "table")
+    },
+    ("wind", "shear"): {"speed_bins"},
     ("wind", "turbulence"): {"turbulence_by_speed"},
     **{("", key): _OF_A_TABLE for key in ("file", "table")},
 }
@@ -95,7 +100,7 @@ def _locate(case: str | Path, folder: Path) -> Path:
     bundled = bundled_cases()
     if isinstance(case, str) and case in bundled:
         return bundled[case]
-    path = folder / case
+    path = located(case, folder)
     if os.path.isfile(path):  # noqa: PTH113  (Path's raises at a name that is too long)
         return path
     if path.suffix or len(path.parts) > 1:
@@ -110,10 +115,10 @@ def _anchored(document: Document, folder: Path) -> Document:
         if isinstance(value, Included | NetCdf):
             raise InputError(f"{key}: !include is for windIO files; use 'extends' or 'file'")
         if key == "file" and isinstance(value, str | Path):
-            return str((folder / value).absolute())
+            return str(located(value, folder).absolute())
         if key in ("turbine", "other_turbines") and isinstance(value, str):
             return _bundled_turbine(value)
-        if isinstance(value, dict) and key != "table":
+        if isinstance(value, dict) and key not in ("table", "columns", "units"):
             return {name: anchor(name, item) for name, item in value.items()}
         if isinstance(value, list):
             return [anchor(key, item) for item in value]

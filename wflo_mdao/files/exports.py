@@ -22,6 +22,8 @@ def write_windio(case: Case, path: Path | str) -> None:
     """Write the case as one windIO 2 system file, which evaluates to the same yield."""
     if case.standing:
         warn("The windIO file leaves out existing and neighbouring turbines, and their wakes.")
+    if case.document["wind"].get("calms") and "weibull_a" in case.document["wind"]["table"]:
+        warn("windIO's Weibull sectors have no calms, so other tools will give a higher yield.")
     _write(Path(path), yaml_text(windio_system(case)))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from wflo_mdao.files.tables import table_csv
+from wflo_mdao.files.cells.text_cells import table_csv
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 
 _LAYOUT_COLUMNS = (*TURBINE_VARIABLES, "stage", "name", "type", "longitude", "latitude")

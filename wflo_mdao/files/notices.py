@@ -9,15 +9,18 @@ from pathlib import Path
 from types import ModuleType
 
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.files.account import understood
 
 
 def note(message: str) -> None:
     """Say how something was read, where there was only one way."""
+    understood("messages", notes=[message])
     logging.getLogger("wflo_mdao").info(message)
 
 
 def warn(message: str) -> None:
     """Say what was assumed or left out."""
+    understood("messages", warnings=[message])
     warnings.warn(message, WfloWarning, stacklevel=3)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.tables import table_csv
+from wflo_mdao.files.cells.text_cells import table_csv
 from wflo_mdao.files.yaml_text import yaml_text
 
 CASE = "case.yaml"
@@ -53,6 +53,7 @@ _COMMENTS = {
     "wind.turbulence": "intensity, unless the file gives it",
     "wind.directions": "auto refines a coarse rose to 3°; or given, or a count",
     "wind.speed_step": "m/s, for Weibull sectors and time series",
+    "wind.north": "or grid, if the directions are from the map's y axis",
     "site": "Where turbines may stand. Longitudes and latitudes are projected to metres.",
     "site.crs": "the map projection of x and y",
     "site.boundary": "or hull, or {circle: {center: [0, 0], radius: 1000}}",
@@ -99,6 +100,7 @@ def _idle_keys(case: Case) -> set[str]:
     }
     idle["wind.shear"] = case.wind.shear == 0
     idle["wind.height"] = idle["wind.shear"] and case.wind.height == case.turbines[0].hub_height
+    idle["wind.speed_bins"] = idle["wind.shear"] and not case.wind.bin_width
     idle["wind.turbulence"] = "turbulence" in case.document["wind"]["table"]
     return {key for key in idle if idle[key]}
 

@@ -1,47 +1,74 @@
-"""Tables of named columns, from a text file, a workbook or within a case file."""
+"""Columns of raw cells, which know which of them have been used."""
 
-import csv
 import difflib
-import io
+import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_ROWS, MAX_VALUES, check_size
-from wflo_mdao.files.cells.columns import QUANTITIES, headers_for, is_known, squashed, unit_of
+from wflo_mdao.files.ceilings import MAX_ROWS, check_size
+from wflo_mdao.files.cells.columns import QUANTITIES, Quantity, headers_for, is_known, units_in
 from wflo_mdao.files.cells.numerals import decimal_mark, is_number, number
-from wflo_mdao.files.cells.rows import SAMPLE, Header, Row, extent, is_comment, sniff, split
-from wflo_mdao.files.formats.workbook import WORKBOOKS, read_sheet
+from wflo_mdao.files.cells.rows import Row, is_gap
+from wflo_mdao.files.cells.text_cells import from_cell, one_line
+from wflo_mdao.files.cells.units import Unit, choices, squashed
 from wflo_mdao.files.notices import warn
-from wflo_mdao.files.text import read_text
+from wflo_mdao.options import unknown
 
+NONE = "none"
+"""In ``columns``: the table has no such column."""
 _LARGEST = 1e18
-_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "mean", "average"}
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
-# A spreadsheet would run the first kind, and make a number or a date of the second.
-_NOT_TEXT = re.compile(r"'*(?:[=+\-@#\t\r].*|(?![1-9]\d{0,8}$|0$)\d[\d.,:/eE+\- ]*)", re.DOTALL)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_OTHER_KEYS = {"wind_speed": "speed", "speed": "wind_speed", "power_kw": "power"}
+
+
+@dataclass
+class Usage:
+    """What has been done with a table and with its copies, for the account."""
+
+    key: str = "table"
+    """Its section of the case."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    """These two are the section's keys."""
+    used: dict[str, str] = field(default_factory=dict)
+    """The header of each quantity that has been read."""
+    read_in: dict[str, str] = field(default_factory=dict)
+    missed: list[str] = field(default_factory=list)
+    """The quantities that were sought, and for which something else has had to serve."""
+    asked: set[str] = field(default_factory=set)
+    rows: int = 0
+    dropped: int = 0
+    table: "Table | None" = None
+    """The latest copy."""
+
+    def given(self, keys: Mapping[str, str], name: str) -> str | None:
+        """What ``columns`` or ``units`` says of a quantity."""
+        self.asked |= {name, _OTHER_KEYS.get(name, name)}
+        return keys.get(name, keys.get(_OTHER_KEYS.get(name, name)))
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of raw cells, and where they came from.
-
-    A column is asked for by our name, and found under any usual one, in any usual unit.
-    """
+    """A column is asked for by our name, and found under any usual one, in any usual unit."""
 
     columns: Mapping[str, Sequence[Any]]
     place: str
     lines: Sequence[int] | None = None
     """Each row's line in its file."""
     has_header: bool = True
+    above: Sequence[Row] = ()
+    """The file's rows before the header."""
+    semicolons: bool = False
+    """Whether its delimiter is that of places where a point marks thousands."""
+    usage: Usage = field(default_factory=Usage)
 
     def __post_init__(self) -> None:
         lengths = {name: len(cells) for name, cells in self.columns.items()}
@@ -50,33 +77,50 @@ class Table:
         if not any(lengths.values()):
             raise InputError(f"{self.place}: the table has no rows; add some")
         check_size(len(self), MAX_ROWS, "rows", self.place)
+        self.usage.table, self.usage.rows = self, len(self)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
     def __contains__(self, name: str) -> bool:
-        if headers_for(name, self.columns):
+        if self.candidates(name):
             return True
+        if self.usage.given(self.usage.columns, name) == NONE:
+            return False
         strange = {squashed(header): header for header in self.columns if not is_known(header)}
-        for near in difflib.get_close_matches(squashed(name), strange, n=1, cutoff=0.85):
-            message = f"{self.place}: unknown column '{strange[near]}'. Did you mean '{name}'?"
-            if self.lines is None:
-                raise InputError(message)
-            warn(f"{message} It is left out.")
+        near = difflib.get_close_matches(squashed(name), strange, n=1, cutoff=0.85)
+        if near and self.lines is None:
+            raise InputError(
+                f"{self.place}: unknown column '{strange[near[0]]}'. Did you mean '{name}'?"
+            )
+        self.usage.missed.append(name)
         return False
 
+    def candidates(self, name: str) -> list[str]:
+        """The headers that best name a quantity, or the one that ``columns`` gives it."""
+        usage = self.usage
+        if (wanted := usage.given(usage.columns, name)) is not None:
+            return [] if wanted == NONE else [self._named(wanted, name)]
+        taken = {self._named(text, key) for key, text in usage.columns.items() if text != NONE}
+        return headers_for(name, (header for header in self.columns if header not in taken))
+
     def header(self, name: str) -> str:
-        """What this table calls a column."""
-        found = headers_for(name, self.columns)
+        """What this table calls a column, which thereby counts as used."""
+        found, mend = self.candidates(name), f"{self.usage.key}.columns.{name}"
         if len(found) > 1:
             both = " and ".join(f"'{header.strip()}'" for header in found[:2])
-            raise InputError(f"{self.place}: {both} could each be {name}; rename or remove one")
-        if not self.has_header:
-            raise InputError(f"{self.place}: add a header line that names '{name}' and the rest")
+            raise InputError(f"{self.place}: {both} could each be {name}; name one in {mend}")
+        if not (found or self.has_header):
+            raise InputError(
+                f"{self.place}: add a header line that names '{name}' and the rest, or give its "
+                f"column's number in {mend}"
+            )
         if not found:
             raise InputError(
-                f"{self.place}: add a column '{name}'; found {', '.join(self.columns):.300}"
+                f"{self.place}: add a column '{name}', or name it in {mend}; found "
+                f"{', '.join(self.columns):.300}"
             )
+        self.usage.used[name] = found[0]
         return found[0]
 
     def headed(self, *names: str) -> "Table":
@@ -84,18 +128,46 @@ class Table:
         columns = dict(zip(names, self.columns.values(), strict=True))
         return replace(self, columns=columns, has_header=True)
 
-    def unit(self, name: str) -> str:
-        """The unit in a column's header, in lower case, or nothing."""
-        return unit_of(name, self.header(name))
+    def with_cells(self, name: str, cells: Sequence[Any]) -> "Table":
+        """The table with other cells in one column."""
+        return replace(self, columns={**self.columns, self.header(name): cells})
 
-    def numbers(self, name: str) -> Floats:
-        """A column of finite numbers, in our unit."""
-        cells, factor = self.columns[self.header(name)], self._factor(name)
+    def only(self, rows: Flags) -> "Table":
+        """The table without some of its rows, which count as dropped."""
+        kept = np.flatnonzero(rows).tolist()
+        self.usage.dropped += len(self) - len(kept)
+        columns = {name: [cells[k] for k in kept] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines and [self.lines[k] for k in kept])
+
+    def unit(self, name: str) -> Unit | None:
+        """The unit that ``units`` or else the header gives a column, if either does."""
+        header, known = self.header(name), QUANTITIES.get(name, Quantity()).units
+        given = self.usage.given(self.usage.units, name)
+        stated = units_in(name, header) if given is None else (squashed(given) or "1",)
+        found = {known.get(unit, Unit(unit, math.nan)) for unit in stated}
+        if len({unit.factor for unit in found}) > 1 or any(math.isnan(u.factor) for u in found):
+            what = f"'{header.strip()}' is not in" if given is None else f"'{given}' is not"
+            raise InputError(
+                f"{self.place}: {what} a unit that is known for {name}; give one of "
+                f"{choices(known)} in {self.usage.key}.units.{name}"
+            )
+        for unit in found:
+            self.usage.read_in[name] = unit.name
+        return next(iter(found), None)
+
+    def numbers(self, name: str, *, gaps: bool = False, converted: bool = True) -> Floats:
+        """A column of finite numbers, in our unit. With ``gaps``, a missing one is NaN."""
+        cells, unit = self.columns[self.header(name)], self.unit(name)
         mark = self._mark_of(name) if self._has_commas else "."
+        if self.semicolons and self._mark is None:
+            self._doubt_points(name, cells)
         values = np.array([number(cell, mark) for cell in cells])
-        self.require(np.abs(values) < _LARGEST, name, "must be a finite number")
+        sound = np.abs(values) < _LARGEST
+        if gaps and not sound.all():
+            sound |= np.array([cell is None or is_gap(str(cell)) for cell in cells]) | (values < 0)
+        self.require(sound, name, "must be a finite number")
         per_cent = [isinstance(cell, str) and cell.endswith("%") for cell in cells]
-        return values * np.where(per_cent, 0.01, factor)
+        return values * np.where(per_cent, 0.01, unit.factor if unit and converted else 1.0)
 
     def texts(self, name: str) -> list[str]:
         """A column of names, each on one line."""
@@ -110,13 +182,32 @@ class Table:
             cell = self.columns[self.header(name)][row]
             raise InputError(f"{self.place}: {where}: {name} {complaint}, not {cell!r:.60}")
 
-    def _factor(self, name: str) -> float:
-        unit, header = self.unit(name), self.header(name)
-        if name not in QUANTITIES:
-            if unit:
-                warn(f"{self.place}: the numbers under '{header}' are taken as they are.")
-            return 1.0
-        return unit_factor(name, header, self.place)
+    def _named(self, wanted: str, name: str) -> str:
+        """The header that is written so, or nearly so, or has that number."""
+        place, headers = f"{self.place}: {self.usage.key}.columns.{name}", list(self.columns)
+        for form in (str, squashed, lambda text: squashed(re.split(r"[\[(]", text)[0])):
+            if found := [header for header in headers if form(header.strip()) == form(wanted)]:
+                if len(found) > 1:
+                    raise InputError(
+                        f"{place}: several columns are called '{wanted}'; give its number"
+                    )
+                return found[0]
+        if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(headers):
+            return headers[int(wanted) - 1]
+        raise InputError(f"{place}: {unknown('column', wanted, headers)}")
+
+    def _doubt_points(self, name: str, cells: Sequence[Any]) -> None:
+        """Between semicolons 1.120 may be 1120. Beside whole numbers it most likely is."""
+        grouped = np.array([bool(_GROUPED.fullmatch(str(cell))) for cell in cells])
+        complaint = "may have a decimal point or a thousands mark; write it without the mark"
+        if grouped.any() and any(re.fullmatch(r"-?\d{2,}", str(cell)) for cell in cells):
+            self.require(~grouped, name, complaint)
+        elif grouped.any():
+            cell = cells[int(np.argmax(grouped))]
+            warn(
+                f"{self.place}: {name} '{cell}' is read with a decimal point. If that marks "
+                "thousands, write the numbers without it."
+            )
 
     @cached_property
     def _has_commas(self) -> bool:
@@ -145,89 +236,3 @@ class Table:
         ):
             warn(f"{self.place}: {name} '{cell}' is read as {number(cell, self._mark):g}.")
         return self._mark
-
-
-def unit_factor(name: str, header: str, place: object) -> float:
-    """What takes a column from the unit in its header to ours."""
-    unit, units = unit_of(name, header), QUANTITIES[name].units
-    if unit and unit not in units:
-        raise InputError(
-            f"{place}: '{header}' is not in a unit that is known for {name}; "
-            f"use one of {', '.join(units) or 'no unit'}"
-        )
-    return units.get(unit, 1.0)
-
-
-def read_table(path: Path, sheet: str | None = None) -> Table:
-    """The table in a delimited text file, or on a sheet of a workbook."""
-    if path.suffix.lower() in WORKBOOKS:
-        header, rows = read_sheet(path, sheet)
-        return _table(header, rows, str(path))
-    if sheet is not None:
-        raise InputError(f"{path}: only a workbook has sheets; remove the key 'worksheet'")
-    text = read_text(path)
-    check_size(text.count("\n") / 2 - SAMPLE, MAX_ROWS, "rows", path)
-    lines = text.split("\n")
-    delimiter, header = sniff(lines, path)
-    return _table(header, split(lines, delimiter, header.start), str(path))
-
-
-def _table(header: Header, rows: Iterable[Row], place: str) -> Table:
-    width = len(header.names) if header.names else header.width
-    body: list[Row] = []
-    for row in rows:
-        if not is_comment(row.cells):
-            body.append(Row(row.line, row.cells[: max(width, extent(row.cells))]))
-            check_size(len(body) * width, MAX_VALUES, "cells", place)
-    while len(body) > 1 and _is_footer(body[-1].cells):
-        line, cells = body.pop()
-        warn(f"{place}: line {line} ({' '.join(cells).strip():.40}) is left out, as a footer.")
-    # A row may leave out words at its end. Where numbers are missing, the others may have shifted.
-    fullest = max((row.cells for row in body), key=len, default=[])
-    needed = max((k for k, cell in enumerate(fullest[:width], 1) if is_number(cell)), default=0)
-    for line, cells in body:
-        if not needed <= len(cells) <= width:
-            raise InputError(
-                f"{place}: line {line}: expected {width} cells, found {len(cells)}; "
-                "mend the row, and put decimal commas only between semicolons or tabs"
-            )
-        cells += [""] * (width - len(cells))
-    columns: dict[str, list[str]] = {}
-    for k, name in enumerate(header.names or [""] * width):
-        name = name or f"column {k + 1}"
-        while name in columns:
-            name += " "
-        columns[name] = [row.cells[k] for row in body]
-    return Table(columns, place, [row.line for row in body], header.names is not None)
-
-
-def _is_footer(cells: list[str]) -> bool:
-    """Whether a row is a lone remark, or a spreadsheet's row of totals."""
-    first, *others = filter(None, cells)
-    return squashed(first) in _TOTALS or (not others and first == cells[0] and first[0].isalpha())
-
-
-def one_line(text: str) -> str:
-    """A name without line breaks, control characters or spaces round it."""
-    return _CONTROLS.sub(" ", text).strip()
-
-
-def as_cell(text: str) -> str:
-    """Text that a spreadsheet leaves as text, with an apostrophe in front where it needs one."""
-    return f"'{text}" if _NOT_TEXT.fullmatch(text) else text
-
-
-def from_cell(cell: str) -> str:
-    """The text that ``as_cell`` was given."""
-    return cell[1:] if cell.startswith("'") and _NOT_TEXT.fullmatch(cell) else cell
-
-
-def table_csv(columns: Mapping[str, Sequence[Any]]) -> str:
-    """A table that reads back to the last digit and letter."""
-    text = io.StringIO()
-    text.write(",".join(columns) + "\n")
-    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [as_cell(cell) if isinstance(cell, str) else cell for cell in row]
-        for row in zip(*columns.values(), strict=True)
-    )
-    return text.getvalue()

@@ -1,6 +1,7 @@
 """The one way into a user's file: its size, its encoding and its packing."""
 
 import codecs
+import os
 import re
 import stat
 import zipfile
@@ -22,6 +23,13 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']([\w-]+)""")
+
+
+def located(name: str | Path, folder: Path) -> Path:
+    """A path within a case, which may begin with ~, or have Windows' backslashes."""
+    if os.path.lexists(folder / name):
+        return folder / name
+    return folder / os.path.expanduser(str(name).replace("\\", "/"))  # noqa: PTH111  (Path's raises)
 
 
 def read_bytes(path: Path, ceiling: int = MAX_BYTES, first: int = -1) -> bytes:

@@ -1,5 +1,6 @@
 """YAML, with windIO's ``!include``, and with a limit on what aliases and includes can grow to."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,10 @@ import yaml
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_FILES, MAX_NESTING, MAX_VALUES, check_size
-from wflo_mdao.files.text import read_text
+from wflo_mdao.files.text import located, read_text
+
+_NAMES = {"name", "type", "identifiers", "turbine_identifiers", "layer", "worksheet"}
+"""The keys whose values are text as it is written, also 007 and 1.10."""
 
 
 class Included(dict[Any, Any]):
@@ -27,7 +31,13 @@ class NetCdf:
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     def construct_mapping(self, node: yaml.Node, deep: bool = False) -> Any:
         seen = set()
-        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
+        for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+            if isinstance(key, yaml.ScalarNode) and key.value in _NAMES:
+                for item in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if isinstance(item, yaml.ScalarNode) and item.tag.endswith(
+                        (":int", ":float", ":bool")
+                    ):
+                        item.tag = "tag:yaml.org,2002:str"
             if isinstance(key, yaml.ScalarNode) and key.value != "<<":
                 if key.value in seen:
                     raise yaml.MarkedYAMLError(
@@ -41,12 +51,18 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         text = self.construct_scalar(node)
         return int(text) if text.lstrip("+-").isdigit() and len(text) < 100 else text
 
+    def boolean(self, node: yaml.Node) -> bool | str:
+        """YAML 1.1's on, off, yes and no are words, which a key that is a switch still takes."""
+        text = self.construct_scalar(node)
+        return {"true": True, "false": False}.get(text.lower(), text)
+
     def included(self, node: yaml.Node) -> Any:
         return self.include(self.construct_scalar(node))
 
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.decimal)
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_scalar)
+_Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.boolean)
 _Loader.add_constructor("!include", _Loader.included)
 
 
@@ -67,6 +83,11 @@ class _Reader:
         except yaml.MarkedYAMLError as error:
             line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
             reason = f"{line}this is not valid YAML: {error.problem}"
+            lines, mark = text.split("\n"), error.problem_mark
+            if mark and mark.line < len(lines) and re.match(r" *\t", lines[mark.line]):
+                raise InputError(
+                    f"{place}: {line}YAML allows no tab here; indent with spaces"
+                ) from None
         except (yaml.YAMLError, ValueError, LookupError, RecursionError) as error:
             reason = f"this is not valid YAML: {' '.join(str(error).split())}"
         raise InputError(f"{place}: {reason}; correct it")
@@ -100,7 +121,7 @@ class _Reader:
     def _include(self, name: str, place: object, chain: tuple[Path, ...]) -> Any:
         if not chain or "://" in name:
             raise InputError(f"{place}: !include {name}: give the path of a file on this machine")
-        path = chain[-1].parent / name
+        path = located(name, chain[-1].parent)
         if path.suffix.lower() == ".nc":
             return NetCdf(path)
         if path.suffix.lower() not in (".yaml", ".yml"):

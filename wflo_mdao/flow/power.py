@@ -18,7 +18,9 @@ _CHEAPNESS = 8  # a state costs this many times less here than in a propagation
 
 def power_on(wind: WindRose, power: Curve) -> Curve:
     """A power curve over whatever the rose's speeds stand for."""
-    return wind.expected_power(power) if isinstance(wind, ScaleRose) else power
+    if isinstance(wind, ScaleRose):
+        return wind.expected_power(power)
+    return power.over_bins(wind.bin_width)
 
 
 class PowerCurves:

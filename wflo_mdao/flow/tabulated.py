@@ -23,7 +23,7 @@ class TabulatedCurves:
         kind: Indices,
         speeds: Floats,
         rows: int,
-        adapt: Callable[[Curve], Curve] = lambda curve: curve,
+        adapt: Callable[[Curve], Curve],
     ) -> None:
         zero, *units = (
             adapt(Curve.from_table(speeds, values))

@@ -10,6 +10,7 @@ from wflo_mdao.arrays import Floats, Indices, freeze
 
 STANDARD_AIR = 1.225
 """kg/m³."""
+_CP_STEP = 0.05  # m/s
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +46,46 @@ class Curve:
         pieces = np.array([[0, 0, 0, factor], [factor * rated_speed**3, 0, 0, 0]])
         return cls(np.array([cut_in, rated_speed, cut_out]), pieces)
 
+    def over_bins(self, width: float) -> "Curve":
+        """The curve for speeds that stand for bins: each step becomes a ramp across one bin, so
+        that the bin which it divides counts by its share.
+
+        The steps are the curve's two ends, and each piece that is far narrower than its neighbours.
+        That depends on the knots alone, so the result is linear in the curve's values.
+        """
+        if not width:
+            return self
+        knots, spans = self.knots, np.diff(self.knots)
+        beside = np.minimum(np.append(np.inf, spans[:-1]), np.append(spans[1:], np.inf))
+        narrow = np.flatnonzero((spans < width / 4) & (4 * spans <= beside))
+        values, parts = self(knots), [self]
+        steps = [(knots[0], knots[0], values[0]), (knots[-1], knots[-1], -values[-1])]
+        steps += [(knots[k], knots[k + 1], values[k + 1] - values[k]) for k in narrow]
+        for start, end, rise in steps:
+            low, high = np.round((start + end + np.array([-width, width])) / 2, 9)
+            if low > 0:
+                parts.append(Curve.from_table([low, high], [0.0, rise]))
+                speeds = np.unique([start, end, high])
+                parts.append(Curve.from_table(speeds, -rise * (speeds >= end)))
+        return _summed(parts)
+
     def __call__(self, speed: ArrayLike) -> Floats:
         u = np.asarray(speed, dtype=float)
         piece = np.searchsorted(self.knots[1:-1], u, side="right")
         c0, c1, c2, c3 = np.moveaxis(self.coefficients[piece], -1, 0)
         inside = (u >= self.knots[0]) & (u <= self.knots[-1])
         return np.where(inside, c0 + u * (c1 + u * (c2 + u * c3)), 0.0)
+
+
+def _summed(curves: Sequence[Curve]) -> Curve:
+    knots = np.unique(np.concatenate([curve.knots for curve in curves]))
+    middles, coefficients = (knots[1:] + knots[:-1]) / 2, np.zeros((len(knots) - 1, 4))
+    for curve in curves:
+        inside = (middles > curve.knots[0]) & (middles < curve.knots[-1])
+        coefficients[inside] += curve.coefficients[
+            np.searchsorted(curve.knots, middles[inside]) - 1
+        ]
+    return Curve(knots, coefficients)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +112,22 @@ class TurbineType:
 def power_from_cp(speed: Floats, cp: Floats, radius: float, air_density: float) -> Floats:
     """½ρAU³Cp, W."""
     return 0.5 * air_density * np.pi * radius**2 * speed**3 * cp
+
+
+def curve_from_cp(
+    speed: Floats, cp: Floats, radius: float, air_density: float, rated_power: float | None = None
+) -> tuple[Floats, Floats]:
+    """Speeds and powers, fine enough to follow the cube between the points of a Cp table.
+
+    Straight lines in Cp overshoot where the power is level, so it is held to the rated power, or
+    to the table's own peak.
+    """
+    steps = np.arange(np.ceil(speed[0] / _CP_STEP), speed[-1] / _CP_STEP) * _CP_STEP
+    fine = np.union1d(speed, steps[np.abs(steps[:, None] - speed).min(axis=1) > 1e-6].round(9))
+    peak = rated_power or power_from_cp(speed, cp, radius, air_density).max()
+    return fine, np.minimum(
+        power_from_cp(fine, np.interp(fine, speed, cp), radius, air_density), peak
+    )
 
 
 def running_part(curves: Floats, cut_in: float, cut_out: float) -> Floats:

@@ -1,6 +1,6 @@
 """Wind climates. A direction is where the wind comes from, in degrees clockwise from north."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,10 @@ class WindRose:
     height: float
     shear: float = 0.0
     """The power law's exponent."""
+    bin_width: float = field(default=0.0, kw_only=True)
+    """m/s at the hubs, if each speed stands for a bin that a cut-in or a cut-out may divide."""
+    stretch: Floats | None = field(default=None, kw_only=True)
+    """From steps in x and y to metres on the ground, where a map's scale is not true."""
 
     def __post_init__(self) -> None:
         shape = np.shape(self.probability)

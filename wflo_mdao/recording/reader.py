@@ -200,6 +200,15 @@ def read_designs(folder: str | Path, search: str | None = None) -> Designs:
     return Designs(path.absolute(), chosen)
 
 
+def is_sound(folder: Path) -> bool:
+    """Whether SQLite finds a run's record whole."""
+    try:
+        with _connected(folder / FILE) as connection:
+            return connection.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok"
+    except InputError:
+        return False
+
+
 def _changed(origin: Floats, places: bytes | None, vector: bytes) -> Floats:
     values = np.frombuffer(vector, VALUE)
     if places is None:

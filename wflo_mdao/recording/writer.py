@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.recording.journal import choose_journal
 from wflo_mdao.recording.reader import Designs
 from wflo_mdao.recording.schema import FILE, FULL, PLACE, TABLES, VALUE, Leg, read_legs
 from wflo_mdao.recording.shortlist import Shortlist
@@ -36,7 +37,7 @@ class Recorder:
             if not self._connection.execute("PRAGMA page_count").fetchone()[0]:
                 self._connection.executescript(TABLES)
             self.legs = read_legs(self._connection, self._path)
-            self._connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+            choose_journal(self._connection, self._path)
             self._base_id = self._connection.execute("SELECT max(id) FROM bases").fetchone()[0] or 0
         except BaseException:
             self._connection.close()

@@ -14,7 +14,7 @@ from wflo_mdao.files.case_file import load_case
 from wflo_mdao.files.text import write_text
 from wflo_mdao.report import tables
 from wflo_mdao.report.quantities import MONEY, change, objective_key, quantity
-from wflo_mdao.report.sections import sections
+from wflo_mdao.report.sections import inputs_section, sections
 from wflo_mdao.report.tables import Summary
 from wflo_mdao.runs import run_folder
 
@@ -56,6 +56,7 @@ def _page(case: Case, summary: Summary, folder: Path) -> str:
     if best := summary.get("best_run"):
         shown = run_folder.read_summary(folder / best)
         groups[f"The best run: {best}"] = list(sections(case, shown, folder / best))
+    groups[next(reversed(groups))].append(inputs_section(case, shown))
     layouts = {f"The layout {layout['name']}": layout for layout in summary.get("layouts", ())}
     judged = layouts or {"The best run's design" if best else "The design": shown}
     environment = jinja2.Environment(

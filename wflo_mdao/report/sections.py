@@ -10,6 +10,7 @@ from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.report import plots, tables
 from wflo_mdao.report.drawings import Drawing, drawing, flow_drawing, layout_drawings
+from wflo_mdao.report.inputs import input_rows
 from wflo_mdao.report.quantities import objective_key, quantity
 from wflo_mdao.report.tables import Summary, Table, listing
 
@@ -65,6 +66,14 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
         yield Section("Alternatives", [text, table])
     if summary.get("evaluations") and (folder / RECORD).is_file():
         yield _search(summary, folder)
+
+
+def inputs_section(case: Case, summary: Summary) -> Section:
+    """What was understood of the case's files, and the warnings that reading them gave."""
+    inputs = summary.get("inputs") or case.inputs
+    table = Table("", ["Section", "Subject", "Understood"], input_rows(inputs))
+    warnings = [f"Warning: {text}" for text in inputs.get("messages", {}).get("warnings", ())]
+    return Section("Inputs", [*warnings, Folded("What was read, and what was left", table)])
 
 
 def _extension(summary: Summary) -> Section:

@@ -21,6 +21,7 @@ def compared(case: Case, final: Solution, initial: Solution | None = None) -> Re
     on a 1° rose, unless its wakes are a user's."""
     initial = initial or Solution(case)
     start = initial.figures()
+    del start["inputs"]
     summary: dict[str, Any] = final.figures(final=True) | {"initial": start}
     summary.setdefault("objective", case.objective)
     if len(case.weights) == 1 and "objective_value" not in summary:

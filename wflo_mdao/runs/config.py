@@ -67,7 +67,8 @@ class RunConfig:
     def stored(cls, folder: Path) -> "RunConfig":
         """The config in a run folder."""
         document = read_config(folder)
-        document.pop("command", None)
+        for key in ("command", "inputs"):
+            document.pop(key, None)
         try:
             return cls.of(**document)
         except InputError as error:

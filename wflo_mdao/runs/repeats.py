@@ -86,9 +86,17 @@ class Job:
         current = limits == [self.config.max_evals, self.config.time_limit]
         return summary if current and summary["stop_reason"] not in _HALTS else None
 
+    def stop_reason(self, parent: Path) -> str | None:
+        """Why the run ended, if it has."""
+        ended = (parent / self.name / run_folder.SUMMARY).is_file()
+        return run_folder.read_summary(parent / self.name)["stop_reason"] if ended else None
+
     def run(self, parent: Path, on_progress: Callable[[Search], None] | None = None) -> JobOutput:
         """Start the run, or take it up where its record ends."""
-        folder, run = parent / self.name, replace(self._run(), on_progress=on_progress)
+        folder, run = (
+            parent / self.name,
+            replace(self._run(), on_progress=on_progress, part_of=parent),
+        )
         with warnings.catch_warnings(record=True, action="default", category=WfloWarning) as caught:
             if (folder / run_folder.CONFIG).exists():
                 with run_folder.held(folder):
@@ -173,6 +181,9 @@ class MultiRun:
                     warned.setdefault(warning, []).append(job.name)
                 done += job.summary(self.folder) is not None
                 show(RunCount(done, len(jobs)))
+        for job in jobs if not self.halt else ():
+            ended_by = job.stop_reason(self.folder)
+            self.halt = ended_by if ended_by == "disk_full" else self.halt
         for (message, category), names in warned.items():
             few = (
                 sorted(names) if len(names) <= 4 else [*sorted(names)[:3], f"{len(names) - 3} more"]
@@ -255,7 +266,12 @@ def carry_out(study: Study, multi_run: MultiRun, folder: Path) -> Result:
     multi_run.folder = folder
     with single.halting_on_signals(multi_run):
         result = study(multi_run)
-        run_folder.write_summary(folder, result.summary)
+        try:
+            run_folder.write_summary(folder, result.summary)
+        except OSError as error:
+            raise InputError(
+                f"{folder}: {error.strerror}; mend that, then go on with: wflo resume {folder}"
+            ) from None
     return replace(result, folder=folder)
 
 

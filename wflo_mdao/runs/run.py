@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import openmdao.api as om
@@ -43,6 +44,8 @@ class Run:
     recorder: Recorder | None = None
     searches: list[Search] = field(default_factory=list)
     """The searches that have ended."""
+    part_of: Path | None = None
+    """The folder of the comparison or the sweep that it belongs to."""
 
     @property
     def is_extended(self) -> bool:

@@ -10,12 +10,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.layout_file import ALTERNATIVE, layout_csv
 from wflo_mdao.files.text import write_text
+from wflo_mdao.files.yaml_text import yaml_text
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.recording.schema import refuse_newer
 
@@ -33,10 +32,13 @@ def default_folder(stem: str) -> Path:
 
 
 @contextmanager
-def created(folder: Path, case: Case, config: Mapping[str, Any]) -> Iterator[Callable[[], None]]:
+def created(
+    folder: Path, case: Case, config: Mapping[str, Any], mend: str | None = None
+) -> Iterator[Callable[[], None]]:
     """Start a run folder and hold it. One that has anything in it is left alone.
 
     The block gets a function that asks for the folder to be taken away again when it ends.
+    ``mend`` is the advice for a disk that cannot be written.
     """
     new = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     unwanted: list[bool] = []
@@ -49,17 +51,13 @@ def created(folder: Path, case: Case, config: Mapping[str, Any]) -> Iterator[Cal
                 _require_empty(folder)
                 stack.callback(lambda: _clear(folder) if unwanted else None)
                 unwanted.append(True)
-                text = yaml.safe_dump(
-                    dict(case.document),
-                    sort_keys=False,
-                    default_flow_style=None,
-                    allow_unicode=True,
-                )
-                write_text(folder / CASE, text)
-                write_config(folder, config)
+                write_text(folder / CASE, yaml_text(dict(case.document)))
+                write_config(folder, {**config, "inputs": case.inputs})
                 unwanted.clear()
             except OSError as error:
-                message = f"{folder}: {error.strerror}; choose another folder with --out"
+                message = (
+                    f"{folder}: {error.strerror}; {mend or 'choose another folder with --out'}"
+                )
                 raise InputError(message) from None
             yield lambda: unwanted.append(True)
     finally:

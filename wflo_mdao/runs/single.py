@@ -25,6 +25,7 @@ from wflo_mdao.results.result import Result
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
 from wflo_mdao.runs.run import Run
+from wflo_mdao.runs.safeguard import better_of, earlier_summary, require_sound_record
 
 _SIGNALS = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
 
@@ -37,7 +38,8 @@ def start(study: Study, run: Run, out: str | Path | None) -> Result:
     if out is None:
         return _summed(study, run)
     folder = Path(out)
-    with run_folder.created(folder, run.case, run.config.document()) as discard:
+    mend = f"mend that, then go on with: wflo resume {run.part_of}" if run.part_of else None
+    with run_folder.created(folder, run.case, run.config.document(), mend) as discard:
         try:
             return carry_out(study, run, folder)
         except BaseException as error:
@@ -51,7 +53,7 @@ def start(study: Study, run: Run, out: str | Path | None) -> Result:
 def go_on(study: Study, run: Run, folder: Path) -> Result:
     """Take up a run in a folder that is held, under its new configuration."""
     run.config = note_resume(run.config, folder)
-    return carry_out(study, run, folder)
+    return carry_out(study, run, folder, earlier_summary(folder, spent(folder)[0]))
 
 
 def note_resume(config: RunConfig, folder: Path) -> RunConfig:
@@ -60,7 +62,8 @@ def note_resume(config: RunConfig, folder: Path) -> RunConfig:
     note = {"evaluations": evaluations, "seconds": seconds, "versions": versions()}
     config = replace(config, versions=stored.versions, resumes=[*stored.resumes, note])
     try:
-        run_folder.write_config(folder, config.document())
+        inputs = run_folder.read_config(folder).get("inputs", {})
+        run_folder.write_config(folder, config.document() | {"inputs": inputs})
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}; mend that, and resume again") from None
     return config
@@ -69,24 +72,29 @@ def note_resume(config: RunConfig, folder: Path) -> RunConfig:
 def spent(folder: Path) -> tuple[int, float]:
     """A run's evaluations and seconds; for a folder of many runs, the most of any."""
     records = [folder / FILE] if (folder / FILE).exists() else folder.glob(f"[!.]*/{FILE}")
+    for path in (records := list(records)):
+        require_sound_record(path.parent)
     read = [read_designs(path.parent) for path in records if path.stat().st_size]
     evaluations = max((designs.evaluations for designs in read), default=0)
     return evaluations, max((designs.seconds for designs in read), default=0.0)
 
 
-def carry_out(study: Study, run: Run, folder: Path) -> Result:
-    """Run a study in a folder that is held, on from whatever its record has."""
+def carry_out(
+    study: Study, run: Run, folder: Path, earlier: dict[str, Any] | None = None
+) -> Result:
+    """Run a study in a folder that is held, on from its record and its ``earlier`` summary."""
     with ExitStack() as stack:
         stack.callback(run_folder.release_room, folder)
         try:
             run_folder.reserve_room(folder, len(run.case.layout))
             recorder = Recorder(folder, keep_all=run.config.record == "all")
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{folder}: the run cannot be written: {error}") from None
+            mend = f"; mend that, then go on with: wflo resume {run.part_of}" * bool(run.part_of)
+            raise InputError(f"{folder}: the run cannot be written: {error}{mend}") from None
         run.recorder = recorder
         with halting_on_signals(recorder):
             try:
-                result = _summed(study, run)
+                result = better_of(run.case, _summed(study, run), earlier, run.totals())
                 run_folder.release_room(folder)
                 run_folder.write_result(folder, result.summary)
             finally:
@@ -98,7 +106,7 @@ def carry_out(study: Study, run: Run, folder: Path) -> Result:
         )
         message = (
             f"The disk is full or failing, and the best design so far has been written.{lack} "
-            f"Make room, then go on with: wflo resume {folder}"
+            f"Make room, then go on with: wflo resume {run.part_of or folder}"
         )
         warnings.warn(message, WfloWarning, stacklevel=2)
     return replace(result, folder=folder)

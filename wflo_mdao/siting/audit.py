@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import TOLERANCE, Circle, Site, Zone
+from wflo_mdao.plant.site import TOLERANCE, Circle, Site, Zone, merged
+
+_HAIR = TOLERANCE / 10  # closes the gaps that rounding leaves between zones
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,9 @@ def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
     violations = exceedances("boundary", outside, TOLERANCE, "m")
     if site.exclusions:
         inside = np.max([_depth(zone, layout) for zone in site.exclusions], axis=0)
+        inside = np.maximum(
+            inside, np.where(outside > TOLERANCE, 0.0, _from_free_ground(site, layout))
+        )
         violations += exceedances("exclusion", inside, TOLERANCE, "m")
     return violations
 
@@ -46,6 +51,17 @@ def spacing_violations(site: Site, layout: Layout) -> list[Violation]:
     short = site.min_spacing * diameter[pairs].mean(axis=1) - distance
     broken = sorted(zip(pairs[short > TOLERANCE].tolist(), short[short > TOLERANCE], strict=True))
     return [Violation("spacing", tuple(pair), float(amount)) for pair, amount in broken]
+
+
+def _from_free_ground(site: Site, layout: Layout) -> Floats:
+    """Zones that touch each other, or the boundary, leave no line between them to stand on."""
+    barred = merged(site.exclusions).buffer(_HAIR, join_style="mitre", mitre_limit=2)
+    free = merged(site.parcels).difference(barred)
+    chords = (
+        max((zone.radius for zone in site.parcels if isinstance(zone, Circle)), default=0) * 2e-5
+    )
+    distance = shapely.distance(free, shapely.points(layout.x, layout.y))
+    return np.nan_to_num(distance) - 2 * _HAIR - chords
 
 
 def _depth(zone: Zone, layout: Layout) -> Floats:

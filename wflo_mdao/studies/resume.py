@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,7 @@ def resume(
     _stored_config(folder)  # before anything is put in a folder that may not be a run's
     with run_folder.held(folder):
         config, case = _stored_config(folder), load_case(folder / run_folder.CASE)
+        case = replace(case, inputs=run_folder.read_config(folder).get("inputs") or case.inputs)
         _require_the_same_parts(config, folder, extend, problem)
         if driver is not None and not config.own_driver:
             raise InputError(f"driver: the run had {config.driver}, by name. Leave this out.")

@@ -1,145 +1,286 @@
-"""The names and units that columns go by."""
+"""What a header says: which quantity its column holds, in which unit, and at what height.
 
-import math
+A header is taken apart into words. Its unit, its height and the words that only qualify it are set
+aside, wherever they stand, and what is left must be a name of the quantity.
+"""
+
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from itertools import combinations
+from typing import NamedTuple
 
-
-def _units(*groups: tuple[str, float]) -> dict[str, float]:
-    return {name: factor for names, factor in groups for name in names.split()}
-
-
-LENGTH = _units(("m meter meters metre metres", 1), ("km", 1e3), ("ft feet", 0.3048))
-SPEED = _units(
-    ("ms mps ms1 msec meterssecond metressecond meterspersecond metrespersecond", 1),
-    ("kmh kph", 1 / 3.6),
-    ("mph", 0.44704),
-    ("kn kt kts knots", 1852 / 3600),
+from wflo_mdao.files.cells.units import (
+    ALL,
+    ANGLE,
+    COUNTS,
+    LENGTH,
+    MONEY,
+    POWER,
+    SHARE,
+    SPEED,
+    Units,
+    squashed,
 )
-ANGLE = _units(("deg degs degree degrees ° degn °n °e dd", 1), ("rad radians", 180 / math.pi))
-SHARE = _units(("fraction 1 01", 1), ("% percent pct", 0.01), ("‰ permille", 0.001))
-POWER = _units(("kw", 1), ("w", 1e-3), ("mw", 1e3))
-_COUNTS = _units(("h hours hyear count counts records", 1))
-_LOGGER_WORDS = {"ts", "rn", "avg", "smp", "wvc"}
+
+_LOGGER_WORDS = {"ts", "rn", "avg", "smp", "wvc", "std", "max", "min", "tot"}
+_NEUTRAL = "in of the at wind turbine wtg rotor value values val parameter param mean avg average"
+_ON_THE_MAP = "utm epsg wgs etrs nad osgb zone point coord coords coordinate position pos location"
+_ON_THE_MAP += " decimal grid projected e n east north"
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A column's other names, and the factor from each of its units to ours."""
+    """A column's other names, and its units."""
 
     names: str = ""
-    units: Mapping[str, float] = field(default_factory=dict)
+    units: Units = field(default_factory=dict)
     last_resort: str = ""
     """Names that count only where there is no better one, the best first."""
+    qualifiers: str = ""
+    """Words that may stand beside its name without making it another quantity."""
 
 
 _SPEEDS = Quantity(
     "speed windspeed ws wsp wspd spd velocity windvelocity",
     SPEED,
     "averagespeed meanspeed v u wind",
+    "bin centre center hub height horizontal",
 )
 QUANTITIES = {
     "x": Quantity(
-        "easting eastings east utmx xutm utme utmeasting xcoord xcoordinate", LENGTH, "e"
+        "easting eastings east utme utmx xutm xcoord xcoordinate utmeasting",
+        LENGTH | ANGLE,
+        "e",
+        _ON_THE_MAP,
     ),
     "y": Quantity(
-        "northing northings north utmy yutm utmn utmnorthing ycoord ycoordinate", LENGTH, "n"
+        "northing northings north utmn utmy yutm ycoord ycoordinate utmnorthing",
+        LENGTH | ANGLE,
+        "n",
+        _ON_THE_MAP,
     ),
-    "longitude": Quantity("lon long lng", ANGLE),
-    "latitude": Quantity("lat", ANGLE),
-    "hub_height": Quantity("hh hubht hub", LENGTH),
+    "longitude": Quantity("lon long lng", ANGLE, "", _ON_THE_MAP),
+    "latitude": Quantity("lat", ANGLE, "", _ON_THE_MAP),
+    "hub_height": Quantity("hh hubht hubh hub", LENGTH, "", "agl above ground level"),
     "rotor_radius": Quantity("radius", LENGTH),
-    "rotor_diameter": Quantity("diameter rd", LENGTH),
-    "depth": Quantity("waterdepth", LENGTH, "z elevation"),
+    "rotor_diameter": Quantity("diameter dia rd", LENGTH),
+    "depth": Quantity(
+        "waterdepth bathymetry",
+        LENGTH,
+        "z elevation elev level",
+        "lat msl mllw cd below sea bed seabed water positive down point",
+    ),
     "name": Quantity("turbinename", {}, "label turbineid wtgid turbine wtg identifier id"),
     "type": Quantity("turbinetype", {}, "turbinemodel model"),
-    "polygon": Quantity("polygonid", {}, "parcel zone ring part"),
+    "polygon": Quantity("polygonid", {}, "parcel zone ring part", "id no number name"),
     "direction": Quantity(
-        "winddirection wd wdir dir winddir sectorcentre sectorcenter", ANGLE, "sector"
+        "winddirection wd wdir dir winddir sectorcentre sectorcenter",
+        ANGLE,
+        "sector",
+        "bin centre center from true n north",
     ),
     "speed": _SPEEDS,
     "wind_speed": _SPEEDS,
+    **dict.fromkeys(("u", "v", "std"), Quantity("", SPEED)),
     "frequency": Quantity(
-        "freq freqval probability prob weight sectorprobability sectorfrequency occurrence",
-        SHARE | _COUNTS,
+        "freq freqval probability prob weight occurrence sectorprobability sectorfrequency",
+        SHARE | COUNTS,
         "count counts hours percent f",
+        "sector relative rel time occurrence year",
     ),
-    "weibull_a": Quantity("a scale weibullscale weibullc", SPEED, "c"),
-    "weibull_k": Quantity("k shape weibullshape", {"1": 1}),
-    "turbulence": Quantity("ti turbulenceintensity turbulenceintensities", SHARE),
-    "power_kw": Quantity("power poweroutput electricalpower activepower", POWER, "p output"),
-    "ct": Quantity("thrustcoefficient thrustcoeff", SHARE, "thrust"),
-    "cp": Quantity("powercoefficient", SHARE),
-    "time": Quantity("timestamp datetime date validtime timeutc", {}, "year"),
+    "weibull_a": Quantity("a scale weibullscale weibullc", SPEED, "c", "weibull factor scale"),
+    "weibull_k": Quantity("k shape weibullshape", {"1": SHARE["1"]}, "", "weibull factor shape"),
+    "turbulence": Quantity("ti turbulenceintensity turbulenceintensities", SHARE, "", "ambient"),
+    "power_kw": Quantity(
+        "power poweroutput electricalpower activepower",
+        POWER,
+        "p output",
+        "electrical active curve net",
+    ),
+    "ct": Quantity("thrustcoefficient", SHARE, "thrust", "thrust coefficient curve"),
+    "cp": Quantity("powercoefficient", SHARE, "", "power coefficient curve"),
+    "cost": Quantity("price", MONEY),
+    "time": Quantity(
+        "timestamp datetime date validtime timeutc", {}, "year", "utc local start end"
+    ),
+    "height": Quantity("level z", LENGTH, "", "agl measurement sensor above ground"),
+    "flag": Quantity("quality qc qa status valid icing iced", {}, "", "data flag code"),
 }
+_RARE = ("cost", "height", "flag", "std")  # a preamble has such words as often as a header
+_WHOLE_WORDS = {"wind", "rotor", "water", "turbine", "sector", "weibull", "power", "valid"}
+_OTHER_THINGS = re.compile(
+    "temp(erature)?|pressure|humidity|rh|density|elev(ation)?|altitude|ground|comments?|notes?|"
+    "remarks?|description|record|index|row|fid|objectid|batt(ery)?|voltage|gust|max|min|stage|"
+    "phase|aep|energy|rpm|pitch|tsr|torque|thrust|date|time|year|month|day|hour|minute|role|area|"
+    "length|perimeter|vertex|rain|precipitation|radiation"
+)
 
 _BRACKETS = re.compile(r"[\[({]([^\])}]*)[\])}]")
-_COORDINATE_SYSTEM = re.compile(r"utm|epsg|wgs|etrs|nad\d|osgb")
+_DURATION = re.compile(r"\d+[ _-]?(minutes?|mins?|hours?|hrs?|seconds?|secs?)", re.IGNORECASE)
+_HEIGHT = re.compile(
+    r"(\d+(?:\.\d+)?)[ _]?(ft|feet|met(?:er|re)s?|m(?![/p]|in|ax|ean| s))(?!/)", re.IGNORECASE
+)
+_BARE_HEIGHT = re.compile(r"(?:speed|spd|ws|dir|direction|wd|ti|^[uv])[ _]?([1-9]\d\d?)(?![\d.])")
+_ZONE = re.compile(r"(utm|zone)[ _-]?\d+ ?[ns]?(?![a-z])", re.IGNORECASE)
+_WORD = re.compile(r"\d+|[%‰°]|[^\W\d_]+")
+_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 SPEED_SENSOR = re.compile(r"spd|speed|anem|veloc|(?<![a-z])ws(?![a-z])")
 VANE = re.compile(r"dir(?!ect[^i])|vane|(?<![a-z])wd(?![a-z])")
 
 
-def squashed(text: str) -> str:
-    """Text without case, spaces or punctuation."""
-    return re.sub(r"[^\w%‰°]|_", "", unicodedata.normalize("NFKC", text.replace("º", "°")).lower())
+class Reading(NamedTuple):
+    """A header, as that of one quantity."""
+
+    words: tuple[str, ...]
+    """Outside its brackets, without its unit and its height."""
+    units: tuple[str, ...]
+    """Those that it states, squashed, whether or not they are known."""
 
 
-@lru_cache(maxsize=4096)
-def _parts(header: str) -> tuple[str, str]:
-    """A header's name, and what it has in brackets."""
-    header = header[:200]
-    inside = _BRACKETS.findall(header)
-    return squashed(_BRACKETS.sub("", header)), squashed(
-        re.split("[,;]", inside[-1])[0]
-    ) if inside else ""
+def words_of(text: str) -> tuple[str, ...]:
+    """In lower case, parted at capitals and digits too."""
+    text = unicodedata.normalize("NFKC", text[:200].replace("º", "°"))
+    return tuple(_WORD.findall(_CAPITAL.sub(" ", text).lower()))
+
+
+@lru_cache(maxsize=16384)
+def reading_of(name: str, header: str) -> Reading:
+    """A header's words and units, if it is that of the given quantity."""
+    quantity = QUANTITIES.get(name, Quantity())
+    plain = _ZONE.sub(" utm ", _HEIGHT.sub(" ", _DURATION.sub(" ", header[:200])))
+    words, found = _without_units(words_of(_BRACKETS.sub(" ", plain)), name, bracketed=False)
+    for inside in _BRACKETS.findall(plain):
+        inside = re.split("[,;]", inside)[0]
+        rest, own = _without_units(words_of(inside), name, bracketed=True)
+        mapped = quantity.qualifiers == _ON_THE_MAP and not set(rest).isdisjoint(_qualifiers(name))
+        odd = [w for w in rest if w not in _qualifiers(name) | _LOGGER_WORDS]
+        scaled = own and any(word.isdigit() for word in odd)
+        found += [squashed(inside)] if odd and not mapped and (scaled or not own) else own
+    return Reading(words, tuple(found))
+
+
+def _without_units(
+    words: tuple[str, ...], name: str, *, bracketed: bool
+) -> tuple[tuple[str, ...], list[str]]:
+    """The longest runs of words that spell a unit are taken out. Outside brackets a lone letter or
+    digit is seldom one, and no unit is the whole name."""
+    known, rest, found, at = QUANTITIES.get(name, Quantity()).units, [], [], 0
+    while at < len(words):
+        for end in range(min(at + 4, len(words)), at, -1):
+            unit = "".join(words[at:end])
+            last = at > 0 and set(words[end:]) <= _qualifiers(name)
+            likely = not unit.isdigit() and (len(unit) > 1 or not unit.isalpha() or last)
+            whole = end - at == len(words) and unit in _ranks(name)
+            if unit in known and (bracketed or (likely and not whole)):
+                found.append(unit)
+                break
+        else:
+            end = at + 1
+            rest.append(words[at])
+        at = end
+    return tuple(rest), found
 
 
 @cache
-def _spellings(name: str) -> dict[str, tuple[int, str]]:
-    """Each way to write a column's name, with its rank and the unit that it ends in."""
+def _qualifiers(name: str) -> frozenset[str]:
+    return frozenset(f"{_NEUTRAL} {QUANTITIES.get(name, Quantity()).qualifiers}".split())
+
+
+@cache
+def _ranks(name: str) -> dict[str, int]:
     quantity = QUANTITIES.get(name, Quantity())
     ranks = {alias: 2 + k for k, alias in enumerate(quantity.last_resort.split())}
-    ranks |= dict.fromkeys(quantity.names.split(), 1) | {squashed(name): 0}
-    spellings = {alias: (rank, "") for alias, rank in ranks.items()}
-    for alias, rank in ranks.items():
-        for unit in filter(lambda unit: not unit.isdigit(), quantity.units):
-            spellings[alias + unit] = spellings[f"{alias}in{unit}"] = (rank, unit)
-    return spellings
+    return ranks | dict.fromkeys(quantity.names.split(), 1) | {squashed(name): 0}
+
+
+@lru_cache(maxsize=65536)
+def rank_of(name: str, header: str) -> float | None:
+    """How well a header names a quantity: under 2 if it surely does, and ``None`` if it does
+    not."""
+    ranks, (words, stated) = _ranks(name), reading_of(name, header)
+    whole = "".join(words)
+    if name == "time" and any(unit in SHARE for unit in reading_of("frequency", header).units):
+        return None
+    if whole in ranks or (whole := squashed(_BRACKETS.sub("", header))) in ranks:
+        return ranks[whole]
+    if _joined_unit(name, header):
+        return 1
+    words = tuple(word for word in words if not word.isdigit())
+    spare = [k for k, word in enumerate(words) if word in _qualifiers(name)][:6]
+    found = []
+    for dropped in (c for size in range(len(spare) + 1) for c in combinations(spare, size)):
+        core = "".join(word for k, word in enumerate(words) if k not in dropped)
+        cut = [rank for alias, rank in ranks.items() if rank < 2 and _is_cut_from(core, alias)]
+        if core in ranks or cut:
+            found.append(max(ranks.get(core, 1), 1) + 0.5)
+        elif not core and name == "frequency" and set(stated) & (SHARE | COUNTS).keys():
+            found.append(9)  # as in '% of time'
+    return min(found, default=None)
+
+
+def _joined_unit(name: str, header: str) -> str:
+    """The unit in a header such as 'powerkw'."""
+    text = squashed(_BRACKETS.sub("", header))
+    ends = (text.removeprefix(alias) for alias in _ranks(name) if text.startswith(alias))
+    known = QUANTITIES.get(name, Quantity()).units
+    return next((end for end in ends if end in known and not end.isdigit()), "")
+
+
+def _is_cut_from(core: str, alias: str) -> bool:
+    """As 'diam' is from 'diameter', but not 'hub' or 'thrust' from what begins with them."""
+    return (
+        4 <= len(core) < len(alias) <= len(core) + 6
+        and alias.startswith(core)
+        and core not in _WHOLE_WORDS
+    )
 
 
 def headers_for(name: str, headers: Iterable[str]) -> list[str]:
     """The headers that best name a quantity."""
-    spellings = _spellings(name)
-    ranks = {h: spellings[_parts(h)[0]][0] for h in headers if _parts(h)[0] in spellings}
+    ranks = {header: rank for header in headers if (rank := rank_of(name, header)) is not None}
     return [header for header, rank in ranks.items() if rank == min(ranks.values())]
 
 
-def unit_of(name: str, header: str) -> str:
-    """The unit that a header gives its quantity, squashed, or nothing."""
-    base, bracketed = _parts(header)
-    if bracketed and not _COORDINATE_SYSTEM.search(bracketed):
-        return bracketed
-    last_word = re.split(r"[ _]", header.strip())[-1]
-    ending = (
-        squashed(last_word) if squashed(last_word) in QUANTITIES.get(name, Quantity()).units else ""
+def units_in(name: str, header: str) -> tuple[str, ...]:
+    """The units that a header gives its quantity, squashed."""
+    found = reading_of(name, header).units
+    joined = (
+        "" if squashed(_BRACKETS.sub("", header)) in _ranks(name) else _joined_unit(name, header)
     )
-    return _spellings(name).get(base, (0, ending))[1]
+    return found or ((joined,) if joined else ())
 
 
+def height_of(header: str) -> float | None:
+    """The height, m, that a name such as Spd80mN, 'Speed 262 ft' or u100 states."""
+    name = _DURATION.sub(" ", header[:200])
+    if stated := _HEIGHT.search(name):
+        height = float(stated[1]) * LENGTH[stated[2].lower()].factor
+    else:
+        height = float(bare[1]) if (bare := _BARE_HEIGHT.search(name.lower())) else 0.0
+    return height if 0 < height <= 1000 else None
+
+
+@lru_cache(maxsize=16384)
 def is_known(header: str) -> bool:
     """Whether a cell reads as the name of a column."""
-    base, text = _parts(header)[0], header[:200].lower()
-    named = any(base in _spellings(name) for name in QUANTITIES)
-    return named or bool(SPEED_SENSOR.search(text) or VANE.search(text))
+    text = header[:200].lower()
+    if SPEED_SENSOR.search(text) or VANE.search(text):
+        return True
+    return any(rank_of(name, header) is not None for name in QUANTITIES if name not in _RARE)
+
+
+def is_something_else(header: str) -> bool:
+    """Whether a header names something that no result depends on."""
+    return any(map(_OTHER_THINGS.fullmatch, words_of(header)))
 
 
 def is_unit(cell: str) -> bool:
     """Whether a cell is a unit."""
     word = squashed(cell[:200])
-    return any(word in units for units in (LENGTH, SPEED, ANGLE, SHARE, POWER))
+    return word in ALL and word not in COUNTS
 
 
 def is_logger_word(cell: str) -> bool:

@@ -6,9 +6,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_LINE, check_size
-from wflo_mdao.files.cells.columns import is_known, is_logger_word, is_unit
+from wflo_mdao.files.cells.columns import (
+    QUANTITIES,
+    is_known,
+    is_logger_word,
+    is_unit,
+    rank_of,
+    words_of,
+)
 from wflo_mdao.files.cells.numerals import is_number
 
 SAMPLE = 1000
@@ -17,6 +26,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,20}[\])])?)')
 SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_GAPS = {"", "-", "--", "na", "n/a", "nan", "null", "none", "missing"}
 _WRAPPED = 10  # the most lines that a quoted cell may run over
 _ENOUGH = 30  # rows under a known header, after which no other header is sought
 
@@ -35,6 +45,8 @@ class Header(NamedTuple):
     start: int
     width: int
     """The usual number of cells in a row."""
+    above: tuple[Row, ...] = ()
+    """The rows before it."""
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -95,7 +107,54 @@ def sniff(lines: Sequence[str], place: object) -> tuple[str, Header]:
         return 2 * shares[delimiter] >= max(shares.values()), named, not (torn and delimiter == ",")
 
     delimiter = max(found, key=merit)
-    return delimiter, _header(found[delimiter], place)
+    rows = found[delimiter]
+    return delimiter, _header(
+        _with_whole_names(rows, lines) if delimiter == SPACES else rows, place
+    )
+
+
+def _with_whole_names(rows: list[tuple[str, Row]], lines: Sequence[str]) -> list[tuple[str, Row]]:
+    """Between spaces, a header may have more words than its rows have cells. They are joined."""
+    result = list(rows)
+    for index, (kind, row) in enumerate(rows):
+        below = [other for sort, other in rows[index + 1 : index + _ENOUGH] if sort == "data"]
+        width = max((len(other.cells) for other in below), default=0)
+        if kind in ("known", "words") and 1 < width < len(_names(row, width)):
+            texts = [lines[other.line - 1] for other in below if len(other.cells) == width]
+            names = _above_the_cells(lines[row.line - 1], texts) or _longest_names(row.cells)
+            result[index] = kind, Row(row.line, names)
+    return result
+
+
+def _above_the_cells(header: str, rows: list[str]) -> list[str] | None:
+    """In aligned text, each word belongs to the column that it is nearest."""
+    spans = np.array([[match.span() for match in _WORD.finditer(row)] for row in rows])
+    first, last = spans[..., 0].min(axis=0), spans[..., 1].max(axis=0)
+    if (first[1:] <= last[:-1]).any() or not any(re.search(r"\S(  |\t)", row) for row in rows):
+        return None
+    if len(names := re.split(r"\s{2,}|\t", header.strip("# \t"))) == len(first):
+        return names
+    columns: list[list[str]] = [[] for _ in first]
+    for word in _WORD.finditer(header.replace("#", " ", 1)):
+        gaps = np.maximum(first - word.end(), word.start() - last)
+        columns[np.argmin(gaps)].append(word[1] or word[2])
+    return [" ".join(words) for words in columns] if all(columns) else None
+
+
+def _longest_names(words: list[str]) -> list[str]:
+    """Neighbours are joined where they name one thing together, as 'Hub' and 'height' do."""
+    names: list[str] = []
+    for word in words:
+        joined = f"{names[-1]} {word}" if names else ""
+        if (
+            joined
+            and any(rank_of(name, joined) is not None for name in QUANTITIES)
+            and len(word) > 1
+        ):
+            names[-1] = joined
+        else:
+            names.append(word)
+    return names
 
 
 def find_header(rows: Sequence[Row], place: object) -> Header:
@@ -113,7 +172,7 @@ def _sorted_out(rows: Iterator[Row]) -> list[tuple[str, Row]]:
             kind = "remark"
         elif not is_comment(row.cells) and any(map(is_number, cells)):
             kind = "data"
-        elif sum(map(is_known, cells)) >= 2:
+        elif sum(is_known(cell) and not is_unit(cell) for cell in cells) >= 2:
             kind = "known"
         elif is_comment(row.cells):
             kind = "remark"
@@ -146,10 +205,12 @@ def _header(rows: list[tuple[str, Row]], place: object) -> Header:
             elif kind == "data" and top is not None:
                 under[top] += 1
         if under and (wanted == "known" or any(under.values())):
-            return _with_units(rows[max(under, key=under.__getitem__) :], width, place)
+            top = max(under, key=under.__getitem__)
+            return _with_units(rows, top, width, place)
     if not data:
         raise InputError(f"{place}: there is no table here; give rows of numbers under a header")
-    return Header(None, next(row.line for row in data if len(row.cells) >= width), width)
+    start = next(row.line for row in data if len(row.cells) >= width)
+    return Header(None, start, width, tuple(row for _, row in rows if row.line < start))
 
 
 def _names(row: Row, width: int) -> list[str]:
@@ -159,18 +220,61 @@ def _names(row: Row, width: int) -> list[str]:
     return names[1:] if not names[0] and extent(names) > width else names
 
 
-def _with_units(rows: list[tuple[str, Row]], width: int, place: object) -> Header:
-    """The first row's names, joined by the units in the rows that follow it."""
-    last = rows[0][1]
+def _with_units(rows: list[tuple[str, Row]], top: int, width: int, place: object) -> Header:
+    """A row's names, joined by a row that heads groups of them and by the rows of words below."""
+    last, above = rows[top][1], [row for _, row in rows[:top]]
     names = list(_names(last, width))
     check_size(extent(names), MAX_COLUMNS, "columns", place)
-    for kind, row in rows[1:]:
+    if top and rows[top - 1][0] != "data" and above[-1].line == last.line - 1:
+        joined = _under(above[-1].cells, names)
+        names, above = (joined, above[:-1]) if joined else (names, above)
+    for kind, row in rows[top + 1 :]:
         ruled = not "".join(row.cells).strip("-=_: ")
-        lone_unit = kind == "remark" and is_unit("".join(row.cells))
-        if kind != "units" and not ruled and not lone_unit:
+        lone = kind == "remark" and len(row.cells) > 1 and not row.cells[0]
+        lone |= kind == "remark" and is_unit("".join(row.cells))
+        words = (
+            kind == "words" and row.line == last.line + 1 and not all(map(is_gap, row.cells[1:]))
+        )
+        if not (kind == "units" or words or ruled or lone):
             break
         last = row
-        for k, cell in enumerate(row.cells[: len(names)]):
-            if is_unit(cell) or re.fullmatch(r"[\[(].*\w.*[\])]", cell[:30]):
-                names[k] += f" [{cell.strip('[]()')}]"
-    return Header(names[: extent(names)], last.line + 1, width)
+        for k, cell in enumerate(row.cells[: len(names)] if not ruled else ()):
+            if kind == "words" and not is_known(names[k]) and is_known(f"{names[k]} {cell}"):
+                names[k] += f" {cell}"
+            elif cell and not (k == 0 and cell.lower().strip("#: ") in ("unit", "units", "")):
+                names[k] += f" [{cell.strip('[]()')}]" * (not is_logger_word(cell))
+    return Header(names[: extent(names)], last.line + 1, width, tuple(above))
+
+
+def _under(upper: list[str], names: list[str]) -> list[str] | None:
+    """Names joined by the cells above them, each of which spans to the next, if that adds anything:
+    a name where there was none, a name that is known, or a unit."""
+    if len(upper) < 2 or len(upper) > len(names) + 1 or is_comment(upper):
+        return None
+    joined, group = [], ""
+    for k, name in enumerate(names + [""] * (extent(upper) - len(names))):
+        own = upper[k] if k < len(upper) else ""
+        group = own or group
+        whole, unit = f"{group} {name}".strip(), re.search(r"[\[(].*[\])]", group)
+        if not name:
+            joined.append(own)
+        elif (
+            is_known(whole)
+            and (names.count(name) > 1 or _rank(name) >= 2)
+            and is_known(group) | (_rank(whole) < 2)
+        ):
+            joined.append(whole)
+        else:
+            joined.append(f"{name} {unit[0]}" if unit and not re.search(r"[\[(]", name) else name)
+    return joined if joined[: extent(joined)] != names[: extent(names)] else None
+
+
+def _rank(header: str) -> float:
+    ranks = (rank_of(name, header) for name in QUANTITIES if name != "height")
+    sensor = 1.0 if is_known(header) and len(words_of(header)) > 1 else 99.0
+    return min((rank for rank in ranks if rank is not None), default=sensor)
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell stands for a missing value."""
+    return cell.strip().lower() in _GAPS or bool(SPREADSHEET_ERROR.match(cell))

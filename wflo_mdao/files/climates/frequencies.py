@@ -1,26 +1,30 @@
 """The checked columns of a wind table, and its states laid out by direction and speed."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_SPEED, MAX_VALUES, check_size
-from wflo_mdao.files.cells.columns import squashed
+from wflo_mdao.files.cells.numerals import is_number
+from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.climates.bearings import compass, is_calm, middle
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.tables import Table
+from wflo_mdao.files.unread import could_be
 
-_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
-_BEARINGS = {point: 22.5 * k for k, point in enumerate(_COMPASS.split())}
+_FEWEST_SECTORS, _MOST_SECTORS = 4, 72  # that are numbered
 
 
-def wind_columns(table: Table) -> dict[str, Floats]:
-    """Direction and frequency, with speed or Weibull parameters, and turbulence if it is there."""
-    weibull = "weibull_a" in table or "weibull_k" in table
-    columns = {"direction": directions(table), "frequency": table.numbers("frequency")}
-    table.require(columns["frequency"] >= 0, "frequency", "must not be negative")
-    if weibull:
+def wind_columns(table: Table, knows_calms: bool) -> tuple[dict[str, Floats], float]:
+    """Direction and frequency, with speed or Weibull parameters, and turbulence if it is there; and
+    the share of the time that a row gives to calms."""
+    calm = np.array([is_calm(cell) for cell in table.columns[table.header("direction")]])
+    frequency = table.numbers("frequency")
+    table.require(frequency >= 0, "frequency", "must not be negative")
+    calms = float(frequency[calm].sum() / max(frequency.sum(), 1e-300))
+    table = table.only(~calm) if calm.any() else table
+    columns = {"direction": directions(table), "frequency": frequency[~calm]}
+    if "weibull_a" in table or "weibull_k" in table:
         for name, highest in (("weibull_a", MAX_SPEED), ("weibull_k", 100)):
             columns[name] = values = table.numbers(name)
             sound = (values >= 0.01) & (values <= highest)
@@ -30,32 +34,83 @@ def wind_columns(table: Table) -> dict[str, Floats]:
     refuse_repeats(table, columns["direction"], columns.get("speed"))
     if "turbulence" in table:
         columns["turbulence"] = intensities(table)
-    return columns | {"frequency": _as_probability(columns["frequency"], table.place)}
+    if "speed" in columns:
+        _refuse_unread_weibulls(table, columns)
+    whole = knows_calms or calm.any() or table.usage.read_in.get("frequency") in ("hours", "counts")
+    return columns | {"frequency": _as_probability(columns["frequency"], table, whole)}, calms
+
+
+def _refuse_unread_weibulls(table: Table, columns: dict[str, Floats]) -> None:
+    """A speed for each sector is one steady wind, which must not stand in for a distribution."""
+    usage = table.usage
+    sought, usage.missed = usage.missed, [n for n in usage.missed if not n.startswith("weibull")]
+    if len(np.unique(columns["direction"])) == len(table) and sought != usage.missed:
+        scales, shapes = could_be(table, "weibull_a"), could_be(table, "weibull_k")
+        if scales and shapes and len({*scales, *shapes}) > 1:
+            shape = shapes[-1]
+            scale = next((header for header in scales if header != shape), shapes[0])
+            raise InputError(
+                f"{table.place}: '{scale}' and '{shape}' could be Weibull's A and k, and without "
+                f"them each sector is one steady wind; name them in {usage.key}.columns.weibull_a "
+                "and weibull_k, or set those to none"
+            )
 
 
 def directions(table: Table) -> Floats:
-    """Degrees, from degrees, radians that say so, or points of the compass."""
+    """Degrees, from degrees, radians that say so, ranges, or points of the compass."""
     header = table.header("direction")
-    cells = [_BEARINGS.get(str(cell).upper(), cell) for cell in table.columns[header]]
-    direction = replace(table, columns={**table.columns, header: cells}).numbers("direction")
+    cells = table.columns[header]
+    named = compass(cell for cell in cells if isinstance(cell, str))
+    direction = _with_middles(
+        table.with_cells(
+            "direction", [named.get(c, c) if isinstance(c, str) else c for c in cells]
+        ),
+        "direction",
+    ).numbers("direction")
     table.require(np.abs(direction) <= 720, "direction", "must be in degrees")
     distinct = np.unique(direction)
     check_size(len(np.unique(distinct % 360)), MAX_DIRECTIONS, "directions", table.place)
-    if len(distinct) > 3 and not table.unit("direction"):
+    if len(distinct) >= _FEWEST_SECTORS and not table.unit("direction"):
         step = 2 * np.pi / len(distinct)
         if distinct[0] >= 0 and np.allclose(np.diff(distinct), step, rtol=0.02) and table.lines:
             raise InputError(
                 f"{table.place}: the directions look like radians; write '{header} [rad]' or "
                 f"'{header} [deg]' in the header"
             )
-        if squashed(header) == "sector" and (np.diff(distinct) == 1).all() and len(distinct) < 360:
-            raise InputError(f"{table.place}: the sectors are numbered; add a column 'direction'")
+        if (
+            distinct[0] in (0, 1)
+            and (np.diff(distinct) == 1).all()
+            and len(distinct) <= _MOST_SECTORS
+        ):
+            message = (
+                f"{table.place}: the sectors under '{header}' look numbered, from {distinct[0]:g} "
+                f"to {distinct[-1]:g}; give their directions in degrees, or if these are degrees "
+                f"set {table.usage.key}.units.direction to deg"
+            )
+            if table.lines or squashed(header) == "sector":
+                raise InputError(message)
+            warn(f"{message}.")
     return direction
+
+
+def _with_middles(table: Table, name: str) -> Table:
+    cells = table.columns[table.header(name)]
+    ranges = {
+        c: middle(c, circular=name == "direction")
+        for c in cells
+        if isinstance(c, str) and not is_number(c)
+    }
+    found = {cell: value for cell, value in ranges.items() if np.isfinite(value)}
+    return (
+        table.with_cells(name, [found.get(c, c) if isinstance(c, str) else c for c in cells])
+        if found
+        else table
+    )
 
 
 def speeds(table: Table) -> Floats:
     """The column of wind speeds."""
-    speed = table.numbers("speed")
+    speed = _with_middles(table, "speed").numbers("speed")
     table.require(speed >= 0, "speed", "must not be negative")
     table.require(speed <= MAX_SPEED, "speed", f"must be at most {MAX_SPEED:g} m/s")
     return speed
@@ -96,13 +151,20 @@ def _is_first(*columns: Floats) -> Flags:
     return np.isin(np.arange(len(rows)), np.unique(rows, axis=0, return_index=True)[1])
 
 
-def _as_probability(frequency: Floats, place: str) -> Floats:
+def _as_probability(frequency: Floats, table: Table, is_whole: bool) -> Floats:
     """Fractions as they are, rounding and all; per cent and counts over their sum."""
     total = frequency.sum()
     if total == 0:
-        raise InputError(f"{place}: every frequency is zero; give the wind some")
+        raise InputError(f"{table.place}: every frequency is zero; give the wind some")
     if abs(total - 1) <= 1e-3:
         return frequency
-    if total < 2:
-        warn(f"{place}: the frequencies sum to {total:.4g}, and were scaled to sum to 1.")
+    whole = 1 if total < 2 else 100 if 50 < total < 125 else 1000 if 700 < total < 1100 else total
+    if abs(total / whole - 1) > 0.005 * (whole > 1) and not is_whole:
+        mend = f" If the rest is calm, set wind.calms to {1 - total / whole:.4g}." * bool(
+            total < whole
+        )
+        warn(
+            f"{table.place}: the frequencies sum to {total:.4g}, and were scaled to sum to "
+            f"{whole:g}.{mend}"
+        )
     return frequency / total

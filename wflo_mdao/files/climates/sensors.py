@@ -1,44 +1,37 @@
-"""Picks a time series' columns of speed, direction and standard deviation."""
+"""Picks a time series' columns of speed, direction and turbulence."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.cells.columns import SPEED_SENSOR, VANE, headers_for, squashed
+from wflo_mdao.files.cells.columns import SPEED_SENSOR, VANE, height_of, rank_of, words_of
+from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.notices import note, warn
-from wflo_mdao.options import unknown
+from wflo_mdao.files.tables import NONE, Table
 
 _DEVIATION = re.compile(r"std(ev|dev)?|standard.?deviation|sigma|sd(?![a-z])")
-_NOT_A_MEAN = re.compile(r"max|min(?!ute)|gust|vert|flag|count|avail|turb|(?<![a-z])ti(?![a-z])")
+_TURBULENCE = re.compile(r"turb(?!ine)|(?<![a-z])ti(?![a-z])")
+_NOT_A_MEAN = re.compile(r"max|(?<!\d)(?<!\d[ _-])min(?!ute)|gust|vert|flag|count|avail")
 _MEAN = re.compile(r"avg|average|mean")
-_METRES = re.compile(r"(\d+(?:\.\d+)?)[ _]?m(?![/p]|in|ax|ean)")
-_BARE_HEIGHT = re.compile(r"[a-z_ ]+([1-9]\d\d?)(?!\d|.?min)")
 _COMPONENT = r"{}_?(\d+m?)?(\W.*)?|.*{}ward.*"
+_KEYS = ("speed", "direction", "u", "v", "std", "turbulence")
 
 
-def height_of(header: str) -> float | None:
-    """The height that a name such as Spd80mN or u100 states."""
-    name = header.lower()[:200]
-    stated = _METRES.search(name) or _BARE_HEIGHT.match(name)
-    return float(stated[1]) if stated and 0 < float(stated[1]) <= 1000 else None
+def choose(table: Table, height: float) -> tuple[dict[str, str], bool]:
+    """The header for each of speed and direction, or u and v, and for std or turbulence if any; and
+    whether there were speeds at several heights.
 
-
-def choose(
-    names: Sequence[str], given: Mapping[str, str], height: float, place: object
-) -> dict[str, str]:
-    """The header for each of speed and direction, or u and v, and for std or turbulence if any.
-
-    What is not ``given`` is found by its name, nearest to ``height``.
+    What ``wind.columns`` does not give is found by its name, nearest to ``height``.
     """
-    chosen = {
-        key: _named(name, names, f"{place}: wind.columns.{key}")
-        for key, name in given.items()
-        if name != "none"
-    }
+    usage, names = table.usage, list(table.columns)
+    given = {key: text for key in _KEYS if (text := usage.given(usage.columns, key)) is not None}
+    if given.keys() & {"u", "v"} and given.keys() & {"speed", "direction"}:
+        raise InputError("wind.columns: give speed and direction, or u and v, not both")
+    chosen = {key: table.header(key) for key, text in given.items() if text != NONE}
     lower = {name: name.lower()[:200] for name in names}
-    means = [
-        n for n in names if not _NOT_A_MEAN.search(lower[n]) and not _DEVIATION.search(lower[n])
-    ]
+    others = (_NOT_A_MEAN, _DEVIATION, _TURBULENCE)
+    means = [n for n in names if not any(form.search(lower[n]) for form in others)]
+    means = [name for name in means if name not in chosen.values()]
     vanes = [name for name in means if VANE.search(lower[name])]
     options = {
         "speed": [name for name in means if SPEED_SENSOR.search(lower[name]) and name not in vanes],
@@ -49,32 +42,27 @@ def choose(
         for key, way in (("u", "east"), ("v", "north"))
     }
     if chosen.keys() & components.keys() or (
-        not vanes and all(components.values()) and chosen.keys() <= {"std"}
+        not vanes and all(components.values()) and chosen.keys() <= {"std", "turbulence"}
     ):
         options = components
-    had_a_choice = False
+    had_a_choice, speeds = False, next(iter(options.values()))
     for key, candidates in options.items():
         if key not in chosen:
-            chosen[key] = _nearest(key, candidates, height, names, place)
+            chosen[key] = _nearest(key, candidates, height, names, table.place)
             had_a_choice |= len(candidates) > 1
         height = height_of(chosen[key]) or height
-    if "std" not in given:
-        chosen |= _scatter(chosen.get("speed", ""), names, alone=len(options.get("speed", "")) < 2)
+    speed = chosen.get("speed") or chosen["u"]
+    if not given.keys() & {"std", "turbulence"}:
+        alone = len({*speeds, speed}) < 2
+        chosen |= _scatter(speed, names, alone) or {}
+        usage.missed += ["turbulence"] * (len(chosen) == 2)
+    usage.columns = {**usage.columns, **{key: name.strip() for key, name in chosen.items()}}
     listing = ", ".join(f"{key} '{name}'" for key, name in chosen.items())
     if had_a_choice:
-        warn(f"{place}: reading {listing}. wind.columns chooses others.")
+        warn(f"{table.place}: reading {listing}. wind.columns chooses others.")
     else:
-        note(f"{place}: reading a time series with {listing}.")
-    return chosen
-
-
-def _named(wanted: str, names: Sequence[str], place: str) -> str:
-    for form in (str, squashed, lambda name: squashed(re.split(r"[\[(]", name)[0])):
-        if found := [name for name in names if form(name) == form(wanted)]:
-            if len(found) > 1:
-                raise InputError(f"{place}: several columns are called '{wanted}'; rename one")
-            return found[0]
-    raise InputError(f"{place}: {unknown('column', wanted, names)}")
+        note(f"{table.place}: reading a time series with {listing}.")
+    return chosen, len({height_of(name) for name in (*speeds, speed)}) > 1
 
 
 def _nearest(
@@ -91,15 +79,33 @@ def _nearest(
     )
 
 
-def _scatter(speed: str, names: Sequence[str], *, alone: bool) -> dict[str, str]:
-    """The column of a speed's standard deviation, or else of turbulence intensity."""
+def _scatter(speed: str, names: Sequence[str], alone: bool) -> dict[str, str] | None:
+    """The column of a speed's standard deviation, or else of the turbulence at its height."""
 
     def sensor(name: str) -> str:
         return squashed(_MEAN.sub("", _DEVIATION.sub("", re.split(r"[\[(]", name.lower())[0])))
 
-    deviations = [name for name in names if _DEVIATION.search(name.lower())]
-    found = [name for name in deviations if sensor(name) in (sensor(speed), "" if alone else None)]
-    if len(found) == 1:
-        return {"std": found[0]}
-    found = headers_for("turbulence", names)
-    return {"turbulence": found[0]} if len(found) == 1 else {}
+    def beside(candidates: list[str]) -> list[str]:
+        return [
+            n
+            for n in candidates
+            if height_of(n) == height_of(speed) or (alone and not height_of(n))
+        ]
+
+    deviations = [n for n in names if _DEVIATION.search(n.lower()) and not VANE.search(n.lower())]
+    of_speeds = [
+        n for n in deviations if SPEED_SENSOR.search(n.lower()) or len(words_of(sensor(n))) < 1
+    ]
+    intensities = [n for n in names if _TURBULENCE.search(n.lower()) and n not in deviations]
+    for key, found in (
+        ("std", [name for name in deviations if sensor(name) == sensor(speed)]),
+        ("std", beside(of_speeds)),
+        ("turbulence", beside(intensities)),
+        (
+            "turbulence",
+            [n for n in intensities if rank_of("turbulence", n) is not None and not height_of(n)],
+        ),
+    ):
+        if len(found) == 1:
+            return {key: found[0]}
+    return None

@@ -9,6 +9,8 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.cells.columns import QUANTITIES, units_in
+from wflo_mdao.files.cells.units import choices, squashed
 from wflo_mdao.files.formats.netcdf import read_netcdf
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.yaml_text import Included, NetCdf
@@ -23,22 +25,30 @@ class Entry:
             path, key = value.path, ""
         self.value: Any = read_netcdf(path) if isinstance(value, NetCdf) else value
         self.path, self.key = path, key
+        self._keys: dict[str, Any] | None = None
 
     def __str__(self) -> str:
         return f"{self.path}: {self.key}" if self.key else str(self.path)
 
     def __contains__(self, key: object) -> bool:
-        return self.mapping().get(key) is not None
+        return self.mapping().get(self._as_written(key)) is not None
 
     def __getitem__(self, key: Any) -> "Entry":
         if key not in self:
             raise self.refusal(f"'{key}' is missing; add it")
-        return self._child(key)
+        return self._child(self._as_written(key))
 
     def __iter__(self) -> Iterator["Entry"]:
         if not isinstance(self.value, list):
             raise self.refusal("give a list")
         return map(self._child, range(len(self.value)))
+
+    def _as_written(self, key: object) -> Any:
+        """A key may be in other letter case."""
+        if key in self.mapping() or not isinstance(key, str):
+            return key
+        self._keys = self._keys or {str(own).lower(): own for own in self.mapping()}
+        return self._keys.get(key.lower(), key)
 
     def _child(self, key: Any) -> "Entry":
         return Entry(self.value[key], self.path, f"{self.key}.{key}".lstrip("."))
@@ -60,9 +70,12 @@ class Entry:
     def expect(self, keys: str, unmodelled: str = "") -> None:
         """Refuse a misspelt key, and warn of any other that is not among ``keys``."""
         known = keys.split() + unmodelled.split()
-        left = [str(key) for key in self.mapping() if key not in keys.split()]
+        read = {self._as_written(key) for key in keys.split()}
+        left = [str(key) for key in self.mapping() if key not in read]
         for key in left:
-            if key not in known and difflib.get_close_matches(key[:99], known, cutoff=0.8):
+            if key.lower() not in map(str.lower, known) and difflib.get_close_matches(
+                key[:99], known, cutoff=0.8
+            ):
                 raise self.refusal(unknown("key", key, known))
         if left:
             warn(f"{self}: not modelled, and left out: {', '.join(left):.300}.")
@@ -84,6 +97,19 @@ class Entry:
                     f"value {at + 1} must be a finite number{rule}, not {values.flat[at]}"
                 )
         return values
+
+    def unit_factor(self, quantity: str) -> float:
+        """From the unit that NetCDF or a windIO array states, to ours."""
+        given = self.value if isinstance(self.value, dict) else {}
+        attributes = given["attrs"] if isinstance(given.get("attrs"), dict) else given
+        text = str(attributes.get("units", ""))
+        if quantity not in QUANTITIES or not squashed(text):
+            return 1.0
+        units, stated = QUANTITIES[quantity].units, units_in(quantity, f"[{text}]")
+        factor = units[stated[0]].factor if stated and stated[0] in units else np.nan
+        if np.isnan(factor):
+            raise self.refusal(f"the unit '{text:.40}' is not known; give one of {choices(units)}")
+        return factor
 
     def number(self) -> float:
         """One finite number."""

@@ -15,7 +15,7 @@ def floris_turbine(turbine: Entry) -> dict[str, Any]:
             "give the curves of one condition as a CSV file"
         )
     diameter = turbine["rotor_diameter"].number()
-    if "thrust" in curves:  # version 3, whose 'power' is the power coefficient
+    if "thrust" in curves:  # version 3: 'power' is Cp, and FLORIS interpolates the power from it
         speed, cp, thrust = curves.columns("wind_speed", "power", "thrust")
         given = {"generator_efficiency": 1.0, "ref_density_cp_ct": STANDARD_AIR}
         efficiency, air = (turbine[key].number() if key in turbine else given[key] for key in given)

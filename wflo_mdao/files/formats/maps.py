@@ -31,7 +31,8 @@ class Feature(NamedTuple):
 
     shape: shapely.Geometry
     properties: dict[str, Any]
-    layer: str
+    layers: tuple[str, ...]
+    """Those that it lies in, the outermost first."""
     crs: str | None
 
 
@@ -49,8 +50,8 @@ def _geojson(path: Path) -> list[Feature]:
                 continue
             with reading(f"{path}: feature {index}", "shape"), np.errstate(invalid="ignore"):
                 shape = shapely.geometry.shape(geometry)
-            layer = str(properties.get("role", ""))
-            features.append(Feature(shape, properties, layer, None if crs == LOCAL else str(crs)))
+            layers = (str(properties["role"]),) if properties.get("role") else ()
+            features.append(Feature(shape, properties, layers, None if crs == LOCAL else str(crs)))
     return features
 
 
@@ -64,15 +65,17 @@ def _kml(path: Path) -> list[Feature]:
         if root.find(".//NetworkLink") is not None:
             warn(f"{path}: network links are not followed.")
         with reading(path, "KML file"):
-            features += _placemarks(root, "")
+            features += _placemarks(root, ())
     return features
 
 
-def _placemarks(parent: "Element", folder: str) -> Iterator[Feature]:
+def _placemarks(parent: "Element", folders: tuple[str, ...]) -> Iterator[Feature]:
     for element in parent:
         name = element.findtext("name", "").strip()
         if element.tag in ("Document", "Folder"):
-            yield from _placemarks(element, name if element.tag == "Folder" else folder)
+            yield from _placemarks(
+                element, (*folders, name) if element.tag == "Folder" else folders
+            )
         elif element.tag == "Placemark":
             properties = {d.get("name", ""): d.findtext("value") for d in element.iter("Data")}
             properties |= {d.get("name", ""): d.text for d in element.iter("SimpleData")}
@@ -83,7 +86,7 @@ def _placemarks(parent: "Element", folder: str) -> Iterator[Feature]:
                 holes = map(_kml_points, polygon.iterfind("innerBoundaryIs/LinearRing"))
                 shapes.append(shapely.Polygon(shell, list(holes)))
             properties |= {"name": name} if name else {}
-            yield from (Feature(shape, properties, folder, DEGREES) for shape in shapes)
+            yield from (Feature(shape, properties, folders, DEGREES) for shape in shapes)
 
 
 def _kml_points(element: "Element") -> list[tuple[float, float]]:
@@ -112,7 +115,7 @@ def _through_gdal(path: Path) -> list[Feature]:
                     properties = {n: c[k] for n, c in zip(meta["fields"], columns, strict=True)}
                     if shape is None:
                         raise InputError(f"{path}: feature {k + 1} has no shape; remove it")
-                    features.append(Feature(shape, properties, title or layer, meta["crs"]))
+                    features.append(Feature(shape, properties, (title or layer,), meta["crs"]))
     return features
 
 

@@ -1,12 +1,13 @@
 """NetCDF files, as the mappings of ``data`` and ``dims`` that windIO makes of them."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wflo_mdao.files.ceilings import MAX_BYTES, MAX_RECORDS, check_size
+from wflo_mdao.files.ceilings import MAX_BYTES, MAX_DEPTHS, MAX_RECORDS, check_size
 from wflo_mdao.files.notices import from_extra, reading
 from wflo_mdao.files.text import read_bytes
 
@@ -16,7 +17,9 @@ _READ = {
 }
 
 
-def read_netcdf(path: Path) -> dict[str, Any]:
+def read_netcdf(
+    path: Path, is_wanted: Callable[[str], bool] = _READ.__contains__
+) -> dict[str, Any]:
     """Every variable's dimensions, and the values of those that can be modelled."""
     netcdf = from_extra("netCDF4", path)
     # Given bytes and not a name, the library cannot take a path for an address.
@@ -25,14 +28,21 @@ def read_netcdf(path: Path) -> dict[str, Any]:
         variables: dict[str, Any] = {
             name: {"dims": list(v.dimensions)} for name, v in dataset.variables.items()
         }
-        wanted = {name: dataset[name] for name in variables if name in _READ}
+        wanted = {name: dataset[name] for name in variables if is_wanted(name)}
         for name, variable in wanted.items():
-            check_size(math.prod(variable.shape), MAX_RECORDS, f"values of {name}", path)
+            check_size(
+                math.prod(variable.shape),
+                MAX_DEPTHS if variable.ndim == 2 else MAX_RECORDS,
+                f"values of {name}",
+                path,
+            )
         check_size(
             sum(math.prod(v.shape) for v in wanted.values()), 4 * MAX_RECORDS, "values", path
         )
         for name, variable in wanted.items():
             variables[name]["data"] = np.ma.filled(variable[...].astype(float), np.nan)
+            for attribute in {"units", "positive"} & set(variable.ncattrs()):
+                variables[name][attribute] = str(variable.getncattr(attribute))
         return (
             {"time": {"dims": ["time"]}} | variables if "time" in dataset.dimensions else variables
         )

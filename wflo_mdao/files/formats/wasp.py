@@ -8,6 +8,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_ROWS, check_size
 from wflo_mdao.files.cells.numerals import number
 from wflo_mdao.files.notices import warn
@@ -115,7 +116,13 @@ def _chosen(
         return tables[mode - 1]
     misses = np.abs(np.array(densities) - (air_density or STANDARD_AIR))
     first, *equals = np.flatnonzero(misses == misses.min())
-    if equals or (misses[first] > 1e-3 if air_density else len(tables) > 1):
+    understood("turbine", left=[f"table {label}" for k, label in enumerate(labels) if k != first])
+    if len(tables) == 1 and air_density and misses[first] > 1e-3:
+        warn(
+            f"{path}: its one table is for {densities[0]:g} kg/m³, and is read as it is. "
+            "turbine.air_density only chooses among tables."
+        )
+    elif equals or (misses[first] > 1e-3 if air_density else len(tables) > 1):
         warn(
             f"{path}: table {labels[first]} of {len(tables)} is read. "
             "turbine.air_density or turbine.mode chooses another."

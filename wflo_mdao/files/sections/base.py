@@ -10,10 +10,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import is_map, map_points
 from wflo_mdao.files.notices import warn
-from wflo_mdao.files.tables import Table, read_table
+from wflo_mdao.files.table_files import read_table
+from wflo_mdao.files.tables import Table, Usage
+from wflo_mdao.files.unread import accounted
 from wflo_mdao.options import explain, unknown
 
 Crs = Annotated[str, BeforeValidator(lambda code: f"EPSG:{code}" if type(code) is int else code)]
@@ -32,6 +35,8 @@ class Section(BaseModel):
             for key in given:
                 if key not in cls.model_fields:
                     raise ValueError(unknown("key", key, cls.model_fields))
+                if isinstance(given[key], bool) and cls.model_fields[key].annotation is not bool:
+                    raise ValueError(f"{key} cannot be {str(given[key]).lower()}; give its value")
         return given
 
     def require_one_of(self, *keys: str) -> None:
@@ -46,23 +51,43 @@ class Section(BaseModel):
                 raise InputError(f"{place}.{key}: this is only for {reason}; remove it")
 
 
-class TableSection(Section):
+class FileSection(Section):
+    """A section that can name a file with a table, and say how that is to be read."""
+
+    file: Path | None = None
+    worksheet: str | None = None
+    columns: dict[str, str] | None = None
+    """A header, a column's number or 'none', for each quantity that is not to be found by name."""
+    units: dict[str, str] | None = None
+
+    def usage(self, key: str) -> Usage:
+        """The start of a table's account. The keys that are for reading it are spent."""
+        usage = Usage(key, self.columns or {}, self.units or {})
+        self.columns = self.units = None
+        if self.file:
+            understood(key, file=str(self.file))
+        return usage
+
+
+class TableSection(FileSection):
     """A section with a table, in a file or in place.
 
     Building it moves the file's content into ``table``, so that the resolved case stands alone.
     """
 
-    file: Path | None = None
-    worksheet: str | None = None
     table: dict[str, list[Any]] | None = None
     _origin: Path | None = None
 
     def read(self, key: str) -> Table:
         """The table, from wherever it is. ``key`` is the section's place in the case."""
         if self.file:
-            return read_table(self.file, self.worksheet)
+            return accounted(read_table(self.file, self.worksheet, self.usage(key)))
         self.refuse(key, "a workbook", "worksheet")
-        return Table(self.table or {}, str(self._origin or f"{key}.table"))
+        if self._origin:
+            self.refuse(key, "a table", "columns", "units")
+            understood(key, file=str(self._origin))
+        place = str(self._origin or f"{key}.table")
+        return accounted(Table(self.table or {}, place, usage=self.usage(key)))
 
     def keep(self, **columns: ArrayLike) -> None:
         """Hold the columns that were used in place of their source."""
@@ -99,12 +124,13 @@ class PointsSection(TableSection):
         crs = self.crs
         if self.file and is_map(self.file):
             self.refuse(key, "a workbook", "worksheet")
-            table, own = map_points(self.file, self.layer, role)
+            table, own = map_points(self.file, self.layer, role, self.usage(key))
+            accounted(table)
             crs = crs or own
         else:
             self.refuse(key, "a map file", "layer")
             table = self.read(key)
-            table = table if table.has_header else self._headed(table)
+            table = table if table.has_header or table.usage.columns else self._headed(table)
         self.crs = self.layer = None
         return table, frame.positions(table, crs)
 

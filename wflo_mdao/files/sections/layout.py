@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.files.ceilings import MAX_TURBINES
 from wflo_mdao.files.cells.numerals import is_number
+from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import PointsSection
@@ -19,7 +20,8 @@ from wflo_mdao.options import Whole
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType
-from wflo_mdao.siting.rules import SitingRules
+
+_ROLES = {"existing": "existing", "neighbours": "neighbour"}
 
 
 class LayoutSection(PointsSection):
@@ -34,12 +36,14 @@ class LayoutSection(PointsSection):
             self.require_one_of("file", "table", "count")
         return self
 
-    def listed(self, turbines: Sequence[TurbineType], frame: Frame | None = None) -> Layout | None:
-        """The layout in the table, if there is one."""
+    def listed(
+        self, turbines: Sequence[TurbineType], frame: Frame | None = None, key: str = "layout"
+    ) -> Layout | None:
+        """The layout in the table, if there is one. ``key`` is the section's place in the case."""
         if self.file is None and self.table is None:
-            self.refuse("layout", "a file or a table", "crs", "layer", "worksheet")
+            self.refuse(key, "a file or a table", "crs", "layer", "worksheet", "columns", "units")
             return None
-        table, points = self.read_points("layout", "turbine", frame or Frame())
+        table, points = self.read_points(key, _ROLES.get(key, "turbine"), frame or Frame())
         kind = _kinds(table, turbines)
         columns: dict[str, Any] = {"x": points[:, 0], "y": points[:, 1], **_sizes(table)}
         nominal = {
@@ -56,6 +60,8 @@ class LayoutSection(PointsSection):
 
     def scattered(self, turbine: TurbineType, site: Site) -> Layout:
         """``count`` turbines at seeded random places that keep the site's rules."""
+        from wflo_mdao.siting.rules import SitingRules  # which loads numba
+
         assert self.count is not None
         nowhere = np.zeros(self.count)
         layout = Layout.of(nowhere, nowhere, turbine.hub_height, turbine.rotor_radius)
@@ -83,21 +89,24 @@ def _sizes(table: Table) -> dict[str, Floats]:
         ("rotor_radius", "rotor_radius", 1.0),
         ("rotor_radius", "rotor_diameter", 0.5),
     ):
-        if size not in sizes and name in table:
+        if (size not in sizes or table.candidates(name)) and name in table:
             values = table.numbers(name)
             sound = (values > 0) & (values <= LARGEST_SIZE)
             table.require(sound, name, f"must be positive, and at most {LARGEST_SIZE} m")
-            sizes[size] = values * share
+            agrees = np.isclose(values * share, sizes.setdefault(size, values * share), rtol=0.01)
+            table.require(agrees, name, "must be twice the rotor_radius")
     return sizes
 
 
 def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:
     names = table.texts("type") if "type" in table else []
     if len(turbines) == 1 or not names:
-        if len(set(names)) > 1:
+        own = {squashed(turbines[0].name), ""}
+        if others := sorted({name for name in names if squashed(name) not in own}):
+            what = "several types" if len(set(names)) > 1 else f"the type '{others[0]:.60}'"
             warn(
-                f"{table.place} has several types, and all are modelled as '{turbines[0].name}'. "
-                "Define the others under other_turbines."
+                f"{table.place} has {what}, and all are modelled as '{turbines[0].name}'. Define "
+                f"each under other_turbines, or set {table.usage.key}.columns.type to none."
             )
         return np.zeros(len(table), np.int64)
     index = {turbine.name: k for k, turbine in enumerate(turbines)}

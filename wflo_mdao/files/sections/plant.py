@@ -1,12 +1,16 @@
 """The sections that describe the plant, built together because they depend on each other."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from pydantic import Field
 
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
-from wflo_mdao.files.coordinates import Frame
+from wflo_mdao.files.coordinates import Frame, distortion
+from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
 from wflo_mdao.files.sections.layout import LayoutSection
 from wflo_mdao.files.sections.site import SiteSection
@@ -16,6 +20,9 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
+
+_GRID_NORTH = 3.5  # degrees; within its zone, UTM's is nearer true north
+_TRUE_SCALE = 1.1e-3  # as UTM is within its zone
 
 
 class Plant(NamedTuple):
@@ -47,7 +54,30 @@ class PlantSections(Section):
         site = self.site.build(layout, frame)
         if layout is None or self.layout.count is not None:
             layout = self.layout.scattered(turbines[0], site)
+        understood("layout", turbines=len(layout))
+        understood("site", crs=site.crs, area_m2=site.region.area)
+        given_wind = self._on_the_map(given_wind, site)
         return Plant(turbines, given_wind, self.wind.modelled(given_wind), site, layout)
+
+    def _on_the_map(self, rose: WindRose, site: Site) -> WindRose:
+        """The rose with its directions from the y axis."""
+        understood("wind", north=self.wind.north if site.crs else "the y axis")
+        if site.crs is None:
+            return rose
+        turn, stretch = distortion(site.bounds.mean(axis=0), site.crs)
+        understood("site", north_from_the_y_axis_deg=turn)
+        if self.wind.north == "grid":
+            if abs(turn) > _GRID_NORTH:
+                warn(
+                    f"The wind's directions are taken from grid north, which is {abs(turn):.1f}° "
+                    "from true north here. If they are from true north, set wind.north to "
+                    "geographic."
+                )
+            return rose
+        is_true = np.abs(stretch - np.eye(2)).max() < _TRUE_SCALE
+        return replace(
+            rose, directions=rose.directions + turn, stretch=None if is_true else stretch
+        )
 
     def _build_turbines(self) -> tuple[TurbineType, ...]:
         others = enumerate(self.other_turbines or ())

@@ -8,10 +8,9 @@ from pydantic import Discriminator, Tag, field_validator
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.coordinates import Frame
-from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.area import AreaSection, Point
 from wflo_mdao.files.sections.base import Crs, PointsSection, Section
-from wflo_mdao.files.tables import Table
+from wflo_mdao.files.sections.bathymetry import BathymetrySection
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site, convex_hull
@@ -20,27 +19,6 @@ Points = Annotated[
     Annotated[list[Point], Tag("in-place")] | Annotated[PointsSection, Tag("in-a-table")],
     Discriminator(lambda given: "in-a-table" if isinstance(given, dict | Section) else "in-place"),
 ]
-
-
-class BathymetrySection(PointsSection):
-    """A table of positions and water depth."""
-
-    def build(self, frame: Frame | None = None) -> Floats:
-        """The soundings, one to a row."""
-        table, points = self.read_points("site.bathymetry", "depth", frame or Frame())
-        depth = table.numbers("depth")
-        if "elev" in table.header("depth").lower():
-            depth = -depth
-        elif (table.header("depth") != "depth" and np.median(depth) < 0) or depth.max() < 0:
-            warn(f"{table.place}: the depths are negative, and are read as sea bed elevations.")
-            depth = -depth
-        if depth.max() < 0:
-            raise InputError(f"{table.place}: every point is above water; give water depths")
-        self.keep(x=points[:, 0], y=points[:, 1], depth=depth)
-        return np.column_stack([points, depth])
-
-    def _headed(self, table: Table) -> Table:
-        return table.headed("x", "y", "z") if len(table.columns) == 3 else table
 
 
 class SiteSection(Section):
@@ -85,7 +63,7 @@ class SiteSection(Section):
             self.exclusions = [*self.exclusions, AreaSection.of(holes)]
             barred.append(self.exclusions[-1].build("site.boundary"))
         substations = self._build_substations(frame)
-        bathymetry = self.bathymetry.build(frame) if self.bathymetry else None
+        bathymetry = self.bathymetry.build(frame, Site(parcels).bounds) if self.bathymetry else None
         exclusions = tuple(zone for zones in barred for zone in zones)
         site = Site(parcels, exclusions, self.min_spacing, substations, bathymetry, frame.crs)
         if site.region.area == 0:

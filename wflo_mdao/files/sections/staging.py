@@ -95,7 +95,7 @@ def _listed(key: str, section: LayoutSection, plant: Plant) -> Layout:
     if section.count is not None:
         raise InputError(f"{key}.count: these turbines stand already; give a file or a table")
     try:
-        layout = section.listed(plant.turbines, Frame(plant.site.crs))
+        layout = section.listed(plant.turbines, Frame(plant.site.crs), key)
         assert layout is not None
         refuse_grounded_rotors(layout)
     except InputError as error:

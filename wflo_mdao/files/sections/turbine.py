@@ -8,24 +8,29 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_SPEED
+from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.floris import floris_turbine
 from wflo_mdao.files.formats.wasp import read_wtg
-from wflo_mdao.files.notices import note
+from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.sections.base import Section, TableSection
-from wflo_mdao.files.tables import Table, one_line
+from wflo_mdao.files.tables import Table
 from wflo_mdao.files.windio.turbine import windio_turbine
 from wflo_mdao.files.yaml_text import read_yaml
 from wflo_mdao.options import Count, NonNegative, Positive, Share
-from wflo_mdao.plant.turbine import STANDARD_AIR, Curve, TurbineType, power_from_cp
+from wflo_mdao.plant.turbine import STANDARD_AIR, Curve, TurbineType, curve_from_cp
 
 LARGEST_SIZE = 2000  # m
 Size = Annotated[Positive, Field(ge=0.01, le=LARGEST_SIZE)]
 # W per m² of rotor. Real turbines have 150 to 700, and just one of W, kW and MW can fit the range.
 _SPECIFIC_POWER = (10, 10_000)
 _POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
+_USUAL = (100, 1000)
 _LARGEST_THRUST = 5
+_OWN_USE = 0.1  # of the rated power: the most that a turbine is taken to draw
+_STEP = 1e-6  # m/s, over which a step in a curve rises
 
 
 class _Formula(Section):
@@ -76,7 +81,8 @@ class ThrustSection(TableSection):
     def build(self, key: str) -> Curve:
         """The curve."""
         table = self.read(key)
-        speed, thrust = _speeds(table), _thrusts(table)
+        table, speed = _by_rising_speed(table, "ct")
+        thrust = _thrusts(table)
         self.keep(wind_speed=speed, ct=thrust)
         return Curve.from_table(speed, thrust)
 
@@ -116,7 +122,11 @@ class TurbineSection(TableSection):
         self.refuse(key, "a .wtg file", "mode")
         self.refuse(key, "a .wtg file, without mode, or a Cp curve", "air_density")
         self.name = one_line(self.name)
-        return TurbineType(self.name, radius, self.hub_height, power, thrust)
+        turbine = TurbineType(self.name, radius, self.hub_height, power, thrust)
+        _warn_of_missing_thrust(turbine, key)
+        understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
+        understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
+        return turbine
 
     def _defined_in(self, path: Path) -> dict[str, Any] | None:
         """The keys that a WAsP, FLORIS or windIO file gives. Those used to read it are spent."""
@@ -137,41 +147,84 @@ class TurbineSection(TableSection):
         return keys
 
     def _tabulated(self, table: Table, radius: float, thrust: Curve | None) -> tuple[Curve, Curve]:
-        speed = _speeds(table)
-        columns = {"wind_speed": speed, "power_kw": self._power_kw(table, speed, radius)}
+        name = "cp" if "power_kw" not in table and "cp" in table else "power_kw"
+        table, speed = _by_rising_speed(table, name)
+        knots, power = (
+            self._from_cp(table, speed, radius)
+            if name == "cp"
+            else (speed, _power_kw(table, radius))
+        )
+        columns = {"wind_speed": knots, "power_kw": power}
         if thrust is None:
-            columns["ct"] = _thrusts(table)
-            thrust = Curve.from_table(speed, columns["ct"])
+            columns["ct"] = np.interp(knots, speed, _thrusts(table))
+            thrust = Curve.from_table(knots, columns["ct"])
         self.keep(**columns)
-        return Curve.from_table(speed, columns["power_kw"] * 1e3), thrust
+        return Curve.from_table(knots, power * 1e3), thrust
 
-    def _power_kw(self, table: Table, speed: Floats, radius: float) -> Floats:
-        if "power_kw" not in table and "cp" in table:
-            cp = table.numbers("cp")
-            table.require((cp >= 0) & (cp <= 1), "cp", "must be from 0 to 1")
-            power = power_from_cp(speed, cp, radius, self.air_density or STANDARD_AIR) / 1e3
-            self.air_density = None
-        else:
-            power = table.numbers("power_kw")
-            table.require(power >= 0, "power_kw", "must not be negative")
-            if not table.unit("power_kw"):
-                for unit, factor in _POWER_UNITS.items():
-                    if _suits(power.max() * factor, radius):
-                        note(
-                            f"{table.place}: power is read in {unit}, which alone suits the rotor."
-                        )
-                        return power * factor
-        _check_power(power.max(), radius, table.place)
-        return power
+    def _from_cp(self, table: Table, speed: Floats, radius: float) -> tuple[Floats, Floats]:
+        cp = table.numbers("cp")
+        table.require((cp >= 0) & (cp <= 1), "cp", "must be from 0 to 1")
+        knots, power = curve_from_cp(speed, cp, radius, self.air_density or STANDARD_AIR)
+        self.air_density = None
+        _check_power(power.max() / 1e3, radius, table.place)
+        return knots, power / 1e3
 
 
-def _speeds(table: Table) -> Floats:
+def _power_kw(table: Table, radius: float) -> Floats:
+    power, header = table.numbers("power_kw"), table.header("power_kw").strip()
+    table.require(power >= -_OWN_USE * max(power.max(), 0), "power_kw", "must not be far below 0")
+    if power.min() < 0:
+        note(
+            f"{table.place}: the turbine's own consumption, where its power is negative, counts as "
+            "0."
+        )
+        power = np.maximum(power, 0.0)
+    for unit, factor in _POWER_UNITS.items() if not table.unit("power_kw") else ():
+        if _suits(power.max() * factor, radius):
+            table.usage.read_in["power_kw"] = unit
+            specific = 1e3 * power.max() * factor / (np.pi * radius**2)
+            if power.max() in (1, 100) or not _USUAL[0] <= specific <= _USUAL[1]:
+                warn(
+                    f"{table.place}: '{header}' has no unit and peaks at {power.max():g}, which is "
+                    f"read in {unit}. If it is normalised, multiply it by the rated power; if not, "
+                    f"set {table.usage.key}.units.power."
+                )
+            else:
+                note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
+            return power * factor
+    _check_power(power.max(), radius, table.place)
+    return power
+
+
+def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
+    """A curve's rows and their speeds. Two rows at one speed are a step in the column ``name``."""
     speed = table.numbers("wind_speed")
     table.require(speed >= 0, "wind_speed", "must not be negative")
     table.require(speed <= MAX_SPEED, "wind_speed", f"must be at most {MAX_SPEED:g} m/s")
+    if (repeats := np.diff(speed) == 0).any() and (values := table.numbers(name)).max() > 0:
+        # Outside its table a curve is 0, so a step at either end needs no row of its own.
+        running, rows = np.flatnonzero(values > 0), np.arange(len(speed))
+        first, last = running[0], running[-1]
+        kept = rows >= (first if first and repeats[first - 1] else 0)
+        kept &= rows <= (last if last < len(repeats) and repeats[last] else len(speed))
+        table, speed, values = table.only(kept), speed[kept], values[kept]
+        is_step = (np.diff(speed) == 0) & (np.diff(values) != 0)
+        speed[1:] += _STEP * is_step
     table.require(np.diff(speed, prepend=-1) > 1e-12, "wind_speed", "must rise from row to row")
     table.require(np.array([len(speed) > 1]), "wind_speed", "needs at least two rows")
-    return speed
+    return table, speed
+
+
+def _warn_of_missing_thrust(turbine: TurbineType, key: str) -> None:
+    speeds = np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2)
+    powered = speeds[turbine.power(speeds) > 0.02 * turbine.rated_power]
+    wakeless = powered[turbine.thrust_coefficient(powered) == 0]
+    if len(wakeless) > 1 and turbine.thrust_coefficient.coefficients.any():
+        warn(
+            f"{key}: there is power but no thrust from {wakeless[0]:.0f} to {wakeless[-1]:.0f} "
+            "m/s, so the turbine has no wake there. Extend the thrust table over the power curve's "
+            "speeds."
+        )
 
 
 def _thrusts(table: Table) -> Floats:

@@ -1,5 +1,6 @@
 """``wind``: the climate, and the directions on which it is modelled."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +11,18 @@ from pydantic import Field, field_validator, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_VALUES, check_size
 from wflo_mdao.files.climates import frequencies
-from wflo_mdao.files.climates.series import Records
+from wflo_mdao.files.climates.matrix import as_states, is_matrix
+from wflo_mdao.files.climates.series import is_series, series_keys
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.wasp import read_tab
 from wflo_mdao.files.notices import warn
-from wflo_mdao.files.sections.base import Section, TableSection
+from wflo_mdao.files.records import Records
+from wflo_mdao.files.sections.base import TableSection
 from wflo_mdao.files.sections.turbine import Size
+from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.files.windio.resource import windio_wind
 from wflo_mdao.files.yaml_text import NetCdf, read_yaml
 from wflo_mdao.options import Finite, Share
@@ -26,22 +31,8 @@ from wflo_mdao.plant.wind import WindRose, weibull_probability
 
 _COARSE, _REFINED = 5.0, 120  # 'auto' takes sectors wider than 5° to 120 directions
 _TURBULENCE = 0.06
-
-
-class ColumnsSection(Section):
-    """The headers of a time series' columns. Those left out are found by their names."""
-
-    speed: str | None = None
-    direction: str | None = None
-    std: str | None = None
-    u: str | None = None
-    v: str | None = None
-
-    @model_validator(mode="after")
-    def _has_one_form(self) -> Self:
-        if (self.u or self.v) and (self.speed or self.direction):
-            raise ValueError("give speed and direction, or u and v, not both")
-        return self
+_RESOLVED = {"table", "height", "shear", "turbulence", "directions", "speed_step"}
+_MEAN_SPEEDS, _INTENSITIES = (2.5, 14.0), (0.01, 0.4)  # beyond which a unit is likely to be wrong
 
 
 class TurbulenceSection(TableSection):
@@ -71,13 +62,17 @@ class TurbulenceSection(TableSection):
 class WindSection(TableSection):
     """States (direction, speed, frequency), Weibull sectors, or records to be binned."""
 
-    columns: ColumnsSection | None = None
     height: Size | None = None
     shear: Annotated[Finite, Field(ge=-1, le=1)] = 0.0
     turbulence: Share = _TURBULENCE
     turbulence_by_speed: TurbulenceSection | None = None
     directions: Literal["auto", "given"] | int = "auto"
     speed_step: Annotated[Finite, Field(ge=0.05, le=5)] = 1.0
+    calms: Annotated[Share, Field(lt=1)] | None = None
+    weighting: Literal["records", "months"] | None = None
+    north: Literal["geographic", "grid"] | None = None
+    speed_bins: Literal["whole", "shares"] | None = None
+    _is_binned: bool = False
 
     @field_validator("directions", mode="before")
     @classmethod
@@ -93,31 +88,44 @@ class WindSection(TableSection):
 
     def build(self, turbines: Sequence[TurbineType]) -> WindRose:
         """The climate in its own directions."""
-        hub_height = turbines[0].hub_height
+        hub_height, stated = turbines[0].hub_height, set(self.model_fields_set)
+        # A run folder's case has every key that its release knew, and keeps its results.
+        self.north = self.north or ("grid" if stated >= _RESOLVED else "geographic")
+        if stated >= _RESOLVED and "north" not in stated:
+            self.speed_bins = self.speed_bins or "whole"
+        is_histogram = bool(self.file and self.file.suffix.lower() == ".tab")
         if self.file and (keys := self._defined_in(self.file, self.height or hub_height)):
             self.adopt(keys, contested="height")
-            gap = abs((self.height or hub_height) / hub_height - 1)
-            if gap > 0.05 and "shear" not in self.model_fields_set:
-                warn(
-                    f"The wind is given at {self.height:g} m, and is used unchanged at the hub's "
-                    f"{hub_height:g} m. Set wind.shear to carry it there."
-                )
-        self.refuse("wind", "a time series in a text file or a workbook", "columns")
+        self.refuse("wind", "a time series in a text file or a workbook", "weighting")
+        self._warn_of_the_height(hub_height)
         self.height = self.height or hub_height
-        table = self.read("wind")
-        columns = frequencies.wind_columns(table)
+        table = self._states()
+        columns, calms = frequencies.wind_columns(table, self.calms is not None)
         self.keep(**columns)
+        if calms and self.calms is not None:
+            raise InputError(f"wind.calms: {table.place} has a row of calms too; keep one")
+        self.calms = calms or self.calms
+        columns["frequency"] = columns["frequency"] * (1 - (self.calms or 0.0))
         if ("turbulence" in columns or self.turbulence_by_speed) and self.turbulence != _TURBULENCE:
             warn("wind.turbulence is not used, since the wind's table gives the turbulence.")
             self.turbulence = _TURBULENCE
-        columns.setdefault("turbulence", np.full(len(table), self.turbulence))
+        columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence))
+        # Without shear every hub meets the rose's own speeds, and whole bins are as the peers have.
+        is_distribution = is_histogram or self._is_binned or "speed" not in columns
+        self.speed_bins = self.speed_bins or (
+            "shares" if is_distribution and self.shear else "whole"
+        )
         if "speed" in columns:
             states = frequencies.gridded(columns, table.place)
         else:
             states = self._binned(columns, turbines)
         rose = WindRose(*states, height=self.height, shear=self.shear)
+        if self.speed_bins == "shares":
+            rose = replace(rose, bin_width=self._bin_width(rose, turbines))
         by_speed = self.turbulence_by_speed
-        return replace(rose, turbulence=by_speed.at(rose)) if by_speed else rose
+        rose = replace(rose, turbulence=by_speed.at(rose)) if by_speed else rose
+        self._check_the_sense(rose, columns, table, stated)
+        return rose
 
     def modelled(self, given: WindRose) -> WindRose:
         """The climate on the directions that were asked for."""
@@ -131,6 +139,75 @@ class WindSection(TableSection):
             return given
         check_size(count * given.speeds.shape[1], MAX_VALUES, "directions × speeds", "wind")
         return given.resampled(count)
+
+    def _bin_width(self, rose: WindRose, turbines: Sequence[TurbineType]) -> float:
+        """At the hubs. It is rounded, so that the curves keep a grid that is quick to look up."""
+        gaps = np.diff(np.unique(rose.speeds[rose.probability > 0]))
+        step = float(np.median(gaps)) if len(gaps) > 8 else self.speed_step
+        speed_up = (
+            np.mean([turbine.hub_height for turbine in turbines]) / rose.height
+        ) ** rose.shear
+        return float(max(round(5 * step * speed_up), 1) / 5 if step >= 0.2 else step)
+
+    def _states(self) -> Table:
+        if self._is_binned:  # the account has the records
+            return Table(self.table or {}, str(self._origin), usage=Usage("wind"))
+        table = self.read("wind")
+        top = (
+            list(table.columns) if table.has_header else [str(c[0]) for c in table.columns.values()]
+        )
+        return (
+            as_states(table) if self.file and is_matrix(top) and not table.usage.columns else table
+        )
+
+    def _warn_of_the_height(self, hub_height: float) -> None:
+        if self.height is None:
+            understood("defaults", **{"wind.height": hub_height})
+        if self.height is None and self.shear:
+            warn(
+                f"wind.height is not given, so the wind is taken to hold at the first turbine's "
+                f"hub, {hub_height:g} m, and moves with it. Set wind.height to where it was "
+                "measured."
+            )
+        elif (
+            abs((self.height or hub_height) / hub_height - 1) > 0.05
+            and "shear" not in self.model_fields_set
+        ):
+            warn(
+                f"The wind is given at {self.height:g} m, and is used unchanged at the hub's "
+                f"{hub_height:g} m. Set wind.shear to carry it there."
+            )
+
+    def _check_the_sense(
+        self, rose: WindRose, columns: dict[str, Floats], table: Table, stated: set[str]
+    ) -> None:
+        speeds = columns.get("speed")
+        if speeds is None:
+            speeds = columns["weibull_a"] * [
+                math.gamma(1 + min(1 / k, 99)) for k in columns["weibull_k"]
+            ]
+        mean = float(columns["frequency"] @ speeds)
+        intensity = float(np.average(rose.turbulence, weights=rose.probability + 1e-300))
+        understood("wind", height_m=self.height, mean_speed_m_s=mean, mean_turbulence=intensity)
+        understood("wind", sectors=len(rose.directions), shear=self.shear, calms=self.calms or 0.0)
+        if stated >= _RESOLVED:
+            return
+        is_climate = "speed" not in columns or len(np.unique(speeds)) > 9
+        if is_climate and not _MEAN_SPEEDS[0] <= mean <= _MEAN_SPEEDS[1]:
+            warn(
+                f"{table.place}: a mean wind of {mean:.3g} m/s is rare. If the speeds are in "
+                "another unit, give it in wind.units."
+            )
+        if intensity and not _INTENSITIES[0] <= intensity <= _INTENSITIES[1]:
+            warn(
+                f"A mean turbulence of {intensity:.1%} is not that of real wind. Check "
+                "wind.turbulence, or the column and its unit."
+            )
+        if rose.sector_width > 90 and "directions" not in self.model_fields_set:
+            warn(
+                f"{table.place}: each of the {len(rose.directions)} directions is spread over "
+                f"{rose.sector_width:g}°. For those directions alone, set wind.directions to given."
+            )
 
     def _defined_in(self, path: Path, height: float) -> dict[str, Any] | None:
         """The keys that a file gives, unless it is a plain table of states or sectors."""
@@ -146,12 +223,17 @@ class WindSection(TableSection):
                 f"{path}: resource grids and generalized climates are not modelled; "
                 "export the climate at hub height as a .tab file or as Weibull sectors"
             )
-        records = Records(path, self.worksheet)
-        if self.columns is None and not records.is_series():
+        records = Records(path, self.worksheet, "time steps")
+        sample = records.sample(Usage("wind", self.columns or {}, self.units or {}))
+        top = records.header.names or [cells[0] for cells in sample.columns.values()]
+        if (is_matrix(top) and not self.columns) or not is_series(sample):
             return None
-        given = self.columns.model_dump(exclude_none=True) if self.columns else {}
-        self.columns = None
-        return records.binned(given, height, self.speed_step)
+        self.usage("wind")
+        keys = series_keys(records, sample, height, self.speed_step, self.weighting == "months")
+        self.weighting, self._is_binned = None, True
+        if keys.pop("several_heights"):  # the case's height has only chosen among them
+            self.height = None
+        return keys
 
     def _binned(
         self, columns: dict[str, Floats], turbines: Sequence[TurbineType]
@@ -164,7 +246,9 @@ class WindSection(TableSection):
             1, last * (1.28 if self.shear else 1) / self.speed_step + 1e-9
         )
         useful = np.flatnonzero(sum(turbine.power(speeds) for turbine in turbines))
-        if len(useful) and not self.shear:
+        if self.speed_bins == "shares" and not self.shear:
+            speeds = np.append(speeds, speeds[-1] + self.speed_step)
+        elif len(useful) and not self.shear:
             speeds = speeds[useful[0] : useful[-1] + 1]
         edges = np.append(speeds, speeds[-1] + self.speed_step) - self.speed_step / 2
         order = np.argsort(direction)

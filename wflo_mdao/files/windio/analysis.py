@@ -13,6 +13,7 @@ _MODELS = {
     "Bastankhah2014": ("gaussian", {"k_a": "growth_offset", "k_b": "growth_slope"}),
 }
 _SUPERPOSITIONS = {"Linear": "linear", "Squared": "rss"}
+_WIDEST = 0.2  # a growth with no turbulence; the slope by it is about 0.38
 _DEFAULT_GROWTH = {"k_a": 0.04, "k_b": 0.0}
 
 
@@ -24,7 +25,8 @@ def read_attributes(attributes: Entry) -> dict[str, Any]:
             settings = json.loads(tool.removeprefix(_OURS))
             if settings["format"] != _FORMAT:
                 raise attributes["flow_model"].refusal("a later release wrote this; upgrade")
-            return {key: settings[key] for key in ("wake", "min_spacing", "directions")}
+            kept = {key: settings[key] for key in ("wake", "min_spacing", "directions")}
+            return kept | {"wind": dict(settings.get("wind", {}))}
     if "analyses" in attributes:  # windIO 1 names the model in free text
         warn(f"{attributes['analyses']}: this is not read. wake.model chooses the wake model.")
     return {"wake": _wake(attributes["analysis"])} if "analysis" in attributes else {}
@@ -48,6 +50,12 @@ def _wake(analysis: Entry) -> dict[str, Any]:
                 given = deficit["wake_expansion_coefficient"]
                 for key, ours in growth.items():
                     wake[ours] = given[key].number() if key in given else _DEFAULT_GROWTH[key]
+                if not any(wake[ours] for ours in growth.values()) or wake[growth["k_a"]] > _WIDEST:
+                    warn(
+                        f"{given}: with k = k_a + k_b × turbulence, as windIO defines it, the wake "
+                        f"{'is far too wide' if wake[growth['k_a']] else 'would not expand'}. Some "
+                        f"tools swap the two; if this one has, swap them back."
+                    )
                 left += [
                     str(key) for key, value in given.value.items() if value and key not in growth
                 ]
@@ -62,7 +70,7 @@ def _wake(analysis: Entry) -> dict[str, Any]:
 
 
 def written_attributes(
-    wake: Mapping[str, Any], min_spacing: float, directions: str | int
+    wake: Mapping[str, Any], min_spacing: float, directions: str | int, wind: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The wake model for other tools, and all of its settings for us.
 
@@ -73,6 +81,7 @@ def written_attributes(
         "wake": dict(wake),
         "min_spacing": min_spacing,
         "directions": directions,
+        "wind": dict(wind),
     }
     attributes: dict[str, Any] = {"flow_model": {"name": _OURS + json.dumps(settings)}}
     rules = {ours: theirs for theirs, ours in _SUPERPOSITIONS.items()}

@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.files.ceilings import MAX_RECORDS, MAX_VALUES, check_size
-from wflo_mdao.files.climates.binning import Bins
+from wflo_mdao.files.climates.binning import Series, binned
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import warn
 
@@ -26,11 +26,18 @@ _REFUSED = {
     "y": "a gridded resource",
     "wind_turbine": "a resource for each turbine",
 }
-_BLOCK = 1_000_000
+_QUANTITIES = {
+    "wind_direction": "direction",
+    "wind_speed": "speed",
+    "weibull_a": "speed",
+    "turbulence_intensity": "turbulence",
+}
 
 
-def windio_wind(resource: Entry, hub_height: float, speed_step: float = 1.0) -> dict[str, Any]:
-    """The keys of ``wind``."""
+def windio_wind(
+    resource: Entry, hub_height: float, speed_step: float = 1.0, *, ours: bool = False
+) -> dict[str, Any]:
+    """The keys of ``wind``. In a file that is ``ours``, other heights only restate the shear."""
     fields = _Fields(resource, hub_height)
     if "weibull_a" in resource or "weibull_k" in resource:
         keys = _weibull(fields)
@@ -49,7 +56,7 @@ def windio_wind(resource: Entry, hub_height: float, speed_step: float = 1.0) -> 
         keys["height"] = resource["reference_height"].number()
     if fields.heights is not None:
         keys["height"] = float(fields.heights[fields.level])
-        if len(fields.heights) > 1:
+        if len(fields.heights) > 1 and not ours:
             warn(
                 f"{resource}: of {len(fields.heights)} heights only {keys['height']:g} m, the "
                 "nearest to the hub, is read. wind.shear carries it to other heights."
@@ -63,13 +70,16 @@ class _Fields:
     def __init__(self, resource: Entry, hub_height: float) -> None:
         self.resource, self.heights, self.level = resource, None, 0
         if "height" in resource:
-            self.heights = resource["height"].array().ravel()
+            self.heights = resource["height"].array().ravel() * resource["height"].unit_factor(
+                "height"
+            )
             self.level = int(np.argmin(np.abs(self.heights - hub_height)))
 
     def read(self, name: str, *, gaps: bool = False) -> tuple[Floats, list[str]]:
         """An array and its dimensions, of which none has a length of 1."""
         entry = self.resource[name]
         values = entry.array(signed=name == "wind_direction", gaps=gaps)
+        values = values * entry.unit_factor(_QUANTITIES.get(name, ""))
         timed = "time" in self.resource
         dims = entry.value.get("dims") if isinstance(entry.value, dict) else None
         if not isinstance(dims, list) or not all(isinstance(dim, str) for dim in dims):
@@ -163,8 +173,5 @@ def _states(fields: _Fields) -> dict[str, Any]:
 
 def _series(fields: _Fields, speed_step: float) -> dict[str, Any]:
     keys, varying = fields.turbulence(gaps=True)
-    arrays = fields.together(*_AXES, *varying, gaps=True)
-    bins = Bins(speed_step, fields.resource)
-    for start in range(0, len(arrays[0]), _BLOCK):
-        bins.add(*(values[start : start + _BLOCK] for values in arrays))
-    return keys | {"table": bins.table()}
+    series = Series(*fields.together(*_AXES, *varying, gaps=True))
+    return keys | {"table": binned(series, speed_step, fields.resource)}

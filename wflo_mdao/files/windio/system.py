@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_ROWS, MAX_TURBINES, check_size
+from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.files.notices import warn
-from wflo_mdao.files.tables import one_line
+from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.windio.analysis import read_attributes
 from wflo_mdao.files.windio.resource import windio_wind
 from wflo_mdao.files.windio.turbine import windio_turbine
+from wflo_mdao.files.yaml_text import NetCdf
 
 _ANYWHERE = "name input_format_version "
 
@@ -28,27 +30,57 @@ def windio_case(system: Entry) -> dict[str, Any]:
     system.expect(_ANYWHERE + "site wind_farm attributes simulation_output", "scada_data")
     if "site" not in system or "wind_farm" not in system:
         raise system.refusal("give a whole windIO system, which has both 'site' and 'wind_farm'")
-    farm, site = system["wind_farm"], system["site"]
-    farm.expect(
-        _ANYWHERE + "layouts turbines turbine_types electrical_substations",
-        "electrical_collection_array foundations O_&_M",
-    )
+    site, plant = system["site"], system["wind_farm"]
+    farms = list(plant) if isinstance(plant.value, list) else [plant]
+    for farm in farms:
+        farm.expect(
+            _ANYWHERE + "layouts turbines turbine_types electrical_substations",
+            "electrical_collection_array foundations O_&_M",
+        )
     site.expect(_ANYWHERE + "boundaries exclusions energy_resource bathymetry", "elevation roads")
-    layout = _first_layout(farm["layouts"])
-    (turbine, *others), positions = _turbines_and_layout(farm, layout)
+    (turbine, *others), positions = _joined(plant, farms)
     settings = read_attributes(system["attributes"]) if "attributes" in system else {}
+    own = settings.get("wind", {})
+    height = own.get("height", turbine["hub_height"])
+    wind = windio_wind(site["energy_resource"]["wind_resource"], height, ours=bool(own))
     case = {
         "name": one_line(system.text("name", system.path.stem)),
         "turbine": turbine,
-        "wind": windio_wind(site["energy_resource"]["wind_resource"], turbine["hub_height"]),
-        "site": _site(site, farm),
+        "wind": {"north": "grid"} | wind | own,  # as the tools that write these files take it
+        "site": _site(site, farms),
         "layout": positions,
         "wake": settings.get("wake", {}),
     }
     if "min_spacing" in settings:
         case["site"]["min_spacing"] = settings["min_spacing"]
         case["wind"]["directions"] = settings["directions"]
+    understood("case", file=str(system.path), format="windIO")
     return case | ({"other_turbines": others} if others else {})
+
+
+def _joined(plant: Entry, farms: list[Entry]) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The turbine types and the layout of one farm, or of several as one."""
+    if not farms:
+        raise plant.refusal("there is no farm; add one")
+    read = [_turbines_and_layout(farm, _first_layout(farm["layouts"])) for farm in farms]
+    if len(read) == 1:
+        return read[0]
+    if len({keys.get("crs") for _, keys in read}) > 1:
+        raise plant.refusal("the farms' crs differ; give them all the same")
+    note(f"{plant}: its {len(farms)} farms are read as one layout, in their order.")
+    types: dict[str, dict[str, Any]] = {}
+    table: dict[str, list[Any]] = {"x": [], "y": [], "name": [], "type": []}
+    for number, (turbines, keys) in enumerate(read, 1):
+        own, names = keys["table"], {}
+        for turbine in turbines:
+            name = turbine["name"]
+            names[name] = name if types.get(name, turbine) == turbine else f"{name} ({number})"
+            types[names[name]] = turbine | {"name": names[name]}
+        kinds = own.get("type", [turbines[0]["name"]] * len(own["x"]))
+        own = {"name": [f"{number}-{k + 1}" for k in range(len(kinds))]} | own
+        for name, cells in (own | {"type": [names[kind] for kind in kinds]}).items():
+            table[name] += cells
+    return list(types.values()), read[0][1] | {"table": table}
 
 
 def _first_layout(layouts: Entry) -> Entry:
@@ -131,21 +163,28 @@ def _areas(area: Entry) -> list[dict[str, Any]]:
     return areas
 
 
-def _site(site: Entry, farm: Entry) -> dict[str, Any]:
+def _site(site: Entry, farms: list[Entry]) -> dict[str, Any]:
     boundaries = _areas(site["boundaries"])
     if len(boundaries) != 1:
         raise site["boundaries"].refusal("give either polygons or a circle")
     keys: dict[str, Any] = {"boundary": boundaries[0]}
     if "exclusions" in site:
         keys["exclusions"] = _areas(site["exclusions"])
-    if "bathymetry" in site:
+    grid = next((v for k, v in site.mapping().items() if str(k).lower() == "bathymetry"), None)
+    if isinstance(grid, NetCdf) and grid.path.is_file():
+        keys["bathymetry"] = {"file": str(grid.path.absolute())}
+    elif isinstance(grid, NetCdf):
+        warn(
+            f"{site}: {grid.path} is missing, so there are no depths. site.bathymetry can give "
+            "them."
+        )
+    elif "bathymetry" in site:
         keys["bathymetry"] = _bathymetry(site["bathymetry"])
-    if "electrical_substations" in farm:
-        stations = farm["electrical_substations"]
-        items = list(stations) if isinstance(stations.value, list) else [stations]
-        items = [s["electrical_substation"] if "electrical_substation" in s else s for s in items]
-        if items:
-            keys["substations"] = _points(*(item["coordinates"] for item in items))
+    items = []
+    for stations in (f["electrical_substations"] for f in farms if "electrical_substations" in f):
+        items += list(stations) if isinstance(stations.value, list) else [stations]
+    if items := [s["electrical_substation"] if "electrical_substation" in s else s for s in items]:
+        keys["substations"] = _points(*(item["coordinates"] for item in items))
     return keys
 
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.files.ceilings import MAX_SPEED
 from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.plant.turbine import STANDARD_AIR, power_from_cp, running_part
+from wflo_mdao.plant.turbine import STANDARD_AIR, curve_from_cp, running_part
 
 RATED_SPEEDS = {
     "cut_in": "cutin_wind_speed",
@@ -43,9 +44,10 @@ def windio_turbine(turbine: Entry, air_density: float | None = None) -> dict[str
     if "power_curve" in performance:
         speed, power = curve("power")
     elif "Cp_curve" in performance:
-        speed, cp = curve("Cp")
-        power = power_from_cp(speed, cp, diameter / 2, air_density or STANDARD_AIR)
-        power = np.minimum(power * given("generator_efficiency", 1), given("rated_power", np.inf))
+        speed, power = curve("Cp")
+        if 0 <= speed[0] <= speed[-1] <= MAX_SPEED and (np.diff(speed) > 0).all():  # or is refused
+            cp, air = power * given("generator_efficiency", 1), air_density or STANDARD_AIR
+            speed, power = curve_from_cp(speed, cp, diameter / 2, air, given("rated_power", 0))
     else:
         cubic = {ours: performance[theirs].number() for ours, theirs in RATED_SPEEDS.items()}
         return keys | {

@@ -11,14 +11,13 @@ from wflo_mdao.files.windio.analysis import written_attributes
 from wflo_mdao.files.windio.turbine import RATED_SPEEDS
 from wflo_mdao.plant.site import Circle, Zone
 from wflo_mdao.plant.turbine import Curve, TurbineType
-from wflo_mdao.plant.weibull_scales import ScaleRose
 from wflo_mdao.plant.wind import WindRose
 
 _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
 
 
 def windio_system(case: Case) -> dict[str, Any]:
-    """The plant, with the wind on the directions that are modelled."""
+    """The plant. Weibull sectors stay so, and any other wind is on the modelled directions."""
     site, crs = case.site, {"crs": case.site.crs} if case.site.crs else {}
     ground: dict[str, Any] = {"name": case.name, "boundaries": _zones(site.parcels, crs)}
     if site.exclusions:
@@ -28,18 +27,26 @@ def windio_system(case: Case) -> dict[str, Any]:
             "coordinates": _coordinates(site.bathymetry, crs),
             "depth": site.bathymetry[:, 2].tolist(),
         }
-    if isinstance(case.given_wind, ScaleRose):  # its states are distributions, not speeds
-        resource, directions = _weibull(case.document["wind"]), case.document["wind"]["directions"]
+    wind, stated = case.wind, case.document["wind"]
+    own = {
+        "height": float(wind.height),
+        "shear": float(wind.shear),
+        "speed_bins": stated["speed_bins"],
+    }
+    if "weibull_a" in stated["table"]:
+        resource, directions = _weibull(case), stated["directions"]
+        own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     else:
-        resource, directions = _resource(case.wind), "given"
-    resource["reference_height"] = height = float(case.wind.height)
-    resource["shear"] = {"alpha": float(case.wind.shear), "h_ref": height}
+        resource, directions = _resource(wind), "given"
+        resource["reference_height"] = own["height"]
+        if wind.shear:
+            resource["shear"] = {"alpha": own["shear"], "h_ref": own["height"]}
     ground["energy_resource"] = {"name": case.name, "wind_resource": resource}
     return {
         "name": case.name,
         "site": ground,
         "wind_farm": _farm(case, crs),
-        "attributes": written_attributes(case.document["wake"], site.min_spacing, directions),
+        "attributes": written_attributes(case.document["wake"], site.min_spacing, directions, own),
     }
 
 
@@ -56,13 +63,30 @@ def _zones(zones: tuple[Zone, ...], crs: dict[str, str]) -> dict[str, Any]:
     return {"polygons": [_coordinates(ring, crs) for ring in rings]}
 
 
-def _weibull(wind: dict[str, Any]) -> dict[str, Any]:
-    table = {"turbulence": [wind["turbulence"]] * len(wind["table"]["direction"])} | wind["table"]
-    names = {"frequency": "sector_probability", "turbulence": "turbulence_intensity"}
-    return {"wind_direction": list(table.pop("direction"))} | {
-        names.get(name, name): {"data": list(values), "dims": ["wind_direction"]}
-        for name, values in table.items()
-    }
+def _weibull(case: Case) -> dict[str, Any]:
+    """Sectors stay sectors. Not every tool reads ``shear``, so each hub height has its own
+    scales."""
+    wind, table = case.given_wind, case.document["wind"]["table"]
+    order = np.argsort(np.mod(table["direction"], 360))
+    columns = {name: np.array(cells)[order] for name, cells in table.items()}
+    by_sector = {"sector_probability": columns["frequency"], "weibull_a": columns["weibull_a"]}
+    by_sector["weibull_k"] = columns["weibull_k"]
+    resource: dict[str, Any] = {"wind_direction": wind.directions.tolist()}
+    resource |= {n: {"data": v.tolist(), "dims": ["wind_direction"]} for n, v in by_sector.items()}
+    heights = np.union1d(case.layout.hub_height, wind.height) if wind.shear else [wind.height]
+    if len(heights) > 1:
+        scales = np.outer(columns["weibull_a"], (np.divide(heights, wind.height)) ** wind.shear)
+        resource["height"] = np.asarray(heights).tolist()
+        resource["weibull_a"] = {"data": scales.tolist(), "dims": ["wind_direction", "height"]}
+    else:
+        resource["reference_height"] = float(wind.height)
+    intensity: dict[str, Any] = {"data": float(wind.turbulence.flat[0]), "dims": []}
+    if np.ptp(wind.turbulence, axis=1).any():
+        resource["wind_speed"] = wind.speeds[0].tolist()
+        intensity = {"data": wind.turbulence.tolist(), "dims": ["wind_direction", "wind_speed"]}
+    elif np.ptp(wind.turbulence):
+        intensity = {"data": wind.turbulence[:, 0].tolist(), "dims": ["wind_direction"]}
+    return resource | {"turbulence_intensity": intensity}
 
 
 def _resource(wind: WindRose) -> dict[str, Any]:
@@ -100,6 +124,10 @@ def _farm(case: Case, crs: dict[str, str]) -> dict[str, Any]:
     types = [
         _turbine(case.turbines[int(k)], height, radius) for k, height, radius in sizes.tolist()
     ]
+    for number, (kind, turbine) in enumerate(zip(sizes[:, 0], types, strict=True)):
+        if np.count_nonzero(sizes[:, 0] == kind) > 1:  # some tools tell types apart by name
+            size = f"{turbine['rotor_diameter']:.4g} m rotor, {turbine['hub_height']:.4g} m hub"
+            turbine["name"] += f" ({number + 1}: {size})"
     placed: dict[str, Any] = {"coordinates": _coordinates(layout.geometry.T, crs)}
     farm: dict[str, Any] = {"name": case.name, "layouts": [placed]}
     if layout.names:

@@ -62,11 +62,12 @@ class WakeSolver:
     ) -> None:
         self.model = model
         self.shape = (len(wind.directions), len(kind), wind.speeds.shape[1])
+        axes = wind_axes(wind.directions)
         self.setup = FlowSetup(
-            wind_axes(wind.directions),
+            axes if wind.stretch is None else (axes.reshape(-1, 2) @ wind.stretch).reshape(-1, 4),
             dense(wind.speeds),
             np.array(kind, dtype=np.int64),
-            pack_curves([turbine.thrust_coefficient for turbine in turbines]),
+            pack_curves([t.thrust_coefficient.over_bins(wind.bin_width) for t in turbines]),
             with_turbulence or model.feels_turbulence,
         )
         self._work = self.shape[0] * self.shape[1] * max(self.shape[2], 8)

@@ -21,13 +21,14 @@ from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.flow_map import wind_frame
 from wflo_mdao.options import unknown
-from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import merged
 from wflo_mdao.report.charts import axes
 from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summary_of
 from wflo_mdao.report.quantities import Quantity, quantity
 from wflo_mdao.report.tables import Summary
 from wflo_mdao.results.flow_map import all_turbines, flow_map
+from wflo_mdao.results.summary import layout_in
 
 Entries = list[tuple[Artist, str]]
 
@@ -41,12 +42,7 @@ _MANY = 150  # turbines; more are drawn as an image in vector formats, which kee
 
 def layout_of(case: Case, result: Outcome | None) -> Layout:
     """A result's turbines, or else the case's own."""
-    if result is None:
-        return case.layout
-    rows, types = summary_of(result, "turbines")["turbines"], [t.name for t in case.turbines]
-    x, y, hub_height, rotor_radius = ([row[name] for row in rows] for name in TURBINE_VARIABLES)
-    kind = [types.index(row.get("type", types[0])) for row in rows]
-    return Layout.of(x, y, hub_height, rotor_radius, kind)
+    return case.layout if result is None else layout_in(case, summary_of(result, "turbines"))
 
 
 def view_of(case: Case, layout: Layout, others: Sequence[Sequence[float]] = ()) -> Floats:

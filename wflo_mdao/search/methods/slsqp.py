@@ -10,6 +10,10 @@ from wflo_mdao.search.local.descent import Descent
 from wflo_mdao.search.local.local_problem import LocalProblem
 
 
+class _Outgrown(Exception):
+    """Ends a descent. What SciPy does with a ``StopIteration`` depends on its release."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Slsqp(Descent):
     """Sequential quadratic programming. ``tolerance`` is on the change of the scaled objective."""
@@ -18,7 +22,7 @@ class Slsqp(Descent):
         def accept(step: Floats) -> None:
             local.accept(step)
             if local.outgrown:
-                raise StopIteration
+                raise _Outgrown
 
         constraints = [
             {
@@ -29,16 +33,18 @@ class Slsqp(Descent):
             for kind, rows in (("eq", local.equalities), ("ineq", ~local.equalities))
             if rows.any()
         ]
-        result = minimize(
-            local.objective,
-            local.origin,
-            jac=local.gradient,
-            bounds=np.column_stack([local.lower, local.upper]),
-            constraints=constraints,
-            method="SLSQP",
-            callback=accept,
-            options={"maxiter": iterations, "ftol": self.tolerance * local.scale},
-        )
-        if not local.outgrown:
-            local.accept(result.x)
+        try:
+            result = minimize(
+                local.objective,
+                local.origin,
+                jac=local.gradient,
+                bounds=np.column_stack([local.lower, local.upper]),
+                constraints=constraints,
+                method="SLSQP",
+                callback=accept,
+                options={"maxiter": iterations, "ftol": self.tolerance * local.scale},
+            )
+        except _Outgrown:
+            return False
+        local.accept(result.x)
         return bool(result.success)

@@ -1,0 +1,84 @@
+"""Units, by every way to write them once case, spaces and punctuation are gone."""
+
+import math
+import re
+import unicodedata
+from itertools import product
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """Its usual name, and the factor from it to ours."""
+
+    name: str
+    factor: float
+
+
+Units = dict[str, Unit]
+
+
+def squashed(text: str) -> str:
+    """Text without case, spaces or punctuation."""
+    return re.sub(r"[^\w%‰°]|_", "", unicodedata.normalize("NFKC", text.replace("º", "°")).lower())
+
+
+def _units(*groups: tuple[str, float, str]) -> Units:
+    return {
+        spelling: Unit(name, factor)
+        for name, factor, others in groups
+        for spelling in (squashed(name), *others.split())
+    }
+
+
+LENGTH = _units(
+    ("m", 1, "meter meters metre metres mtr"),
+    ("km", 1e3, "kilometer kilometers kilometre kilometres"),
+    ("cm", 1e-2, "centimeters centimetres"),
+    ("mm", 1e-3, "millimeters millimetres"),
+    ("ft", 0.3048, "feet foot intlft"),
+    ("US ft", 1200 / 3937, "usfeet ftus ussurveyft ussurveyfeet ussurveyfoot surveyfeet"),
+    ("yd", 0.9144, "yard yards"),
+    ("fathoms", 1.8288, "fathom"),
+    ("mi", 1609.344, "mile miles"),
+    ("nmi", 1852, "nauticalmiles"),
+)
+_TIMES = _units(("s", 1, "sec second"), ("h", 3600, "hr hour"))
+SPEED = {
+    form.format(length, time): Unit(f"{distance.name}/{span.name}", distance.factor / span.factor)
+    for (length, distance), (time, span) in product(LENGTH.items(), _TIMES.items())
+    for form in ("{}{}", "{}per{}", "{}{}1")
+    if (distance.name, span.name)
+    in {("m", "s"), ("cm", "s"), ("ft", "s"), ("km", "h"), ("mi", "h")}
+} | _units(
+    ("m/s", 1, "mps"),
+    ("km/h", 1 / 3.6, "kph kmph"),
+    ("mph", 0.44704, ""),
+    ("ft/s", 0.3048, "fps"),
+    ("kn", 1852 / 3600, "kt kts knot knots"),
+    ("Beaufort", math.nan, "bft"),
+)
+"""A factor of NaN is that of a unit which is recognised so that it can be refused."""
+ANGLE = _units(
+    ("deg", 1, "degs degree degrees ° dd"),
+    ("rad", 180 / math.pi, "radian radians"),
+    ("gon", 0.9, "gons gradians"),
+)
+SHARE = _units(
+    ("fraction", 1, "1 01"), ("%", 0.01, "percent pct percentage"), ("‰", 0.001, "permille permil")
+)
+POWER = _units(
+    ("kW", 1, "kilowatt kilowatts"),
+    ("W", 1e-3, "watt watts"),
+    ("MW", 1e3, "megawatt megawatts"),
+    ("per unit", math.nan, "pu % percent normalised normalized"),
+)
+COUNTS = _units(("hours", 1, "h hrs hyear hoursyear hoursperyear"), ("counts", 1, "count records"))
+MONEY = _units(("currency", 1, "usd eur gbp"), ("thousands", 1e3, "kusd keur"))
+MONEY |= _units(("millions", 1e6, "musd meur"))
+ALL = MONEY | COUNTS | POWER | SHARE | ANGLE | SPEED | LENGTH
+
+
+def choices(units: Units) -> str:
+    """The units that can be converted, for a message."""
+    names = dict.fromkeys(unit.name for unit in units.values() if math.isfinite(unit.factor))
+    return ", ".join(names) or "no unit"

@@ -1,0 +1,72 @@
+"""What is understood of a case's files, without building its models."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import accounting, understood
+from wflo_mdao.files.documents import read_document, with_overrides
+from wflo_mdao.files.sections.layout import LayoutSection
+from wflo_mdao.files.sections.plant import PlantSections
+from wflo_mdao.options import explain
+
+_DEFAULTS = {
+    "wind": ("shear", "turbulence", "directions", "north"),
+    "site": ("min_spacing",),
+}
+
+
+def plant_inputs(
+    case: str | Path, overrides: Mapping[str, Any]
+) -> tuple[str, dict[str, Any]] | None:
+    """A case's name and ``inputs``, unless it has files beyond the plant's, or a layout mode.
+
+    This loads neither OpenMDAO nor numba. It does not check the case's other sections.
+    """
+    with accounting() as inputs:
+        document = with_overrides(read_document(case), overrides)
+        layout = document.get("layout")
+        modal = isinstance(layout, dict) and layout.keys() - LayoutSection.model_fields.keys()
+        standing = document.get("existing") or document.get("neighbours")
+        if modal or standing or _names_a_file([document.get("staging"), document.get("economics")]):
+            return None
+        try:
+            plant = PlantSections.model_validate(
+                {k: v for k, v in document.items() if k in PlantSections.model_fields}
+            )
+            plant.build_plant()
+        except ValidationError as error:
+            raise InputError(f"{case}: {explain(error)}") from None
+        note_defaults(document, plant.model_dump(mode="json", exclude_none=True))
+    return str(document["name"]), inputs
+
+
+def _names_a_file(value: Any) -> bool:
+    if isinstance(value, dict):
+        return "file" in value or _names_a_file(list(value.values()))
+    return isinstance(value, list) and any(map(_names_a_file, value))
+
+
+def note_defaults(given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None:
+    """Enter the keys that bear on the yield, and that neither the case nor a file has given."""
+    taken = {
+        f"{section}.{key}": resolved[section][key]
+        for section, keys in _DEFAULTS.items()
+        for key in keys
+        if key not in (given.get(section) or {})
+    }
+    wind = resolved["wind"]
+    if "turbulence" in wind["table"] or "turbulence_by_speed" in wind or wind["turbulence"] != 0.06:
+        taken.pop("wind.turbulence", None)
+    if wind["shear"]:
+        taken.pop("wind.shear", None)
+    if "crs" not in resolved["site"]:
+        taken.pop("wind.north", None)
+    if (given.get("site") or {}).get("boundary") in (None, "hull"):
+        taken["site.boundary"] = "hull"
+    if "model" not in (given.get("wake") or {}):
+        taken["wake.model"] = "gaussian"
+    understood("defaults", **taken)
