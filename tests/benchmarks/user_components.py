@@ -1,5 +1,6 @@
-"""How much a trivial component of a user's slows a search. Each figure is the best of some runs."""
+"""How much a trivial component of a user's slows a search. Runs alternate; ratios are medians."""
 
+import statistics
 import time
 import warnings
 
@@ -13,7 +14,7 @@ CASES = {
     "sizing": ("dupont-square", SIZED | {"limits": {"ground_clearance": None}}),
     "sizing, height limits": ("dupont-square", SIZED | {"limits.tip_height": 180}),
 }
-EVALUATIONS = {"slsqp": 150, "eps": 5000, "ga": 1500}
+EVALUATIONS = {"slsqp": 150, "eps": 2000, "ga": 800}
 
 
 def unconnected(model):
@@ -48,7 +49,8 @@ if __name__ == "__main__":
         case = wflo.load_case(name, overrides)
         for driver in EVALUATIONS:
             adds = (lambda model: None, unconnected, the_same_constraint, constraint)
-            rounds = [[seconds_each(case, driver, add) for add in adds] for _ in range(5)]
-            stock, idle, limited, working = map(min, zip(*rounds, strict=True))
-            ratios = f"{idle / stock:.2f} | {working / limited:.2f}"
+            rounds = [[seconds_each(case, driver, add) for add in adds] for _ in range(11)]
+            rows = [(stock, idle / stock, used / limited) for stock, idle, limited, used in rounds]
+            stock, idle, used = map(statistics.median, zip(*rows, strict=True))
+            ratios = f"{idle:.2f} | {used:.2f}"
             print(f"| {title} | `{driver}` | {1e3 * stock:.3f} | {ratios} |", flush=True)

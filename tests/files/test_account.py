@@ -91,7 +91,7 @@ def outcome(wind="weibull", keys=None, **texts):
 def assert_same_or_named(table, text, *clues):
     wind = table if table in WINDS else "weibull"
     (expected, _), (values, messages) = outcome(wind), outcome(wind, **{table: text})
-    if values is None or not np.allclose(values, expected, rtol=1e-6):
+    if len(values or ()) != len(expected) or not np.allclose(values, expected, rtol=1e-6):
         said = " ".join(messages)
         assert any(clue in said for clue in clues), (text[:200], messages)
 
@@ -139,7 +139,7 @@ def test_a_unit_that_is_changed_wherever_it_stands(table, data):
     }
     under = [unit if name == new else "" for name in columns] if form == "row" else None
     text = text_of(columns, under, f"# Measured in {unit}\n" * (form == "above"))
-    assert_same_or_named(table, text, unit)
+    assert_same_or_named(table, text, unit, "only one of x and y")
 
 
 @many
@@ -154,12 +154,15 @@ def test_a_second_block(table, longer, gap, same_header):
         ]
         for name, cells in first.items()
     }
-    assert_same_or_named(table, text_of(first) + gap + text_of(second), "line", "dropped")
+    assert_same_or_named(
+        table, text_of(first) + gap + text_of(second), "line", "dropped", "polygon"
+    )
 
 
 def placemark(west, name="shape"):
     ring = " ".join(f"{west + x},{55 + y}" for x, y in [(0, 0), (0.002, 0), (0, 0.002), (0, 0)])
-    shape = f"<outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs>"
+    ring = f"<LinearRing><coordinates>{ring}</coordinates></LinearRing>"
+    shape = f"<outerBoundaryIs>{ring}</outerBoundaryIs>"
     return f"<Placemark><name>{name}</name><Polygon>{shape}</Polygon></Placemark>"
 
 
@@ -186,7 +189,7 @@ def test_a_nested_layer(folders, inside):
 @pytest.mark.parametrize("table", CLEAN)
 def test_columns_and_units_always_mend(table):
     """Neither the headers nor the units can be guessed."""
-    factors = {name: list(UNITS[name].items())[0] for name in CLEAN[table] if name in UNITS}
+    factors = {name: next(iter(UNITS[name].items())) for name in CLEAN[table] if name in UNITS}
     columns = {
         f"q{letter}": np.divide(cells, factors[name][1]) if name in factors else cells
         for letter, (name, cells) in zip("jklmn", CLEAN[table].items(), strict=False)

@@ -137,7 +137,7 @@ def distortion(point: Floats, crs: str) -> tuple[float, Floats]:
 
     here = np.repeat(to_degrees(point[None], crs), 3, axis=0)
     ends = pyproj.Geod(ellps="WGS84").fwd(
-        *here.T, np.array([90.0, 0.0, 0.0]), np.array([1.0, 1.0, 0.0])
+        here[:, 0], here[:, 1], np.array([90.0, 0.0, 0.0]), np.array([1.0, 1.0, 0.0])
     )
     east, north, origin = _transform(np.column_stack(ends[:2]), DEGREES, crs)
     left, scales, right = np.linalg.svd(np.column_stack([east - origin, north - origin]))

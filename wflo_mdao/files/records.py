@@ -47,7 +47,7 @@ class Records:
                 f"{self.path}: line {self.header.start}: the rows have {self.header.width} cells "
                 f"and the header has {len(self.names)}; give each column a name"
             )
-        columns = next(self.blocks(), dict.fromkeys(self.names, []))  # noqa: RUF024
+        columns = next(self.blocks(), {name: list[str]() for name in self.names})
         count = len(columns[self.names[0]])
         rows = [k for k in range(count) if k // 50 % -(-count // _SAMPLED) == 0]
         cells = {name: [column[k].strip() for k in rows] for name, column in columns.items()}

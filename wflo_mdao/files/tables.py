@@ -156,7 +156,7 @@ class Table:
         return next(iter(found), None)
 
     def numbers(self, name: str, *, gaps: bool = False, converted: bool = True) -> Floats:
-        """A column of finite numbers, in our unit. With ``gaps``, a missing one is NaN."""
+        """A column of finite numbers, in our unit. With ``gaps``, NaN and flags pass."""
         cells, unit = self.columns[self.header(name)], self.unit(name)
         mark = self._mark_of(name) if self._has_commas else "."
         if self.semicolons and self._mark is None:
@@ -164,7 +164,7 @@ class Table:
         values = np.array([number(cell, mark) for cell in cells])
         sound = np.abs(values) < _LARGEST
         if gaps and not sound.all():
-            sound |= np.array([cell is None or is_gap(str(cell)) for cell in cells]) | (values < 0)
+            sound = ~np.isnan(values) | [cell is None or is_gap(str(cell)) for cell in cells]
         self.require(sound, name, "must be a finite number")
         per_cent = [isinstance(cell, str) and cell.endswith("%") for cell in cells]
         return values * np.where(per_cent, 0.01, unit.factor if unit and converted else 1.0)

@@ -46,11 +46,10 @@ class Cells(NamedTuple):
     @property
     def count_rows(self) -> bool:
         """Whether they only number the rows."""
-        return (
-            self.numbers is not None
-            and len(self.texts) > 1
-            and (np.diff(self.numbers) == 1).all().item()
-        )
+        values = self.numbers
+        if values is None or len(values) < 2 or values[0] not in (0, 1):
+            return False
+        return bool((np.diff(values) == 1).all())
 
 
 def _sorts_rows(cells: Cells, rows: int, most: int) -> bool:

@@ -232,9 +232,7 @@ def _with_units(rows: list[tuple[str, Row]], top: int, width: int, place: object
         ruled = not "".join(row.cells).strip("-=_: ")
         lone = kind == "remark" and len(row.cells) > 1 and not row.cells[0]
         lone |= kind == "remark" and is_unit("".join(row.cells))
-        words = (
-            kind == "words" and row.line == last.line + 1 and not all(map(is_gap, row.cells[1:]))
-        )
+        words = kind == "words" and row.line == last.line + 1 and _goes_on_naming(row.cells)
         if not (kind == "units" or words or ruled or lone):
             break
         last = row
@@ -244,6 +242,12 @@ def _with_units(rows: list[tuple[str, Row]], top: int, width: int, place: object
             elif cell and not (k == 0 and cell.lower().strip("#: ") in ("unit", "units", "")):
                 names[k] += f" [{cell.strip('[]()')}]" * (not is_logger_word(cell))
     return Header(names[: extent(names)], last.line + 1, width, tuple(above))
+
+
+def _goes_on_naming(cells: list[str]) -> bool:
+    """Whether words under a header are more of it, and not a record of gaps or of a calm."""
+    dated = any(re.match(r"\d+[-/.:]\w+[-/.:]", cell) for cell in cells)
+    return not dated and not all(is_gap(c) or c.lower().startswith("calm") for c in cells[1:])
 
 
 def _under(upper: list[str], names: list[str]) -> list[str] | None:

@@ -57,7 +57,7 @@ def binned(series: Series, speed_step: float, place: object) -> dict[str, list[f
     direction[~pointing[valid]] = np.resize(bearings, np.count_nonzero(~pointing[valid]))
     sectors, offset = _sectors_of(bearings, place)
     shape = (sectors, int(_FASTEST / speed_step) + 2)
-    sector = np.floor((direction - offset) * sectors / 360 + 0.5).astype(int) % sectors
+    sector = np.floor((direction - offset) * sectors / 360 + 0.5 + 1e-9).astype(int) % sectors
     state = sector * shape[1] + ((speed + _ROUNDING) / speed_step).astype(int)
     weight = np.ones(len(speed)) if series.weight is None else series.weight[valid]
 

@@ -36,7 +36,7 @@ def wind_columns(table: Table, knows_calms: bool) -> tuple[dict[str, Floats], fl
         columns["turbulence"] = intensities(table)
     if "speed" in columns:
         _refuse_unread_weibulls(table, columns)
-    whole = knows_calms or calm.any() or table.usage.read_in.get("frequency") in ("hours", "counts")
+    whole = knows_calms or calms > 0 or table.usage.read_in.get("frequency") in ("hours", "counts")
     return columns | {"frequency": _as_probability(columns["frequency"], table, whole)}, calms
 
 

@@ -86,7 +86,8 @@ def as_states(table: Table) -> Table:
     )
     if unit and not VANE.search(corner.lower()) and "%" not in unit:
         columns[f"speed {unit}"] = columns.pop("speed")
-    left = {name: [None] * len(columns["frequency"]) for name in others if not is_calm(name)}
+    read = {*sectors, *filter(is_calm, others)}
+    left = {name: [None] * len(columns["frequency"]) for name in others if name not in read}
     return replace(
         table, columns=left | columns, lines=[0] * len(columns["frequency"]), has_header=True
     )

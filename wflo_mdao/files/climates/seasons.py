@@ -53,7 +53,7 @@ def monthly_weights(
             )
         return None
     shares, even = np.bincount(month[dated], minlength=12) / dated.sum(), _DAYS / _DAYS.sum()
-    missing = ", ".join(calendar.month_abbr[k + 1] for k in np.flatnonzero(shares == 0))
+    missing = ", ".join(calendar.month_abbr[k + 1] for k in range(12) if not shares[k])
     if wanted and missing:
         raise InputError(
             f"{place}: wind.weighting: there is no record in {missing}; give a whole year"
@@ -66,9 +66,9 @@ def monthly_weights(
             f"there is no record in {missing}"
             if missing
             else (
-                f"{calendar.month_name[np.argmax(ratios) + 1]} counts "
+                f"{calendar.month_name[int(np.argmax(ratios)) + 1]} counts "
                 f"{ratios.max() / ratios.min():.2g} times as much as "
-                f"{calendar.month_name[np.argmin(ratios) + 1]}"
+                f"{calendar.month_name[int(np.argmin(ratios)) + 1]}"
             )
         )
         mend = "Give a whole year." if missing else "Set wind.weighting to months to even them."

@@ -221,7 +221,7 @@ def _months(values: dict[str, Any], labels: dict[str, list[str]]) -> tuple[Indic
     """Each record's month from 0, and about how many days there are."""
     if "month" in values:
         month = np.where((values["month"] >= 1) & (values["month"] <= 12), values["month"] - 1, -1)
-        return month.astype(np.int64), 30 * np.count_nonzero(np.diff(month))
+        return month.astype(np.int64), 30 * int(np.count_nonzero(np.diff(month)))
     months = months_of(labels["time"])
     days = len({label.split(" ")[0].split("T")[0][:10] for label in labels["time"]})
     return (None if months is None else months[values["time"]]), days

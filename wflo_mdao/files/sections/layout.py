@@ -83,7 +83,7 @@ class LayoutSection(PointsSection):
 
 
 def _sizes(table: Table) -> dict[str, Floats]:
-    sizes = {}
+    sizes: dict[str, Floats] = {}
     for size, name, share in (
         ("hub_height", "hub_height", 1.0),
         ("rotor_radius", "rotor_radius", 1.0),
