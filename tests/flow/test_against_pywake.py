@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from farms import irregular, turbine_aep
@@ -12,6 +14,9 @@ import wflo_mdao as wflo
 
 def assert_matches(case, peer):
     np.testing.assert_allclose(turbine_aep(case), pywake_turbine_aep_mwh(case, peer), rtol=1e-5)
+
+
+sheared = partial(irregular, wind__speed_bins="whole")  # PyWake reads each bin at its middle
 
 
 @pytest.mark.parametrize("model", EQUIVALENTS)
@@ -32,7 +37,7 @@ def test_mixed_sizes_in_sheared_wind(model, seed):
     # PyWake counts a rotor as wholly waked by a wake that is narrower than it. With these radii
     # none is; test_overlap.py checks the other case by integration.
     radii = np.random.default_rng(seed).uniform(35, 48, 12)
-    case = irregular(seed, 12, 1400, rotor_radius=radii, wake__model=model, wind__directions=36)
+    case = sheared(seed, 12, 1400, rotor_radius=radii, wake__model=model, wind__directions=36)
     assert_matches(case, EQUIVALENTS[model])
 
 
@@ -54,5 +59,5 @@ def test_mixed_sizes_in_sheared_wind(model, seed):
     ],
 )
 def test_other_superpositions_and_rotor_averages(settings, peer):
-    case = irregular(1, 9, 1800, wake=settings, wind__directions=24)
+    case = sheared(1, 9, 1800, wake=settings, wind__directions=24)
     assert_matches(case, peer)

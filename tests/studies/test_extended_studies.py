@@ -153,7 +153,7 @@ def test_optimize_takes_a_problem_with_its_values_and_driver_and_resumes_it(plai
     assert (whole.driver, whole.seed, whole.evaluations) == ("pso", 4, 80)
     assert problem.get_val("lcoe").item() == pytest.approx(whole.lcoe, rel=1e-12)
     np.testing.assert_array_equal(problem.get_val("x"), whole.layout.x)
-    sheared = wflo.load_case("whole/case.yaml", {"wind.shear": 0.3})
+    sheared = wflo.load_case("whole/case.yaml", {"wind.shear": 0.3, "wind.speed_bins": "whole"})
     assert wflo.evaluate(sheared, "whole/layout.csv").lcoe == pytest.approx(whole.lcoe)
 
     used = mine(max_evals=30)

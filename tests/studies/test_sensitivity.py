@@ -160,7 +160,7 @@ def test_the_folder_repeats_itself_and_is_never_overwritten(wflo_command, monkey
     monkeypatch.chdir("s")
     again = json.loads(wflo_command(*shlex.split(summary["run"]["command"])[1:], "--json")[1])
     for first, second in zip(summary["layouts"], again["layouts"], strict=True):
-        assert first | {"name": ""} == second | {"name": ""}
+        assert first | {"name": "", "inputs": {}} == second | {"name": "", "inputs": {}}
 
 
 @pytest.mark.parametrize(

@@ -103,9 +103,10 @@ def could_be(table: Table, name: str) -> list[str]:
     for header in _left(table):
         cells = Cells.of(table.columns[header])
         named = vocabulary.rank_of(name, header) is not None
+        spelt = "_" in name and squashed(name) in squashed(header)  # among unknown words
         other = vocabulary.is_something_else(header) or _is_read_as_another(header, name, table)
         if cells.texts and not cells.count_rows and (named or not other):
-            found += [header] * _COULD_BE[name](cells, len(table))
+            found += [header] * (spelt or _COULD_BE[name](cells, len(table)))
     return found
 
 

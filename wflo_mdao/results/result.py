@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from wflo_mdao.plant.layout import Layout
+import numpy as np
+
+from wflo_mdao.case import Case
+from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +37,14 @@ class Result:
             if not isinstance(value, list | dict)
         )
         return f"Result({', '.join(figures)})"
+
+
+def layout_in(case: Case, summary: Mapping[str, Any]) -> Layout:
+    """The turbines that a summary lists."""
+    rows, types = summary["turbines"], [turbine.name for turbine in case.turbines]
+    columns = {name: np.array([row[name] for row in rows]) for name in TURBINE_VARIABLES}
+    kind = np.array([types.index(row["type"]) if "type" in row else 0 for row in rows])
+    names = tuple(row["name"] for row in rows) if "name" in rows[0] else None
+    rated = "rated_power_kw" in rows[0] and not case.rating_follows_rotor
+    rating = 1e3 * np.array([row["rated_power_kw"] for row in rows]) if rated else None
+    return Layout(**columns, kind=kind, names=names, rated_power=rating)

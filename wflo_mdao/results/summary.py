@@ -1,11 +1,9 @@
 """Scores one layout through the OpenMDAO model, and audits it."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
@@ -71,17 +69,6 @@ def _existing_figures(case: Case, problem: om.Problem) -> dict[str, Any]:
             ("existing_wake_loss_mwh", "existing_loss"),
         )
     }
-
-
-def layout_in(case: Case, summary: Mapping[str, Any]) -> Layout:
-    """The turbines that a summary lists."""
-    rows, types = summary["turbines"], [turbine.name for turbine in case.turbines]
-    columns = {name: np.array([row[name] for row in rows]) for name in TURBINE_VARIABLES}
-    kind = np.array([types.index(row["type"]) if "type" in row else 0 for row in rows])
-    names = tuple(row["name"] for row in rows) if "name" in rows[0] else None
-    rated = "rated_power_kw" in rows[0] and not case.rating_follows_rotor
-    rating = 1e3 * np.array([row["rated_power_kw"] for row in rows]) if rated else None
-    return Layout(**columns, kind=kind, names=names, rated_power=rating)
 
 
 def with_layout(case: Case, layout: Layout | str | Path | None) -> Case:

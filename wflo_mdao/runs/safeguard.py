@@ -13,8 +13,7 @@ from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.recording.reader import is_sound
 from wflo_mdao.recording.schema import FILE
 from wflo_mdao.results.alternatives import objective_of, valuation
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.summary import layout_in
+from wflo_mdao.results.result import Result, layout_in
 from wflo_mdao.runs import run_folder
 
 _ROUNDING = 1e-7

@@ -28,7 +28,7 @@ from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summ
 from wflo_mdao.report.quantities import Quantity, quantity
 from wflo_mdao.report.tables import Summary
 from wflo_mdao.results.flow_map import all_turbines, flow_map
-from wflo_mdao.results.summary import layout_in
+from wflo_mdao.results.result import layout_in
 
 Entries = list[tuple[Artist, str]]
 
