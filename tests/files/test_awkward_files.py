@@ -490,7 +490,7 @@ def test_an_export_keeps_weibull_sectors_and_names_each_size():
     system = yaml.safe_load(Path("plant.yaml").read_text())
     resource = system["site"]["energy_resource"]["wind_resource"]
     assert "shear" not in resource and resource["height"] == [80, 90, 100, 120]
-    assert resource["weibull_a"]["data"][0] == pytest.approx(
+    assert np.array(resource["weibull_a"]["data"])[0, 1, :, 2] == pytest.approx(
         9 * (np.array(resource["height"]) / 90) ** 0.2
     )
     assert len({kind["name"] for kind in system["wind_farm"]["turbine_types"].values()}) == 3

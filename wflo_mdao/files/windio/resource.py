@@ -87,6 +87,8 @@ class _Fields:
             dims = plain[: values.ndim]
         if len(set(dims)) != values.ndim or len(dims) != values.ndim:
             raise entry.refusal(f"the data have {values.ndim} dimensions; name each once in dims")
+        for axis in (k for k, dim in enumerate(dims) if dim in _REFUSED):
+            values = values if np.ptp(values, axis).any() else values.take([0], axis)
         for dim, length in zip(dims, values.shape, strict=True):
             if dim in _REFUSED and length > 1:
                 raise entry.refusal(

@@ -14,6 +14,7 @@ from wflo_mdao.plant.turbine import Curve, TurbineType
 from wflo_mdao.plant.wind import WindRose
 
 _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
+_SPEEDS = np.arange(0.5, 35, 0.5)  # m/s, at which other tools are to bin Weibull sectors
 
 
 def windio_system(case: Case) -> dict[str, Any]:
@@ -64,8 +65,8 @@ def _zones(zones: tuple[Zone, ...], crs: dict[str, str]) -> dict[str, Any]:
 
 
 def _weibull(case: Case) -> dict[str, Any]:
-    """Sectors stay sectors. Not every tool reads ``shear``, so each hub height has its own
-    scales."""
+    """Sectors stay sectors. foxes reads no ``shear``, and heights only on a grid. So shear
+    becomes the scales at each hub height, on one cell that covers the site."""
     wind, table = case.given_wind, case.document["wind"]["table"]
     order = np.argsort(np.mod(table["direction"], 360))
     columns = {name: np.array(cells)[order] for name, cells in table.items()}
@@ -76,14 +77,20 @@ def _weibull(case: Case) -> dict[str, Any]:
     heights = np.union1d(case.layout.hub_height, wind.height) if wind.shear else [wind.height]
     if len(heights) > 1:
         scales = np.outer(columns["weibull_a"], (np.divide(heights, wind.height)) ** wind.shear)
-        resource["height"] = np.asarray(heights).tolist()
-        resource["weibull_a"] = {"data": scales.tolist(), "dims": ["wind_direction", "height"]}
+        x, y = (case.site.bounds + case.site.size * np.array([[-1], [1]])).T.tolist()
+        resource |= {"x": x, "y": y, "height": np.asarray(heights).tolist()}
+        for name, values in (by_sector | {"weibull_a": scales.T}).items():
+            data = np.broadcast_to(values, (2, 2, *scales.T.shape)).tolist()
+            resource[name] = {"data": data, "dims": ["x", "y", "height", "wind_direction"]}
     else:
         resource["reference_height"] = float(wind.height)
+    # Given a plain list of speeds, or none, foxes 1.9.8 holds the wind at 8 m/s.
+    speeds = np.union1d(_SPEEDS, wind.speeds[0])
+    resource["wind_speed"] = {"data": speeds.tolist(), "dims": ["wind_speed"]}
     intensity: dict[str, Any] = {"data": float(wind.turbulence.flat[0]), "dims": []}
     if np.ptp(wind.turbulence, axis=1).any():
-        resource["wind_speed"] = wind.speeds[0].tolist()
-        intensity = {"data": wind.turbulence.tolist(), "dims": ["wind_direction", "wind_speed"]}
+        rows = [np.interp(speeds, wind.speeds[0], row).tolist() for row in wind.turbulence]
+        intensity = {"data": rows, "dims": ["wind_direction", "wind_speed"]}
     elif np.ptp(wind.turbulence):
         intensity = {"data": wind.turbulence[:, 0].tolist(), "dims": ["wind_direction"]}
     return resource | {"turbulence_intensity": intensity}
