@@ -22,4 +22,4 @@ wake: {model: park3d}
 objective: profit
 design: [position, hub_height, rotor_radius]
 limits: {ground_clearance: 19}
-economics: {model: onshore, capacity_factor: 0.4}
+economics: {model: onshore, basis: paper, currency: USD, capacity_factor: 0.4}

@@ -20,6 +20,8 @@ wake: {model: larsen}
 objective: lcoe
 economics:
   model: offshore
+  basis: paper
+  currency: GBP
   lifetime: 25
   discount_rate: 0.084
   availability: 0.93

@@ -6,6 +6,8 @@ import pytest
 
 import wflo_mdao as wflo
 from wflo_mdao.components.stages import TurbineCount
+from wflo_mdao.files.case_file import build_case
+from wflo_mdao.files.documents import read_document, with_overrides
 
 COARSE_ROSE = {
     "direction": [10, 100, 190, 265, 300],
@@ -86,3 +88,43 @@ def needs_optimizer(name):
     except wflo.InputError:
         return pytest.mark.skip(reason=f"pyOptSparse with {name} is not installed")
     return pytest.mark.skipif(False, reason="")
+
+
+def generic(kw, diameter, height, **keys):
+    return {
+        "generic": {"rated_power_kw": kw},
+        "rotor_diameter": diameter,
+        "hub_height": height,
+    } | keys
+
+
+def grid_plant(kw, diameter, height, count, spacings=(7, 7), **overrides):
+    """A plant on NREL's costs, on a grid of some diameters with about as many metres each way."""
+    columns = round(np.sqrt(count * spacings[1] / spacings[0]))
+    row, column = divmod(np.arange(count), columns)
+    table = {
+        "x": (column * spacings[0] * diameter).tolist(),
+        "y": (row * spacings[1] * diameter).tolist(),
+    }
+    settings = {
+        "turbine": generic(kw, diameter, height),
+        "layout.table": table,
+        "design": ["position"],
+    }
+    settings |= {"site.boundary": OPEN_SITE, "site.exclusions": [], "site.substations": []}
+    settings |= {"sizing": None, "limits": None, "wind.directions": "given"}
+    document = with_overrides(read_document("onshore-sizing"), settings | overrides)
+    return build_case({key: value for key, value in document.items() if value is not None})
+
+
+def sea_plant(kw, diameter, height, count, depth=34, port_km=116, landfall_km=50):
+    """By default on the site of the fixed-bottom plant in NREL's review."""
+    centre = 3.5 * diameter * (np.sqrt(count) - 1)
+    economics = {
+        "model": "offshore",
+        "basis": "nrel",
+        "depth": depth,
+        "port": [centre - 1e3 * port_km, centre],
+    }
+    economics["transmission"] = {"landfall": [centre - 1e3 * landfall_km, centre]}
+    return grid_plant(kw, diameter, height, count, economics=economics)

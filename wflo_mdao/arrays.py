@@ -1,5 +1,8 @@
 """Array types shared by every layer."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
@@ -24,3 +27,13 @@ def dense(values: ArrayLike) -> Floats:
 
 NO_STATES = np.empty((0, 0, 0))
 """Stands for a (direction, turbine, speed) array that a kernel is neither to read nor to fill."""
+
+
+def slopes_of(function: Callable[..., Any], *arrays: ArrayLike) -> Floats:
+    """An analytic, elementwise function's derivative by each argument, stacked on a first axis.
+
+    They are exact: a complex step involves no difference.
+    """
+    given = np.array(np.broadcast_arrays(*arrays), dtype=complex)
+    steps = 1e-30j * np.eye(len(given)).reshape(len(given), len(given), *[1] * (given.ndim - 1))
+    return np.array([np.imag(function(*given + step)) * 1e30 for step in steps])

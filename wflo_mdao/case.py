@@ -8,16 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.economics import Economics
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.design import Limits, Placement, Sizing
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.staging import Staging
 from wflo_mdao.plant.standing import Standing, cleared
-from wflo_mdao.plant.turbine import TurbineType, rated_power_per_square_radius
+from wflo_mdao.plant.turbine import (
+    TurbineType,
+    as_sized,
+    rated_power_per_square_radius,
+    rated_powers,
+)
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.siting.rules import SitingRules
 
@@ -55,6 +61,7 @@ class Case:
     limits: Limits
     fatigue: Fatigue | None
     economics: Economics | None
+    losses: Losses = field(default_factory=Losses)
     standing: Standing | None = field(default=None, repr=False)
     staging: Staging = field(default_factory=Staging, repr=False)
     curve_speeds: Floats | None = field(default=None, repr=False)
@@ -78,6 +85,8 @@ class Case:
         """The smallest that each rotor can be."""
         if bounds := self.sizing.bounds.get("rotor_radius"):
             return np.full(len(self.layout), bounds[0])
+        if self.chooses_types:
+            return np.full(len(self.layout), min(t.rotor_radius for t in self.turbines))
         return self.layout.rotor_radius
 
     @property
@@ -88,20 +97,34 @@ class Case:
     @property
     def rating_follows_rotor(self) -> bool:
         """Whether rated power is in proportion to swept area, and not a variable of its own."""
-        return self.layout.rated_power is None and self.curve_speeds is None
+        given = self.layout.rated_power is not None or self.curve_speeds is not None
+        return not (given or self.chooses_types or self._generic_turbines.any())
+
+    @property
+    def chooses_types(self) -> bool:
+        """Whether each turbine's type is a variable."""
+        return "type" in self.sizing.bounds
+
+    @property
+    def has_generic_curves(self) -> bool:
+        """Whether every turbine's curves follow from its rated power and its rotor."""
+        other = self.chooses_types or self.curve_speeds is not None
+        return not other and bool(self._generic_turbines.all())
+
+    @property
+    def _generic_turbines(self) -> Flags:
+        return np.array([bool(turbine.generic) for turbine in self.turbines])[self.layout.kind]
 
     @property
     def rated_power(self) -> Floats:
         """Each turbine's, W."""
-        if self.layout.rated_power is not None:
-            return self.layout.rated_power
-        return self.rated_power_per_square_radius * self.layout.rotor_radius**2
+        return rated_powers(self.turbines, self.layout)
 
     @property
     def capacity(self) -> float:
         """The layout's rated power, W."""
-        if self.layout.rated_power is not None:
-            return float(self.layout.rated_power.sum())
+        if not self.rating_follows_rotor:
+            return float(self.rated_power.sum())
         return float(self.rated_power_per_square_radius @ self.layout.rotor_radius**2)
 
     def siting_rules(self, plots: tuple[Sequence[Site], Indices] | None = None) -> SitingRules:
@@ -124,10 +147,18 @@ class Case:
 
     def as_it_stands(self) -> "Case":
         """The case without the parameterisations, whose model takes its layout exactly."""
-        return replace(self, placement=None, sizing=replace(self.sizing, groups=None))
+        bounds = {size: ends for size, ends in self.sizing.bounds.items() if size != "type"}
+        return replace(self, placement=None, sizing=Sizing(bounds))
+
+    def with_sized_types(self) -> "Case":
+        """The case with a type for each size of a generic turbine, for use outside the model."""
+        turbines, layout = as_sized(self.turbines, self.layout)
+        return replace(self, turbines=turbines, layout=layout)
 
     def with_curve_inputs(self, speeds: ArrayLike) -> "Case":
         """The same case, in whose model the curves at these speeds are inputs."""
+        if self.chooses_types:
+            raise InputError("curve_speeds: the curves cannot be inputs while design has type")
         try:
             knots = np.array(speeds, dtype=float)
         except (TypeError, ValueError):

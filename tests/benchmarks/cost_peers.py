@@ -1,11 +1,36 @@
-"""The balance of system by NREL's own models. It needs ``pip install wisdem``."""
+"""Our costs beside NREL's own models. It needs ``pip install wisdem turbine-csm``."""
 
 import contextlib
 import io
+import itertools
+import sys
+import warnings
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import openmdao.api as om
+
+import wflo_mdao as wflo
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from farms import grid_plant, sea_plant
+
+LAND = [(3300, 148, 100), (2000, 80, 70), (4500, 148, 100), (6000, 170, 115), (7000, 190, 140)]
+LAND += [
+    (2300, 126, 85),
+    (5500, 158, 125),
+    (8000, 180, 130),
+]  # these had no part in the calibration
+SEA = [
+    ("12MW_generic", (12_000, 215, 132, 50, 34)),
+    ("SWT_6MW_154m_110m", (6000, 154, 110, 100, 34)),
+    ("22MW_generic", (22_000, 284, 170, 27, 20)),
+    ("15MW_generic", (15_000, 240, 150, 80, 50)),
+    ("SWT_6MW_154m_110m", (6000, 154, 110, 60, 25)),  # from here on, no part in the calibration
+    ("15MW_generic", (15_000, 240, 150, 67, 25)),
+    ("22MW_generic", (22_000, 284, 170, 50, 40)),
+]
 
 
 def landbosse(kw, diameter, height, count):
@@ -77,3 +102,65 @@ def orbit(turbine, count, depth, port_km, landfall_km):
     project = ProjectManager(config)
     project.run()
     return project.capex_breakdown
+
+
+def turbine_costs():
+    """The largest relative difference from turbine-csm."""
+    from csm.models.nlr2015 import Land2015NLR
+    from csm.models.nlr2020 import Land2020NLR
+    from csm.models.nlr2024_osw_fb import OffshoreFB2024NLR
+
+    usual = {"max_tip_speed": 90, "efficiency_max": 0.9, "num_bearings": 2, "num_blades": 3}
+    usual |= {"turbine_class": 1, "blade_has_carbon": False}
+    errors = []
+    for kw, diameter, height in itertools.product(
+        (1500, 3300, 7000), (70, 90, 95, 148, 190), (100, 160)
+    ):
+        model = Land2020NLR if diameter > 93 else Land2015NLR
+        theirs = model(rated_power_kw=kw, rotor_diameter=diameter, tower_length=height, **usual)
+        errors.append((grid_plant(kw, diameter, height, 1), theirs))
+    for kw, diameter, height in itertools.product((8000, 15_000, 22_000), (180, 284), (150, 190)):
+        theirs = OffshoreFB2024NLR(rated_power_kw=kw, rotor_diameter=diameter, hub_height=height)
+        errors.append((sea_plant(kw, diameter, height, 1), theirs))
+    for _, theirs in errors:
+        theirs.run()
+    ratios = [
+        wflo.evaluate(case).turbines[0]["turbine_cost"] / t.turbine_cost for case, t in errors
+    ]
+    return len(ratios), np.abs(np.subtract(ratios, 1)).max()
+
+
+def per_kw(case, left_out):
+    costs = wflo.evaluate(case).costs
+    return sum(cost for item, cost in costs.items() if item not in left_out) / case.capacity * 1e3
+
+
+def print_changes(peer, rows):
+    print(f"| Plant | {peer}, $/kW | Ours | Its change | Ours |\n|---|--:|--:|--:|--:|")
+    for name, theirs, ours in rows:
+        changes = f"{theirs / rows[0][1] - 1:+.1%} | {ours / rows[0][2] - 1:+.1%}"
+        print(f"| {name} | {theirs:,.0f} | {ours:,.0f} | {changes} |")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print("Turbine costs at {} sizes differ by at most {:.1e}.".format(*turbine_costs()))
+    rows = []
+    for kw, diameter, height in LAND:
+        count = round(200e3 / kw)
+        theirs = sum(landbosse(kw, diameter, height, count).values()) / (kw * count)
+        ours = per_kw(grid_plant(kw, diameter, height, count, (4, 10)), ("turbines", "soft"))
+        rows.append(
+            (f"{count} × {kw / 1e3:g} MW, {diameter} m rotor, {height} m hub", theirs, ours)
+        )
+    print_changes("LandBOSSE", rows)
+    rows, soft = [], ("turbine_supply", "management", "contingency", "development", "lease")
+    for turbine, plant in SEA:
+        kw, *_, count, depth = plant
+        costs = orbit(turbine, count, depth, 116, 50)
+        theirs = sum(
+            cost for item, cost in costs.items() if item not in ("Turbine", "Soft", "Project")
+        )
+        name = f"{count} × {kw / 1e3:g} MW in {depth} m"
+        rows.append((name, theirs / (kw * count), per_kw(sea_plant(*plant), soft)))
+    print_changes("ORBIT", rows)

@@ -65,6 +65,7 @@ def space_of(lower, upper, start, binary=False, farm=None):
     lower, upper, start = np.array([lower, upper, start], dtype=float)
     binary = np.broadcast_to(binary, start.shape)
     return Space(
+        choices=np.zeros(len(start), dtype=bool),
         lower=lower,
         upper=upper,
         start=start,

@@ -6,8 +6,9 @@ from typing import Any
 import typer
 
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
-from wflo_mdao.report.quantities import FIGURES, MONEY
+from wflo_mdao.report.quantities import FIGURES, MONEY, in_currency
 from wflo_mdao.report.tables import before_and_after
+from wflo_mdao.report.turbines import turbine_lines
 
 NO_FEASIBLE_DESIGN = 3
 _SHOWN_VIOLATIONS = 5
@@ -27,9 +28,12 @@ _SHOWN_POINTS, _STAGES_ABREAST = 12, 5
 
 def print_figures(summary: Mapping[str, Any]) -> None:
     """A layout's figures, beside the start's if there was one, and what it violates."""
-    _, header, rows = before_and_after(summary)
+    with in_currency(summary.get("currency")):
+        _, header, rows = before_and_after(summary)
     rows = [[_short(label), *cells] for label, *cells in rows]
     print_table(f"{summary['case']}: {len(summary['turbines'])} turbines", header, rows)
+    for line in turbine_lines(summary):
+        output.print(line, soft_wrap=True)
     _print_stages(summary.get("stages", []))
     if summary.get("front"):
         _print_front(summary)

@@ -3,7 +3,7 @@
 Each is built from its own options, or as ``Wakes(case)``, which takes them from a case.
 """
 
-from wflo_mdao.components.curves import SpecificPower
+from wflo_mdao.components.curves import GenericCurves, SpecificPower
 from wflo_mdao.components.extent import LandArea, TreeLength
 from wflo_mdao.components.fatigue import EffectiveTurbulence
 from wflo_mdao.components.finance import CashFlow, NetEnergy, Revenue
@@ -11,6 +11,7 @@ from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
 from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Capacity, Clearance, RatedPower
+from wflo_mdao.components.turbine_cost import TurbineCost
 from wflo_mdao.components.wakes import Wakes
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "CashFlow",
     "Clearance",
     "EffectiveTurbulence",
+    "GenericCurves",
     "Inflow",
     "LandArea",
     "NetEnergy",
@@ -30,6 +32,7 @@ __all__ = [
     "Spacing",
     "SpecificPower",
     "TreeLength",
+    "TurbineCost",
     "WakeFreePower",
     "Wakes",
 ]

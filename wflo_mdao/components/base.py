@@ -10,6 +10,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.siting.rules import SitingRules
@@ -18,6 +19,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "count": {"types": int, "desc": "Number of turbines"},
     "curve_rows": {"default": None, "desc": "How many types have such inputs; by default all"},
     "curve_speeds": {"default": None, "desc": "The speeds at which the curves are inputs, m/s"},
+    "losses": {"default": Losses(), "types": Losses, "desc": "The shares that are lost"},
+    "typed": {"default": False, "types": bool, "desc": "Whether each turbine's type is an input"},
     "layout": {"types": Layout, "desc": "The turbines: their types, and the inputs' first values"},
     "model": {"types": WakeModel, "desc": "The wake model"},
     "rules": {"types": SitingRules, "desc": "The borders and the least spacing"},
@@ -29,12 +32,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
     "count": lambda case: len(case.layout),
     "curve_speeds": lambda case: case.curve_speeds,
-    "layout": lambda case: case.layout,
+    "layout": lambda case: case.with_sized_types().layout,
+    "losses": lambda case: case.losses,
     "model": lambda case: case.wake,
     "rules": Case.siting_rules,
     "site": lambda case: case.site,
     "terms": lambda case: case.economics,
-    "turbines": lambda case: case.turbines,
+    "turbines": lambda case: case.with_sized_types().turbines,
     "wind": lambda case: case.wind,
     "wohler_exponent": lambda case: case.fatigue.wohler_exponent if case.fatigue else 10.0,
 }

@@ -9,6 +9,7 @@ import openmdao.api as om
 from wflo_mdao.arrays import NO_STATES, Floats, Indices
 from wflo_mdao.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions
+from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.electrical.losses import UNBUILT, CableFlows
 from wflo_mdao.electrical.network import Network, NoRouteError, Router
 from wflo_mdao.plant.turbine import Curve
@@ -27,7 +28,9 @@ class CableNetwork(OffshoreComponent):
         super().setup()
         self.router = Router(self.options["site"], self.terms.cables, self.terms.laying_per_m)
         self.network: Network | None = None
-        self._landfall = self.terms.transmission.landfall
+        self._landfall = (
+            self.terms.transmission.landfall if isinstance(self.terms, Offshore) else None
+        )
         self.takes("x", "y", "rated_power", "built")
         self.gives("route_length", "cable_parent", "cable_type", shape=self.count)
         self.gives("cable_length", "export_length", "substation_count")
@@ -80,7 +83,7 @@ class ArrayCables(OffshoreComponent):
     def setup(self) -> None:
         super().setup()
         wind, cabling = self.options["wind"], self.terms.cables
-        curves = CurveInput(self, SPECIFIC_POWER)
+        self._input = curves = CurveInput(self, SPECIFIC_POWER)
         self._flows = CableFlows(wind, curves.turbines, self.options["layout"].kind)
         self._given = curves.in_table(
             self._flows.table, partial(Curve.over_bins, width=wind.bin_width)
@@ -125,6 +128,8 @@ class ArrayCables(OffshoreComponent):
 
     def _cables(self, inputs: Any) -> tuple[Indices, Floats, Floats, Floats]:
         """Each cable's parent, its length without the spare, and a metre's price and loss."""
+        if self._input.update(inputs):
+            self._flows.kind[:] = self._input.kind
         if self._given:
             self._given.fill(inputs[SPECIFIC_POWER])
         parent = inputs["cable_parent"].round().astype(np.int64)

@@ -10,6 +10,7 @@ from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.economics.cash_flow import Schedule, discount_factors
 from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.economics.onshore import Onshore
 
 _CALENDAR_HOURS = 8766.0  # Pillai et al. (2017), eq. 2
 _EXTRAS = {
@@ -22,15 +23,18 @@ class NetEnergy(Component):
     """The energy that is sold. Offshore that is Pillai et al. (2017), eq. 2."""
 
     def initialize(self) -> None:
-        declare(self.options, "terms")
+        declare(self.options, "terms", "losses")
 
     def setup(self) -> None:
-        terms = self.options["terms"]
+        terms, kept = self.options["terms"], self.options["losses"].kept
         if isinstance(terms, Offshore):
-            hours = _CALENDAR_HOURS * terms.availability
+            hours = _CALENDAR_HOURS if terms.basis == "paper" else HOURS_PER_YEAR
+            hours *= terms.availability * kept
             self._factors = {"aep": hours / HOURS_PER_YEAR, "cable_loss": -hours * 1e-6}
         else:
-            self._factors = {"aep": terms.capacity_factor}
+            self._factors = {
+                "aep": kept * (terms.capacity_factor if isinstance(terms, Onshore) else 1.0)
+            }
         self.add_output("net_aep", **describe("net_aep"))
         for name, factor in self._factors.items():
             self.add_input(name, **describe(name))
@@ -59,7 +63,7 @@ class ExtraCost(Component):
 
 
 class Revenue(Component):
-    """What a year's energy sells for, at the lifetime's mean price."""
+    """What a year's energy sells for, at the lifetime's mean price before escalation."""
 
     def initialize(self) -> None:
         declare(self.options, "terms")
@@ -125,9 +129,12 @@ class CashFlow(Component):
         rate, price = inputs["discount_rate"][0], inputs["price_per_mwh"]
         paid, sold = self._paid @ values, self._sold @ values
         discount = discount_factors(rate, schedule.year)
-        entry = np.minimum(schedule.price_entry, len(price) - 1)
-        partials["profit", "price_per_mwh"] = np.bincount(entry, sold, len(price))
-        partials["npv", "price_per_mwh"] = np.bincount(entry, discount * sold, len(price))
+        entry, indexed = (
+            np.minimum(schedule.price_entry, len(price) - 1),
+            schedule.price_index * sold,
+        )
+        partials["profit", "price_per_mwh"] = np.bincount(entry, indexed, len(price))
+        partials["npv", "price_per_mwh"] = np.bincount(entry, discount * indexed, len(price))
         by_rate = -schedule.year * discount / (1 + rate)
         partials["npv", "discount_rate"] = by_rate @ (schedule.prices(price) * sold - paid)
         partials["lcoe", "discount_rate"] = by_rate @ (paid - cost * per_energy * sold) * per_energy

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import slopes_of
 from wflo_mdao.components.offshore_base import OffshoreComponent, built_positions, is_built
-from wflo_mdao.economics.offshore.supply import foundation_cost, turbine_cost
+from wflo_mdao.components.types import NOMINAL
 from wflo_mdao.economics.offshore.terms import Vessels
 from wflo_mdao.economics.offshore.voyages import sailed
 from wflo_mdao.electrical.region import headings
@@ -15,46 +15,30 @@ from wflo_mdao.electrical.region import headings
 JOBS = tuple(field.name for field in fields(Vessels))
 """The entries of ``vessel_cost``."""
 SUPPLIES = ("turbine_supply", "foundation_supply", "cable_supply")
+_OF_A_FOUNDATION = (*NOMINAL, "water_depth")
 
 
 class Supply(OffshoreComponent):
     """The price of the turbines and foundations that stand."""
 
-    uses = ("terms", "turbines", "layout")
-
     def setup(self) -> None:
         super().setup()
-        types = [(t.rated_power, t.hub_height, t.rotor_radius) for t in self.options["turbines"]]
-        self._rating, self._height, self._radius = np.array(types)[self.options["layout"].kind].T
-        self.takes("hub_height", "rotor_radius", "water_depth", "built")
+        self.takes(*_OF_A_FOUNDATION, "turbine_cost", "built")
         self.gives("turbine_supply", "foundation_supply")
-        self.declare_partials("*", ["hub_height", "rotor_radius"])
-        self.declare_partials("foundation_supply", "water_depth")
+        self._varied = _OF_A_FOUNDATION[self.terms.basis != "nrel" :]
+        self.declare_partials("turbine_supply", "turbine_cost", val=1.0)
+        self.declare_partials("foundation_supply", list(self._varied))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        built = is_built(inputs)
-        outputs["turbine_supply"] = built @ self._turbines(inputs)[0]
-        outputs["foundation_supply"] = built @ self._foundations(inputs)[0]
+        costs = self.terms.foundation_cost(*(inputs[name] for name in _OF_A_FOUNDATION))
+        outputs["turbine_supply"] = inputs["turbine_cost"].sum()
+        outputs["foundation_supply"] = is_built(inputs) @ costs
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        built = is_built(inputs)
-        per_height, per_radius = built / inputs["hub_height"], built / inputs["rotor_radius"]
-        _, by_height, by_radius = self._turbines(inputs)
-        partials["turbine_supply", "hub_height"] = by_height * per_height
-        partials["turbine_supply", "rotor_radius"] = by_radius * per_radius
-        cost, by_depth = self._foundations(inputs)
-        by_moment = self.terms.foundations.size_exponent * cost
-        partials["foundation_supply", "hub_height"] = by_moment * per_height
-        partials["foundation_supply", "rotor_radius"] = 2 * by_moment * per_radius
-        partials["foundation_supply", "water_depth"] = built * by_depth
-
-    def _turbines(self, inputs: Any) -> tuple[Floats, Floats, Floats]:
-        height, radius = inputs["hub_height"] / self._height, inputs["rotor_radius"] / self._radius
-        return turbine_cost(self.terms.turbines, self._rating, height, radius)
-
-    def _foundations(self, inputs: Any) -> tuple[Floats, Floats]:
-        sizes = inputs["hub_height"], inputs["rotor_radius"]
-        return foundation_cost(self.terms.foundations, inputs["water_depth"], *sizes)
+        slopes = slopes_of(self.terms.foundation_cost, *(inputs[n] for n in _OF_A_FOUNDATION))
+        for name in self._varied:
+            slope = slopes[_OF_A_FOUNDATION.index(name)]
+            partials["foundation_supply", name] = is_built(inputs) * slope
 
 
 class VesselJobs(OffshoreComponent):
@@ -104,50 +88,66 @@ class VesselJobs(OffshoreComponent):
             partials["port_distance", name] = away[:, axis]
 
 
+class TransmissionCost(OffshoreComponent):
+    """Substations, export cables and onshore works; nothing without a landfall."""
+
+    _inputs_used = ("substation_count", "capacity", "export_length")
+
+    def setup(self) -> None:
+        super().setup()
+        self.takes(*self._inputs_used, shape=1)
+        self.gives("transmission_cost")
+        if self.terms.transmission.landfall:
+            self.declare_partials("transmission_cost", "*")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["transmission_cost"] = self._cost(*(inputs[n][0] for n in self._inputs_used))
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        slopes = slopes_of(self._cost, *(inputs[name] for name in self._inputs_used))
+        for name, slope in zip(self._inputs_used, slopes, strict=True):
+            if self.terms.transmission.landfall:
+                partials["transmission_cost", name] = slope
+
+    def _cost(self, stations: Any, capacity: Any, length: Any) -> Any:
+        link = self.terms.transmission
+        each = capacity / (stations + (stations.real == 0))
+        export = length * (link.export_per_m + link.export_per_m_mw * each / 1e6)
+        cost = link.per_substation * stations + link.per_kw * capacity / 1e3 + export
+        return cost * bool(link.landfall)
+
+
 class ProjectCosts(OffshoreComponent):
     """Capital with management and contingency, a year's O&M, and decommissioning."""
 
     def setup(self) -> None:
         super().setup()
-        terms, link = self.terms, self.terms.transmission
-        self._markup = markup = (1 + terms.management_share) * (1 + terms.contingency_share)
-        self._removal = np.char.endswith(JOBS, "_removal").astype(float)
-        self._installation = 1 - self._removal
-        rates = link.per_substation, link.per_kw * 1e-3, link.export_per_m
-        self._link = {
-            name: rate if link.landfall else 0.0
-            for name, rate in zip(
-                ("substation_count", "capacity", "export_length"), rates, strict=True
-            )
-        }
-        self.takes(*SUPPLIES, *self._link, "port_distance", shape=1)
+        terms, removal = self.terms, np.char.endswith(JOBS, "_removal").astype(float)
+        markup = (1 + terms.management_share) * (1 + terms.contingency_share)
+        per_kw = markup * terms.logistics_per_kw + terms.development_per_kw + terms.lease_per_kw
+        self._removal, self._fixed = removal, markup * terms.logistics
+        self._capital = {name: np.array([markup]) for name in (*SUPPLIES, "transmission_cost")}
+        self._capital["vessel_cost"] = markup * (1 - removal)
+        self._capital |= {"capacity": np.array([per_kw / 1e3])} if per_kw else {}
+        self.takes(*SUPPLIES, "transmission_cost", "capacity", "port_distance", shape=1)
         self.takes("vessel_cost", shape=len(JOBS))
-        self.gives("transmission_cost", "base_capital_cost", "base_om_cost", "decommissioning_cost")
-        self.declare_partials("base_capital_cost", list(SUPPLIES), val=markup)
-        self.declare_partials(
-            "base_capital_cost", "vessel_cost", val=markup * self._installation[None]
-        )
-        self.declare_partials("decommissioning_cost", "vessel_cost", val=self._removal[None])
-        self.declare_partials("base_om_cost", "port_distance")
-        for name, rate in self._link.items():
-            shares = {"transmission_cost": 1.0, "base_capital_cost": markup}
-            for output, share in (shares | {"base_om_cost": link.om_share}).items():
-                if share * rate or (output, name) == ("base_om_cost", "capacity"):
-                    self.declare_partials(output, name, val=share * rate or None)
+        self.gives("base_capital_cost", "base_om_cost", "decommissioning_cost")
+        for name, rates in self._capital.items():
+            self.declare_partials("base_capital_cost", name, val=rates[None])
+        self.declare_partials("decommissioning_cost", "vessel_cost", val=removal[None])
+        self.declare_partials("base_om_cost", ["port_distance", "capacity"])
+        if share := terms.transmission.om_share:
+            self.declare_partials("base_om_cost", "transmission_cost", val=share)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        link = sum(rate * inputs[name][0] for name, rate in self._link.items())
-        supply = sum(inputs[name][0] for name in SUPPLIES)
-        installation = self._installation @ inputs["vessel_cost"]
-        upkeep = self._upkeep(inputs) * inputs["capacity"][0]
-        outputs["transmission_cost"] = link
-        outputs["base_capital_cost"] = self._markup * (supply + installation + link)
-        outputs["base_om_cost"] = upkeep + self.terms.transmission.om_share * link
+        of_link = self.terms.transmission.om_share * inputs["transmission_cost"][0]
+        capital = sum(rates @ inputs[name] for name, rates in self._capital.items())
+        outputs["base_capital_cost"] = self._fixed + capital
+        outputs["base_om_cost"] = self._upkeep(inputs) * inputs["capacity"][0] + of_link
         outputs["decommissioning_cost"] = self._removal @ inputs["vessel_cost"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        of_link = self.terms.transmission.om_share * self._link["capacity"]
-        partials["base_om_cost", "capacity"] = self._upkeep(inputs) + of_link
+        partials["base_om_cost", "capacity"] = self._upkeep(inputs)
         by_distance = self.terms.om_per_kw_km_year * 1e-6 * inputs["capacity"]
         partials["base_om_cost", "port_distance"] = by_distance
 

@@ -28,7 +28,7 @@ class _OnPowerCurves(Component):
 
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
-        curves = CurveInput(self, SPECIFIC_POWER)
+        self._input = curves = CurveInput(self, SPECIFIC_POWER)
         self._curves = PowerCurves(wind, curves.turbines, layout.kind)
         self._given = curves.in_table(self._curves.table, partial(power_on, wind))
         self._each = np.arange(len(layout))
@@ -40,6 +40,8 @@ class _OnPowerCurves(Component):
             self.declare_partials(output, SPECIFIC_POWER, rows=rows, cols=cols)
 
     def _current(self, inputs: Any) -> PowerCurves:
+        if self._input.update(inputs):
+            self._curves.set_types(self._input.kind)
         if self._given:
             self._given.fill(inputs[SPECIFIC_POWER])
         return self._curves

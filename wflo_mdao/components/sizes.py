@@ -10,17 +10,16 @@ from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
 
 class SharedSize(Component):
-    """Gives each turbine its group's hub height or rotor radius."""
+    """Gives each turbine its group's size or type."""
 
     def initialize(self) -> None:
-        self.options.declare("size", values=("hub_height", "rotor_radius"))
+        self.options.declare("size", values=("hub_height", "rotor_radius", "rated_power", "type"))
         self.options.declare("groups", types=np.ndarray, desc="Each turbine's group, from 0")
 
     def setup(self) -> None:
         size, groups = self.options["size"], self.options["groups"]
-        self.add_input(
-            f"group_{size}", shape=int(groups.max()) + 1, units="m", desc="Each group's size"
-        )
+        units, shape = describe(size)["units"], int(groups.max()) + 1
+        self.add_input(f"group_{size}", shape=shape, units=units, desc="Each group's size")
         self.add_output(size, shape=len(groups), **describe(size))
         self.declare_partials(
             size, f"group_{size}", rows=np.arange(len(groups)), cols=groups, val=1.0

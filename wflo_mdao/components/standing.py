@@ -23,10 +23,16 @@ class _BesideStanding(Component):
 class Joined(_BesideStanding):
     """``all_x`` and so on: the layout's turbines, and then those that stand."""
 
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("kinds", None, recordable=False, desc="Theirs, if types are inputs")
+
     def setup(self) -> None:
         each, layout = np.arange(self.options["count"]), self.options["standing"].layout
         self._fixed = dict(zip(JOINED, [*layout.geometry, np.ones(len(layout))], strict=True))
-        for name in JOINED:
+        if self.options["kinds"] is not None:
+            self._fixed["type"] = self.options["kinds"]
+        for name in self._fixed:
             self.add_input(name, np.ones(len(each)), **describe(name))
             self.add_output(f"all_{name}", shape=len(each) + len(layout), **describe(name))
             self.declare_partials(f"all_{name}", name, rows=each, cols=each, val=1.0)

@@ -10,7 +10,7 @@ from wflo_mdao.arrays import NO_STATES
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.curves import CURVE_OPTIONS, THRUST, CurveInput
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.flow.solver.selection import mover_for, solver_for
+from wflo_mdao.flow.solver.selection import Mover, mover_for, solver_for
 from wflo_mdao.flow.solver.wake_solver import Flow
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.turbine import Curve
@@ -31,7 +31,7 @@ class Wakes(Component):
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
         self._with_turbulence = self.options["turbulence"]
-        curves = CurveInput(self, THRUST)
+        self._input = curves = CurveInput(self, THRUST)
         self._solver = solver_for(
             self.options["model"],
             wind,
@@ -44,7 +44,8 @@ class Wakes(Component):
         )
         self._flow: Flow | None = None
         self._origin = layout.geometry[:2].mean(axis=1)
-        self._mover = mover_for(self._solver, self._origin)
+        self._mover: Mover | None = None
+        self._is_stale = True
         for name, values in zip(TURBINE_VARIABLES, layout.geometry, strict=True):
             self.add_input(name, values, **describe(name))
         self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
@@ -67,7 +68,9 @@ class Wakes(Component):
         """Like ``compute``, to 1e-8, and quicker if few turbines differ from the last call."""
         farm = np.array([inputs[name] for name in _FARM])
         sound = np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0
-        if not self._take_curves(inputs) and self._mover and sound:
+        if not self._take_curves(inputs) and self._is_stale:
+            self._mover, self._is_stale = mover_for(self._solver, self._origin), False
+        if self._mover and sound:
             self._flow = None  # its speeds are in the output, which is about to change
             turbulence = outputs["turbulence"] if self._with_turbulence else np.empty((0, 0, 0))
             self._mover(farm, inputs["ambient_turbulence"], outputs["rotor_speed"], turbulence)
@@ -88,10 +91,12 @@ class Wakes(Component):
 
     def _take_curves(self, inputs: Any) -> bool:
         """Return whether the thrust curves have changed. No earlier solution then holds."""
-        if self._thrust is None or not self._thrust.fill(inputs[THRUST]):
+        if self._input.update(inputs):
+            self._solver.setup.kind[:] = self._input.kind
+        elif self._thrust is None or not self._thrust.fill(inputs[THRUST]):
             return False
-        self._flow, self._mover = None, mover_for(self._solver, self._origin)
-        if not np.isfinite(inputs[THRUST]).all():
+        self._flow, self._mover, self._is_stale = None, None, True
+        if self._thrust and not np.isfinite(inputs[THRUST]).all():
             raise om.AnalysisError("thrust_curve needs finite values")
         return True
 

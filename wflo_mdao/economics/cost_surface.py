@@ -39,11 +39,6 @@ class CostSurface:
         constant, r, h, rr, rh, hh = self.coefficients
         return constant + radius * (r + rr * radius + rh * height) + height * (h + hh * height)
 
-    def slopes(self, height: Floats, radius: Floats) -> tuple[Floats, Floats]:
-        """The derivatives by hub height and by rotor radius."""
-        _, r, h, rr, rh, hh = self.coefficients
-        return h + rh * radius + 2 * hh * height, r + 2 * rr * radius + rh * height
-
 
 def _terms(height: Floats, radius: Floats) -> Floats:
     return np.array([np.ones_like(radius), radius, height, radius**2, radius * height, height**2])

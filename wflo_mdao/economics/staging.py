@@ -10,7 +10,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.economics import Economics
-from wflo_mdao.economics.cash_flow import Schedule, discount_factors
+from wflo_mdao.economics.cash_flow import Schedule, discount_factors, escalated
 
 Span = tuple[int, int]
 """The first and the last stage of a sub-farm, from 1."""
@@ -38,7 +38,8 @@ def staged_schedule(economics: Economics, years: Sequence[int]) -> tuple[Indices
     year = np.arange(once.year[0], once.year[-1] + starts[-1] + 1)
     terms: YearlyTerms = defaultdict(lambda: np.zeros(len(year)))
     for span, when in _running(starts, economics.lifetime, year).items():
-        terms |= {(span, output): when for output in _YEARLY}
+        terms[span, "net_aep"] = when
+        terms[span, "annual_om_cost"] = when * escalated(economics.om_escalation, year)
     for stage, start in enumerate(starts, 1):
         for output in once.costs.keys() - _YEARLY:
             for key, sign in added_by(stage, output).items():

@@ -19,18 +19,43 @@ class Cable:
     resistance_ohm_per_km: NonNegative
     """Of one conductor, to direct current at 20 °C, as IEC 60228 lists it."""
     current_a: Positive
-    price_per_m: NonNegative
+    price_per_m: Annotated[NonNegative, "money"]
 
 
-CATALOGUE = tuple(
-    Cable(name=f"{area} mm²", resistance_ohm_per_km=ohms, current_a=current, price_per_m=price)
-    for area, ohms, current, price in (
-        (95, 0.193, 300.0, 200.0),
-        (240, 0.0754, 480.0, 280.0),
-        (400, 0.0470, 600.0, 364.0),
-        (630, 0.0283, 700.0, 547.0),
+_RESISTANCES = {
+    95: 0.193,
+    185: 0.0991,
+    240: 0.0754,
+    400: 0.047,
+    500: 0.0366,
+    630: 0.0283,
+    1000: 0.0176,
+}
+
+
+def _catalogue(*cables: tuple[int, float, float]) -> tuple[Cable, ...]:
+    """From each cable's cross-section, current and price."""
+    return tuple(
+        Cable(
+            name=f"{area} mm²",
+            resistance_ohm_per_km=_RESISTANCES[area],
+            current_a=current,
+            price_per_m=price,
+        )
+        for area, current, price in cables
     )
+
+
+CATALOGUE = _catalogue(
+    (95, 300.0, 200.0), (240, 480.0, 280.0), (400, 600.0, 364.0), (630, 700.0, 547.0)
 )
+SEA_CATALOGUES = {
+    33.0: CATALOGUE,
+    66.0: _catalogue((185, 445.0, 242.0), (400, 600.0, 430.0), (630, 775.0, 650.0)),
+    132.0: _catalogue((185, 430.0, 330.0), (500, 625.0, 528.0), (1000, 825.0, 950.0)),
+}
+"""By voltage, kV."""
+LAND_CATALOGUE = _catalogue((95, 300.0, 30.0), (240, 480.0, 60.0), (630, 750.0, 110.0))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,9 +21,11 @@ class CableFlows:
     """The power in each turbine's cable over one wind rose."""
 
     def __init__(self, wind: WindRose, turbines: Sequence[TurbineType], kind: Indices) -> None:
-        self.table = pack_curves([t.power.over_bins(wind.bin_width) for t in turbines])
-        self._setting = *self.table, np.array(kind, dtype=np.int64), dense(wind.probability)
-        self._per_area = np.array([turbine.rotor_radius**-2.0 for turbine in turbines])[kind]
+        self.table = pack_curves([t.power for t in turbines], lambda c: c.over_bins(wind.bin_width))
+        self.kind = np.array(kind, dtype=np.int64)
+        """Each turbine's type, which may be written over."""
+        self._setting = *self.table, self.kind, dense(wind.probability)
+        self._per_area = np.array([turbine.rotor_radius**-2.0 for turbine in turbines])
         self._work = np.empty((2, len(kind)), dtype=np.int64), work_array(4, len(kind), WIDTH)
 
     def mean_squares(
@@ -41,7 +43,7 @@ class CableFlows:
         and a second row of the result has those by the logarithms of the rotors' areas.
         ``by_curve`` then receives those by the power curves at these speeds.
         """
-        result, scale = np.zeros((2, len(parent))), radius * radius * self._per_area
+        result, scale = np.zeros((2, len(parent))), radius * radius * self._per_area[self.kind]
         given = dense(speed), scale, parent, factor
         _flows(*self._setting, *given, *self._work, result, slopes, by_curve)
         return result if slopes.size else result[0]

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.groups import internals
@@ -15,7 +15,7 @@ from wflo_mdao.groups.farm import WindFarm
 from wflo_mdao.groups.internals import Declared
 from wflo_mdao.groups.variables import holder_of
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
-from wflo_mdao.search.farm_variables import FIXED, FarmVariables
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables, Ratings
 from wflo_mdao.siting.rules import SitingRules
 
 
@@ -85,14 +85,8 @@ def farm_variables(
     geometry = np.empty((len(TURBINE_VARIABLES), len(case.layout)))
     columns, fed = np.full(geometry.shape, FIXED), False
     for row, name in enumerate(TURBINE_VARIABLES):
-        holder, turbines = holder_of(case, name)
-        if found := wiring.entries_of(_path(farm, holder)):
-            values, entries = internals.output_view(wiring.model, found[0]), found[1][turbines]
-            places = np.full(len(values), FIXED)
-            for variable, part in zip(design.variables, design.slices, strict=True):
-                if variable.source == found[0]:
-                    places[variable.indices] = np.arange(part.start, part.stop)
-            columns[row], geometry[row] = places[entries], values[entries]
+        if found := _places(design, farm, name):
+            columns[row], geometry[row] = found
             continue
         if not wiring.runs_forward or (row < 2 and case.placement):
             return None
@@ -104,7 +98,24 @@ def farm_variables(
     if sizes:
         sizes(start)
     rating = case.rated_power_per_square_radius * case.rating_follows_rotor
-    return FarmVariables(columns, geometry, rules, case.limits, rating, sizes)
+    name = "type" if case.chooses_types else "rated_power"
+    found = None if case.rating_follows_rotor else _places(design, farm, name)
+    of_types = np.array([turbine.rated_power for turbine in case.turbines])
+    ratings = Ratings(*found, of_types if case.chooses_types else None) if found else None
+    return FarmVariables(columns, geometry, rules, case.limits, rating, sizes, ratings)
+
+
+def _places(design: Variables, farm: WindFarm, name: str) -> tuple[Indices, Floats] | None:
+    """Each turbine's place in a design and its first value, unless a component gives that."""
+    holder, turbines = holder_of(farm.case, name)
+    if not (found := design.wiring.entries_of(_path(farm, holder))):
+        return None
+    values, entries = internals.output_view(design.wiring.model, found[0]), found[1][turbines]
+    places = np.full(len(values), FIXED)
+    for variable, part in zip(design.variables, design.slices, strict=True):
+        if variable.source == found[0]:
+            places[variable.indices] = np.arange(part.start, part.stop)
+    return places[entries], values[entries]
 
 
 def _path(farm: WindFarm, name: str) -> str:

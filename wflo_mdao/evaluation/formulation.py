@@ -2,14 +2,13 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.case import Case
 from wflo_mdao.components.wakes import Wakes
 from wflo_mdao.errors import InputError
@@ -17,7 +16,7 @@ from wflo_mdao.evaluation.farm_mapping import FarmInputs, farm_variables
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.groups import internals
-from wflo_mdao.groups.base import PLACED
+from wflo_mdao.groups.base import layout_from, turbine_inputs
 from wflo_mdao.groups.farm import WindFarm, farms_in
 from wflo_mdao.groups.internals import Declarations, Declared
 from wflo_mdao.groups.solved import solved_case
@@ -106,14 +105,12 @@ class Formulation:
         self.site_scale = max((np.abs(item.scaler).max() for item in own), default=0.0)
         """Of the constraints that ``Space.farm`` stands for, which are not among the responses."""
         self.responses = Responses(objectives, [item for item in constraints if item not in own])
-        binary = {farm.get_source(name) for farm in self.farms for name in farm.binary_variables}
         self.space = Space(
             lower=np.concatenate([variable.lower for variable in self.variables]),
             upper=np.concatenate([variable.upper for variable in self.variables]),
             start=start,
-            binary=np.concatenate(
-                [np.full(len(v.indices), v.source in binary) for v in self.variables]
-            ),
+            binary=self._flags("binary_variables"),
+            choices=self._flags("choice_variables"),
             objectives=self.responses.objectives,
             equalities=self.responses.equalities,
             farm=alone,
@@ -148,19 +145,26 @@ class Formulation:
         if not self.wiring.runs_forward:
             self.solve(design)
             return farm.layout()
-        rows = dict(zip(_turbine_inputs(farm), self._turbines(design), strict=True))
-        built = rows.pop("built") > 0
-        return replace(farm.case.layout, **rows).subset(built) if built.any() else None
+        rows = dict(zip(turbine_inputs(farm.case), self._turbines(design), strict=True))
+        built = rows["built"] > 0
+        return layout_from(farm.case, rows).subset(built) if built.any() else None
+
+    def _flags(self, kind: str) -> Flags:
+        """Which entries of a design belong to the variables that the farms list under a name."""
+        sources = {farm.get_source(name) for farm in self.farms for name in getattr(farm, kind)}
+        return np.concatenate(
+            [np.full(len(v.indices), v.source in sources) for v in self.variables]
+        )
 
     @cached_property
     def _turbines(self) -> FarmInputs:
         assert self.wind_farm is not None
-        return FarmInputs(self, self.wind_farm, _turbine_inputs(self.wind_farm))
+        return FarmInputs(self, self.wind_farm, turbine_inputs(self.wind_farm.case))
 
     def _surrogate(self, farm: FarmVariables, start: Floats) -> YieldSurrogate:
         assert self.wind_farm is not None
         model, declared = self.wind_farm, self.responses.declared
-        case = self._case_at(start)
+        case = self._case_at(start).with_sized_types()
         asks_for_yield = (
             [item.source for item in declared]
             in ([model.get_source("aep")], [model.get_source("efficiency")])
@@ -186,10 +190,6 @@ class Formulation:
                 if len((case := solved_case(farm)).layout) == len(farm.case.layout):
                     return case
         return farm.case
-
-
-def _turbine_inputs(farm: WindFarm) -> list[str]:
-    return [*PLACED] + ["rated_power"] * (not farm.case.rating_follows_rotor)
 
 
 def _site_rules(farm: WindFarm, constraints: list[Declared]) -> list[Declared]:

@@ -13,12 +13,17 @@ from wflo_mdao.case import Case, Fatigue
 from wflo_mdao.economics import Economics
 from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.account import accounting
+from wflo_mdao.files.account import accounting, understood
 from wflo_mdao.files.documents import FORMAT, Document, read_document, with_overrides
 from wflo_mdao.files.inspection import note_defaults
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
-from wflo_mdao.files.sections.economics import EconomicsSection, build_economics
+from wflo_mdao.files.sections.economics import (
+    EconomicsSection,
+    build_economics,
+    check_pricing,
+    usual_losses,
+)
 from wflo_mdao.files.sections.layout import LayoutSection
 from wflo_mdao.files.sections.objective import ObjectiveSection, weight_sets
 from wflo_mdao.files.sections.onshore import OnshoreSection
@@ -30,6 +35,7 @@ from wflo_mdao.flow import models
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.options import Finite, Positive, configure, explain, from_catalogue
 from wflo_mdao.plant.design import SIZES
+from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.objectives import OBJECTIVES, WEIGHTED_SUM
 from wflo_mdao.plant.staging import Staging
 from wflo_mdao.plant.standing import Standing, cleared
@@ -53,13 +59,14 @@ class CaseFile(PlantSections):
     wake: dict[str, Any] = Field(default_factory=dict)
     layout: PlacedLayoutSection
     objective: ObjectiveSection = "aep"
-    design: list[Literal["position", "hub_height", "rotor_radius"]] = Field(
+    design: list[Literal["position", "hub_height", "rotor_radius", "rated_power", "type"]] = Field(
         default=["position"], min_length=1
     )
     sizing: SizingSection = Field(default_factory=SizingSection)
     limits: LimitsSection = Field(default_factory=LimitsSection)
     effective_turbulence: FatigueSection | None = None
     economics: EconomicsSection | None = None
+    losses: dict[str, Any] | None = None
     existing: LayoutSection | None = None
     neighbours: LayoutSection | None = None
     staging: StagingSection | None = None
@@ -77,7 +84,9 @@ class CaseFile(PlantSections):
             plant = self._on_weibull_scales(plant)
         economics = self._build_economics(plant)
         surface = economics.cost_surface if isinstance(economics, Onshore) else None
-        sizing = self.sizing.build(self.design, plant.turbines, len(plant.layout), surface)
+        sizing = self.sizing.build(self.design, plant.turbines, plant.layout, surface)
+        losses = self._build_losses(economics)
+        check_pricing(economics, plant, sizing)
         placement = self.layout.placement(plant, standing)
         self._warn_of_other_sizes(plant)
         if placement and "position" not in self.design:
@@ -102,6 +111,7 @@ class CaseFile(PlantSections):
             limits=self.limits.build(sizing, plant.layout),
             fatigue=Fatigue(fatigue.wohler_exponent, fatigue.max) if fatigue else None,
             economics=economics,
+            losses=losses,
             standing=standing,
             staging=staging,
             document={key: document[key] for key in ("format", "name")} | document,
@@ -113,7 +123,7 @@ class CaseFile(PlantSections):
         count, plant = self.layout.count, self.build_plant()
         standing = build_standing(self.existing, self.neighbours, plant)
         used = plant.layout.kind.any() or (standing and standing.layout.kind.any())
-        if len(plant.turbines) > 1 and not used:
+        if len(plant.turbines) > 1 and not used and "type" not in self.design:
             warn("other_turbines: the layout uses none of them. Name them in its column 'type'.")
         if standing and count:
             turbine, self.layout.count = plant.turbines[0], count
@@ -136,11 +146,33 @@ class CaseFile(PlantSections):
         names = [self.objective] if isinstance(self.objective, str) else self.objective
         if self.economics is None and any(OBJECTIVES[name].needs_economics for name in names):
             message = (
-                "The case has no economics, so it is priced as DuPont and Cagan's onshore farm."
+                "The case has no economics, so it is priced as DuPont and Cagan's onshore farm of "
+                "2016. For present-day costs, set economics.basis to nrel."
             )
             warnings.warn(message, WfloWarning, stacklevel=2)
-            self.economics = OnshoreSection()
-        return None if self.economics is None else build_economics(self.economics, plant)
+            self.economics = OnshoreSection(basis="paper")
+        if self.economics is None:
+            return None
+        ratings = [turbine.rated_power for turbine in plant.turbines if "type" in self.design]
+        ratings += [1e3 * (self.sizing.rated_power_kw or (0, 0))[1]] * (
+            "rated_power" in self.design
+        )
+        if (
+            isinstance(self.economics, dict)
+            and (self.losses or {}).get("availability")
+            and self.economics["model"] == "offshore"
+        ):
+            self.economics.setdefault("availability", 1.0)
+        return build_economics(self.economics, plant, max(ratings, default=0.0))
+
+    def _build_losses(self, economics: Economics | None) -> Losses:
+        if self.losses is None and economics and economics.basis == "nrel":
+            self.losses = dataclasses.asdict(usual_losses(economics))
+            understood("defaults", **{f"losses.{key}": share for key, share in self.losses.items()})
+        losses = configure(Losses, self.losses or {}, "losses")
+        if losses.availability and getattr(economics, "availability", 1) < 1:
+            raise InputError("losses.availability: economics has an availability too; keep one")
+        return losses
 
     def _on_weibull_scales(self, plant: Plant) -> Plant:
         """The plant with one state per sector, if its sectors are Weibull's of one shape."""

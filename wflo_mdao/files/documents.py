@@ -18,11 +18,14 @@ from wflo_mdao.options import unknown
 Document = dict[str, Any]
 FORMAT = 1
 
-_CURVES = {"file", "table", "cubic", "parametric"}
+_CURVES = {"file", "table", "cubic", "parametric", "generic"}
 _AREAS = {"file", "polygons", "circle"}
 _OF_A_TABLE = {"file", "table", "worksheet", "layer", "crs", "columns", "units"}
 _DISPLACES = {
-    **{("turbine", key): _CURVES | {"thrust", "mode", "air_density"} for key in _CURVES},
+    **{
+        ("turbine", key): _CURVES | {"thrust", "mode", "air_density", "reference_density"}
+        for key in _CURVES
+    },
     **{("layout", key): {"count", "seed"} for key in ("file", "table")},
     **{
         ("wind", key): {"turbulence_by_speed", "calms", "weighting", "speed_bins"}
@@ -118,6 +121,9 @@ def _anchored(document: Document, folder: Path) -> Document:
             return str(located(value, folder).absolute())
         if key in ("turbine", "other_turbines") and isinstance(value, str):
             return _bundled_turbine(value)
+        if key in ("turbine", "other_turbines") and isinstance(value, dict) and "bundled" in value:
+            own = {name: anchor(name, item) for name, item in value.items() if name != "bundled"}
+            return _bundled_turbine(str(value["bundled"])) | own
         if isinstance(value, dict) and key not in ("table", "columns", "units"):
             return {name: anchor(name, item) for name, item in value.items()}
         if isinstance(value, list):
@@ -140,6 +146,8 @@ def _merged(base: Document, changes: Document, section: str = "") -> Document:
     displaced = set().union(
         *(_DISPLACES.get((place, key), ()) for key in changes for place in (section, ""))
     )
+    if section == "economics" and changes.get("basis") == "nrel":
+        displaced |= {"cost_surface", "capacity_factor"}
     result = {key: value for key, value in base.items() if key not in displaced - changes.keys()}
     for key, value in changes.items():
         inherited: Any = result.get(key)

@@ -11,7 +11,8 @@ _LAYOUT_COLUMNS = (*TURBINE_VARIABLES, "stage", "name", "type", "longitude", "la
 ALTERNATIVE = "alternative-{}.csv"
 
 
-def layout_csv(turbines: Sequence[Mapping[str, Any]]) -> str:
-    """A summary's turbines as a table that reads back to the last digit."""
+def layout_csv(turbines: Sequence[Mapping[str, Any]], summary: Mapping[str, Any]) -> str:
+    """Turbines of a summary, as a table that reads back to the last digit."""
     names = [name for name in _LAYOUT_COLUMNS if name in turbines[0]]
+    names += ["rated_power_kw"] * (summary.get("curves") == "generic")
     return table_csv({name: [turbine[name] for turbine in turbines] for name in names})

@@ -24,6 +24,7 @@ SAMPLE = {
         },
         "turbulence": 0.08,
     },
+    "economics": {"model": "onshore", "basis": "nrel"},
     "site": {
         "boundary": {"polygons": [[[0, 0], [2000, 0], [2300, 1200], [1800, 1900], [0, 1700]]]},
         "min_spacing": 3,
@@ -66,7 +67,9 @@ _COMMENTS = {
     "layout.seed": "for count",
     "wake": "The wake model. Settings at their defaults are shown as comments.",
     "objective": "What to optimize.",
-    "design": "What a search may change: position, hub_height, rotor_radius.",
+    "design": "What a search may change: position, hub_height, rotor_radius, rated_power, type.",
+    "economics": "Present-day costs, after NREL. Replace whichever you know better.",
+    "losses": "The shares of the energy that are lost, apart from wakes.",
 }
 _FIRST = ("format", "name", "description", "source")
 _KEY = re.compile(r"( *)(\w+):")

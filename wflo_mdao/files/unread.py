@@ -81,6 +81,7 @@ _COULD_BE: dict[str, Callable[[Cells, int], bool]] = {
     "weibull_k": lambda cells, _: cells.between(0.8, 5),
     "direction": lambda cells, _: cells.between(0, 360),
     "power_kw": lambda cells, _: cells.numbers is not None and cells.numbers.max() > 1,
+    "rated_power_kw": lambda cells, _: cells.between(1000, 40_000),
     "height": lambda cells, rows: (
         cells.between(2, 1000) and len(set(cells.texts)) <= min(12, rows / 2)
     ),

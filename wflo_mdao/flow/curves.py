@@ -1,6 +1,7 @@
 """Power and thrust curves, packed so that a kernel finds a speed's piece without a search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,10 +25,12 @@ class CurveTable(NamedTuple):
     """The pieces, and for a curve whose knots fall inside cells, each cell's first piece."""
 
 
-def pack_curves(curves: Sequence[Curve]) -> CurveTable:
-    """The table for ``look_up``, in which curve k is that of turbine type k."""
+def pack_curves(
+    curves: Sequence[Curve], adapt: Callable[[Curve], Curve] = lambda curve: curve
+) -> CurveTable:
+    """The table for ``look_up``, in which curve k is that of turbine type k, adapted."""
     headers, data, used = [], [], 0
-    for curve in curves:
+    for curve in map(cache(adapt), curves):
         low, high = curve.knots[0], curve.knots[-1]
         fitting = [step for step in _STEPS if _is_whole((curve.knots - low) / step)]
         step = fitting[0] if fitting else 0.1

@@ -1,6 +1,7 @@
 """Power from the wind that each rotor meets."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -27,14 +28,18 @@ class PowerCurves:
     """The power of a set of turbines over one wind rose. Power grows with the swept area."""
 
     def __init__(self, wind: WindRose, turbines: Sequence[TurbineType], kind: Indices) -> None:
-        self.table = pack_curves([power_on(wind, turbine.power) for turbine in turbines])
-        self._kind = np.array(kind, dtype=np.int64)
-        self._nominal_radius = np.array([turbine.rotor_radius for turbine in turbines])[kind]
+        self.table = pack_curves([turbine.power for turbine in turbines], partial(power_on, wind))
+        self._radii = np.array([turbine.rotor_radius for turbine in turbines])
+        self.set_types(kind)
         self._probability = dense(wind.probability)
         # Without wakes the direction is of no account, so equal speeds are counted once.
         speeds, state = np.unique(wind.speeds, return_inverse=True)
         self._free_speeds = speeds
         self._free_probability = dense(np.bincount(state.ravel(), wind.probability.ravel())[None])
+
+    def set_types(self, kind: Indices) -> None:
+        """Give each turbine a type."""
+        self._kind, self._nominal_radius = np.array(kind, dtype=np.int64), self._radii[kind]
 
     def mean(self, speed: Floats, rotor_radius: Floats, slopes: Floats = NO_STATES) -> Floats:
         """Each turbine's mean power, W, from its speed in every wind state.

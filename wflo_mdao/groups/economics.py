@@ -1,5 +1,6 @@
 """From a layout and its energy to its costs, profit, NPV and LCOE."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,15 @@ import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.components.base import require_case
+from wflo_mdao.components.extent import RoadLength
 from wflo_mdao.components.finance import CashFlow, ExtraCost, NetEnergy, Revenue
-from wflo_mdao.components.onshore import CapitalCost, Upkeep
+from wflo_mdao.components.onshore import CapitalCost, PlantCosts, Upkeep, Works
+from wflo_mdao.components.turbine_cost import TurbineCost
 from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.economics.onshore import Onshore, OnshoreNrel
 from wflo_mdao.errors import InputError
 from wflo_mdao.groups.base import PLACED, Parts, add_parts, start_at_layout
+from wflo_mdao.groups.curves import curve_options
 from wflo_mdao.groups.internals import BulkGroup
 
 MONEY_INPUTS = ("price_per_mwh", "discount_rate", "extra_capital_cost", "extra_annual_cost")
@@ -26,38 +31,60 @@ class Economics(BulkGroup):
         if case.economics is None:
             raise InputError("Economics: the case has no economics; add them")
         add_parts(self, depth_parts(self, case) | economic_parts(case))
-        offshore = isinstance(case.economics, Offshore)
-        start_at_layout(self, case, (*PLACED, "rated_power") if offshore else PLACED[2:])
+        placed = PLACED[2:] if isinstance(case.economics, Onshore) else PLACED
+        start_at_layout(self, case, (*placed, "rated_power", *["type"] * case.chooses_types))
 
 
 def economic_parts(case: Case, *, exact: bool = False) -> Parts:
     """The components apart from the depth. Each cost has its own, so that a user's component can
     stand between any two. ``exact`` chooses the exact cable router."""
-    terms, count = case.economics, len(case.layout)
-    sales = {"net_energy": NetEnergy(terms=terms), "revenue": Revenue(terms=terms)}
+    terms = case.economics
+    counted: dict[str, Any] = {"terms": terms, "count": len(case.layout)}
+    fleet: dict[str, Any] = {"turbines": case.priced_as or case.turbines, "layout": case.layout}
+    parts = Parts(turbines=TurbineCost(terms=terms, **fleet, typed=case.chooses_types))
     if isinstance(terms, Offshore):
-        parts = _offshore_costs(case, exact) | sales
+        parts |= _offshore_costs(case, counted, exact)
+    elif isinstance(terms, OnshoreNrel):
+        parts |= _onshore_costs(case, counted)
     else:
-        parts = {"turbines": CapitalCost(terms=terms, count=count)} | sales
-        parts["upkeep"] = Upkeep(terms=terms)
+        parts["installed"] = CapitalCost(**counted)
+    parts["net_energy"] = NetEnergy(terms=terms, losses=case.losses)
+    parts["revenue"] = Revenue(terms=terms)
+    if not isinstance(terms, Offshore):
+        parts["upkeep"] = Upkeep(**counted)
     parts["capital"] = ExtraCost(output="capital_cost")
     parts["annual"] = ExtraCost(output="annual_om_cost")
     parts["cash_flow"] = CashFlow(terms=terms)
     return {f"economics_{name}": part for name, part in parts.items()}
 
 
-def _offshore_costs(case: Case, exact: bool) -> Parts:
-    from wflo_mdao.components.cables import ArrayCables, CableNetwork
-    from wflo_mdao.components.offshore_costs import ProjectCosts, Supply, VesselJobs
+def _onshore_costs(case: Case, counted: dict[str, Any]) -> Parts:
+    """On land, cables and roads may cross the ground that is barred to turbines."""
+    from wflo_mdao.components.cables import CableNetwork
 
-    counted: dict[str, Any] = {"terms": case.economics, "count": len(case.layout)}
-    fleet: dict[str, Any] = {"terms": case.economics, "layout": case.layout}
-    curves: dict[str, Any] = {"turbines": case.turbines, "curve_speeds": case.curve_speeds}
+    return {
+        "works": Works(**counted),
+        "network": CableNetwork(**counted, site=replace(case.site, exclusions=())),
+        "roads": RoadLength(count=len(case.layout), through=case.site.substations),
+        "plant": PlantCosts(**counted),
+    }
+
+
+def _offshore_costs(case: Case, counted: dict[str, Any], exact: bool) -> Parts:
+    from wflo_mdao.components.cables import ArrayCables, CableNetwork
+    from wflo_mdao.components.offshore_costs import (
+        ProjectCosts,
+        Supply,
+        TransmissionCost,
+        VesselJobs,
+    )
+
     return {
         "network": CableNetwork(**counted, site=case.site, exact=exact),
-        "cables": ArrayCables(**fleet, **curves, wind=case.wind),
-        "supply": Supply(**fleet, turbines=case.priced_as or case.turbines),
+        "cables": ArrayCables(terms=case.economics, wind=case.wind, **curve_options(case)),
+        "supply": Supply(**counted),
         "vessels": VesselJobs(**counted),
+        "transmission": TransmissionCost(**counted),
         "project": ProjectCosts(**counted),
     }
 
@@ -94,6 +121,6 @@ def margin_parts(case: Case) -> Parts:
         name: PositionMargin(count=count, output=name, margin=margin)
         for name, margin in margins.items()
     }
-    if "rotor_radius" in case.sizing.bounds or case.curve_speeds is not None:
+    if case.sizing.bounds.keys() - {"hub_height"} or case.curve_speeds is not None:
         return parts | {"cable_margin": CableMargin(terms=terms, count=count)}
     return parts

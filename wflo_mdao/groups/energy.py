@@ -1,18 +1,16 @@
 """From a layout to its energy."""
 
-from typing import Any
-
 import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.components.base import require_case
-from wflo_mdao.components.curves import SpecificPower
 from wflo_mdao.components.fatigue import EffectiveTurbulence
 from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
 from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
 from wflo_mdao.components.wakes import GivenFlow, Wakes
 from wflo_mdao.errors import InputError
-from wflo_mdao.groups.base import PLACED, Parts, add_parts, start_at_layout
+from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
+from wflo_mdao.groups.curves import curve_options, curve_parts
 from wflo_mdao.groups.internals import BulkGroup
 from wflo_mdao.groups.standing import AmongStanding
 
@@ -33,12 +31,8 @@ class EnergyYield(BulkGroup):
                 "a wake component of your own cannot see existing or neighbouring turbines; remove "
                 "those from the case, or use a wake.model"
             )
-        count, parts = len(case.layout), Parts()
-        farm: dict[str, Any] = {"turbines": case.turbines, "layout": case.layout}
-        if case.curve_speeds is not None:
-            farm["curve_speeds"] = case.curve_speeds
-            parts["specific_power"] = SpecificPower(**farm)
-        farm["wind"] = case.wind
+        count, farm = len(case.layout), dict(curve_options(case), wind=case.wind)
+        parts = curve_parts(case, thrust=wake is None)
         parts["inflow"] = Inflow(wind=case.wind, count=count)
         parts["ambient"] = AmbientTurbulence(wind=case.wind)
         if flow := {name: case.prescribed[name] for name in FLOW if name in case.prescribed}:
@@ -58,3 +52,5 @@ class EnergyYield(BulkGroup):
             )
         add_parts(self, parts)
         start_at_layout(self, case, PLACED[2:] if wake else PLACED)  # a user's may lack x and y
+        start_at_layout(self, case, ["type"] * case.chooses_types)
+        start_at_layout(self, case, ["rated_power"] * case.has_generic_curves)

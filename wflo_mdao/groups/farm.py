@@ -15,15 +15,22 @@ from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Clearance, RatedPower, SharedSize
 from wflo_mdao.components.standing import StandingSpacing
+from wflo_mdao.components.types import NOMINAL, TypeSizes
 from wflo_mdao.groups import checks, internals
-from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
+from wflo_mdao.groups.base import (
+    add_parts,
+    layout_from,
+    start_at_layout,
+    turbine_inputs,
+    turbine_values,
+)
 from wflo_mdao.groups.economics import MONEY_INPUTS, depth_parts, margin_parts
 from wflo_mdao.groups.energy import FLOW
 from wflo_mdao.groups.performance import is_rated, performance_parts
 from wflo_mdao.groups.placement import add_placement, with_every_position
-from wflo_mdao.groups.variables import constraints_of, design_variables_of
+from wflo_mdao.groups.variables import constraints_of, design_variables_of, holder_of
 from wflo_mdao.plant.design import BinaryMode, Limits
-from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.wind import WindRose
 
 AT_ONCE = {"npv": "npv_at_once"}
@@ -53,6 +60,7 @@ class WindFarm(internals.CheckedGroup):
         self.given_case, self.case = case, with_every_position(case)
         self.is_staged, self.has_own_wake = _staged, wake is not None
         self.binary_variables = ("chosen",) if isinstance(case.placement, BinaryMode) else ()
+        self.choice_variables = (holder_of(case, "type")[0],) * case.chooses_types
         self.fallback_objectives: Mapping[str, float] = {}
         """The scales of the objectives that are declared unless a user has declared any."""
         self._later_parts: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
@@ -64,8 +72,10 @@ class WindFarm(internals.CheckedGroup):
         parts = depth_parts(self, case)
         if is_rated(case) and case.rating_follows_rotor:
             parts["rated_powers"] = RatedPower(turbines=case.turbines, layout=case.layout)
-        elif is_rated(case):
-            start_at_layout(self, case, ["rated_power"])
+        elif case.chooses_types:
+            sizes = [size for size in NOMINAL if size not in case.sizing.bounds]
+            parts["types"] = TypeSizes(turbines=case.turbines, layout=case.layout, sizes=sizes)
+            derived += tuple(sizes)
         parts |= performance_parts(case, wake)
         margins = margin_parts(case)
         parts |= {f"economics_{name}": part for name, part in margins.items()}
@@ -80,7 +90,7 @@ class WindFarm(internals.CheckedGroup):
         parts |= {name: part for (_, name), part in spacings.items()}
         add_parts(self, parts, AT_ONCE if _staged else None)
 
-        start_at_layout(self, case, [name for name in PLACED if name not in derived])
+        start_at_layout(self, case, [name for name in turbine_inputs(case) if name not in derived])
         for name, value in self._first_values().items():
             self.set_input_defaults(name, value, units=describe(name)["units"])
 
@@ -105,11 +115,8 @@ class WindFarm(internals.CheckedGroup):
 
     def layout(self) -> Layout:
         """The turbines that stand, as the model was last run."""
-        geometry = np.array([self.value_of(name) for name in TURBINE_VARIABLES])
-        layout = self.case.layout.with_geometry(geometry)
-        if not self.case.rating_follows_rotor:
-            layout = replace(layout, rated_power=self.value_of("rated_power"))
-        return layout.subset(self.value_of("built") > 0)
+        values = {name: self.value_of(name) for name in turbine_inputs(self.case)}
+        return layout_from(self.case, values).subset(values["built"] > 0)
 
     def value_of(self, name: str) -> Floats:
         """A promoted input as our components get it, whatever the units and size of its source."""
@@ -170,7 +177,9 @@ class WindFarm(internals.CheckedGroup):
             if count > 1:
                 parts["spacing", "neighbours"] = Spacing(rules=self.rules)
         # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
-        unlike = "rotor_radius" in case.sizing.bounds or np.ptp(case.layout.rotor_radius) > 0
+        unlike = {"rotor_radius", "type"} & {*case.sizing.bounds} or np.ptp(
+            case.layout.rotor_radius
+        )
         if case.standing and (free_count or unlike or case.curve_speeds is not None):
             parts["standing_spacing", "standing"] = StandingSpacing(
                 standing=case.standing, count=count, min_spacing=float(case.site.min_spacing)
@@ -178,14 +187,17 @@ class WindFarm(internals.CheckedGroup):
         return parts
 
     def _add_shared_sizes(self) -> tuple[str, ...]:
-        """Each group starts from the mean of its turbines' sizes."""
+        """Each group starts from the mean of its turbines' sizes, and its first turbine's type."""
         groups, sizes = self.case.sizing.groups, tuple(self.case.sizing.bounds)
         if groups is None:
             return ()
         for size in sizes:
             add_parts(self, {f"shared_{size}": SharedSize(size=size, groups=groups)})
-            start = np.bincount(groups, getattr(self.case.layout, size)) / np.bincount(groups)
-            self.set_input_defaults(f"group_{size}", start, units="m")
+            values = turbine_values(self.case)[size]
+            start = np.bincount(groups, values) / np.bincount(groups)
+            if size == "type":
+                start = values[np.unique(groups, return_index=True)[1]]
+            self.set_input_defaults(f"group_{size}", start, units=describe(size)["units"])
         return sizes
 
 

@@ -6,6 +6,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.extent import LandArea, TreeLength
 from wflo_mdao.components.sizes import Capacity
 from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.economics.onshore import OnshoreNrel
 from wflo_mdao.groups.base import Parts
 from wflo_mdao.groups.economics import economic_parts
 from wflo_mdao.groups.energy import EnergyYield
@@ -19,7 +20,7 @@ def performance_parts(case: Case, wake: om.ExplicitComponent | None = None) -> P
         parts["rating"] = Capacity(count=count)
     if case.economics:
         parts |= economic_parts(case)
-    if "cable_length" in case.objectives and not isinstance(case.economics, Offshore):
+    if "cable_length" in case.objectives and not isinstance(case.economics, Offshore | OnshoreNrel):
         parts["tree"] = TreeLength(count=count)
     if "land_area" in case.objectives:
         parts["hull"] = LandArea(count=count)

@@ -7,10 +7,10 @@ import numpy as np
 from wflo_mdao.case import Case
 from wflo_mdao.components.curves import THRUST, mean_square_radius
 from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.groups.base import layout_from, turbine_inputs
 from wflo_mdao.groups.economics import MONEY_INPUTS
 from wflo_mdao.groups.energy import FLOW
 from wflo_mdao.groups.farm import WindFarm
-from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.turbine import Curve
 
 
@@ -18,9 +18,7 @@ def solved_case(farm: WindFarm) -> Case:
     """The case with the turbines, curves, weather and money that the model was last run with."""
     case, value = farm.case, farm.value_of
     built = value("built") > 0
-    layout = case.layout.with_geometry(np.array([value(name) for name in TURBINE_VARIABLES]))
-    if not case.rating_follows_rotor:
-        layout = replace(layout, rated_power=value("rated_power"))
+    layout = layout_from(case, {name: value(name) for name in turbine_inputs(case)})
     shear, factor = value("shear").item(), value("turbulence_factor").item()
     if (shear, factor) != (case.wind.shear, 1.0):
         given, wind = (
@@ -47,6 +45,7 @@ def _with_its_curves(case: Case, farm: WindFarm) -> Case:
         replace(
             turbine,
             rotor_radius=float(radius),
+            generic=None,
             power=Curve.from_table(speeds, power),
             thrust_coefficient=Curve.from_table(speeds, thrust),
         )

@@ -61,7 +61,10 @@ class SubFarms(BulkGroup):
             year, terms = staged_schedule(case.economics, stages.years)
             flows = {self._input(*key): amounts for key, amounts in terms.items()}
             energy = {name: flows.pop(name) for name in list(flows) if name.startswith("net_aep")}
-            project = CashFlow(terms=case.economics, schedule=Schedule(year, flows, energy))
+            project = CashFlow(
+                terms=case.economics,
+                schedule=Schedule(year, flows, energy, case.economics.price_escalation),
+            )
             self.add_subsystem("project", project, promotes_inputs=["*"], promotes_outputs=["npv"])
             for number in range(1, len(stages) + 1):
                 if stages.capital_limits[number - 1]:
@@ -106,7 +109,7 @@ def _sub_farm(case: Case, span: Span) -> om.Group:
 
 def _shared_inputs(case: Case) -> list[str]:
     shared = [*TURBINE_VARIABLES, "stage", "shear", "turbulence_factor"]
-    shared += ["rated_power"] * is_rated(case)
+    shared += ["rated_power"] * is_rated(case) + ["type"] * case.chooses_types
     shared += ["power_curve", THRUST] * (case.curve_speeds is not None)
     shared += MONEY_INPUTS * bool(case.economics)
     return shared + ["water_depth"] * isinstance(case.economics, Offshore)

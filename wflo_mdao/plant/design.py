@@ -12,7 +12,7 @@ class Sizing:
     """The sizes that are design variables."""
 
     bounds: dict[str, tuple[float, float]]
-    """For each of ``SIZES`` that varies, its range."""
+    """For each of ``SIZES``, ``rated_power`` and ``type`` that varies, its range."""
     groups: Indices | None = None
     """Each turbine's group, from 0, if groups share their sizes."""
 

@@ -1,5 +1,6 @@
 """The turbines that stand before a layout is built."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import shapely
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Circle, Site
+from wflo_mdao.plant.turbine import TurbineType, rated_powers
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,9 @@ def cleared(site: Site, standing: Standing | None, rotor_radius: float) -> Site:
     return site
 
 
-def joined(*layouts: Layout) -> Layout:
+def joined(turbines: Sequence[TurbineType], *layouts: Layout) -> Layout:
     """The turbines of several layouts in one, without their names."""
     x, y, hub_height, rotor_radius = np.hstack([layout.geometry for layout in layouts])
-    return Layout(x, y, hub_height, rotor_radius, np.hstack([layout.kind for layout in layouts]))
+    kind = np.hstack([layout.kind for layout in layouts])
+    rating = np.hstack([rated_powers(turbines, layout) for layout in layouts])
+    return Layout(x, y, hub_height, rotor_radius, kind, rated_power=rating)

@@ -1,16 +1,19 @@
 """Turbine types and their curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats, Indices, freeze
+from wflo_mdao.plant.generic import Generic, curve_speeds_of
+from wflo_mdao.plant.layout import Layout
 
 STANDARD_AIR = 1.225
 """kg/m³."""
-_CP_STEP = 0.05  # m/s
+_CP_STEP, _CUT_OUT = 0.05, 0.2  # m/s
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,21 @@ class Curve:
         """factor × u³, and flat from the rated speed on (DuPont and Cagan 2016, eq. 6)."""
         pieces = np.array([[0, 0, 0, factor], [factor * rated_speed**3, 0, 0, 0]])
         return cls(np.array([cut_in, rated_speed, cut_out]), pieces)
+
+    def in_air(self, density_ratio: float) -> "Curve":
+        """The curve of a pitch-regulated turbine in air that is so many times as dense.
+
+        Speeds scale with the cube root (IEC 61400-12-1). The cut-out speed stays.
+        """
+        factor, spans = density_ratio ** (1 / 3), np.diff(self.knots)
+        running = np.flatnonzero(self.coefficients.any(axis=1))
+        count = running[-1] + 1 if len(running) else 1
+        count -= count > 1 and spans[count - 1] < _CUT_OUT  # a table's last drop to zero
+        pieces, end = self.coefficients[:count] * factor ** np.arange(4), self.knots[count]
+        knots = self.knots[: count + 1] / factor
+        pieces = np.vstack([pieces, [polyval(knots[-1], pieces[-1]), 0, 0, 0]])
+        knots = np.append(knots[knots < end], end)
+        return Curve(knots, pieces[: len(knots) - 1])
 
     def over_bins(self, width: float) -> "Curve":
         """The curve for speeds that stand for bins: each step becomes a ramp across one bin, so
@@ -102,10 +120,26 @@ class TurbineType:
     power: Curve
     """W."""
     thrust_coefficient: Curve
+    generic: Generic | None = field(default=None, kw_only=True)
+    """What gives the curves for any rotor and rating. Such a turbine's rating is its own."""
+    price: float | None = field(default=None, kw_only=True)
+    """At the nominal size, in place of the economic model's."""
+
+    @classmethod
+    def from_generic(
+        cls, name: str, rotor_radius: float, hub_height: float, generic: Generic
+    ) -> "TurbineType":
+        """The type with its curves tabulated."""
+        speeds, area = curve_speeds_of([generic]), np.pi * rotor_radius**2
+        power, thrust = generic.curves(speeds, generic.rated_power / area)
+        curves = Curve.from_table(speeds, power * area), Curve.from_table(speeds, thrust)
+        return cls(name, rotor_radius, hub_height, *curves, generic=generic)
 
     @property
     def rated_power(self) -> float:
         """The power curve's peak, W."""
+        if self.generic:
+            return float(self.generic.rated_power)
         return float(self.power(self.power.knots).max())
 
 
@@ -143,3 +177,30 @@ def running_part(curves: Floats, cut_in: float, cut_out: float) -> Floats:
 def rated_power_per_square_radius(turbines: Sequence[TurbineType], kind: Indices) -> Floats:
     """For each turbine, the factor that gives its rated power, W, from any rotor radius."""
     return np.array([turbine.rated_power / turbine.rotor_radius**2 for turbine in turbines])[kind]
+
+
+def rated_powers(turbines: Sequence[TurbineType], layout: Layout) -> Floats:
+    """Each turbine's, W: the layout's own, a generic type's, or else by its swept area."""
+    if layout.rated_power is not None:
+        return layout.rated_power
+    by_area = rated_power_per_square_radius(turbines, layout.kind) * layout.rotor_radius**2
+    own = np.array([t.rated_power if t.generic else np.nan for t in turbines])[layout.kind]
+    return np.where(np.isnan(own), by_area, own)
+
+
+def as_sized(
+    turbines: Sequence[TurbineType], layout: Layout
+) -> tuple[tuple[TurbineType, ...], Layout]:
+    """The types, and after them one for each size of a generic type; and the layout of those."""
+    types, kind, places = list(turbines), layout.kind.copy(), dict[tuple[float, ...], int]()
+    sizes = zip(
+        layout.kind.tolist(), layout.rotor_radius, rated_powers(turbines, layout), strict=True
+    )
+    for turbine, size in enumerate(sizes):
+        own, radius, rating = turbines[size[0]], *size[1:]
+        if own.generic and (radius, rating) != (own.rotor_radius, own.rated_power):
+            kind[turbine] = places.setdefault(size, len(types))
+            if kind[turbine] == len(types):
+                generic = replace(own.generic, rated_power=rating)
+                types.append(TurbineType.from_generic(own.name, radius, own.hub_height, generic))
+    return tuple(types), replace(layout, kind=kind)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-_UNITS = {"_m_s": "m/s", "_m2": "m²", "_kw": "kW", "_deg": "°", "_m": "m"}
+_UNITS = {"_kg_m3": "kg/m³", "_m_s": "m/s", "_m2": "m²", "_kw": "kW", "_deg": "°", "_m": "m"}
 _SHARES = ("mean_turbulence", "calms")
 
 

@@ -13,13 +13,14 @@ from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import load_case
 from wflo_mdao.files.text import write_text
 from wflo_mdao.report import tables
-from wflo_mdao.report.quantities import MONEY, change, objective_key, quantity
+from wflo_mdao.report.quantities import MONEY, change, in_currency, objective_key, quantity
 from wflo_mdao.report.sections import inputs_section, sections
 from wflo_mdao.report.tables import Summary
+from wflo_mdao.report.turbines import turbine_lines
 from wflo_mdao.runs import run_folder
 
 REPORT = "report.html"
-_MOST_CARDS = 4
+_MOST_CARDS = 8
 
 
 class Card(NamedTuple):
@@ -39,7 +40,8 @@ def write_report(folder: str | Path) -> Path:
         warnings.simplefilter("ignore", WfloWarning)  # the study has given them
         case = load_case(folder / run_folder.CASE)
     try:
-        text = _page(case, summary, folder)
+        with in_currency(case.economics.currency if case.economics else None):
+            text = _page(case, summary, folder)
     except (KeyError, TypeError) as error:
         message = f"a value is missing or of the wrong kind ({error}); restore the file"
         raise InputError(f"{folder / run_folder.SUMMARY}: {message}") from error
@@ -71,6 +73,7 @@ def _page(case: Case, summary: Summary, folder: Path) -> str:
         description=case.document.get("description", ""),
         outline=_outline(summary),
         cards=_cards(shown),
+        turbines=turbine_lines(shown),
         feasible=[name for name, figures in judged.items() if figures.get("feasible")],
         broken=[(name, tables.violations(s)) for name, s in judged.items() if s.get("violations")],
         groups=groups,
@@ -106,13 +109,14 @@ def _cards(summary: Summary) -> list[Card]:
         "aep_mwh",
         "efficiency",
     ]
-    keys += ["capital_cost", "fine_rose_aep_mwh", "cable_length_m"]
+    keys += ["net_capacity_factor", "capital_cost", "capital_cost_per_kw", "lcoe", "irr"]
+    keys += ["fine_rose_aep_mwh", "cable_length_m"]
     cards = []
     for key in dict.fromkeys(key for key in keys if summary.get(key) is not None):
         kind = tables.own_objective(summary) if key == "objective_value" else quantity(key)
         before = summary.get("initial", {}).get(key)
         note = "" if before is None else f"{change(before, summary[key])} from {kind.text(before)}"
-        unit = kind.unit.removeprefix(MONEY).replace("/", "per ")
+        unit = kind.shown_unit.removeprefix(MONEY).replace("/", " per ").strip()
         cards.append(Card(kind.name, kind.text(summary[key]), unit, note))
     return cards[:_MOST_CARDS]
 
@@ -136,8 +140,8 @@ def _facts(case: Case, summary: Summary) -> dict[str, str]:
         f"{case.site.min_spacing:g} rotor diameters"
         + f", in {case.site.crs}"
         * bool(case.site.crs),
-        "Economics": economics
-        and f"{_listed(economics, 'model')}. Money is in the case's currency.",
+        "Economics": economics and _listed(economics, "model"),
+        "Losses": _listed(document.get("losses", {})),
         "Objective": "driver" in run and f"{summary.get('objective')}, by {', '.join(varied)}",
         "Driver": "driver" in run and _listed({"": run["driver"], **run["options"]}, ""),
         "Weights": _listed(summary.get("weights", {})),

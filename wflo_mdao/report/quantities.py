@@ -1,11 +1,25 @@
 """How each key of a summary is named and written for a reader."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from wflo_mdao.plant.objectives import OBJECTIVES
 
 MONEY = "currency"
-"""A case does not name its currency."""
+"""Stands in a unit for the currency that ``in_currency`` names, if it names one."""
+_currency = ContextVar("currency", default=MONEY)
+
+
+@contextmanager
+def in_currency(name: str | None) -> Iterator[None]:
+    """Have labels name a currency."""
+    token = _currency.set(name or _currency.get())
+    try:
+        yield
+    finally:
+        _currency.reset(token)
 
 
 class Quantity(NamedTuple):
@@ -18,7 +32,12 @@ class Quantity(NamedTuple):
     @property
     def label(self) -> str:
         """The name with the unit."""
-        return f"{self.name}, {self.unit}" if self.unit else self.name
+        return f"{self.name}, {self.shown_unit}" if self.unit else self.name
+
+    @property
+    def shown_unit(self) -> str:
+        """The unit, with the currency named."""
+        return self.unit.replace(MONEY, _currency.get())
 
     @property
     def factor(self) -> float:
@@ -40,16 +59,20 @@ FIGURES = {
     "net_aep_mwh": Quantity("Net AEP", "MWh", ",.0f"),
     "wake_free_aep_mwh": Quantity("Wake-free AEP", "MWh", ",.0f"),
     "efficiency": Quantity("Efficiency", "%", ".2f"),
+    "net_capacity_factor": Quantity("Net capacity factor", "%", ".1f"),
     "mean_power_kw": Quantity("Mean power", "kW", ",.0f"),
     "capacity_mw": Quantity("Capacity", "MW", ",.1f"),
     "cable_length_m": Quantity("Cable length", "m", ",.0f"),
+    "road_length_m": Quantity("Road length", "m", ",.0f"),
     "land_area_m2": Quantity("Land area", "m²", ",.0f"),
     "existing_aep_mwh": Quantity("Existing turbines' AEP", "MWh", ",.0f"),
     "existing_wake_loss_mwh": Quantity("Taken from them by wakes", "MWh", ",.0f"),
     "capital_cost": Quantity("Capital cost", MONEY, ",.0f"),
+    "capital_cost_per_kw": Quantity("Capital per kW", f"{MONEY}/kW", ",.0f"),
     "profit": Quantity("Profit", MONEY, ",.0f"),
     "npv": Quantity("NPV", MONEY, ",.0f"),
     "npv_at_once": Quantity("NPV if built at once", MONEY, ",.0f"),
+    "irr": Quantity("IRR", "%", ".2f"),
     "lcoe": Quantity("LCOE", f"{MONEY}/MWh", ",.2f"),
     "discounted_energy_mwh": Quantity("Discounted energy", "MWh", ",.0f"),
     "weighted_sum": Quantity("Weighted sum", "", ".5f"),
@@ -66,6 +89,7 @@ _OTHERS = {
     "mean_hub_height": Quantity("Mean hub height", "m", ".1f"),
     "mean_rotor_radius": Quantity("Mean rotor radius", "m", ".1f"),
     "rated_power_kw": Quantity("Rated power", "kW", ",.0f"),
+    "turbine_cost": Quantity("Turbine cost", MONEY, ",.0f"),
     "effective_turbulence": Quantity("Effective turbulence", "%", ".1f"),
     "wake_loss_to_later_stages_mwh": Quantity("Lost to later stages", "MWh", ",.0f"),
     "wake_free_power_kw": Quantity("Wake-free power", "kW", ",.0f"),

@@ -58,7 +58,7 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
         yield _stages(case, summary)
     if summary.get("front"):
         yield _front(summary)
-    if sum(map(bool, summary.get("costs", {}).values())) > 1:
+    if summary.get("costs"):
         yield _economics(summary)
     if others := summary.get("alternatives"):
         text = "Other good designs of the search, each in its own file in the run's folder."

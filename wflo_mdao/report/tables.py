@@ -34,7 +34,8 @@ def before_and_after(summary: Summary) -> Table:
     if "objective_value" in summary:
         own["objective_value"] = own_objective(summary)
     for key, kind in (own | FIGURES).items():
-        if (value := summary.get(key)) is not None:
+        lossless = key == "net_aep_mwh" and summary.get(key) == summary.get("aep_mwh")
+        if (value := summary.get(key)) is not None and not lossless:
             row = [kind.label, kind.text(value)]
             if initial:
                 row[1:] = kind.text(initial.get(key)), row[1], change(initial.get(key), value)

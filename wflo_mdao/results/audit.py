@@ -4,6 +4,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
+from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.plant.standing import joined
 from wflo_mdao.results.economics import costing_violations
@@ -24,7 +25,11 @@ def audit(case: Case, effective_turbulence: Floats | None) -> list[Violation]:
     if limits.tip_height:
         lengths["tip_height"] = layout.hub_height + layout.rotor_radius - limits.tip_height
     for size, (low, high) in case.sizing.bounds.items():
-        lengths[size] = np.maximum(low - getattr(layout, size), getattr(layout, size) - high)
+        if size in SIZES:
+            lengths[size] = np.maximum(low - getattr(layout, size), getattr(layout, size) - high)
+        elif size == "rated_power":
+            excess = np.maximum(low - case.rated_power, case.rated_power - high)
+            violations += exceedances(size, excess / 1e3, 1e-3, "kW")
     for name, excess in lengths.items():
         violations += exceedances(name, excess, TOLERANCE, "m")
     if limits.capacity and case.capacity > limits.capacity * (1 + FEASIBLE):
@@ -40,6 +45,8 @@ def _too_near_standing(case: Case) -> list[Violation]:
         return []
     return [
         Violation("standing_spacing", pair.turbines[:1], pair.amount)
-        for pair in spacing_violations(case.site, joined(case.layout, case.standing.layout))
+        for pair in spacing_violations(
+            case.site, joined(case.turbines, case.layout, case.standing.layout)
+        )
         if pair.turbines[0] < len(case.layout) <= pair.turbines[1]
     ]

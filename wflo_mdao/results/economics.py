@@ -7,11 +7,15 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
+from wflo_mdao.components.onshore import PlantCosts
+from wflo_mdao.economics.cash_flow import Schedule
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
+from wflo_mdao.results.cables import network_figures
+from wflo_mdao.results.cash_flow import cash_flow_figures
 from wflo_mdao.siting.audit import Violation, exceedances
 
 
@@ -23,18 +27,26 @@ def check_costable(case: Case) -> None:
         raise InputError(
             f"layout: turbine {turbine + 1} has a {size} of "
             f"{getattr(case.layout, size)[turbine]:g} m, but the cost surface holds from {low:g} "
-            f"to {high:g} m only. Change the size, or give another economics.cost_surface."
+            f"to {high:g} m only. Change the size, give another economics.cost_surface, or set "
+            "economics.basis to nrel."
         )
 
 
 def costing_violations(case: Case) -> list[Violation]:
     """The turbines that stand where the case's economic model cannot price them."""
     if isinstance(case.economics, Onshore):
-        found = []
+        found, types = [], case.priced_as or case.turbines
+        priced = np.array(
+            [
+                types[kind].price is not None
+                and np.allclose(size, (types[kind].hub_height, types[kind].rotor_radius))
+                for kind, size in zip(case.layout.kind, case.layout.geometry[2:].T, strict=True)
+            ]
+        )
         for size in SIZES:
             low, high = getattr(case.economics.cost_surface, size)
             excess = np.maximum(low - getattr(case.layout, size), getattr(case.layout, size) - high)
-            found += exceedances(f"cost_surface_{size}", excess, TOLERANCE, "m")
+            found += exceedances(f"cost_surface_{size}", excess * ~priced, TOLERANCE, "m")
         return found
     if not isinstance(case.economics, Offshore):
         return []
@@ -55,14 +67,27 @@ def economic_figures(case: Case, problem: om.Problem, final: bool = False) -> di
     figures: dict[str, Any] = {
         name: value if math.isfinite(value) else None for name, value in values.items()
     }
-    if isinstance(case.economics, Onshore):
-        return figures | _with_extra(_onshore_figures(case.economics, problem), problem)
-    from wflo_mdao.results.offshore import offshore_figures, warn_of
+    terms, named = case.economics, {"currency": case.economics.currency}
+    if isinstance(terms, Offshore):
+        from wflo_mdao.results.offshore import offshore_figures, warn_of
 
-    if violations := costing_violations(case):
-        warn_of(violations)
-        return dict.fromkeys(figures)
-    return figures | _with_extra(offshore_figures(case, case.economics, problem, final), problem)
+        if violations := costing_violations(case):
+            warn_of(violations)
+            return named | dict.fromkeys([*figures, "irr", "capital_cost_per_kw", "net_aep_mwh"])
+        own = offshore_figures(case, terms, problem, final)
+    elif isinstance(terms, Onshore):
+        own = _onshore_figures(terms, problem)
+    else:
+        own = {"costs": dict(zip(PlantCosts.items, problem.get_val("costs").tolist(), strict=True))}
+        own |= {"road_length_m": problem.get_val("road_length").item(), **network_figures(problem)}
+    figures["capital_cost_per_kw"] = values["capital_cost"] / case.capacity * 1e3
+    figures["net_aep_mwh"] = problem.get_val("net_aep").item()
+    return (
+        named
+        | figures
+        | _with_extra(own, problem)
+        | cash_flow_figures(Schedule.of(terms), problem.get_val)
+    )
 
 
 def _with_extra(figures: dict[str, Any], problem: om.Problem) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.flow.flow_map import speeds_met, wind_frame
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.standing import joined
+from wflo_mdao.plant.turbine import as_sized
 from wflo_mdao.plant.weibull_scales import ScaleRose
 from wflo_mdao.plant.wind import WindRose
 
@@ -41,7 +42,9 @@ def mean_per_speed(wind: WindRose) -> float:
 
 def all_turbines(case: Case) -> Layout:
     """The case's layout, and after it the turbines that stand already."""
-    return joined(case.layout, case.standing.layout) if case.standing else case.layout
+    return (
+        joined(case.turbines, case.layout, case.standing.layout) if case.standing else case.layout
+    )
 
 
 def wind_state(case: Case, direction: float | None = None, speed: float | None = None) -> WindRose:
@@ -74,7 +77,8 @@ def flow_map(
         np.linspace(across.min(), across.max(), _COLUMNS),
     )
     height, radius = layout.geometry[2:].mean(axis=1).tolist()
-    speeds = speeds_met(case.wake, state, case.turbines, all_turbines(case), grid, (height, radius))
+    sized = as_sized(case.turbines, all_turbines(case))
+    speeds = speeds_met(case.wake, state, *sized, grid, (height, radius))
     given = state.speeds.item()
     free = given * (height / state.height) ** state.shear
     return FlowMap(state.directions.item(), given, height, free, *grid, speeds)

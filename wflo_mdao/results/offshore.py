@@ -7,17 +7,17 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
-from wflo_mdao.components.cables import CableNetwork
 from wflo_mdao.components.offshore_costs import JOBS, SUPPLIES
-from wflo_mdao.economics.cash_flow import Schedule, discount_factors
 from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.electrical.paths import seabed_of
 from wflo_mdao.errors import WfloWarning
 from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
+from wflo_mdao.groups.curves import curve_parts
 from wflo_mdao.groups.economics import MONEY_INPUTS, economic_parts
 from wflo_mdao.groups.farm import new_problem
 from wflo_mdao.plant.site import TOLERANCE
+from wflo_mdao.results.cables import network_figures, router_of
 from wflo_mdao.siting.audit import Violation, exceedances
 
 _COMPLAINTS = {
@@ -57,7 +57,7 @@ def warn_of(violations: list[Violation]) -> None:
 def offshore_figures(
     case: Case, terms: Offshore, problem: om.Problem, final: bool
 ) -> dict[str, Any]:
-    """Net energy, the cost elements, the cash flow and the cables of a solved model."""
+    """The cost elements and the cables of a solved model."""
 
     def value(name: str) -> float:
         return problem.get_val(name).item()
@@ -69,18 +69,20 @@ def offshore_figures(
         "cable_installation": jobs["cable"],
         "transmission": value("transmission_cost"),
     }
+    if logistics := terms.logistics + terms.logistics_per_kw * case.capacity / 1e3:
+        costs["logistics"] = logistics
     costs["management"] = terms.management_share * sum(costs.values())
     costs["contingency"] = terms.contingency_share * sum(costs.values())
-    net = value("net_aep")
+    for item in "development", "lease":
+        if rate := getattr(terms, f"{item}_per_kw"):
+            costs[item] = rate * case.capacity / 1e3
     figures = {
-        "net_aep_mwh": net,
         "cable_loss_kw": value("cable_loss") / 1e3,
         "costs": costs,
         "decommissioning_cost": value("decommissioning_cost"),
         "vessel_costs": jobs,
         "water_depths_m": problem.get_val("water_depth").tolist(),
-        "cash_flow": _cash_flow(Schedule.of(terms), problem),
-        **_network(terms, problem),
+        **network_figures(problem),
     }
     when = terms.cables.exact.when
     if when == "always" or (when == "final" and final):
@@ -90,14 +92,14 @@ def offshore_figures(
 
 def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str, Any] | None:
     """The figures of a solved layout with the exact router's cables in place of the heuristic's."""
-    exact = new_problem(om.Group())
-    add_parts(exact.model, economic_parts(case, exact=True))
+    exact, case = new_problem(om.Group()), case.as_it_stands()
+    add_parts(exact.model, curve_parts(case, thrust=False) | economic_parts(case, exact=True))
     start_at_layout(exact.model, case, (*PLACED, "rated_power"))
     exact.setup(derivatives=False)
     for name in ("water_depth", "rotor_speed", "aep", "capacity", *MONEY_INPUTS):
         exact.set_val(name, problem.get_val(name))
     exact.run_model()
-    network = _router_of(exact).network
+    network = router_of(exact).network
     if network is None:
         return None
     if network.timed_out:
@@ -111,50 +113,5 @@ def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str
         "gap": network.gap,
         "lcoe": lcoe if np.isfinite(lcoe) else None,
         **{name: exact.get_val(name).item() for name in ("npv", "capital_cost")},
-        **_network(terms, exact),
-    }
-
-
-def _cash_flow(schedule: Schedule, problem: om.Problem) -> list[dict[str, float]]:
-    names = {"capital": "capital_cost", "om": "annual_om_cost"}
-    names["decommissioning"] = "decommissioning_cost"
-    energy = schedule.energy["net_aep"] * problem.get_val("net_aep")
-    cash = {key: 0.0 - schedule.costs[name] * problem.get_val(name) for key, name in names.items()}
-    cash["revenue"] = energy * schedule.prices(problem.get_val("price_per_mwh"))
-    net = np.sum(list(cash.values()), axis=0)
-    discount = discount_factors(problem.get_val("discount_rate").item(), schedule.year)
-    columns = {"year": schedule.year, "energy_mwh": energy, **cash}
-    columns |= {"net": net, "discounted": net * discount}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _router_of(problem: om.Problem) -> CableNetwork:
-    return next(problem.model.system_iter(typ=CableNetwork))
-
-
-def _network(terms: Offshore, problem: om.Problem) -> dict[str, Any]:
-    part = _router_of(problem)
-    network, cables = part.network, []
-    if network is None:
-        return {"cable_length_m": 0.0, "substations": [], "cables": []}
-    count = len(network.parent)
-    for turbine, parent in enumerate(network.parent.tolist()):
-        cable = terms.cables.catalogue[network.kind[turbine]]
-        cables.append(
-            {
-                "turbine": turbine,
-                "to_turbine": parent if parent < count else None,
-                "to_substation": parent - count if parent >= count else None,
-                "type": cable.name,
-                "load_mw": network.load[turbine].item() / 1e6,
-                "capacity_mw": terms.cables.capacity(cable) / 1e6,
-                "length_m": network.length[turbine].item(),
-                "path": part.router.route(network, turbine).tolist(),
-            }
-        )
-    return {
-        "cable_length_m": network.length.sum().item(),
-        "substations": network.substations.tolist(),
-        "cables": cables,
+        **network_figures(exact),
     }

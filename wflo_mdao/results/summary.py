@@ -17,6 +17,7 @@ from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 from wflo_mdao.results.audit import audit
 from wflo_mdao.results.economics import check_costable, economic_figures
 from wflo_mdao.results.result import Result
+from wflo_mdao.results.sizes import active_bounds
 from wflo_mdao.siting.audit import Violation
 from wflo_mdao.siting.hull import hull_area
 
@@ -28,16 +29,25 @@ def assessed(case: Case, *, final: bool = False) -> Result:
     taken_kw = problem.get_val("existing_loss", units="kW").item() if existing else 0.0
     by_turbine = dict(zip(TURBINE_VARIABLES, case.layout.geometry, strict=True))
     by_turbine["aep_mwh"] = problem.get_val("turbine_aep", units="MW*h")
-    if not case.rating_follows_rotor:
-        by_turbine["rated_power_kw"] = case.rated_power / 1e3
+    by_turbine["rated_power_kw"] = case.rated_power / 1e3
+    if case.economics:
+        by_turbine["turbine_cost"] = problem.get_val("turbine_cost")
     if case.fatigue:
         by_turbine["effective_turbulence"] = problem.get_val("effective_turbulence")
     violations = audit(case, by_turbine.get("effective_turbulence"))
     columns = {name: values.tolist() for name, values in by_turbine.items()} | turbine_labels(case)
     rows = zip(*columns.values(), strict=True)
+    aep, economics = (
+        problem.get_val("aep", units="MW*h").item(),
+        economic_figures(case, problem, final),
+    )
+    net = economics.get("net_aep_mwh", aep * case.losses.kept)
+    generic = any(case.turbines[kind].generic for kind in set(case.layout.kind.tolist()))
     summary = {
         "case": case.name,
-        "aep_mwh": problem.get_val("aep", units="MW*h").item(),
+        "aep_mwh": aep,
+        "net_aep_mwh": net,
+        "net_capacity_factor": net and net * 1e6 / (case.capacity * HOURS_PER_YEAR),
         "wake_free_aep_mwh": problem.get_val("wake_free_aep", units="MW*h").item(),
         "efficiency": problem.get_val("efficiency").item(),
         "mean_power_kw": problem.get_val("mean_power", units="kW").sum().item() - taken_kw,
@@ -45,7 +55,10 @@ def assessed(case: Case, *, final: bool = False) -> Result:
         "land_area_m2": hull_area(case.layout.x, case.layout.y)[0],
         "capacity_mw": case.capacity / 1e6,
         **existing,
-        **economic_figures(case, problem, final),
+        **economics,
+        "losses": asdict(case.losses),
+        "curves": "generic" if generic else "given",
+        **({"active_bounds": active_bounds(case)} if case.sizing.bounds else {}),
         "inputs": dict(case.inputs),
         "feasible": not violations,
         "violations": violation_rows(violations),

@@ -157,10 +157,10 @@ def _case_digest(folder: Path) -> str:
 
 def write_result(folder: Path, summary: Mapping[str, Any]) -> None:
     """Write the summary, and the layouts that it lists."""
-    write_text(folder / LAYOUT, layout_csv(summary["turbines"]))
+    write_text(folder / LAYOUT, layout_csv(summary["turbines"], summary))
     others = summary.get("alternatives", [])
     for other in others:
-        write_text(folder / other["layout"], layout_csv(other["turbines"]))
+        write_text(folder / other["layout"], layout_csv(other["turbines"], summary))
     for place in count(len(others) + 1):  # those of an earlier ending
         if not (stale := folder / ALTERNATIVE.format(place)).exists():
             break

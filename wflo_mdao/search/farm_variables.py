@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,6 +23,20 @@ class FedSizes(Protocol):
         """Each radius's derivatives by the design."""
 
 
+class Ratings(NamedTuple):
+    """Each turbine's rated power, or its type, where that does not follow from the rotor."""
+
+    columns: Indices
+    start: Floats
+    of_types: Floats | None
+    """The rated power of each type, if the variables are types."""
+
+    def watts(self, design: Floats) -> Floats:
+        """A design's rated powers."""
+        values = np.where(self.columns != FIXED, design[self.columns], self.start)
+        return values if self.of_types is None else self.of_types[values.round().astype(np.int64)]
+
+
 @dataclass(frozen=True, eq=False)
 class FarmVariables:
     """How a design maps to a geometry: rows of x, y, hub height and rotor radius."""
@@ -36,6 +50,7 @@ class FarmVariables:
     limits: Limits
     rated_power_per_square_radius: Floats
     fed: FedSizes | None = None
+    ratings: Ratings | None = None
 
     @cached_property
     def varied(self) -> Flags:
@@ -46,6 +61,13 @@ class FarmVariables:
     def movable(self) -> Flags:
         """Which turbines' positions are design variables."""
         return self.varied[0] & self.varied[1]
+
+    @cached_property
+    def is_sized(self) -> bool:
+        """Whether any size, rating or type is a design variable."""
+        return bool(
+            self.varied[2:].any() or (self.ratings and (self.ratings.columns != FIXED).any())
+        )
 
     def geometry(self, design: Floats) -> Floats:
         """A design's turbines."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.search.farm_variables import FarmVariables
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables, Ratings
 from wflo_mdao.siting.spacing import near_pairs, pair_gaps
 
 _HEIGHT, _RADIUS = 2, 3
@@ -12,6 +12,8 @@ _HEIGHT, _RADIUS = 2, 3
 def within_limits(farm: FarmVariables, design: Floats, lower: Floats, upper: Floats) -> Floats:
     """Shrink rotors only as far as needed, and then put hubs between the two height limits."""
     limits = farm.limits
+    if limits.capacity and farm.ratings:
+        design = _within_capacity(farm.ratings, limits.capacity, design, lower, upper)
     clearance, tip = limits.ground_clearance or 0.0, limits.tip_height or np.inf
     lowest, highest = farm.bound(lower, design)[_HEIGHT], farm.bound(upper, design)[_HEIGHT]
     most = np.minimum(np.minimum(highest - clearance, tip - lowest), (tip - clearance) / 2)
@@ -26,6 +28,25 @@ def within_limits(farm: FarmVariables, design: Floats, lower: Floats, upper: Flo
         )
         radius = farm.geometry(design)[_RADIUS]
     return _clipped(farm, design, _HEIGHT, radius + clearance, tip - radius, lower, upper)
+
+
+def _within_capacity(
+    ratings: Ratings, capacity: float, design: Floats, lower: Floats, upper: Floats
+) -> Floats:
+    """Lower all ratings towards their bounds, or take the next smaller type for the largest."""
+    watts, varied = ratings.watts(design), ratings.columns != FIXED
+    if watts.sum() <= capacity or not varied.any():
+        return design
+    design, columns = design.copy(), ratings.columns[varied]
+    if ratings.of_types is None:
+        spare = watts[varied] - lower[columns]
+        design[columns] -= spare * min((watts.sum() - capacity) / max(spare.sum(), 1.0), 1.0)
+        return design
+    while watts.sum() > capacity and (largest := watts[varied].max()) > ratings.of_types.min():
+        smaller = np.where(ratings.of_types < largest, ratings.of_types, 0.0)
+        design[columns[np.argmax(watts[varied])]] = np.argmax(smaller)
+        watts = ratings.watts(design)
+    return np.clip(design, lower, upper)
 
 
 def shrunk_apart(farm: FarmVariables, design: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -23,6 +23,8 @@ class Space:
     start: Floats
     binary: Flags
     """The variables that mean no below one half, and yes from there on."""
+    choices: Flags
+    """The variables whose nearest whole number picks one of some unordered things."""
     objectives: int
     equalities: Flags
     """For each of ``Scores.margins``, whether it must be zero and not just at least zero."""
@@ -55,16 +57,16 @@ class Space:
         high = np.where(
             np.isfinite(self.upper), self.upper, np.maximum(self.start, low) + self.span
         )
-        design = rng.uniform(low, high)
+        design = rng.uniform(low - self.choices / 2, high + self.choices / 2)
         return self._mended(
             design, lambda farm, geometry: farm.rules.scattered(rng, geometry, farm.movable)
         )
 
     def _mended(self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]) -> Floats:
         bounds = self.lower, self.upper
-        design = np.clip(design, *bounds)
+        design = np.clip(np.where(self.choices, np.round(design), design), *bounds)
         for farm in (self.farm,) if self.farm else self.several_farms:
-            if farm.varied[2:].any():
+            if farm.is_sized:
                 design = within_limits(farm, design, *bounds)
             if farm.movable.any():
                 design = np.clip(farm.design(place(farm, farm.geometry(design)), design), *bounds)

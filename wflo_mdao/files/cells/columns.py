@@ -100,6 +100,7 @@ QUANTITIES = {
         "p output",
         "electrical active curve net",
     ),
+    "rated_power_kw": Quantity("ratedpower rating nominalpower", POWER, "capacity power"),
     "ct": Quantity("thrustcoefficient", SHARE, "thrust", "thrust coefficient curve"),
     "cp": Quantity("powercoefficient", SHARE, "", "power coefficient curve"),
     "cost": Quantity("price", MONEY),
@@ -109,7 +110,13 @@ QUANTITIES = {
     "height": Quantity("level z", LENGTH, "", "agl measurement sensor above ground"),
     "flag": Quantity("quality qc qa status valid icing iced", {}, "", "data flag code"),
 }
-_RARE = ("cost", "height", "flag", "std")  # a preamble has such words as often as a header
+_RARE = (
+    "cost",
+    "rated_power_kw",
+    "height",
+    "flag",
+    "std",
+)  # a preamble has such words as often as a header
 _WHOLE_WORDS = {"wind", "rotor", "water", "turbine", "sector", "weibull", "power", "valid"}
 _OTHER_THINGS = re.compile(
     "temp(erature)?|pressure|humidity|rh|density|elev(ation)?|altitude|ground|comments?|notes?|"

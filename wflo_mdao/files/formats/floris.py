@@ -22,10 +22,12 @@ def floris_turbine(turbine: Entry) -> dict[str, Any]:
         power_kw = efficiency * power_from_cp(speed, cp, diameter / 2, air) / 1e3
     else:
         speed, power_kw, thrust = curves.columns("wind_speed", "power", "thrust_coefficient")
+        air = curves["ref_air_density"].number() if "ref_air_density" in curves else STANDARD_AIR
     return {
         "name": turbine.text("turbine_type", turbine.path.stem),
         "rotor_diameter": diameter,
         "hub_height": turbine["hub_height"].number(),
+        **({"reference_density": air} if air != STANDARD_AIR else {}),
         "table": {
             "wind_speed": speed.tolist(),
             "power_kw": power_kw.tolist(),

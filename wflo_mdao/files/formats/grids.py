@@ -35,9 +35,10 @@ def is_grid(path: Path | None) -> bool:
     """Whether a file is one of these."""
     if path is None:
         return False
-    return path.suffix.lower() == ".nc" or read_bytes(path, 10 * MAX_BYTES, 9).lower().lstrip(
-        b"\xef\xbb\xbf "
-    ).startswith(b"ncols")
+    start = read_bytes(path, 10 * MAX_BYTES, 40).lower().replace(b"\0", b"")
+    return path.suffix.lower() == ".nc" or start.lstrip(b"\xef\xbb\xbf\xfe\xff ").startswith(
+        b"ncols"
+    )
 
 
 def read_grid(path: Path) -> Grid:

@@ -72,13 +72,15 @@ def read_tab(path: Path) -> dict[str, Any]:
     return keys | ({"height": float(height)} if height > 0 else {})
 
 
-def read_wtg(path: Path, air_density: float | None, mode: int | None) -> dict[str, Any]:
-    """The keys of ``turbine``, from the table that ``mode`` numbers or the density is nearest."""
+def read_wtg(
+    path: Path, air_density: float | None, mode: int | None, site_air: float | None = None
+) -> dict[str, Any]:
+    """The keys of ``turbine``, from the table that ``mode`` numbers or a density is nearest."""
     root = parse_xml(read_bytes(path), path)
     tables = list(root.iter("PerformanceTable"))
     if not tables:
         raise InputError(f"{path}: there is no PerformanceTable; give a WAsP turbine file")
-    chosen = _chosen(tables, air_density, mode, path)
+    chosen = _chosen(tables, air_density or site_air, mode, path, corrected=bool(site_air))
     place = f"{path}: PerformanceTable {tables.index(chosen) + 1}"
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     points = [
@@ -98,12 +100,18 @@ def read_wtg(path: Path, air_density: float | None, mode: int | None) -> dict[st
         "rotor_diameter": _attribute(root, "RotorDiameter", str(path)),
         "table": {name: values.tolist() for name, values in table.items()},
     }
+    if (density := _attribute(chosen, "AirDensity", place)) != STANDARD_AIR and 0.5 <= density <= 2:
+        keys["reference_density"] = density
     height = number(root.findtext("SuggestedHeights/Height", "").replace(",", "."))
     return keys | ({"hub_height": height} if height > 0 else {})
 
 
 def _chosen(
-    tables: list["Element"], air_density: float | None, mode: int | None, path: Path
+    tables: list["Element"],
+    air_density: float | None,
+    mode: int | None,
+    path: Path,
+    corrected: bool,
 ) -> "Element":
     densities = [_attribute(table, "AirDensity", str(path)) for table in tables]
     labels = [
@@ -117,10 +125,12 @@ def _chosen(
     misses = np.abs(np.array(densities) - (air_density or STANDARD_AIR))
     first, *equals = np.flatnonzero(misses == misses.min())
     understood("turbine", left=[f"table {label}" for k, label in enumerate(labels) if k != first])
+    if corrected and not equals:
+        return tables[first]
     if len(tables) == 1 and air_density and misses[first] > 1e-3:
         warn(
             f"{path}: its one table is for {densities[0]:g} kg/m³, and is read as it is. "
-            "turbine.air_density only chooses among tables."
+            "turbine.air_density only chooses among tables; wind.air_density corrects them."
         )
     elif equals or (misses[first] > 1e-3 if air_density else len(tables) > 1):
         warn(

@@ -19,7 +19,7 @@ from wflo_mdao.files.tables import Table
 from wflo_mdao.options import Whole
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
-from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.turbine import TurbineType, rated_powers
 
 _ROLES = {"existing": "existing", "neighbours": "neighbour"}
 
@@ -51,6 +51,8 @@ class LayoutSection(PointsSection):
             for size in ("hub_height", "rotor_radius")
         }
         layout = Layout.of(**(nominal | columns), kind=kind)
+        if (rating := _ratings(table, turbines, layout)) is not None:
+            layout, columns["rated_power_kw"] = replace(layout, rated_power=1e3 * rating), rating
         if "name" in table and any(names := table.texts("name")):
             layout, columns["name"] = replace(layout, names=tuple(names)), np.array(names, object)
         if kind.any():
@@ -96,6 +98,23 @@ def _sizes(table: Table) -> dict[str, Floats]:
             agrees = np.isclose(values * share, sizes.setdefault(size, values * share), rtol=0.01)
             table.require(agrees, name, "must be twice the rotor_radius")
     return sizes
+
+
+def _ratings(table: Table, turbines: Sequence[TurbineType], layout: Layout) -> Floats | None:
+    """The column of rated powers, kW, which only a generic turbine can follow."""
+    generic = np.array([bool(turbine.generic) for turbine in turbines])[layout.kind]
+    if not ("rated_power_kw" in table if generic.any() else table.candidates("rated_power_kw")):
+        return None
+    given, own = table.numbers("rated_power_kw"), rated_powers(turbines, layout) / 1e3
+    specific = 1e3 * given / (np.pi * layout.rotor_radius**2)
+    complaint = "must suit the rotor, in kW unless its header says otherwise"
+    table.require(~generic | ((specific >= 10) & (specific < 1e4)), "rated_power_kw", complaint)
+    for row in np.flatnonzero(~generic & ~np.isclose(given, own, rtol=0.02))[:1]:
+        warn(
+            f"{table.place}: turbine {row + 1} is listed at {given[row]:g} kW, and is modelled at "
+            f"its curve's {own[row]:.0f} kW. Only turbine.generic follows a listed rating."
+        )
+    return np.where(generic, given, own) if generic.any() else None
 
 
 def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:

@@ -1,64 +1,57 @@
 """``economics`` with ``model: offshore``."""
 
 import logging
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
-from wflo_mdao.economics.offshore.terms import Offshore, Transmission
+from wflo_mdao.economics.offshore.terms import Offshore, nrel_offshore
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.sections.plant import Plant
-from wflo_mdao.options import configure, unknown
+from wflo_mdao.files.sections.price_lists import priced, write_out
 from wflo_mdao.plant.weibull_scales import ScaleRose
 
 _PORT_DISTANCE = 30e3  # m east of the site's centre, unless the case names a port
+_SHORE_DISTANCE = 50e3  # the same for a landfall, as in NREL's reference plant
 _log = logging.getLogger(__name__)
 
 
-def build_offshore(section: dict[str, Any], plant: Plant) -> Offshore:
-    """The terms. The section is left with every default written out."""
-    given = {key: value for key, value in section.items() if key != "model"}
-    if isinstance(given.get("price_per_mwh"), int | float):
-        given["price_per_mwh"] = [given["price_per_mwh"]]
-    terms = configure(Offshore, _over_defaults(asdict(Offshore()), given, "economics"), "economics")
-    _check(terms, plant)
+def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offshore:
+    """The terms, for turbines of up to a rated power. The section is left written out."""
+    usual, is_nrel = Offshore(), section.get("basis") == "nrel"
+    if is_nrel:
+        foundations, cables = (_keys(section, name) for name in ("foundations", "cables"))
+        voltage = cables.get("voltage_kv")
+        if not isinstance(voltage, int | float):
+            voltage = 33.0 if rating < 6e6 else 66.0 if rating < 20e6 else 132.0
+        usual = nrel_offshore(voltage, foundations.get("type", "monopile") == "monopile")
+    terms, (x, y) = priced(usual, section), plant.site.bounds.mean(axis=0).tolist()
+    if is_nrel and "landfall" not in _keys(section, "transmission"):
+        link = replace(terms.transmission, landfall=(x + _SHORE_DISTANCE, y))
+        terms = replace(terms, transmission=link)
+        _log.info(
+            "Assuming 50 km to the shore. Set economics.transmission.landfall to change that."
+        )
+    _check(terms, usual, plant)
     if terms.port is None:
-        x, y = plant.site.bounds.mean(axis=0).tolist()
-        terms = replace(terms, port=(x + _PORT_DISTANCE, y))
-        _log.info("Assuming a port 30 km east of the site. Set economics.port to change that.")
-    if plant.site.bathymetry is None and "depth" not in given:
+        terms = replace(terms, port=(x + (_SHORE_DISTANCE if is_nrel else _PORT_DISTANCE), y))
+        distance = 50 if is_nrel else 30
+        _log.info(
+            "Assuming a port %d km east of the site. Set economics.port to change that.", distance
+        )
+    if plant.site.bathymetry is None and "depth" not in section:
         _log.info("Assuming %g m of water. Set economics.depth or site.bathymetry.", terms.depth)
-    section.update(_plain(asdict(terms)))
+    write_out(terms, section)
     return terms
 
 
-def _over_defaults(defaults: dict[str, Any], given: dict[str, Any], place: str) -> dict[str, Any]:
-    """Nested settings, so that one vessel's day rate can be set without its other keys."""
-    merged = dict(defaults)
-    for key, value in given.items():
-        if key not in defaults:
-            raise InputError(f"{place}: {unknown('key', key, defaults)}")
-        if isinstance(defaults[key], dict):
-            if not isinstance(value, dict):
-                raise InputError(f"{place}.{key}: give keys from {', '.join(defaults[key])}")
-            value = _over_defaults(defaults[key], value, f"{place}.{key}")
-        elif key == "catalogue" and isinstance(value, list):
-            for k, cable in enumerate(value):
-                if isinstance(cable, dict):
-                    _over_defaults(defaults[key][0], cable, f"{place}.{key}.{k}")
-        merged[key] = value
-    return merged
+def _keys(section: dict[str, Any], name: str) -> dict[str, Any]:
+    return section[name] if isinstance(section.get(name), dict) else {}
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-def _check(terms: Offshore, plant: Plant) -> None:
+def _check(terms: Offshore, usual: Offshore, plant: Plant) -> None:
     """Refuse what cannot be costed, and settings that would have no effect."""
-    site, cabling, usual = plant.site, terms.cables, Offshore()
+    site, supply = plant.site, terms.turbines
     if isinstance(plant.wind, ScaleRose):
         raise InputError(
             "economics: cable losses need wind speeds, and this wake model works on Weibull "
@@ -70,23 +63,16 @@ def _check(terms: Offshore, plant: Plant) -> None:
         raise InputError(f"site.bathymetry: {error}") from None
     if site.bathymetry is not None and terms.depth != usual.depth:
         raise InputError("economics.depth: the site has bathymetry; set site.bathymetry to null")
-    if site.substations and cabling.substations not in (1, len(site.substations)):
-        raise InputError(
-            "economics.cables.substations: the site lists its own; set site.substations to []"
-        )
-    if terms.transmission.landfall is None and terms.transmission != Transmission():
+    is_usual = terms.exchange_rate != 1 or terms.transmission == usual.transmission
+    if terms.transmission.landfall is None and not is_usual:
         raise InputError("economics.transmission: give the landfall, as [x, y]")
-    if len(terms.price_per_mwh) > terms.lifetime:
+    if terms.basis == "paper" and supply.price_factor != 1:
         raise InputError(
-            f"economics.price_per_mwh: {len(terms.price_per_mwh)} prices for a lifetime of "
-            f"{terms.lifetime} years; give one for each year at most"
+            "economics.turbines.price_factor: this is for basis: nrel; set price_per_kw"
         )
-    capacity, layout = cabling.capacity(cabling.largest), plant.layout
-    for k, (kind, radius) in enumerate(zip(layout.kind, layout.rotor_radius, strict=True)):
-        turbine = plant.turbines[kind]
-        if (rating := turbine.rated_power * (radius / turbine.rotor_radius) ** 2) > capacity:
-            raise InputError(
-                f"economics.cables.catalogue: the largest cable, {cabling.largest.name}, carries "
-                f"{capacity / 1e6:.3g} MW, which is too small for turbine {k + 1}'s "
-                f"{rating / 1e6:.3g} MW. Add a larger cable, or raise economics.cables.voltage_kv."
-            )
+    stock = replace(usual.turbines, price_per_kw=usual.turbines.price_per_kw * terms.exchange_rate)
+    if terms.basis == "nrel" and replace(supply, price_factor=1.0) != stock:
+        raise InputError(
+            "economics.turbines: basis: nrel has its own model of a turbine; set its price_factor, "
+            "or give the turbine a price"
+        )

@@ -1,4 +1,4 @@
-"""``economics`` with ``model: onshore``."""
+"""``economics`` with ``model: onshore`` and ``basis: paper``."""
 
 import logging
 from typing import Annotated, Literal, Self
@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wflo_mdao.economics.cost_surface import DUPONT, TERMS, CostSurface
+from wflo_mdao.economics.finance import Currency, Escalation
 from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.sections.base import Section, TableSection
@@ -70,6 +71,10 @@ class OnshoreSection(Section):
     """The defaults are DuPont and Cagan's, except the capacity factor and the discount rate."""
 
     model: Literal["onshore"] = "onshore"
+    basis: Literal["paper"] | None = None
+    currency: Currency | None = None
+    price_escalation: Escalation = 0.0
+    om_escalation: Escalation = 0.0
     cost_surface: CostSurfaceSection | None = None
     fixed_cost: NonNegative = 0.0
     price_per_mwh: Positive = 100.0
@@ -82,4 +87,5 @@ class OnshoreSection(Section):
     def build(self) -> Onshore:
         """The terms."""
         surface = self.cost_surface.build() if self.cost_surface else DUPONT
+        self.basis = "paper"
         return Onshore(cost_surface=surface, **self.model_dump(exclude={"model", "cost_surface"}))

@@ -80,8 +80,11 @@ class PlantSections(Section):
         )
 
     def _build_turbines(self) -> tuple[TurbineType, ...]:
-        others = enumerate(self.other_turbines or ())
-        turbines = (self.turbine.build(), *(t.build(f"other_turbines.{k}") for k, t in others))
+        others, air = enumerate(self.other_turbines or ()), self.wind.air_density
+        turbines = (
+            self.turbine.build("turbine", air),
+            *(t.build(f"other_turbines.{k}", air) for k, t in others),
+        )
         if len({turbine.name for turbine in turbines}) < len(turbines):
             raise InputError("other_turbines: two types have the same name; give each its own")
         return turbines

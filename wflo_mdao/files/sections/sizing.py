@@ -14,7 +14,7 @@ from wflo_mdao.files.sections.base import Section
 from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import SIZES, Limits, Sizing
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.turbine import TurbineType, rated_powers
 
 _LEEWAY = 0.3  # without bounds or a cost surface, a size may change by this share
 _CLEARANCE = 10.0  # m; the default once sizes vary
@@ -34,6 +34,7 @@ class SizingSection(Section):
 
     hub_height: Range | None = None
     rotor_radius: Range | None = None
+    rated_power_kw: Range | None = None
     groups: Literal["each", "farm"] | int | list[int | str] = "each"
 
     @field_validator("groups", mode="before")
@@ -53,11 +54,11 @@ class SizingSection(Section):
         self,
         design: Sequence[str],
         turbines: Sequence[TurbineType],
-        count: int,
+        layout: Layout,
         surface: CostSurface | None,
     ) -> Sizing:
         """The bounds, which must lie where the cost surface holds."""
-        bounds = {}
+        bounds, count = {}, len(layout)
         for size in SIZES:
             nominal = [getattr(turbine, size) for turbine in turbines]
             near = (1 - _LEEWAY) * min(nominal), (1 + _LEEWAY) * max(nominal)
@@ -73,9 +74,41 @@ class SizingSection(Section):
                 bounds[size] = (low, high)
             elif getattr(self, size):
                 warn(f"sizing.{size} is not used, since design does not name {size}.")
+        bounds |= self._of_the_curves(design, turbines, layout)
         if self.groups != "each" and not bounds:
             warn("sizing.groups is not used, since design names no size.")
         return Sizing(bounds, self._grouped(count) if bounds else None)
+
+    def _of_the_curves(
+        self, design: Sequence[str], turbines: Sequence[TurbineType], layout: Layout
+    ) -> dict[str, tuple[float, float]]:
+        """The bounds of the rated power or the type."""
+        generic = [bool(turbines[kind].generic) for kind in layout.kind]
+        if self.rated_power_kw and "rated_power" not in design:
+            warn("sizing.rated_power_kw is not used, since design does not name rated_power.")
+        if "type" in design:
+            if len(turbines) < 2:
+                raise InputError("design: type needs a choice; list some under other_turbines")
+            for size in {"rotor_radius", "rated_power"} & set(design):
+                raise InputError(f"design: a type has its own {size}; remove one of the two")
+            return {"type": (0.0, len(turbines) - 1.0)}
+        if "rotor_radius" in design and any(generic) and not all(generic):
+            raise InputError("design: rotor_radius needs all turbines to be generic, or none")
+        if "rated_power" not in design:
+            return {}
+        if not all(generic):
+            raise InputError(
+                "design: rated_power needs curves that follow it; give "
+                "turbine: {generic: {rated_power_kw: …}, rotor_diameter: …, hub_height: …}"
+            )
+        own = rated_powers(turbines, layout) / 1e3
+        low, high = self.rated_power_kw or ((1 - _LEEWAY) * own.min(), (1 + _LEEWAY) * own.max())
+        if not 1e-2 < high / own.max() < 1e2:
+            raise InputError(
+                f"sizing.rated_power_kw: [{low:g}, {high:g}] is far from the turbine's "
+                f"{own.max():g} kW; give kilowatts"
+            )
+        return {"rated_power": (1e3 * low, 1e3 * high)}
 
     def _grouped(self, count: int) -> Indices | None:
         if self.groups == "each":
@@ -105,7 +138,7 @@ class LimitsSection(Section):
     def build(self, sizing: Sizing, layout: Layout) -> Limits:
         """The limits, once it is clear that no rotor has to touch the ground."""
         refuse_grounded_rotors(layout)
-        clearance = self.ground_clearance or (_CLEARANCE if sizing.bounds else None)
+        clearance = self.ground_clearance or (_CLEARANCE if sizing.bounds.keys() & SIZES else None)
         highest = (
             sizing.bounds["hub_height"][1] if "hub_height" in sizing.bounds else layout.hub_height
         )
@@ -114,7 +147,11 @@ class LimitsSection(Section):
             if "rotor_radius" in sizing.bounds
             else layout.rotor_radius
         )
-        if sizing.bounds and clearance and (room := np.min(highest - least)) < clearance:
+        if (
+            sizing.bounds.keys() & SIZES
+            and clearance
+            and (room := np.min(highest - least)) < clearance
+        ):
             raise InputError(
                 f"sizing: the highest hub and the smallest rotor leave {room:g} m to the ground, "
                 f"and limits.ground_clearance is {clearance:g} m. Allow a higher hub or a smaller "

@@ -86,7 +86,7 @@ def build_standing(
     layouts = {key: _listed(key, section, plant) for key, section in sections.items() if section}
     if not layouts:
         return None
-    layout = joined(*layouts.values())
+    layout = joined(plant.turbines, *layouts.values())
     check_size(len(layout), MAX_TURBINES, "turbines", " and ".join(layouts))
     return Standing(layout, len(layouts.get("existing", ())))
 

@@ -1,5 +1,6 @@
 """``turbine``: a power curve, a thrust curve and a size."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -20,10 +21,12 @@ from wflo_mdao.files.tables import Table
 from wflo_mdao.files.windio.turbine import windio_turbine
 from wflo_mdao.files.yaml_text import read_yaml
 from wflo_mdao.options import Count, NonNegative, Positive, Share
+from wflo_mdao.plant.generic import Generic
 from wflo_mdao.plant.turbine import STANDARD_AIR, Curve, TurbineType, curve_from_cp
 
 LARGEST_SIZE = 2000  # m
 Size = Annotated[Positive, Field(ge=0.01, le=LARGEST_SIZE)]
+Density = Annotated[Positive, Field(ge=0.5, le=2)]
 # W per m² of rotor. Real turbines have 150 to 700, and just one of W, kW and MW can fit the range.
 _SPECIFIC_POWER = (10, 10_000)
 _POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
@@ -75,6 +78,23 @@ class Parametric(_Formula):
         return Curve.cube_law(self.cut_in, self.rated_speed, self.cut_out, factor)
 
 
+class GenericSection(Section):
+    """Smooth curves for any rated power, rotor and air."""
+
+    rated_power_kw: Positive
+    cp: Annotated[Positive, Field(le=16 / 27)] = 0.455
+    ct: Annotated[Positive, Field(le=0.88)] = 0.8
+    cut_in: Annotated[NonNegative, Field(ge=0.5)] = 3.0
+    cut_out: Annotated[Positive, Field(le=MAX_SPEED)] = 25.0
+
+    def build(self, air_density: float, key: str) -> Generic:
+        """The parameters."""
+        if self.cut_out < self.cut_in + 1:
+            raise InputError(f"{key}.generic: cut_out must lie well above cut_in")
+        rating = 1e3 * self.rated_power_kw
+        return Generic(rating, self.cp, self.ct, self.cut_in, self.cut_out, air_density)
+
+
 class ThrustSection(TableSection):
     """A thrust curve at speeds of its own."""
 
@@ -96,42 +116,64 @@ class TurbineSection(TableSection):
     hub_height: Size | None = None
     cubic: Cubic | None = None
     parametric: Parametric | None = None
+    generic: GenericSection | None = None
     thrust: ThrustSection | None = None
-    air_density: Annotated[Positive, Field(ge=0.5, le=2)] | None = None
+    air_density: Density | None = None
+    reference_density: Density | None = None
+    price: Positive | None = None
     mode: Count | None = None
 
     @model_validator(mode="after")
     def _has_curves(self) -> Self:
-        self.require_one_of("file", "table", "cubic", "parametric")
+        self.require_one_of("file", "table", "cubic", "parametric", "generic")
         return self
 
-    def build(self, key: str = "turbine") -> TurbineType:
-        """The turbine type. ``key`` is the section's place in the case."""
-        if self.file and (keys := self._defined_in(self.file)):
+    def build(self, key: str = "turbine", site_air: float | None = None) -> TurbineType:
+        """The turbine type, in air of the site's density if that is given. ``key`` is the section's
+        place in the case."""
+        if self.file and (keys := self._defined_in(self.file, site_air)):
             self.adopt(keys, contested="rotor_diameter")
         if self.rotor_diameter is None or self.hub_height is None:
             absent = "hub_height" if self.rotor_diameter else "rotor_diameter"
             raise InputError(f"{key}.{absent}: is missing; add it")
-        radius, formula = self.rotor_diameter / 2, self.cubic or self.parametric
+        self.name, size = one_line(self.name), (self.rotor_diameter / 2, self.hub_height)
+        if self.generic:
+            turbine = self._generic(key, *size, site_air or STANDARD_AIR)
+        else:
+            turbine = self._given(key, *size, site_air)
+        self.refuse(key, "a .wtg file", "mode")
+        reason = "a .wtg file, without mode, or a Cp curve. The site's is wind.air_density"
+        self.refuse(key, reason, "air_density")
+        turbine = replace(turbine, price=self.price)
+        _warn_of_missing_thrust(turbine, key)
+        understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
+        understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
+        return turbine
+
+    def _generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
+        assert self.generic is not None
+        self.refuse(key, "curves that are given", "thrust", "reference_density")
+        _check_power(self.generic.rated_power_kw, radius, key)
+        return TurbineType.from_generic(self.name, radius, height, self.generic.build(air, key))
+
+    def _given(self, key: str, radius: float, height: float, air: float | None) -> TurbineType:
+        formula = self.cubic or self.parametric
         thrust = self.thrust.build(f"{key}.thrust") if self.thrust else None
         if formula:
             power, thrust = formula.power(radius), thrust or formula.thrust(key)
             _check_power(power(power.knots).max() / 1e3, radius, key)
         else:
             power, thrust = self._tabulated(self.read(key), radius, thrust)
-        self.refuse(key, "a .wtg file", "mode")
-        self.refuse(key, "a .wtg file, without mode, or a Cp curve", "air_density")
-        self.name = one_line(self.name)
-        turbine = TurbineType(self.name, radius, self.hub_height, power, thrust)
-        _warn_of_missing_thrust(turbine, key)
-        understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
-        understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
-        return turbine
+        own = self.reference_density or getattr(formula, "air_density", STANDARD_AIR)
+        if air and air != own:
+            power, thrust = power.in_air(air / own), thrust.in_air(air / own)
+            understood(key, curves_corrected_from_kg_m3=own)
+        return TurbineType(self.name, radius, height, power, thrust)
 
-    def _defined_in(self, path: Path) -> dict[str, Any] | None:
+    def _defined_in(self, path: Path, site_air: float | None) -> dict[str, Any] | None:
         """The keys that a WAsP, FLORIS or windIO file gives. Those used to read it are spent."""
         if path.suffix.lower() == ".wtg":
-            keys = read_wtg(path, self.air_density, self.mode)
+            keys = read_wtg(path, self.air_density, self.mode, site_air)
             self.air_density, self.mode = self.air_density if self.mode else None, None
             return keys
         if path.suffix.lower() not in (".yaml", ".yml"):
@@ -143,7 +185,7 @@ class TurbineSection(TableSection):
             raise turbine.refusal("give a FLORIS turbine, or the turbine of a windIO plant")
         keys = windio_turbine(turbine, self.air_density)
         if "Cp_curve" in turbine["performance"] and "power_curve" not in turbine["performance"]:
-            self.air_density = None
+            keys["reference_density"], self.air_density = self.air_density, None
         return keys
 
     def _tabulated(self, table: Table, radius: float, thrust: Curve | None) -> tuple[Curve, Curve]:
@@ -164,8 +206,10 @@ class TurbineSection(TableSection):
     def _from_cp(self, table: Table, speed: Floats, radius: float) -> tuple[Floats, Floats]:
         cp = table.numbers("cp")
         table.require((cp >= 0) & (cp <= 1), "cp", "must be from 0 to 1")
-        knots, power = curve_from_cp(speed, cp, radius, self.air_density or STANDARD_AIR)
-        self.air_density = None
+        knots, power = curve_from_cp(
+            speed, cp, radius, self.air_density or self.reference_density or STANDARD_AIR
+        )
+        self.reference_density, self.air_density = self.air_density or self.reference_density, None
         _check_power(power.max() / 1e3, radius, table.place)
         return knots, power / 1e3
 

@@ -21,7 +21,7 @@ from wflo_mdao.files.formats.wasp import read_tab
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.records import Records
 from wflo_mdao.files.sections.base import TableSection
-from wflo_mdao.files.sections.turbine import Size
+from wflo_mdao.files.sections.turbine import Density, Size
 from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.files.windio.resource import windio_wind
 from wflo_mdao.files.yaml_text import NetCdf, read_yaml
@@ -68,6 +68,7 @@ class WindSection(TableSection):
     turbulence_by_speed: TurbulenceSection | None = None
     directions: Literal["auto", "given"] | int = "auto"
     speed_step: Annotated[Finite, Field(ge=0.05, le=5)] = 1.0
+    air_density: Density | None = None
     calms: Annotated[Share, Field(lt=1)] | None = None
     weighting: Literal["records", "months"] | None = None
     north: Literal["geographic", "grid"] | None = None
@@ -112,9 +113,8 @@ class WindSection(TableSection):
         columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence))
         # Without shear every hub meets the rose's own speeds, and whole bins are as the peers have.
         is_distribution = is_histogram or self._is_binned or "speed" not in columns
-        self.speed_bins = self.speed_bins or (
-            "shares" if is_distribution and self.shear else "whole"
-        )
+        varies = self.shear or any(turbine.generic for turbine in turbines)
+        self.speed_bins = self.speed_bins or ("shares" if is_distribution and varies else "whole")
         if "speed" in columns:
             states = frequencies.gridded(columns, table.place)
         else:

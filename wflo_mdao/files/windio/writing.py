@@ -1,5 +1,6 @@
 """A case as a windIO wind energy system."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from wflo_mdao.files.ceilings import MAX_VALUES, check_size
 from wflo_mdao.files.windio.analysis import written_attributes
 from wflo_mdao.files.windio.turbine import RATED_SPEEDS
 from wflo_mdao.plant.site import Circle, Zone
-from wflo_mdao.plant.turbine import Curve, TurbineType
+from wflo_mdao.plant.turbine import Curve, TurbineType, as_sized
 from wflo_mdao.plant.wind import WindRose
 
 _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
@@ -125,14 +126,13 @@ def _resource(wind: WindRose) -> dict[str, Any]:
 
 def _farm(case: Case, crs: dict[str, str]) -> dict[str, Any]:
     """windIO gives sizes to types, so each size that is built becomes a type."""
-    layout = case.layout
+    turbines, layout = as_sized(case.turbines, case.layout)
     built = np.column_stack([layout.kind, layout.hub_height, layout.rotor_radius])
     sizes, kinds = np.unique(built, axis=0, return_inverse=True)
-    types = [
-        _turbine(case.turbines[int(k)], height, radius) for k, height, radius in sizes.tolist()
-    ]
-    for number, (kind, turbine) in enumerate(zip(sizes[:, 0], types, strict=True)):
-        if np.count_nonzero(sizes[:, 0] == kind) > 1:  # some tools tell types apart by name
+    types = [_turbine(turbines[int(k)], height, radius) for k, height, radius in sizes.tolist()]
+    names = Counter(turbine["name"] for turbine in types)
+    for number, turbine in enumerate(types):
+        if names[turbine["name"]] > 1:  # some tools tell types apart by name
             size = f"{turbine['rotor_diameter']:.4g} m rotor, {turbine['hub_height']:.4g} m hub"
             turbine["name"] += f" ({number + 1}: {size})"
     placed: dict[str, Any] = {"coordinates": _coordinates(layout.geometry.T, crs)}

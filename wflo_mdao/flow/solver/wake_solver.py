@@ -67,7 +67,9 @@ class WakeSolver:
             axes if wind.stretch is None else (axes.reshape(-1, 2) @ wind.stretch).reshape(-1, 4),
             dense(wind.speeds),
             np.array(kind, dtype=np.int64),
-            pack_curves([t.thrust_coefficient.over_bins(wind.bin_width) for t in turbines]),
+            pack_curves(
+                [t.thrust_coefficient for t in turbines], lambda c: c.over_bins(wind.bin_width)
+            ),
             with_turbulence or model.feels_turbulence,
         )
         self._work = self.shape[0] * self.shape[1] * max(self.shape[2], 8)

@@ -4,31 +4,35 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wflo_mdao.report.charts.axes import INK, Outcome, chart, colour, label, legend, summary_of
-from wflo_mdao.report.quantities import MONEY, Quantity, quantity
+from wflo_mdao.report.quantities import MONEY, Quantity, in_currency, quantity
 
 
 def plot_costs(result: Outcome, *, ax: Axes | None = None) -> Axes:
     """The items of the capital cost, each with its share."""
-    costs = summary_of(result, "costs")["costs"]
-    ax, names = chart(ax, "x"), sorted(costs, key=costs.get)
+    summary = summary_of(result, "costs")
+    costs = {name: cost for name, cost in summary["costs"].items() if cost}
+    ax, names = chart(ax, "x"), sorted(costs, key=costs.__getitem__)
     values = [costs[name] for name in names]
     bars = ax.barh([quantity(name).name for name in names], values, color=colour(0))
     ax.bar_label(bars, [f"{value / (sum(values) or 1):.1%}" for value in values], padding=3)
     ax.margins(x=0.15)
     ax.tick_params(axis="y", length=0)
-    label(ax.xaxis, quantity("capital_cost"), values)
+    with in_currency(summary.get("currency")):
+        label(ax.xaxis, quantity("capital_cost"), values)
     return ax
 
 
 def plot_cash_flow(result: Outcome, *, ax: Axes | None = None) -> Axes:
     """Each year's net cash, and the running sum of its present value."""
-    rows = summary_of(result, "cash_flow")["cash_flow"]
+    summary = summary_of(result, "cash_flow")
+    rows = summary["cash_flow"]
     years, net, discounted = ([row[key] for row in rows] for key in ("year", "net", "discounted"))
     ax, running = chart(ax), np.cumsum(discounted)
     bars = ax.bar(years, net, color=colour(0))
     (line,) = ax.plot(years, running, color=colour(1))
     ax.axhline(0, color=INK, linewidth=0.6)
     label(ax.xaxis, quantity("year"), years, ticks=8)
-    label(ax.yaxis, Quantity("Cash", MONEY), [*net, *running])
+    with in_currency(summary.get("currency")):
+        label(ax.yaxis, Quantity("Cash", MONEY), [*net, *running])
     legend(ax, [(bars[0], "Net in the year"), (line, "Discounted sum")])
     return ax

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.search.local.choices import other_choices
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score
 from wflo_mdao.search.size_repair import within_limits
@@ -79,6 +80,8 @@ class _Proposals:
             columns = np.flatnonzero(~space.binary)
         step = space.span[columns] * reach ** rng.random() * rng.standard_normal(len(columns))
         values = np.clip(design[columns] + step, space.lower[columns], space.upper[columns])
+        if space.choices[column]:
+            values = other_choices(space, design, rng)[columns]
         if space.farm is None:
             return columns, values
         # A larger rotor may need a higher hub, and its neighbours to make room.

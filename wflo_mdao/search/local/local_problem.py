@@ -19,6 +19,9 @@ def sound_start(evaluator: Evaluator, rng: np.random.Generator) -> Floats:
     if evaluator.space.binary.any():
         message = "A gradient says nothing about yes-or-no variables. Use ga or pillai-pso."
         warnings.warn(message, WfloWarning, stacklevel=2)
+    if evaluator.space.choices.any():
+        message = "A gradient says nothing about turbine types, which stay as they are. Use auto."
+        warnings.warn(message, WfloWarning, stacklevel=2)
     for _ in range(_STARTS):
         if np.isfinite(evaluator.best[1].violation):
             break

@@ -9,6 +9,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.search.local.annealing import anneal
+from wflo_mdao.search.local.choices import best_choices, even_choices
 from wflo_mdao.search.local.polish import polish
 from wflo_mdao.search.methods.slsqp import Slsqp
 from wflo_mdao.search.protocol import Algorithm, Evaluator
@@ -38,6 +39,10 @@ class Auto(Algorithm):
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space, budget = evaluator.space, evaluator.budget
         effort, afresh = float(_FIRST_EFFORT), 0.5
+        if space.choices.any():
+            most = _MOST_EFFORT if space.choices.all() else _FIRST_EFFORT
+            if best_choices(evaluator, rng, evaluator.best[0], most) and space.choices.all():
+                return "converged"
         # Steps on the surrogate are not evaluations, so a budget of evaluations allows none.
         if space.surrogate and space.farm and space.farm.movable.any() and not budget.max_evals:
             _search_surrogate(evaluator, rng)
@@ -51,6 +56,8 @@ class Auto(Algorithm):
             by_restarts = _gain(
                 evaluator, partial(_start_afresh, evaluator, rng, int(effort * afresh))
             )
+            if space.choices.any():
+                best_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
             _finish(evaluator, int(effort))
             # The effort drifts to whichever gained more, and is shared evenly when neither did.
             aim = (
@@ -104,7 +111,7 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
             break
     if surrogate.is_the_objective:
         _finish(evaluator, _MOST_EFFORT)
-    elif farm.varied[2:].any() and _suits_slsqp(space):
+    elif farm.is_sized and _suits_slsqp(space):
         # Rotors grow only as their neighbours give way, which a penalty follows badly.
         Slsqp(max_iterations=300, first_step=2e-2).descend(evaluator, evaluator.best[0])
 
@@ -114,8 +121,13 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     space, start = evaluator.space, evaluator.best[0]
     farm = space.farm
     assert farm is not None
-    if not farm.varied[2:].any():
+    if space.choices.any():
+        even = even_choices(space, start)
+        return [*np.unique([start, *even[evaluator.evaluate(even).order()[:2]]], axis=0)]
+    if not farm.is_sized:
         return [start]
+    if farm.ratings and not farm.rated_power_per_square_radius.any():
+        return [polish(evaluator, start, 60, stages=2)[0]]
     low, high = farm.bound(space.lower, start), farm.bound(space.upper, start)
     designs = []
     for shares in itertools.product(np.linspace(0, 1, 5), repeat=2):

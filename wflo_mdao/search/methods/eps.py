@@ -123,8 +123,12 @@ class _Search:
     def _adjust(self, column: int) -> bool:
         """The same sub-search on a variable that is no turbine's."""
         columns, before = np.array([column]), self._design
-        for share in [1.0] if self._space.binary[column] else _halvings(*_OTHER_STEPS):
-            while self._poll(columns, share * self._space.span[column], _ALL):
+        span = self._space.span[column]
+        steps = span * np.array(
+            [1.0] if self._space.binary[column] else [*_halvings(*_OTHER_STEPS)]
+        )
+        for step in np.arange(span, 0, -1) if self._space.choices[column] else steps:
+            while self._poll(columns, step, _ALL):
                 pass
         return self._design is not before
 

@@ -12,6 +12,7 @@ from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.mutation.pm import mut_pm
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.search.local.choices import other_choices
 from wflo_mdao.search.populations.population import Population, rounded, scored, window
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Scores
@@ -70,7 +71,7 @@ def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
     index, half = np.full((2, parents.shape[1], 1), [[[_CROSSOVER_INDEX]], [[0.5]]])
     children = cross_sbx(parents, lower, upper, index, half, half, random_state=rng)
     swapped = np.where(rng.random(parents.shape[1:]) < 0.5, parents[::-1], parents)
-    return np.where(space.binary, swapped, children)
+    return np.where(space.binary | space.choices, swapped, children)
 
 
 def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
@@ -78,8 +79,11 @@ def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
     count, size = designs.shape
     index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
     # From the middle of its range a binary variable changes whenever it is chosen.
-    middle = np.where(space.binary, np.clip(0.5, space.lower, space.upper), designs)
+    middle = np.where(space.binary | space.choices, np.clip(0.5, space.lower, space.upper), designs)
     changed = mut_pm(middle, *window(space, designs), index, chance, True, random_state=rng)
+    if space.choices.any():
+        picked = (changed != middle) & space.choices
+        changed = np.where(picked, other_choices(space, designs, rng), changed)
     return rounded(
         space, np.where(changed == middle, designs, np.where(space.binary, 1 - designs, changed))
     )

@@ -210,7 +210,7 @@ def _command(layouts: int, settings: Mapping[str, Any]) -> str:
 
 def _write(folder: Path, summary: Mapping[str, Any]) -> None:
     texts = {
-        f"layout-{number}.csv": layout_csv(entry["turbines"])
+        f"layout-{number}.csv": layout_csv(entry["turbines"], entry)
         for number, entry in enumerate(summary["layouts"], 1)
     }
     try:

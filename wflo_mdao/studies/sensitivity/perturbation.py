@@ -19,6 +19,7 @@ from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
 from wflo_mdao.flow.solver.steps import SPEED_UP
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.turbine import as_sized
 from wflo_mdao.results.flow_map import all_turbines, mean_per_speed
 
 _BLOCK = 100  # samples
@@ -30,12 +31,15 @@ class PowerSampler:
     """A case's layout, ready to be solved many times."""
 
     def __init__(self, case: Case) -> None:
-        layout, self._own = all_turbines(case), len(case.layout)
+        (turbines, layout), self._own = (
+            as_sized(case.turbines, all_turbines(case)),
+            len(case.layout),
+        )
         self._counted = self._own + _existing(case)
         self._ambient, self._radius = case.wind.turbulence, layout.rotor_radius
         self._array = farm_array(layout.geometry, case.wind)
-        self._solver = solver_for(case.wake, case.wind, case.turbines, layout.kind)
-        self._curves = PowerCurves(case.wind, case.turbines, layout.kind)
+        self._solver = solver_for(case.wake, case.wind, turbines, layout.kind)
+        self._curves = PowerCurves(case.wind, turbines, layout.kind)
         free, _ = self._curves.wake_free(self._array[SPEED_UP], self._radius)
         self._free, self._before = free[: self._own].sum(), _before(case, np.zeros(1)).sum()
 
@@ -116,22 +120,19 @@ def _before(case: Case, shifts: Floats) -> Floats:
 
 def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[int, int]) -> Floats:
     """The two powers as a (2, shift, direction) array, each of so many of the first turbines."""
-    wind = case.wind
+    wind, (turbines, layout) = case.wind, as_sized(case.turbines, layout)
     farm = farm_array(layout.geometry, wind)
     curves = [
-        PowerCurves(wind.sectors([d]), case.turbines, layout.kind)
-        for d in range(len(wind.directions))
+        PowerCurves(wind.sectors([d]), turbines, layout.kind) for d in range(len(wind.directions))
     ]
     # A speed at the very end of a power curve stands for a bin, which the least shift would
     # switch off as a whole.
-    ends = [power_on(wind, turbine.power).knots[[0, -1]] for turbine in case.turbines]
+    ends = [power_on(wind, turbine.power).knots[[0, -1]] for turbine in turbines]
     step = ~np.isin(wind.speeds, ends) / mean_per_speed(wind)
     table = np.empty((2, len(shifts), len(curves)))
     for k, shift in enumerate(shifts):
         shifted = replace(wind, speeds=np.maximum(wind.speeds + shift * step, 0.0))
-        flow = solver_for(case.wake, shifted, case.turbines, layout.kind).solve(
-            farm, wind.turbulence
-        )
+        flow = solver_for(case.wake, shifted, turbines, layout.kind).solve(farm, wind.turbulence)
         free = farm[SPEED_UP, :, None] * shifted.speeds[:, None]
         for row, speeds, count in zip(table[:, k], (flow.states.speed, free), counts, strict=True):
             row[:] = [

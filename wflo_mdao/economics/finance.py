@@ -1,0 +1,31 @@
+"""What the terms of every economic model have in common."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wflo_mdao.options import Finite, NonNegative, Positive
+
+Lifetime = Annotated[int, Field(ge=1, le=200)]
+DiscountRate = Annotated[NonNegative, Field(lt=1)]
+Prices = Annotated[tuple[Finite, ...], Field(min_length=1)]
+"""By year of operation. The last holds from then on."""
+Escalation = Annotated[Finite, Field(ge=-0.5, le=0.5)]
+Currency = Annotated[str, Field(min_length=1, max_length=12, pattern=r"^[^\s<>&]+$")]
+
+IS_MONEY = "money"
+Money = Annotated[NonNegative, IS_MONEY]
+"""A setting whose default is in dollars, and is converted at the exchange rate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finance:
+    """The price list, the currency, and the yearly growth of prices after the first year."""
+
+    basis: Literal["paper", "nrel"] = "paper"
+    currency: Currency | None = None
+    exchange_rate: Positive = 1.0
+    """The currency's units to a dollar."""
+    price_escalation: Escalation = 0.0
+    om_escalation: Escalation = 0.0

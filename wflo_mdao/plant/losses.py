@@ -1,0 +1,24 @@
+"""What is lost between the rotors and the meter, apart from wakes."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from wflo_mdao.options import Share
+
+Lost = Annotated[Share, Field(lt=1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Losses:
+    """``losses``: each is a share of what the others leave."""
+
+    availability: Lost = 0.0
+    electrical: Lost = 0.0
+    other: Lost = 0.0
+
+    @property
+    def kept(self) -> float:
+        """The share that is left."""
+        return (1 - self.availability) * (1 - self.electrical) * (1 - self.other)

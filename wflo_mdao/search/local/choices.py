@@ -1,0 +1,73 @@
+"""Searches among variables that each pick one of a few things, such as turbine types."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.search.local.swaps import ScoreCache
+from wflo_mdao.search.protocol import Evaluator
+from wflo_mdao.search.scores import improves
+from wflo_mdao.search.space import Space
+
+
+def other_choices(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
+    """The designs with every choice made otherwise, at random."""
+    lower, count = (
+        np.where(space.choices, space.lower, 0.0),
+        np.where(space.choices, space.span + 1, 2),
+    )
+    step = rng.integers(1, count.astype(np.int64), designs.shape)
+    return np.where(space.choices, lower + (np.round(designs) - lower + step) % count, designs)
+
+
+def _options(space: Space) -> list[range]:
+    ends = zip(space.lower[space.choices], space.upper[space.choices], strict=True)
+    return [range(math.ceil(low), math.floor(high) + 1) for low, high in ends]
+
+
+def _with(space: Space, design: Floats, picks: Any) -> Floats:
+    changed = design.copy()
+    changed[space.choices] = picks
+    return space.repaired(changed)
+
+
+def even_choices(space: Space, design: Floats) -> Floats:
+    """The design with all its choices alike, in each way."""
+    return np.array([_with(space, design, pick) for pick in max(_options(space), key=len)])
+
+
+def best_choices(
+    evaluator: Evaluator, rng: np.random.Generator, design: Floats, effort: int
+) -> bool:
+    """Improve a design's choices in about so many evaluations. Return whether all were tried."""
+    space, options = evaluator.space, _options(evaluator.space)
+    if math.prod(map(len, options)) <= effort:
+        designs = [_with(space, design, picks) for picks in itertools.product(*options)]
+        evaluator.evaluate(np.unique(designs, axis=0))
+        return True
+    cache = ScoreCache(evaluator)
+    design = cache.ranked(np.vstack([design, even_choices(space, design)]))[0]
+    while effort > 0:
+        for picks in itertools.islice(_neighbours(design[space.choices], options, rng), effort):
+            effort, trial = effort - 1, _with(space, design, picks)
+            if improves(cache.score(trial), cache.score(design)):
+                design = trial
+                break
+        else:
+            break
+    return False
+
+
+def _neighbours(picks: Floats, options: list[range], rng: np.random.Generator) -> Iterator[Floats]:
+    """One choice changed, and then two, which a limit on their sum may need."""
+    changes = [(k, pick) for k, own in enumerate(options) for pick in own if pick != picks[k]]
+    changes = [changes[k] for k in rng.permutation(len(changes))]
+    for size in 1, 2:
+        for some in itertools.combinations(changes, size):
+            changed = picks.copy()
+            changed[[k for k, _ in some]] = [pick for _, pick in some]
+            yield changed
