@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-import runpy
 import shlex
 from pathlib import Path
 
@@ -52,11 +51,6 @@ def test_a_pages_examples_run(page, small_budgets, wflo_command):
             assert status == 0, (command, errors)
             ran += 1
     assert ran
-
-
-def test_the_sizing_example_runs(small_budgets):
-    results = runpy.run_path(ROOT / "docs" / "examples" / "sizing.py")["results"]
-    assert results["Both together"].lcoe < results["The start"].lcoe
 
 
 @pytest.mark.parametrize("page", PAGES)

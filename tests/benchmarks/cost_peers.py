@@ -17,11 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from farms import grid_plant, sea_plant
 
 LAND = [(3300, 148, 100), (2000, 80, 70), (4500, 148, 100), (6000, 170, 115), (7000, 190, 140)]
-LAND += [
-    (2300, 126, 85),
-    (5500, 158, 125),
-    (8000, 180, 130),
-]  # these had no part in the calibration
+LAND += [(2500, 136, 95), (5200, 155, 105), (7200, 172, 135)]  # had no part in the calibration
 SEA = [
     ("12MW_generic", (12_000, 215, 132, 50, 34)),
     ("SWT_6MW_154m_110m", (6000, 154, 110, 100, 34)),

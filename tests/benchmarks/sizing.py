@@ -60,7 +60,8 @@ if __name__ == "__main__":
             ", ".join(b["key"] for b in result.active_bounds) or "nothing",
         )
         specific = 1e3 * row["rated_power_kw"] / (np.pi * row["rotor_radius"] ** 2)
-        size = f"{row['rated_power_kw'] / 1e3:.2f} | {2 * row['rotor_radius']:.0f} | {row['hub_height']:.0f}"
+        size = f"{row['rated_power_kw'] / 1e3:.2f} | {2 * row['rotor_radius']:.0f}"
+        size += f" | {row['hub_height']:.0f}"
         speed = case.inputs["wind"]["mean_speed_m_s"]
         print(f"| {speed:.1f} m/s | {size} | {specific:.0f} | {result.lcoe:.1f} | {held} |")
     runs = list(product(given.cases, range(1, given.seeds + 1), ORDERS, [given.seconds]))

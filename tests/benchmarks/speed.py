@@ -78,11 +78,13 @@ def large_farm():
 
 
 def sizing_example():
-    problem, _ = set_up(wflo.load_case(Path(__file__).parents[2] / "docs/examples/sizing.yaml"))
-    print("\nThe sizing example's totals by all four variables, over the time of one evaluation:")
+    problem, _ = set_up(wflo.load_case("onshore-sizing", {"sizing.groups": "each"}))
+    print("\nonshore-sizing's totals by all five variables, over the time of one evaluation:")
     for objective in ("profit", "lcoe"):
         totals = partial(
-            problem.compute_totals, objective, ["x", "y", "hub_height", "rotor_radius"]
+            problem.compute_totals,
+            objective,
+            ["x", "y", "hub_height", "rotor_radius", "rated_power"],
         )
         with threads(1):
             print(f"{objective}: {best_time(totals, 40) / best_time(problem.run_model, 40):.1f}")

@@ -129,7 +129,11 @@ def test_each_turbine_has_its_own_curves_among_standing_ones_too():
             "ct": kind.thrust_coefficient(speeds),
         }
         types.append({"name": f"t{number}", "table": {k: v.tolist() for k, v in table.items()}})
-        types[-1] |= {"rotor_diameter": float(size[1]), "hub_height": float(size[2])}
+        types[-1] |= {
+            "reference_density": 1.2,
+            "rotor_diameter": float(size[1]),
+            "hub_height": float(size[2]),
+        }
     table = {"x": layout.x.tolist(), "y": layout.y.tolist(), "type": ["t0", "t1", "t2"]}
     twin = sized(
         design=["position"],

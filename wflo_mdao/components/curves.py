@@ -11,6 +11,7 @@ from wflo_mdao.arrays import Floats, slopes_of
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.types import TypeInput
+from wflo_mdao.errors import InputError
 from wflo_mdao.flow.curves import CurveTable
 from wflo_mdao.flow.tabulated import TabulatedCurves
 from wflo_mdao.plant.generic import Generic, curve_speeds_of
@@ -123,6 +124,8 @@ class GenericCurves(Component):
     def setup(self) -> None:
         turbines, layout = self.options["turbines"], self.options["layout"]
         types = [turbines[kind].generic for kind in layout.kind]
+        if not all(types):
+            raise InputError("GenericCurves: every turbine must be generic; give turbine.generic")
         self._speeds = curve_speeds_of(types)
         self._generic = Generic(*np.array([astuple(kind) for kind in types]).T[:, :, None])
         self._names = (SPECIFIC_POWER, THRUST)[: 1 + self.options["thrust"]]

@@ -14,7 +14,7 @@ from wflo_mdao.electrical.cables import LAND_CATALOGUE, Cabling
 from wflo_mdao.options import Finite, NonNegative, Positive
 
 _REFERENCE = np.array([3.3e6, 74.0, 100.0])  # the rating, radius and hub height of NREL's review
-_HEAD_MASS = land_turbine(*_REFERENCE)[1]
+_, _HEAD_MASS, _MASS = land_turbine(*_REFERENCE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,7 @@ class TurbineWorks:
     foundation: Money = 396_000.0
     erection: Money = 330_000.0
     crane_pad: Money = 72_000.0
-    transport_exponent: Finite = 3.7
+    transport_exponent: Finite = 3.5
     foundation_exponent: Finite = 2 / 3
     erection_exponent: Finite = 1.0
 
@@ -57,14 +57,17 @@ class TurbineWorks:
     def costs(self, rating: Floats, radius: Floats, height: Floats) -> Floats:
         """A row for each of ``items``.
 
-        Transport follows the blades' length, a foundation the overturning moment, and erection the
-        mass that is lifted times the height. A part of the first and the last is fixed.
+        Transport follows the blades' length and the mass, a foundation the overturning moment, and
+        erection the mass that is lifted times the height. A part of the first and the last is
+        fixed.
         """
         moment = overturning_moment(rating, radius, height) / overturning_moment(*_REFERENCE)
-        lift = land_turbine(rating, radius, height)[1] / _HEAD_MASS * height / _REFERENCE[2]
+        _, head, mass = land_turbine(rating, radius, height)
+        lift = head / _HEAD_MASS * height / _REFERENCE[2]
+        blades = (radius / _REFERENCE[1]) ** self.transport_exponent
         return np.array(
             [
-                self.transport * (0.4 + 0.6 * (radius / _REFERENCE[1]) ** self.transport_exponent),
+                self.transport * (0.2 + 0.2 * mass / _MASS + 0.6 * blades),
                 self.foundation * moment**self.foundation_exponent,
                 self.erection * (0.6 + 0.4 * lift**self.erection_exponent),
             ]

@@ -69,9 +69,9 @@ def parts_2020(rating: Floats, radius: Floats, height: Floats) -> Parts:
     }
 
 
-def land_turbine(rating: Floats, radius: Floats, height: Floats) -> tuple[Floats, Floats]:
-    """The cost, and the mass above the tower: by the 2020 model where all its masses are positive,
-    and elsewhere by that of 2015."""
+def land_turbine(rating: Floats, radius: Floats, height: Floats) -> Floats:
+    """Rows of the cost, the mass above the tower and the whole mass: by the 2020 model where all
+    its masses are positive, and elsewhere by that of 2015."""
     parts = parts_2020(rating, radius, height)
     holds = np.real([mass for mass, _ in parts.values()]).min(axis=0) >= 0
     totals = _totals(parts, 63e-3 * _INFLATION * rating)
@@ -79,12 +79,13 @@ def land_turbine(rating: Floats, radius: Floats, height: Floats) -> tuple[Floats
         totals = np.where(
             holds, totals, _totals(parts_2015(rating, radius, height), 63e-3 * rating)
         )
-    return totals[0], totals[1]
+    return totals
 
 
 def _totals(parts: Parts, controls: Floats) -> Floats:
     cost = controls + sum(mass * price for mass, price in parts.values())
-    return np.array([cost, sum(mass for name, (mass, _) in parts.items() if name != "tower")])
+    whole = sum(mass for mass, _ in parts.values())
+    return np.array([cost, whole - parts["tower"][0], whole])
 
 
 def offshore_turbine(rating: Floats, radius: Floats, height: Floats) -> Floats:
