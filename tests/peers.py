@@ -5,6 +5,7 @@ import xarray as xr
 from py_wake import NOJ
 from py_wake.deficit_models.utils import ct2a_mom1d
 from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+from py_wake.literature.turbopark import Nygaard_2022
 from py_wake.site import XRSite
 from py_wake.site.shear import PowerShear
 from py_wake.wind_turbines import WindTurbine, WindTurbines
@@ -13,6 +14,7 @@ from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 EQUIVALENTS = {
     "gaussian": lambda site, turbines: Niayifar_PorteAgel_2016(site, turbines, rotorAvgModel=None),
     "jensen": lambda site, turbines: NOJ(site, turbines, k=0.04, ct2a=ct2a_mom1d),
+    "turbopark": Nygaard_2022,
 }
 
 

@@ -25,6 +25,7 @@ from wflo_mdao.plant.turbine import (
     rated_powers,
 )
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.siting.noise import Noise
 from wflo_mdao.siting.rules import SitingRules
 
 
@@ -62,6 +63,7 @@ class Case:
     fatigue: Fatigue | None
     economics: Economics | None
     losses: Losses = field(default_factory=Losses)
+    noise: Noise | None = field(default=None, repr=False)
     standing: Standing | None = field(default=None, repr=False)
     staging: Staging = field(default_factory=Staging, repr=False)
     curve_speeds: Floats | None = field(default=None, repr=False)

@@ -37,6 +37,9 @@ def test_a_part_alone_gives_what_it_gives_in_the_farm(name, whole):
     if name == "SpecificPower":
         case = case.with_curve_inputs(SPEEDS)
         farm = run(wflo.WindFarm(case))
+    if name in ("GenericCurves", "LocalWind", "NoiseLevel"):
+        case = wflo.load_case("onshore-hills", {"layout.count": 3, "wind.directions": 12})
+        farm = run(wflo.WindFarm(case))
     model = om.Group()
     part = getattr(components if name in components.__all__ else groups, name)(case)
     model.add_subsystem("alone", part, promotes=["*"])

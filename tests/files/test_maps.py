@@ -191,7 +191,7 @@ def test_layout_csv_reads_back_with_every_column(load, write):
     case = load(layout={"table": table}, other_turbines=["nrel-5mw"])
     columns = dict(zip(("x", "y", "hub_height", "rotor_radius"), case.layout.geometry, strict=True))
     columns |= turbine_labels(case) | {"stage": [1, 2]}
-    text = layout_csv([{name: cells[k] for name, cells in columns.items()} for k in range(2)])
+    text = layout_csv([{name: cells[k] for name, cells in columns.items()} for k in range(2)], {})
     assert text.startswith("x,y,hub_height,rotor_radius,stage,name,type,longitude,latitude\n")
     again = load(layout={"file": write("layout.csv", text)}, other_turbines=["nrel-5mw"])
     np.testing.assert_array_equal(again.layout.geometry, case.layout.geometry)

@@ -8,7 +8,9 @@ from wflo_mdao.components.extent import LandArea, TreeLength
 from wflo_mdao.components.fatigue import EffectiveTurbulence
 from wflo_mdao.components.finance import CashFlow, NetEnergy, Revenue
 from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
+from wflo_mdao.components.noise import NoiseLevel
 from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
+from wflo_mdao.components.resource import LocalWind
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Capacity, Clearance, RatedPower
 from wflo_mdao.components.turbine_cost import TurbineCost
@@ -25,7 +27,9 @@ __all__ = [
     "GenericCurves",
     "Inflow",
     "LandArea",
+    "LocalWind",
     "NetEnergy",
+    "NoiseLevel",
     "Power",
     "RatedPower",
     "Revenue",

@@ -23,6 +23,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "typed": {"default": False, "types": bool, "desc": "Whether each turbine's type is an input"},
     "layout": {"types": Layout, "desc": "The turbines: their types, and the inputs' first values"},
     "model": {"types": WakeModel, "desc": "The wake model"},
+    "noise": {"default": None, "desc": "The receivers and the turbines' sound power"},
+    "standing": {"default": None, "desc": "The turbines that stand already"},
     "rules": {"types": SitingRules, "desc": "The borders and the least spacing"},
     "site": {"types": Site, "desc": "The ground"},
     "terms": {"desc": "The settings of the economic model"},
@@ -32,13 +34,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
     "count": lambda case: len(case.layout),
     "curve_speeds": lambda case: case.curve_speeds,
-    "layout": lambda case: case.with_sized_types().layout,
+    "layout": lambda case: case.layout,
     "losses": lambda case: case.losses,
     "model": lambda case: case.wake,
+    "noise": lambda case: case.noise,
+    "standing": lambda case: case.standing,
     "rules": Case.siting_rules,
     "site": lambda case: case.site,
     "terms": lambda case: case.economics,
-    "turbines": lambda case: case.with_sized_types().turbines,
+    "turbines": lambda case: case.turbines,
     "wind": lambda case: case.wind,
     "wohler_exponent": lambda case: case.fatigue.wohler_exponent if case.fatigue else 10.0,
 }
@@ -54,6 +58,8 @@ class Component(om.ExplicitComponent):
         require_case(case, type(self).__name__)
         if "terms" in self.options and options.get("terms", case.economics) is None:
             raise InputError(f"{type(self).__name__}: the case has no economics; add them")
+        if "curve_speeds" in self.options:  # it reads the curves of each turbine's own size
+            case = case.with_sized_types()
         for name, value_in in _OF_A_CASE.items():
             if name in self.options and name not in options:
                 self.options[name] = value_in(case)

@@ -9,7 +9,10 @@ from wflo_mdao.components.glossary import describe
 
 
 class Inflow(Component):
-    """The power law: (hub height / the rose's height)^shear. No wind meets an unbuilt turbine."""
+    """The power law: (hub height / the rose's height)^shear. No wind meets an unbuilt turbine.
+
+    With a resource at several heights, it applies only beyond those.
+    """
 
     def initialize(self) -> None:
         declare(self.options, "wind", "count")
@@ -25,15 +28,19 @@ class Inflow(Component):
         self.declare_partials("speed_up", "shear")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        ratio = inputs["hub_height"] / self.options["wind"].height
+        ratio = self.options["wind"].height_ratio(inputs["hub_height"])
         outputs["speed_up"] = inputs["built"] * ratio ** inputs["shear"]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        ratio = inputs["hub_height"] / self.options["wind"].height
+        ratio = self.options["wind"].height_ratio(inputs["hub_height"])
         sheared = ratio ** inputs["shear"]
         speed_up = inputs["built"] * sheared
         partials["speed_up", "built"] = sheared
-        partials["speed_up", "hub_height"] = speed_up * inputs["shear"] / inputs["hub_height"]
+        resource = self.options["wind"].resource
+        beyond = (ratio != 1) | (resource is None or len(resource.heights) == 1)
+        partials["speed_up", "hub_height"] = (
+            beyond * speed_up * inputs["shear"] / inputs["hub_height"]
+        )
         partials["speed_up", "shear"] = speed_up * np.log(ratio)
 
 

@@ -9,6 +9,7 @@ from scipy.sparse import csc_matrix
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.errors import InputError
 from wflo_mdao.flow.power import PowerCurves, power_on
 
 HOURS_PER_YEAR = 8760.0
@@ -40,6 +41,8 @@ class _OnPowerCurves(Component):
             self.declare_partials(output, SPECIFIC_POWER, rows=rows, cols=cols)
 
     def _current(self, inputs: Any) -> PowerCurves:
+        if "probability" in inputs:
+            self._curves.set_probability(inputs["probability"])
         if self._input.update(inputs):
             self._curves.set_types(self._input.kind)
         if self._given:
@@ -60,6 +63,10 @@ class Power(_OnPowerCurves):
         self.declare_partials("mean_power", "rotor_speed", val=self._by_speed)
         self.declare_partials("mean_power", "rotor_radius", rows=self._each, cols=self._each)
         self._declare_curve_partials("mean_power")
+        if self.options["wind"].resource:
+            self._by_probability = by_own_states(shape)
+            self.add_input("probability", shape=shape, **describe("probability"))
+            self.declare_partials("mean_power", "probability", val=self._by_probability)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
@@ -70,6 +77,9 @@ class Power(_OnPowerCurves):
         power = self._current(inputs).mean(speed, radius, self._by_speed.data.reshape(speed.shape))
         partials["mean_power", "rotor_speed"] = self._by_speed
         partials["mean_power", "rotor_radius"] = 2 * power / radius
+        if "probability" in inputs:
+            self._by_probability.data[:] = self._curves.powers(speed, radius).ravel()
+            partials["mean_power", "probability"] = self._by_probability
         if self._given:
             slopes = self._given.slopes(speed, self._curves.weighting(radius))
             partials["mean_power", SPECIFIC_POWER] = slopes.ravel()
@@ -80,6 +90,8 @@ class WakeFreePower(_OnPowerCurves):
 
     def setup(self) -> None:
         super().setup()
+        if self.options["wind"].resource:
+            raise InputError("WakeFreePower: this needs one climate; use the group EnergyYield")
         self.add_input("speed_up", shape=len(self._each), **describe("speed_up"))
         self.add_output("wake_free_power", shape=len(self._each), **describe("wake_free_power"))
         own = {"rows": self._each, "cols": self._each}

@@ -39,7 +39,8 @@ class Spacing(Component):
 
 
 class Boundary(Component):
-    """Each turbine's signed distance to the nearest border, positive on allowed ground."""
+    """Each turbine's signed distance to the nearest border or setback, positive on allowed
+    ground."""
 
     def initialize(self) -> None:
         declare(self.options, "rules")
@@ -49,11 +50,20 @@ class Boundary(Component):
         self.add_input("x", shape=len(each), **describe("x"))
         self.add_input("y", shape=len(each), **describe("y"))
         self.add_output("boundary", shape=len(each), units="m", desc="Distance inside the border")
-        self.declare_partials("boundary", ["x", "y"], rows=each, cols=each)
+        self._sizes = ("hub_height", "rotor_radius") * self.options["rules"].has_setbacks
+        for name in self._sizes:
+            self.add_input(name, shape=len(each), **describe(name))
+        self.declare_partials("boundary", "*", rows=each, cols=each)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["boundary"] = self.options["rules"].depth(inputs["x"], inputs["y"])[0]
+        outputs["boundary"] = self._depth(inputs)[0]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        _, east, north = self.options["rules"].depth(inputs["x"], inputs["y"])
+        _, east, north, by_tip = self._depth(inputs)
         partials["boundary", "x"], partials["boundary", "y"] = east, north
+        for name in self._sizes:
+            partials["boundary", name] = by_tip
+
+    def _depth(self, inputs: Any) -> np.ndarray:
+        tip = inputs["hub_height"] + inputs["rotor_radius"] if self._sizes else None
+        return self.options["rules"].depth(inputs["x"], inputs["y"], tip=tip)

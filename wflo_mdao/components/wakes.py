@@ -10,6 +10,7 @@ from wflo_mdao.arrays import NO_STATES
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.curves import CURVE_OPTIONS, THRUST, CurveInput
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.resource import FACTORS
 from wflo_mdao.flow.solver.selection import Mover, mover_for, solver_for
 from wflo_mdao.flow.solver.wake_solver import Flow
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
@@ -49,6 +50,10 @@ class Wakes(Component):
         for name, values in zip(TURBINE_VARIABLES, layout.geometry, strict=True):
             self.add_input(name, values, **describe(name))
         self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
+        self._rows = dict.fromkeys(_FARM, 1)
+        for name in FACTORS if wind.resource else ():
+            self.add_input(name, np.ones(self._solver.shape[:2]), **describe(name))
+            self._rows[name] = len(wind.directions)
         ambient = wind.turbulence.copy()
         self.add_input("ambient_turbulence", ambient, **describe("ambient_turbulence"))
         self.add_output("rotor_speed", shape=self._solver.shape, **describe("rotor_speed"))
@@ -58,7 +63,7 @@ class Wakes(Component):
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed = outputs["rotor_speed"]
         self._take_curves(inputs)
-        self._flow = self._solve(np.array([inputs[name] for name in _FARM]), inputs, speed)
+        self._flow = self._solve(self._farm(inputs), inputs, speed)
         if self._flow.states.speed is not speed:
             outputs["rotor_speed"] = self._flow.states.speed
         if self._with_turbulence:
@@ -66,10 +71,10 @@ class Wakes(Component):
 
     def compute_move(self, inputs: Any, outputs: Any) -> None:
         """Like ``compute``, to 1e-8, and quicker if few turbines differ from the last call."""
-        farm = np.array([inputs[name] for name in _FARM])
+        farm = self._farm(inputs)
         sound = np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0
         if not self._take_curves(inputs) and self._is_stale:
-            self._mover, self._is_stale = mover_for(self._solver, self._origin), False
+            self._mover, self._is_stale = mover_for(self._solver, self._origin, len(farm)), False
         if self._mover and sound:
             self._flow = None  # its speeds are in the output, which is about to change
             turbulence = outputs["turbulence"] if self._with_turbulence else np.empty((0, 0, 0))
@@ -78,7 +83,7 @@ class Wakes(Component):
             self.compute(inputs, outputs)
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
-        farm, ambient = np.array([inputs[name] for name in _FARM]), inputs["ambient_turbulence"]
+        farm, ambient = self._farm(inputs), inputs["ambient_turbulence"]
         seeds = d_inputs if mode == "fwd" else d_outputs
         if not any(seeds[name].any() for name in seeds):  # as for a limit on heights
             return
@@ -88,6 +93,15 @@ class Wakes(Component):
             self._push(self._flow, d_inputs, d_outputs)
         else:
             self._pull(self._flow, d_inputs, d_outputs)
+
+    def _farm(self, values: Any) -> np.ndarray:
+        """The farm array of some inputs, or of their changes. Those left out are zero."""
+        farm, first = np.zeros((sum(self._rows.values()), self._solver.shape[1])), 0
+        for name, rows in self._rows.items():
+            if name in values:
+                farm[first : first + rows] = values[name]
+            first += rows
+        return farm
 
     def _take_curves(self, inputs: Any) -> bool:
         """Return whether the thrust curves have changed. No earlier solution then holds."""
@@ -107,9 +121,7 @@ class Wakes(Component):
             raise om.AnalysisError(str(error)) from None
 
     def _push(self, flow: Flow, d_inputs: Any, d_outputs: Any) -> None:
-        still = np.zeros(flow.farm.shape[1])
-        farm = np.array([d_inputs[name] if name in d_inputs else still for name in _FARM])
-        ambient = np.zeros_like(flow.ambient)
+        farm, ambient = self._farm(d_inputs), np.zeros_like(flow.ambient)
         if "ambient_turbulence" in d_inputs:
             ambient = d_inputs["ambient_turbulence"]
         thrust = NO_STATES
@@ -129,9 +141,12 @@ class Wakes(Component):
         farm, ambient = self._solver.adjoint(flow, speed, turbulence, thrust)
         if self._thrust and thrust.size:
             d_inputs[THRUST] += self._thrust.summed(self._solver.thrust_speeds(flow), thrust)
-        for name, weight in zip((*_FARM, "ambient_turbulence"), (*farm, ambient), strict=True):
+        parts = np.split(farm, np.cumsum(list(self._rows.values()))[:-1])
+        for name, weight in zip(
+            (*self._rows, "ambient_turbulence"), (*parts, ambient), strict=True
+        ):
             if name in d_inputs:
-                d_inputs[name] += weight
+                d_inputs[name] += weight.reshape(d_inputs[name].shape)
 
 
 class GivenFlow(Component):

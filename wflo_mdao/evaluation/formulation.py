@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.wakes import Wakes
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.farm_mapping import FarmInputs, farm_variables
+from wflo_mdao.evaluation.place_worths import place_worths
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.groups import internals
@@ -164,6 +165,10 @@ class Formulation:
     def _surrogate(self, farm: FarmVariables, start: Floats) -> YieldSurrogate:
         assert self.wind_farm is not None
         model, declared = self.wind_farm, self.responses.declared
+        if model.case.noise:  # the surrogate keeps to that by itself
+            declared = [
+                item for item in declared if item.source != model.get_source("noise_db")
+            ] or declared
         case = self._case_at(start).with_sized_types()
         asks_for_yield = (
             [item.source for item in declared]
@@ -174,7 +179,10 @@ class Formulation:
         )
         alike = not (farm.fed or np.ptp([*farm.start[2:], case.layout.kind], axis=1).any())
         commonest = case.turbines[np.bincount(case.layout.kind).argmax()]
-        return YieldSurrogate(case.wake, commonest, case.wind, asks_for_yield and alike)
+        places = partial(
+            place_worths, case, commonest, int(np.bincount(model.case.layout.kind).argmax())
+        )
+        return YieldSurrogate(case.wake, commonest, case.wind, asks_for_yield and alike, places)
 
     def _case_at(self, design: Floats) -> Case:
         """The case with the curves and the weather that a user's components give it."""

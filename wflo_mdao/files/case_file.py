@@ -25,6 +25,7 @@ from wflo_mdao.files.sections.economics import (
     usual_losses,
 )
 from wflo_mdao.files.sections.layout import LayoutSection
+from wflo_mdao.files.sections.noise import NoiseSection
 from wflo_mdao.files.sections.objective import ObjectiveSection, weight_sets
 from wflo_mdao.files.sections.onshore import OnshoreSection
 from wflo_mdao.files.sections.placement import PlacedLayoutSection
@@ -67,6 +68,7 @@ class CaseFile(PlantSections):
     effective_turbulence: FatigueSection | None = None
     economics: EconomicsSection | None = None
     losses: dict[str, Any] | None = None
+    noise: NoiseSection | None = None
     existing: LayoutSection | None = None
     neighbours: LayoutSection | None = None
     staging: StagingSection | None = None
@@ -80,6 +82,10 @@ class CaseFile(PlantSections):
     def build(self) -> Case:
         """The case, which carries this file as it stands once it is resolved."""
         (plant, standing), wake = self._build_with_standing(), self._build_wake()
+        if wake.superposes_pointwise and plant.wind.resource:
+            raise InputError(
+                "wake: superposing point by point needs one climate; choose another model"
+            )
         if wake.on_weibull_scales:
             plant = self._on_weibull_scales(plant)
         economics = self._build_economics(plant)
@@ -97,6 +103,8 @@ class CaseFile(PlantSections):
             raise InputError("layout.free_count: sizes cannot vary with it; use design: [position]")
         fatigue, weights = self.effective_turbulence, weight_sets(self.objective)
         staging = self.staging.build(plant) if self.staging else Staging()
+        noise = self.noise.build(plant) if self.noise else None
+        _warn_of_unknown_wind(plant, standing)
         document = self.model_dump(mode="json", exclude_none=True)
         case = Case(
             name=self.name,
@@ -112,6 +120,7 @@ class CaseFile(PlantSections):
             fatigue=Fatigue(fatigue.wohler_exponent, fatigue.max) if fatigue else None,
             economics=economics,
             losses=losses,
+            noise=noise,
             standing=standing,
             staging=staging,
             document={key: document[key] for key in ("format", "name")} | document,
@@ -120,7 +129,7 @@ class CaseFile(PlantSections):
 
     def _build_with_standing(self) -> tuple[Plant, Standing | None]:
         """A layout that is only a count is scattered clear of the turbines that stand."""
-        count, plant = self.layout.count, self.build_plant()
+        count, plant = self.layout.count, self.build_plant("hub_height" in self.design)
         standing = build_standing(self.existing, self.neighbours, plant)
         used = plant.layout.kind.any() or (standing and standing.layout.kind.any())
         if len(plant.turbines) > 1 and not used and "type" not in self.design:
@@ -192,6 +201,7 @@ class CaseFile(PlantSections):
             binned.shear,
             table["weibull_k"][0],
             stretch=binned.stretch,
+            linear=binned.linear,
         )
         return plant._replace(given_wind=given, wind=self.wind.modelled(given))
 
@@ -201,6 +211,17 @@ class CaseFile(PlantSections):
         wake = configure(from_catalogue(models, "wake.model", name), settings, "wake")
         self.wake = {"model": name, **dataclasses.asdict(wake)}
         return wake
+
+
+def _warn_of_unknown_wind(plant: Plant, standing: Standing | None) -> None:
+    if standing and (resource := plant.wind.resource):
+        places, nodes = standing.layout.geometry[:2].T, resource.mesh.points
+        if beyond := np.count_nonzero(
+            ((places < nodes.min(axis=0)) | (places > nodes.max(axis=0))).any(axis=1)
+        ):
+            warn(
+                f"{beyond} standing turbines lie beyond the wind's grid, and get its nearest wind."
+            )
 
 
 def load_case(case: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:

@@ -8,6 +8,8 @@ MAX_RECORDS = 10_000_000
 """Of a time series, or of a table of soundings."""
 MAX_DEPTHS = 25_000_000
 """Of a grid."""
+MAX_GRID_VALUES = 30_000_000
+"""Of a resource grid: nodes × heights × sectors × quantities."""
 MAX_ROWS = 200_000
 """Of any other table, and the vertices of an area."""
 MAX_COLUMNS = 2000

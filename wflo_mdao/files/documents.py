@@ -28,7 +28,14 @@ _DISPLACES = {
     },
     **{("layout", key): {"count", "seed"} for key in ("file", "table")},
     **{
-        ("wind", key): {"turbulence_by_speed", "calms", "weighting", "speed_bins"}
+        ("wind", key): {
+            "turbulence_by_speed",
+            "calms",
+            "weighting",
+            "speed_bins",
+            "grid",
+            "roughness",
+        }
         for key in ("file", "table")
     },
     ("wind", "shear"): {"speed_bins"},

@@ -54,6 +54,24 @@ def map_polygons(
     return [[shapely.get_coordinates(r)[:-1] for r in each] for each in rings], features[0].crs
 
 
+def map_shapes(
+    path: Path, layers: Sequence[str] | None, key: str
+) -> tuple[list[shapely.Geometry], str | None]:
+    """All of a map's points, lines and polygons, or those in some layers, and their system."""
+    features = READERS[path.suffix.lower()](path)
+    found = list(dict.fromkeys(layer for feature in features for layer in feature.layers))
+    for layer in set(layers or ()).difference(found):
+        raise InputError(f"{path}: {unknown('layer', layer, found)}")
+    chosen = [f for f in features if layers is None or not set(layers).isdisjoint(f.layers)]
+    if len({feature.crs for feature in chosen}) != 1:
+        raise InputError(f"{path}: give some shapes, in one coordinate system")
+    shapes = [part for feature in chosen for part in _parts(feature.shape, closing=False)]
+    check_size(np.sum(shapely.get_num_coordinates(shapes)), MAX_ROWS, "vertices", path)
+    left = [f"{layer} (layer)" for layer in found if layers and layer not in layers]
+    understood(key, file=str(path), layers=list(layers or found)[:50], left=left[:50])
+    return shapes, chosen[0].crs
+
+
 def table_polygons(table: Table, points: Floats) -> list[list[Floats]]:
     """A table's vertices as rings. One ends where its label changes, where it comes back to its
     first vertex, or at a blank line."""
@@ -157,12 +175,13 @@ def _tell_what_is_left(
         warn(f"{path}: {points} points enclose no ground, and are left out. Give each a circle.")
 
 
-def _parts(shape: shapely.Geometry) -> Iterator[shapely.Geometry]:
-    """The single shapes in one. A line that closes is taken for the polygon that it draws."""
+def _parts(shape: shapely.Geometry, closing: bool = True) -> Iterator[shapely.Geometry]:
+    """The single shapes in one. With ``closing``, a line that closes is taken for the polygon that
+    it draws."""
     if hasattr(shape, "geoms"):
         for part in shape.geoms:
-            yield from _parts(part)
-    elif shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
+            yield from _parts(part, closing)
+    elif closing and shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
         yield shapely.Polygon(shape.coords)
     elif not shape.is_empty:
         yield shape

@@ -31,7 +31,11 @@ def plant_inputs(
         layout = document.get("layout")
         modal = isinstance(layout, dict) and layout.keys() - LayoutSection.model_fields.keys()
         standing = document.get("existing") or document.get("neighbours")
-        if modal or standing or _names_a_file([document.get("staging"), document.get("economics")]):
+        if (
+            modal
+            or standing
+            or _names_a_file([document.get(key) for key in ("staging", "economics", "noise")])
+        ):
             return None
         try:
             plant = PlantSections.model_validate(
@@ -59,7 +63,11 @@ def note_defaults(given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None
         if key not in (given.get(section) or {})
     }
     wind = resolved["wind"]
-    if "turbulence" in wind["table"] or "turbulence_by_speed" in wind or wind["turbulence"] != 0.06:
+    if (
+        "turbulence" in wind.get("table", ())
+        or "turbulence_by_speed" in wind
+        or wind["turbulence"] != 0.06
+    ):
         taken.pop("wind.turbulence", None)
     if wind["shear"]:
         taken.pop("wind.shear", None)

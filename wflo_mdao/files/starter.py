@@ -104,7 +104,7 @@ def _idle_keys(case: Case) -> set[str]:
     idle["wind.shear"] = case.wind.shear == 0
     idle["wind.height"] = idle["wind.shear"] and case.wind.height == case.turbines[0].hub_height
     idle["wind.speed_bins"] = idle["wind.shear"] and not case.wind.bin_width
-    idle["wind.turbulence"] = "turbulence" in case.document["wind"]["table"]
+    idle["wind.turbulence"] = "turbulence" in case.document["wind"].get("table", ())
     return {key for key in idle if idle[key]}
 
 
@@ -119,6 +119,8 @@ def _without_tables(value: Any, keys: tuple[str, ...], texts: dict[str, str]) ->
     if table:
         name = "-".join(key for key in keys if key != "site").replace("_", "-") + ".csv"
         texts[name], moved = table_csv(table), {"file": name}
+    if "grid" in rest:
+        texts["wind.grid"], moved = rest.pop("grid"), {"file": "wind.grid"}
     inner = {key: _without_tables(item, (*keys, key), texts) for key, item in rest.items()}
     return moved | {key: item for key, item in inner.items() if item not in ({}, "")}
 

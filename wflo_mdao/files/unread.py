@@ -59,9 +59,9 @@ def _sorts_rows(cells: Cells, rows: int, most: int) -> bool:
     return whole and 1 < classes <= min(most, rows - 1)
 
 
-def _parts_rings(cells: Cells, rows: int) -> bool:
+def _parts_rings(cells: Cells, rows: int, least: int = 3) -> bool:
     runs = [len(list(run)) for _, run in groupby(cells.texts)]
-    return len(runs) > 1 and min(runs) >= 3 and sum(runs) == rows
+    return len(runs) > (least > 2) and min(runs) >= least and sum(runs) == rows
 
 
 def _names_types(cells: Cells, rows: int) -> bool:
@@ -75,6 +75,8 @@ _COULD_BE: dict[str, Callable[[Cells, int], bool]] = {
     "rotor_diameter": lambda cells, _: cells.between(10, 1000),
     "type": _names_types,
     "polygon": _parts_rings,
+    "line": partial(_parts_rings, least=2),
+    "limit_db": lambda cells, _: cells.between(25, 70),
     "turbulence": lambda cells, _: cells.between(0.005, 60),
     "frequency": lambda cells, _: cells.between(0, np.inf),
     "weibull_a": lambda cells, _: cells.between(2, 60),

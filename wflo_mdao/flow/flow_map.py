@@ -10,7 +10,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
-from wflo_mdao.flow.solver.steps import ABREAST, SPEED_UP, X, Y
+from wflo_mdao.flow.solver.steps import ABREAST, LOCAL, SPEED_UP, X, Y
 from wflo_mdao.flow.solver.wake_solver import wind_axes
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.layout import Layout
@@ -49,6 +49,8 @@ def speeds_met(
     for row, place in zip(speeds, downwind, strict=True):
         farm[SPEED_UP, :count] = np.where(along[order] < place - ABREAST, speed_up, 0.0)
         farm[X : Y + 1, count:] = place * frame[0, :, None] + crosswind * frame[1, :, None]
+        if state.resource:
+            farm[LOCAL:, count:] = farm_array(farm[:SPEED_UP, count:], state)[LOCAL:]
         flow = solver.solve(farm, state.turbulence, spent=flow)
         row[:] = flow.states.speed[0, count:, 0]
     return speeds

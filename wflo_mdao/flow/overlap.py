@@ -1,10 +1,15 @@
-"""How much of a rotor a circular wake covers."""
+"""How much of a rotor a wake covers."""
 
 import math
 
-from wflo_mdao.compiled.elementary import angle
+import numpy as np
+
+from wflo_mdao.compiled.elementary import angle, exp
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import Lanes, bits, maximum, sqrt
+
+_MOST_TERMS, _NEGLIGIBLE = 400, 1e-11
+_INVERSES = 1 / np.arange(_MOST_TERMS + 1).clip(1)
 
 
 @inline
@@ -31,3 +36,24 @@ def covered_share(
     share = (rotor_radius * rotor_arc + wake_radius * wake_arc - distance * half_chord) * per_area
     by_rotor = 2 * per_area * (rotor_arc - math.pi * rotor_radius * share)
     return share, 2 * per_area * wake_arc, by_rotor, -2 * per_area * half_chord
+
+
+@inline
+def gaussian_mean(aside: Lanes, size: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The mean of exp(−r²/2σ²) over a disc, then its derivative by each argument.
+
+    They are v = ρ²/2σ² for the centre's distance ρ, and u = R²/2σ² for the radius. The mean is a
+    non-central χ² distribution, whose series is exp(−u − v) Σ uⁿ⁻¹/n! Σ vʲ/j!, over n ≥ 1 and j <
+    n.
+    """
+    own = exp(-size)
+    poisson = below = exp(-aside)
+    mean = by_aside = at_rim = 0.0 * own
+    for n in range(1, _MOST_TERMS):
+        term = own * poisson
+        mean, by_aside, at_rim = mean + own * below, by_aside - term, at_rim + n * term
+        own, poisson = own * size * _INVERSES[n + 1], poisson * aside * _INVERSES[n]
+        below += poisson
+        if not (bits(own > _NEGLIGIBLE) or bits(size > n)):
+            break
+    return mean, by_aside, (at_rim - mean) / size

@@ -31,15 +31,28 @@ class PowerCurves:
         self.table = pack_curves([turbine.power for turbine in turbines], partial(power_on, wind))
         self._radii = np.array([turbine.rotor_radius for turbine in turbines])
         self.set_types(kind)
-        self._probability = dense(wind.probability)
+        self._probability = dense(wind.probability[:, None])
         # Without wakes the direction is of no account, so equal speeds are counted once.
         speeds, state = np.unique(wind.speeds, return_inverse=True)
         self._free_speeds = speeds
-        self._free_probability = dense(np.bincount(state.ravel(), wind.probability.ravel())[None])
+        self._free_probability = dense(
+            np.bincount(state.ravel(), wind.probability.ravel())[None, None]
+        )
 
     def set_types(self, kind: Indices) -> None:
         """Give each turbine a type."""
         self._kind, self._nominal_radius = np.array(kind, dtype=np.int64), self._radii[kind]
+
+    def set_probability(self, probability: Floats) -> None:
+        """Give each turbine its own, by (direction, turbine, speed)."""
+        self._probability = dense(probability)
+
+    def powers(self, speed: Floats, rotor_radius: Floats) -> Floats:
+        """Each turbine's power in every wind state."""
+        result = np.empty(speed.shape)
+        arguments = self.table, self._kind, self._scale(rotor_radius), dense(speed), result
+        share_out(lambda *span: _look_up(*arguments, *span), len(speed), speed.size // _CHEAPNESS)
+        return result
 
     def mean(self, speed: Floats, rotor_radius: Floats, slopes: Floats = NO_STATES) -> Floats:
         """Each turbine's mean power, W, from its speed in every wind state.
@@ -58,7 +71,7 @@ class PowerCurves:
 
     def weighting(self, rotor_radius: Floats) -> Floats:
         """The factor on the curve in each (direction, turbine, speed), in ``mean``."""
-        return self._probability[:, None] * self._scale(rotor_radius)[:, None]
+        return self._probability * self._scale(rotor_radius)[:, None]
 
     def wake_free_weighting(self, speed_up: Floats, rotor_radius: Floats) -> tuple[Floats, Floats]:
         """The speeds at which ``wake_free`` reads the curves, and its factors on them."""
@@ -93,11 +106,28 @@ def _weigh(
 ) -> None:
     for d in range(first, stop):
         for turbine in range(len(kind)):
-            mean = spread(0.0)
+            mean, own = spread(0.0), min(turbine, probability.shape[1] - 1)
             for s in range(0, speed.shape[2], WIDTH):
                 value, slope = look_up(curves, kind[turbine], read(speed, (d, turbine, s)))
-                weight = read(probability, (d, s)) * scale[turbine]
+                weight = read(probability, (d, own, s)) * scale[turbine]
                 mean += weight * value
                 if slopes.size:
                     write(slopes, (d, turbine, s), weight * slope)
             power[d, turbine] = total(mean)
+
+
+@kernel
+def _look_up(
+    curves: CurveTable,
+    kind: Indices,
+    scale: Floats,
+    speed: Floats,
+    power: Floats,
+    first: int,
+    stop: int,
+) -> None:
+    for d in range(first, stop):
+        for turbine in range(len(kind)):
+            for s in range(0, speed.shape[2], WIDTH):
+                value, _ = look_up(curves, kind[turbine], read(speed, (d, turbine, s)))
+                write(power, (d, turbine, s), scale[turbine] * value)

@@ -81,6 +81,10 @@ class WakeModel:
     """Whether ``emit`` gets the local turbulence, wakes included, or the ambient one."""
     scales_with_inflow: ClassVar[bool] = False
     """Whether the reference speed is the waking turbine's own inflow, or its free wind."""
+    scales_with_target: ClassVar[bool] = False
+    """Whether it is the waked turbine's free wind instead."""
+    mirrored: ClassVar[bool] = False
+    """Whether each wake has a twin as far below the ground."""
     constant_thrust: ClassVar[bool] = False
     """Whether a wake is the same at every wind speed, so that pairs of turbines are independent."""
 
@@ -109,6 +113,8 @@ class WakeModel:
             "averages": self.rotor == "average",
             "feels_turbulence": self.feels_turbulence,
             "scales_with_inflow": self.scales_with_inflow,
+            "scales_with_target": self.scales_with_target,
+            "mirrored": self.mirrored,
             "rigid": self.rigid,
             self._key: 0.0,
         }
@@ -180,7 +186,7 @@ def cover(model: Constants, shape: Shape, downwind: float, offset: float, radius
     """The share of a rotor that lies within the wake's edge."""
     rim = edge(model, shape, downwind)
     share, by_rim, by_radius, by_offset = covered_share(rim.value, radius, offset)
-    by_shape = Shape(0.0, by_rim * rim.by_shape.width, by_rim * rim.by_shape.growth)
+    by_shape = plus(UNCHANGED, by_rim, rim.by_shape)
     return Effect(share, by_shape, by_rim * rim.by_downwind, by_offset, by_radius)
 
 

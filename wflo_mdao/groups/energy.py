@@ -1,5 +1,7 @@
 """From a layout to its energy."""
 
+from typing import Any
+
 import openmdao.api as om
 
 from wflo_mdao.case import Case
@@ -7,6 +9,7 @@ from wflo_mdao.components.base import require_case
 from wflo_mdao.components.fatigue import EffectiveTurbulence
 from wflo_mdao.components.inflow import AmbientTurbulence, Inflow
 from wflo_mdao.components.power import AnnualEnergy, Power, WakeFreePower
+from wflo_mdao.components.resource import FreeSpeed, LocalWind
 from wflo_mdao.components.wakes import GivenFlow, Wakes
 from wflo_mdao.errors import InputError
 from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
@@ -31,10 +34,14 @@ class EnergyYield(BulkGroup):
                 "a wake component of your own cannot see existing or neighbouring turbines; remove "
                 "those from the case, or use a wake.model"
             )
-        count, farm = len(case.layout), dict(curve_options(case), wind=case.wind)
-        parts = curve_parts(case, thrust=wake is None)
+        if wake and case.wind.resource:
+            raise InputError("a wake component of your own needs one climate; use a wake.model")
+        farm: dict[str, Any] = {**curve_options(case), "wind": case.wind}
+        count, parts = len(case.layout), curve_parts(case, thrust=wake is None)
         parts["inflow"] = Inflow(wind=case.wind, count=count)
         parts["ambient"] = AmbientTurbulence(wind=case.wind)
+        if case.wind.resource:
+            parts["local"] = LocalWind(wind=case.wind, layout=case.layout)
         if flow := {name: case.prescribed[name] for name in FLOW if name in case.prescribed}:
             wake = GivenFlow(values=flow)
         if case.standing:
@@ -43,7 +50,7 @@ class EnergyYield(BulkGroup):
             parts["wakes"] = wake or Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue))
             parts["power"] = Power(**farm)
         extension = bool(case.standing and case.standing.existing)
-        parts["wake_free"] = WakeFreePower(**farm)
+        parts["wake_free"] = _free_power(farm) if case.wind.resource else WakeFreePower(**farm)
         parts["annual"] = AnnualEnergy(count=count, extension=extension)
         if case.fatigue:
             exponent = case.fatigue.wohler_exponent
@@ -54,3 +61,11 @@ class EnergyYield(BulkGroup):
         start_at_layout(self, case, PLACED[2:] if wake else PLACED)  # a user's may lack x and y
         start_at_layout(self, case, ["type"] * case.chooses_types)
         start_at_layout(self, case, ["rated_power"] * case.has_generic_curves)
+
+
+def _free_power(farm: dict[str, Any]) -> om.Group:
+    group = BulkGroup()
+    add_parts(group, {"speed": FreeSpeed(wind=farm["wind"], count=len(farm["layout"]))})
+    renamed = [("rotor_speed", "free_speed"), ("mean_power", "wake_free_power")]
+    group.add_subsystem("power", Power(**farm), promotes=[*renamed, "*"])
+    return group

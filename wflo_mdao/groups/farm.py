@@ -12,6 +12,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.components.base import require_case
 from wflo_mdao.components.curves import THRUST, power_curves
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.noise import NoiseLevel
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Clearance, RatedPower, SharedSize
 from wflo_mdao.components.standing import StandingSpacing
@@ -77,6 +78,8 @@ class WindFarm(internals.CheckedGroup):
             parts["types"] = TypeSizes(turbines=case.turbines, layout=case.layout, sizes=sizes)
             derived += tuple(sizes)
         parts |= performance_parts(case, wake)
+        if case.noise:
+            parts["noise"] = NoiseLevel(case, typed=case.chooses_types)
         margins = margin_parts(case)
         parts |= {f"economics_{name}": part for name, part in margins.items()}
         if case.economics or case.limits != Limits():

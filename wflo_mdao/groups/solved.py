@@ -60,5 +60,9 @@ def _with_its_curves(case: Case, farm: WindFarm) -> Case:
     if standing:
         fixed = replace(standing.layout, kind=standing.layout.kind + len(turbines))
         standing, turbines = replace(standing, layout=fixed), turbines + case.turbines
+        if case.noise:
+            case = replace(
+                case, noise=replace(case.noise, sound_power=np.tile(case.noise.sound_power, (2, 1)))
+            )
     priced = case.priced_as or case.turbines
     return replace(case, turbines=turbines, priced_as=priced, standing=standing, curve_speeds=None)

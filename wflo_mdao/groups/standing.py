@@ -8,6 +8,7 @@ import openmdao.api as om
 from wflo_mdao.case import Case
 from wflo_mdao.components.inflow import Inflow
 from wflo_mdao.components.power import Power
+from wflo_mdao.components.resource import LocalWind
 from wflo_mdao.components.standing import JOINED, ExistingLoss, Joined, OwnShare
 from wflo_mdao.components.wakes import Wakes
 from wflo_mdao.groups.base import start_at_layout
@@ -52,8 +53,12 @@ class AmongStanding(BulkGroup):
 
 
 def _waked(case: Case, curves: dict[str, Any]) -> om.Group:
-    group, farm = BulkGroup(), dict(curves, wind=case.wind)
+    group = BulkGroup()
+    farm: dict[str, Any] = {**curves, "wind": case.wind}
     group.add_subsystem("inflow", Inflow(wind=case.wind, count=len(farm["layout"])), promotes=["*"])
+    if case.wind.resource:
+        local = LocalWind(wind=case.wind, layout=farm["layout"])
+        group.add_subsystem("local", local, promotes=["*"])
     group.add_subsystem(
         "wakes", Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue)), promotes=["*"]
     )

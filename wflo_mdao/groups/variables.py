@@ -54,7 +54,7 @@ def constraints_of(
 ) -> Declarations:
     """The model's outputs for the site's rules and the costs' margins, and the case's limits."""
     limits = case.limits
-    constraints = {name: {"lower": 0.0, "ref": KILOMETRE} for name in spacings}
+    constraints: Declarations = {name: {"lower": 0.0, "ref": KILOMETRE} for name in spacings}
     if limits.ground_clearance:
         constraints["ground_clearance"] = {"lower": limits.ground_clearance, "ref": KILOMETRE}
     if limits.tip_height:
@@ -63,6 +63,12 @@ def constraints_of(
         constraints["capacity"] = {"upper": limits.capacity, "ref": limits.capacity}
     if case.fatigue and case.fatigue.max is not None:
         constraints["effective_turbulence"] = {"upper": case.fatigue.max}
+    if case.noise and len(limited := np.flatnonzero(np.isfinite(case.noise.limits))):
+        constraints["noise_db"] = {
+            "upper": case.noise.limits[limited],
+            "indices": limited,
+            "ref": 100.0,
+        }
     if staged:
         capital = capital_limits(case.staging.of(len(case.layout)))
         constraints |= {name: {"upper": limit, "ref": limit} for name, limit in capital.items()}

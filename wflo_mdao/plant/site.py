@@ -23,7 +23,11 @@ class Circle:
     @property
     def outline(self) -> shapely.Polygon:
         """A 512-gon on the circle, for areas and drawings."""
-        return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=128)
+        return self.polygon(512)
+
+    def polygon(self, corners: int) -> shapely.Polygon:
+        """A regular one on the circle."""
+        return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=corners // 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,21 @@ Zone = Circle | Polygon
 
 
 @dataclass(frozen=True, eq=False)
+class Setback:
+    """Points, lines and areas that a tower keeps away from, by a distance plus some tip heights."""
+
+    name: str
+    shapes: tuple[shapely.Geometry, ...]
+    distance: float
+    tip_heights: float
+
+    def ground(self, tip_height: float) -> shapely.Geometry:
+        """Where a turbine of some tip height may not stand, with arcs as chords."""
+        reach = self.distance + self.tip_heights * tip_height
+        return shapely.union_all(shapely.buffer(self.shapes, reach, quad_segs=8))
+
+
+@dataclass(frozen=True, eq=False)
 class Site:
     """One or more parcels, less the exclusion zones. The limits apply to the towers' centres."""
 
@@ -57,11 +76,27 @@ class Site:
     """A row of x, y and water depth for each sounding or grid node."""
     crs: str | None = None
     """The map projection of x and y, as PROJ names it, if they are on a map."""
+    setbacks: tuple[Setback, ...] = ()
+    tip_height: float = 0.0
+    """The usual turbine's, for which ``region`` leaves the setbacks out."""
+    known_wind: shapely.Geometry | None = None
+    """The ground that has wind data, if that is not all of it."""
+
+    @cached_property
+    def excluded(self) -> shapely.Geometry:
+        """The exclusion zones as one geometry."""
+        return merged(self.exclusions)
 
     @cached_property
     def region(self) -> shapely.Geometry:
         """The allowed ground as one geometry, with circles as fine polygons."""
-        return merged(self.parcels).difference(merged(self.exclusions))
+        ground = merged(self.parcels).difference(self.excluded)
+        for setback in self.setbacks:
+            ground = ground.difference(setback.ground(self.tip_height))
+        if self.known_wind is not None:
+            parts = shapely.get_parts(ground.intersection(self.known_wind))
+            ground = shapely.multipolygons(parts[shapely.area(parts) > 0])
+        return ground
 
     @cached_property
     def bounds(self) -> Floats:
@@ -75,8 +110,11 @@ class Site:
 
 
 def merged(zones: tuple[Zone, ...]) -> shapely.Geometry:
-    """The union of the zones' outlines."""
-    return shapely.union_all([zone.outline for zone in zones])
+    """The union of the zones' outlines. Those of many circles have fewer corners."""
+    corners = 512 if len(zones) <= 200 else 32
+    return shapely.union_all(
+        [z.polygon(corners) if isinstance(z, Circle) else z.outline for z in zones]
+    )
 
 
 def convex_hull(x: Floats, y: Floats) -> Polygon:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats, freeze
+from wflo_mdao.plant.resource import LocalResource
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,12 @@ class WindRose:
     """m/s at the hubs, if each speed stands for a bin that a cut-in or a cut-out may divide."""
     stretch: Floats | None = field(default=None, kw_only=True)
     """From steps in x and y to metres on the ground, where a map's scale is not true."""
+    linear: bool = field(default=False, kw_only=True)
+    """Whether the climate changes linearly from one sector's centre to the next."""
+    weibulls: tuple[Floats, Floats, Floats, Floats] | None = field(default=None, kw_only=True)
+    """The frequencies, scales, shapes and bin edges that gave ``probability``, if ``linear``."""
+    resource: LocalResource | None = field(default=None, kw_only=True)
+    """How the wind varies over the ground. The rose is then its reference."""
 
     def __post_init__(self) -> None:
         shape = np.shape(self.probability)
@@ -48,6 +55,19 @@ class WindRose:
         gaps = np.sort(_gaps(np.sort(self.directions)))
         return float(gaps[(len(gaps) - 1) // 2])
 
+    def height_ratio(self, height: Floats) -> Floats:
+        """Some heights over the nearest at which the wind is known, for the power law."""
+        known = self.resource.heights if self.resource else (self.height,)
+        return height / np.clip(height, known[0], known[-1])
+
+    def usual_speed_up(self, height: float) -> float:
+        """The free wind at a height over the rose's speed, as a mean over the site."""
+        sheared = self.height_ratio(np.array(height)).item() ** self.shear
+        if self.resource is None:
+            return sheared
+        weights = self.probability.sum(axis=1) @ self.resource.shares
+        return sheared * float(np.average(self.resource.usual_speed_up, weights=weights))
+
     def sectors(self, chosen: ArrayLike) -> "WindRose":
         """Some of the directions, by mask or by index, with their probabilities as they are."""
         rows = np.asarray(chosen)
@@ -57,13 +77,16 @@ class WindRose:
             speeds=self.speeds[rows],
             probability=self.probability[rows],
             turbulence=self.turbulence[rows],
+            weibulls=None,
+            resource=self.resource and replace(self.resource, shares=self.resource.shares[rows]),
         )
 
     def resampled(self, count: int) -> "WindRose":
         """The same climate on ``count`` even sectors, less those that no wind comes from.
 
         Each sector's probability is spread evenly over its width, so the probability of every
-        speed, and the wake-free yield with it, stays what it was.
+        speed, and the wake-free yield with it, stays what it was. Between ``linear`` Weibull
+        sectors the parameters are interpolated, as PyWake does, and that yield changes a little.
         """
         if len(self.directions) == 1:
             return self
@@ -77,8 +100,22 @@ class WindRose:
         states = np.zeros((3, len(rows), max(row.shape[1] for row in rows)))
         for index, row in enumerate(rows):
             states[:, index, : row.shape[1]] = row
+        shares, linear, resource = shares[reached], self._is_linear(width), self.resource
+        if linear and self.weibulls:
+            (frequency, scale, shape, edges), blend = (
+                self.weibulls,
+                shares / shares.sum(axis=1)[:, None],
+            )
+            states[1] = weibull_probability(shares @ frequency, blend @ scale, blend @ shape, edges)
+        if resource:
+            resource = replace(
+                resource, shares=shares @ resource.shares, linear=resource.linear or linear
+            )
         return replace(
             self,
+            linear=False,
+            weibulls=None,
+            resource=resource,
             directions=directions[reached],
             speeds=states[0],
             probability=states[1],
@@ -95,11 +132,18 @@ class WindRose:
         before[order], after[order] = np.roll(halves, 1), halves
         offset = (centres[:, None] - self.directions + 180.0) % 360.0 - 180.0
         overlap = np.zeros_like(offset)
-        for turn in (-360.0, 0.0, 360.0):
+        if self._is_linear(width):
+            overlap = np.maximum(
+                1 - np.where(offset > 0, offset / after, -offset / before) / 2, 0.0
+            )
+        for turn in () if self._is_linear(width) else (-360.0, 0.0, 360.0):
             high = np.minimum(offset + turn + width / 2, after)
             low = np.maximum(offset + turn - width / 2, -before)
             overlap += np.where(high - low > 1e-8, high - low, 0.0)
         return overlap / overlap.sum(axis=0)
+
+    def _is_linear(self, width: float) -> bool:
+        return self.linear and width <= self.sector_width
 
     def _blend(self, shares: Floats) -> Floats:
         """Rows of speed, probability and turbulence for a mix of sectors."""

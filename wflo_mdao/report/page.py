@@ -135,7 +135,9 @@ def _facts(case: Case, summary: Summary) -> dict[str, str]:
         ),
         "Wake model": _listed(document["wake"], "model"),
         "Wind": f"directions {len(wind.directions)}, speeds {wind.speeds.shape[1]}, height "
-        f"{wind.height:g} m, turbulence {' to '.join(turbulence)}, shear exponent {wind.shear:g}",
+        f"{wind.height:g} m, turbulence {' to '.join(turbulence)}, shear exponent {wind.shear:g}"
+        + ". It varies over the ground, and wakes run straight at their height above that"
+        * bool(wind.resource),
         "Site": f"{case.site.region.area / 1e6:.3g} km², spacing at least "
         f"{case.site.min_spacing:g} rotor diameters"
         + f", in {case.site.crs}"

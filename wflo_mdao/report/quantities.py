@@ -89,6 +89,8 @@ _OTHERS = {
     "mean_hub_height": Quantity("Mean hub height", "m", ".1f"),
     "mean_rotor_radius": Quantity("Mean rotor radius", "m", ".1f"),
     "rated_power_kw": Quantity("Rated power", "kW", ",.0f"),
+    "noise_db": Quantity("Level", "dB(A)", ".2f"),
+    "limit_db": Quantity("Limit", "dB(A)", "g"),
     "turbine_cost": Quantity("Turbine cost", MONEY, ",.0f"),
     "effective_turbulence": Quantity("Effective turbulence", "%", ".1f"),
     "wake_loss_to_later_stages_mwh": Quantity("Lost to later stages", "MWh", ",.0f"),

@@ -1,5 +1,6 @@
 """The parts of the page. Each appears when the summary has what it shows."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from wflo_mdao.report.drawings import Drawing, drawing, flow_drawing, layout_dra
 from wflo_mdao.report.inputs import input_rows
 from wflo_mdao.report.quantities import objective_key, quantity
 from wflo_mdao.report.tables import Summary, Table, listing
+from wflo_mdao.siting.noise import Noise
 
 _WORK = {
     "full": "Whole designs",
@@ -54,6 +56,8 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
     yield _layout(case, summary)
     flow = "The speed that a rotor would meet, in the commonest wind direction at its mean speed."
     yield Section("Wind and wakes", [_rose(case), flow_drawing(flow, case, summary)])
+    if case.noise and summary.get("noise_db"):
+        yield _noise(case.noise, summary)
     if summary.get("stages"):
         yield _stages(case, summary)
     if summary.get("front"):
@@ -111,6 +115,19 @@ def _layout(case: Case, summary: Summary) -> Section:
     )
     turbines = listing("", _numbered("turbine", summary["turbines"]))
     return Section("Layout", [*maps, Folded("Every turbine", turbines)])
+
+
+def _noise(noise: Noise, summary: Summary) -> Section:
+    columns = zip(noise.receivers.tolist(), summary["noise_db"], noise.limits.tolist(), strict=True)
+    rows: list[Summary] = [
+        {"x": x, "y": y, "noise_db": level, "limit_db": limit if math.isfinite(limit) else None}
+        for (x, y), level, limit in columns
+    ]
+    loudest = max(summary["noise_db"])
+    text = f"After ISO 9613-2 over flat ground. The loudest receiver hears {loudest:.1f} dB(A)."
+    return Section(
+        "Noise", [text, Folded("Every receiver", listing("", _numbered("receiver", rows)))]
+    )
 
 
 def _stages(case: Case, summary: Summary) -> Section:

@@ -8,8 +8,12 @@ from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.plant.standing import joined
 from wflo_mdao.results.economics import costing_violations
+from wflo_mdao.results.flow_map import all_turbines
 from wflo_mdao.search.scores import FEASIBLE
 from wflo_mdao.siting.audit import Violation, boundary_violations, exceedances, spacing_violations
+from wflo_mdao.siting.noise import decibels
+
+_DECIBELS = 1e-3
 
 
 def audit(case: Case, effective_turbulence: Floats | None) -> list[Violation]:
@@ -37,7 +41,18 @@ def audit(case: Case, effective_turbulence: Floats | None) -> list[Violation]:
     if case.fatigue and case.fatigue.max and effective_turbulence is not None:
         excess = effective_turbulence - case.fatigue.max
         violations += exceedances("effective_turbulence", excess, FEASIBLE, "")
-    return violations
+    return violations + _too_loud(case)
+
+
+def _too_loud(case: Case) -> list[Violation]:
+    if case.noise is None:
+        return []
+    layout = all_turbines(case)
+    excess = decibels(case.noise.heard(layout.geometry, layout.kind)) - case.noise.limits
+    return [
+        Violation(f"noise_at_receiver_{k + 1}", (), float(excess[k]), "dB")
+        for k in np.flatnonzero(excess > _DECIBELS)
+    ]
 
 
 def _too_near_standing(case: Case) -> list[Violation]:

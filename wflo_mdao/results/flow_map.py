@@ -1,7 +1,7 @@
 """A map of a case's wind speed in one wind state."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,7 +62,11 @@ def wind_state(case: Case, direction: float | None = None, speed: float | None =
         speed = max(round(np.average(speeds, weights=wind.probability[row] + 1e-300), 1), 0.1)
     turbulence = wind.turbulence[row, np.argmin(np.abs(speeds - speed))]
     one = np.ones((1, 1))
-    return WindRose(direction * one[0], speed * one, one, turbulence * one, wind.height, wind.shear)
+    resource = wind.resource and replace(
+        wind.resource, shares=wind.resource.shares[[row]], edges=None
+    )
+    state = direction * one[0], speed * one, one, turbulence * one
+    return WindRose(*state, wind.height, wind.shear, resource=resource)
 
 
 def flow_map(
@@ -80,5 +84,7 @@ def flow_map(
     sized = as_sized(case.turbines, all_turbines(case))
     speeds = speeds_met(case.wake, state, *sized, grid, (height, radius))
     given = state.speeds.item()
-    free = given * (height / state.height) ** state.shear
+    free = given * state.height_ratio(np.array(height)).item() ** state.shear
+    if state.resource:
+        free = float(np.quantile(speeds, 0.98))
     return FlowMap(state.directions.item(), given, height, free, *grid, speeds)

@@ -55,6 +55,7 @@ def assessed(case: Case, *, final: bool = False) -> Result:
         "land_area_m2": hull_area(case.layout.x, case.layout.y)[0],
         "capacity_mw": case.capacity / 1e6,
         **existing,
+        **({"noise_db": problem.get_val("noise_db").tolist()} if case.noise else {}),
         **economics,
         "losses": asdict(case.losses),
         "curves": "generic" if generic else "given",

@@ -16,7 +16,8 @@ def main_sector(wind: WindRose, width: float) -> WindRose:
     off = np.round((wind.directions - main + 180.0) % 360.0 - 180.0, 9)
     part = wind.sectors((off == 0) | ((off >= -width / 2) & (off < width / 2)))
     share = part.probability.sum() / wind.probability.sum()
-    return replace(part, probability=part.probability / share)
+    resource = part.resource and replace(part.resource, shares=part.resource.shares / share)
+    return replace(part, probability=part.probability / share, resource=resource)
 
 
 def one_speed_each(wind: WindRose, directions: int, rated_speed: float) -> WindRose:
@@ -32,4 +33,7 @@ def one_speed_each(wind: WindRose, directions: int, rated_speed: float) -> WindR
         (wind.probability * values).sum(axis=1, keepdims=True) / frequency
         for values in (np.minimum(wind.speeds, rated_speed) ** 3, wind.turbulence)
     )
-    return replace(wind, speeds=np.cbrt(cube), probability=frequency, turbulence=turbulence)
+    resource = wind.resource and replace(wind.resource, edges=None)
+    return replace(
+        wind, speeds=np.cbrt(cube), probability=frequency, turbulence=turbulence, resource=resource
+    )

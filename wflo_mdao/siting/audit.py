@@ -31,7 +31,8 @@ def exceedances(constraint: str, excess: Floats, tolerance: float, unit: str) ->
 
 
 def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
-    """The turbines outside every parcel, and those inside an exclusion zone."""
+    """The turbines outside every parcel, inside an exclusion zone, off the wind data, or within a
+    setback."""
     outside = -np.max([_depth(zone, layout) for zone in site.parcels], axis=0)
     violations = exceedances("boundary", outside, TOLERANCE, "m")
     if site.exclusions:
@@ -40,6 +41,20 @@ def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
             inside, np.where(outside > TOLERANCE, 0.0, _from_free_ground(site, layout))
         )
         violations += exceedances("exclusion", inside, TOLERANCE, "m")
+    points, tip = shapely.points(layout.x, layout.y), layout.hub_height + layout.rotor_radius
+    if site.known_wind is not None:
+        violations += exceedances(
+            "wind_data", shapely.distance(site.known_wind, points), TOLERANCE, "m"
+        )
+    for setback in site.setbacks:
+        tree = shapely.STRtree(setback.shapes)
+        (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+        within = (distance == 0) & (shapely.get_dimensions(tree.geometries[nearest]) == 2)
+        distance[within] = -shapely.distance(shapely.boundary(tree.geometries[nearest]), points)[
+            within
+        ]
+        short = setback.distance + setback.tip_heights * tip - distance
+        violations += exceedances("setback", short, TOLERANCE, "m")
     return violations
 
 
@@ -55,7 +70,7 @@ def spacing_violations(site: Site, layout: Layout) -> list[Violation]:
 
 def _from_free_ground(site: Site, layout: Layout) -> Floats:
     """Zones that touch each other, or the boundary, leave no line between them to stand on."""
-    barred = merged(site.exclusions).buffer(_HAIR, join_style="mitre", mitre_limit=2)
+    barred = site.excluded.buffer(_HAIR, join_style="mitre", mitre_limit=2)
     free = merged(site.parcels).difference(barred)
     chords = (
         max((zone.radius for zone in site.parcels if isinstance(zone, Circle)), default=0) * 2e-5

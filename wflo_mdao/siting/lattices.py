@@ -11,7 +11,8 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline, kernel
-from wflo_mdao.siting.borders import Borders, pull_inside, signed_distance
+from wflo_mdao.siting.borders import pull_inside, signed_distance, tip_of
+from wflo_mdao.siting.packing import Borders
 from wflo_mdao.siting.rules import SitingRules
 
 GENES = 6
@@ -103,6 +104,7 @@ def _fit(
     middle_x, middle_y = (bounds[0, 0] + bounds[1, 0]) / 2, (bounds[0, 1] + bounds[1, 1]) / 2
     half_x, half_y = bounds[1, 0] - middle_x, bounds[1, 1] - middle_y
     for k in range(len(genes)):
+        tip = tip_of(layouts[k], turbines[0])
         cosine, sine = math.cos(math.pi * genes[k, 0]), math.sin(math.pi * genes[k, 0])
         cell = side * (_SPILL[0] + (_SPILL[1] - _SPILL[0]) * genes[k, 5])
         stretch = _ASPECT ** (genes[k, 1] ** 2 / 2)
@@ -120,10 +122,12 @@ def _fit(
                     north = (column + shift) * along * sine + across * cosine
                     if abs(east) < half_x + margin and abs(north) < half_y + margin:
                         x, y = middle_x + east, middle_y + north
-                        _keep_deepest(heap, signed_distance(borders, plot, x, y)[0], x, y)
+                        _keep_deepest(heap, signed_distance(borders, plot, x, y, tip)[0], x, y)
             margin *= 2
         for place, turbine in enumerate(turbines):
-            x, y, _ = pull_inside(borders, plot, heap[1, place], heap[2, place])
+            x, y, _ = pull_inside(
+                borders, plot, heap[1, place], heap[2, place], tip_of(layouts[k], turbine)
+            )
             layouts[k, 0, turbine], layouts[k, 1, turbine] = x, y
 
 

@@ -1,6 +1,7 @@
 """A site's rules for one set of turbines, as the searches use them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -8,7 +9,8 @@ import shapely
 from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.plant.site import Site
 from wflo_mdao.siting import spacing
-from wflo_mdao.siting.borders import MARGIN, pack_borders, signed_distances
+from wflo_mdao.siting.borders import MARGIN, signed_distances
+from wflo_mdao.siting.packing import pack_borders
 
 
 class SitingRules:
@@ -23,18 +25,23 @@ class SitingRules:
         self.plot = np.array(plot, dtype=np.int64)
         self.min_spacing = float(plots[0].min_spacing)
         self.borders = pack_borders(plots)
-        self._triangles = [_triangles(site) for site in plots]
+        self.has_setbacks = any(s.tip_heights for site in plots for s in site.setbacks)
+        """Whether the borders depend on the turbines' sizes."""
 
     @classmethod
     def of(cls, site: Site, turbines: int) -> "SitingRules":
         """The rules for turbines that all share one site."""
         return cls([site], np.zeros(turbines, dtype=np.int64))
 
-    def depth(self, x: Floats, y: Floats, plot: Indices | None = None) -> Floats:
-        """Rows of each turbine's distance inside its border, and that distance's gradient."""
-        result = np.empty((3, len(x)))
+    def depth(
+        self, x: Floats, y: Floats, plot: Indices | None = None, tip: Floats | None = None
+    ) -> Floats:
+        """Rows of each turbine's distance inside its border, and of that distance's derivatives by
+        x, y and the tip height, which is by default the site's usual one."""
+        result = np.empty((4, len(x)))
+        tip = np.full(len(x), self.plots[0].tip_height) if tip is None else tip
         plot = self.plot if plot is None else plot
-        signed_distances(self.borders, plot, dense(x), dense(y), result)
+        signed_distances(self.borders, plot, dense(x), dense(y), dense(tip), result)
         return result
 
     def violation(self, geometry: Floats, turbine: int = -1) -> float:
@@ -53,7 +60,7 @@ class SitingRules:
 
     def random_points(self, rng: np.random.Generator, count: int, plot: int = 0) -> Floats:
         """Rows of x and y, uniform over a plot."""
-        corners, share = self._triangles[plot]
+        corners, share = _triangles(self.plots[plot])
         chosen = corners[np.searchsorted(share, rng.random(count))]
         return np.einsum("nk,nkd->dn", rng.dirichlet(np.ones(3), count), chosen)
 
@@ -114,6 +121,7 @@ class SitingRules:
         return np.ones(len(self.plot), dtype=bool) if free is None else np.array(free)
 
 
+@lru_cache(maxsize=16)
 def _triangles(site: Site) -> tuple[Floats, Floats]:
     """The corners of triangles that tile a site, and the running share of its area."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(site.region))

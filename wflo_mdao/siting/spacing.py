@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline, kernel
-from wflo_mdao.siting.borders import MARGIN, Borders, pull_inside, signed_distance
+from wflo_mdao.siting.borders import MARGIN, pull_inside, signed_distance, tip_of
+from wflo_mdao.siting.packing import Borders
 
 
 def pair_gaps(x: Floats, y: Floats, radius: Floats, pairs: Indices, min_spacing: float) -> Floats:
@@ -54,7 +55,8 @@ def worst_violation(
     count = geometry.shape[1]
     worst = 0.0
     for i in range(count) if turbine < 0 else range(turbine, turbine + 1):
-        worst = max(worst, -signed_distance(borders, plot[i], geometry[0, i], geometry[1, i])[0])
+        x, y = geometry[0, i], geometry[1, i]
+        worst = max(worst, -signed_distance(borders, plot[i], x, y, tip_of(geometry, i))[0])
         for j in range(i if turbine < 0 else count):
             if j != i:
                 worst = max(worst, _overlap(geometry, min_spacing, i, j))
@@ -71,7 +73,7 @@ def separate(
         settled = True
         for i in range(len(x)):
             if free[i]:
-                x[i], y[i], inside = pull_inside(borders, plot[i], x[i], y[i])
+                x[i], y[i], inside = pull_inside(borders, plot[i], x[i], y[i], tip_of(geometry, i))
                 settled &= inside
         if attempt == passes - 1:
             break

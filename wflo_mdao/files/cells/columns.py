@@ -16,6 +16,7 @@ from wflo_mdao.files.cells.units import (
     ALL,
     ANGLE,
     COUNTS,
+    DECIBELS,
     LENGTH,
     MONEY,
     POWER,
@@ -76,6 +77,8 @@ QUANTITIES = {
     "name": Quantity("turbinename", {}, "label turbineid wtgid turbine wtg identifier id"),
     "type": Quantity("turbinetype", {}, "turbinemodel model"),
     "polygon": Quantity("polygonid", {}, "parcel zone ring part", "id no number name"),
+    "line": Quantity("lineid", {}, "road", "id no number name"),
+    "limit_db": Quantity("limit noiselimit limitdba", DECIBELS, "", "noise night level a"),
     "direction": Quantity(
         "winddirection wd wdir dir winddir sectorcentre sectorcenter",
         ANGLE,
@@ -110,13 +113,8 @@ QUANTITIES = {
     "height": Quantity("level z", LENGTH, "", "agl measurement sensor above ground"),
     "flag": Quantity("quality qc qa status valid icing iced", {}, "", "data flag code"),
 }
-_RARE = (
-    "cost",
-    "rated_power_kw",
-    "height",
-    "flag",
-    "std",
-)  # a preamble has such words as often as a header
+# A preamble has such words as often as a header.
+_RARE = ("cost", "rated_power_kw", "line", "limit_db", "height", "flag", "std")
 _WHOLE_WORDS = {"wind", "rotor", "water", "turbine", "sector", "weibull", "power", "valid"}
 _OTHER_THINGS = re.compile(
     "temp(erature)?|pressure|humidity|rh|density|elev(ation)?|altitude|ground|comments?|notes?|"

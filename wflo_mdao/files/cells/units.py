@@ -72,10 +72,11 @@ POWER = _units(
     ("MW", 1e3, "megawatt megawatts"),
     ("per unit", math.nan, "pu % percent normalised normalized"),
 )
+DECIBELS = _units(("dB", 1, "dba"))
 COUNTS = _units(("hours", 1, "h hrs hyear hoursyear hoursperyear"), ("counts", 1, "count records"))
 MONEY = _units(("currency", 1, "usd eur gbp"), ("thousands", 1e3, "kusd keur"))
 MONEY |= _units(("millions", 1e6, "musd meur"))
-ALL = MONEY | COUNTS | POWER | SHARE | ANGLE | SPEED | LENGTH
+ALL = DECIBELS | MONEY | COUNTS | POWER | SHARE | ANGLE | SPEED | LENGTH
 
 
 def choices(units: Units) -> str:

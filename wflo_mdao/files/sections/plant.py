@@ -44,14 +44,20 @@ class PlantSections(Section):
     site: SiteSection = Field(default_factory=SiteSection)
     layout: LayoutSection
 
-    def build_plant(self) -> Plant:
+    def build_plant(self, hubs_vary: bool = False) -> Plant:
         """Read every file, and leave the sections resolved."""
         turbines = self._build_turbines()
-        given_wind = self.wind.build(turbines)
         frame, source = Frame(self.site.crs, may_infer=True), self.layout.file or "layout.table"
         layout = self.layout.listed(turbines, frame)
         check_size(len(layout or ()), MAX_TURBINES, "turbines", source)
-        site = self.site.build(layout, frame)
+        tip = min(turbine.hub_height + turbine.rotor_radius for turbine in turbines)
+        site = self.site.build(layout, frame, tip)
+        hubs = np.append(
+            [kind.hub_height for kind in turbines], layout.hub_height if layout else []
+        )
+        given_wind = self.wind.build(turbines, site, None if hubs_vary else hubs)
+        if self.wind.known_ground is not None:
+            site = replace(site, known_wind=self.wind.known_ground)
         if layout is None or self.layout.count is not None:
             layout = self.layout.scattered(turbines[0], site)
         understood("layout", turbines=len(layout))

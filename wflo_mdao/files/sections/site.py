@@ -11,6 +11,7 @@ from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.sections.area import AreaSection, Point
 from wflo_mdao.files.sections.base import Crs, PointsSection, Section
 from wflo_mdao.files.sections.bathymetry import BathymetrySection
+from wflo_mdao.files.sections.setbacks import SetbackSection
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site, convex_hull
@@ -28,6 +29,7 @@ class SiteSection(Section):
     boundary: AreaSection | None = None
     """``None`` stands for 'hull'."""
     exclusions: list[AreaSection] = []  # noqa: RUF012
+    setbacks: list[SetbackSection] | None = None
     min_spacing: NonNegative = 2.0
     substations: Points = []  # noqa: RUF012
     bathymetry: BathymetrySection | None = None
@@ -41,12 +43,12 @@ class SiteSection(Section):
             )
         return None if value == "hull" else value
 
-    @field_validator("exclusions", mode="before")
+    @field_validator("exclusions", "setbacks", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return [value] if isinstance(value, dict) else value
 
-    def build(self, layout: Layout | None, frame: Frame) -> Site:
+    def build(self, layout: Layout | None, frame: Frame, tip_height: float = 0.0) -> Site:
         """The site. ``layout`` has the positions that the case lists, if it lists any."""
         holes: list[Floats] = []
         if self.boundary is not None:
@@ -65,9 +67,22 @@ class SiteSection(Section):
         substations = self._build_substations(frame)
         bathymetry = self.bathymetry.build(frame, Site(parcels).bounds) if self.bathymetry else None
         exclusions = tuple(zone for zones in barred for zone in zones)
-        site = Site(parcels, exclusions, self.min_spacing, substations, bathymetry, frame.crs)
+        setbacks = tuple(
+            s.build(f"site.setbacks.{k}", frame) for k, s in enumerate(self.setbacks or ())
+        )
+        site = Site(
+            parcels,
+            exclusions,
+            self.min_spacing,
+            substations,
+            bathymetry,
+            frame.crs,
+            setbacks,
+            tip_height,
+        )
         if site.region.area == 0:
-            raise InputError("site.exclusions: they cover the whole site; leave some ground")
+            key = "setbacks" if setbacks else "exclusions"
+            raise InputError(f"site.{key}: they cover the whole site; leave some ground")
         frame.check(site.bounds)
         self.crs = frame.crs
         return site

@@ -14,23 +14,35 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_VALUES, check_size
 from wflo_mdao.files.climates import frequencies
+from wflo_mdao.files.climates.grid_checks import for_site
 from wflo_mdao.files.climates.matrix import as_states, is_matrix
 from wflo_mdao.files.climates.series import is_series, series_keys
+from wflo_mdao.files.climates.stored_grids import decoded_grid, encoded
 from wflo_mdao.files.formats.entries import Entry
+from wflo_mdao.files.formats.resource_grids import (
+    is_resource_grid,
+    read_generalized_climate,
+    read_resource_grid,
+)
 from wflo_mdao.files.formats.wasp import read_tab
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.records import Records
 from wflo_mdao.files.sections.base import TableSection
 from wflo_mdao.files.sections.turbine import Density, Size
 from wflo_mdao.files.tables import Table, Usage
+from wflo_mdao.files.text import read_text
 from wflo_mdao.files.windio.resource import windio_wind
 from wflo_mdao.files.yaml_text import NetCdf, read_yaml
-from wflo_mdao.options import Finite, Share
+from wflo_mdao.options import Finite, NonNegative, Share
+from wflo_mdao.plant.resource import SPEED_UP, LocalResource, ResourceGrid
+from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose, weibull_probability
 
 _COARSE, _REFINED = 5.0, 120  # 'auto' takes sectors wider than 5° to 120 directions
 _TURBULENCE = 0.06
+_RARE = 3e-5  # of a sector's time
+_Four = tuple[Floats, Floats, Floats, Floats]
 _RESOLVED = {"table", "height", "shear", "turbulence", "directions", "speed_step"}
 _MEAN_SPEEDS, _INTENSITIES = (2.5, 14.0), (0.01, 0.4)  # beyond which a unit is likely to be wrong
 
@@ -62,7 +74,13 @@ class TurbulenceSection(TableSection):
 class WindSection(TableSection):
     """States (direction, speed, frequency), Weibull sectors, or records to be binned."""
 
+    grid: str | None = None
+    """A resource grid, as a resolved case holds it."""
+    other_files: list[Path] | None = None
+    """The rest of ``file``, if that is a list."""
     height: Size | None = None
+    roughness: NonNegative | None = None
+    between_sectors: Literal["step", "linear"] | None = None
     shear: Annotated[Finite, Field(ge=-1, le=1)] = 0.0
     turbulence: Share = _TURBULENCE
     turbulence_by_speed: TurbulenceSection | None = None
@@ -72,8 +90,16 @@ class WindSection(TableSection):
     calms: Annotated[Share, Field(lt=1)] | None = None
     weighting: Literal["records", "months"] | None = None
     north: Literal["geographic", "grid"] | None = None
-    speed_bins: Literal["whole", "shares"] | None = None
+    speed_bins: Literal["whole", "shares", "auto"] | None = None
     _is_binned: bool = False
+    _known_ground: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_file_or_many(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(files := given.get("file"), list) and files:
+            return given | {"file": files[0], "other_files": files[1:] or None}
+        return given
 
     @field_validator("directions", mode="before")
     @classmethod
@@ -84,21 +110,37 @@ class WindSection(TableSection):
 
     @model_validator(mode="after")
     def _has_a_table(self) -> Self:
-        self.require_one_of("file", "table")
+        self.require_one_of("file", "table", *["grid"] * bool(self.grid))
         return self
 
-    def build(self, turbines: Sequence[TurbineType]) -> WindRose:
-        """The climate in its own directions."""
+    @property
+    def known_ground(self) -> Any:
+        """Once it is built, the ground that has wind data, if that is not the whole site."""
+        return self._known_ground
+
+    def build(self, turbines: Sequence[TurbineType], site: Site, hubs: Floats | None) -> WindRose:
+        """The climate in its own directions. ``hubs`` are the heights, unless those are
+        variables."""
         hub_height, stated = turbines[0].hub_height, set(self.model_fields_set)
+        if self.grid or (self.file and is_resource_grid(self.file)):
+            self.north = self.north or "grid"
         # A run folder's case has every key that its release knew, and keeps its results.
         self.north = self.north or ("grid" if stated >= _RESOLVED else "geographic")
         if stated >= _RESOLVED and "north" not in stated:
             self.speed_bins = self.speed_bins or "whole"
         is_histogram = bool(self.file and self.file.suffix.lower() == ".tab")
-        if self.file and (keys := self._defined_in(self.file, self.height or hub_height)):
+        grid = None
+        if self.file and is_resource_grid(self.file):
+            grid = read_resource_grid([self.file, *(self.other_files or ())])
+            self._origin, self.file, self.other_files = self.file, None, None
+        elif self.file and (keys := self._defined_in(self.file, self.height or hub_height)):
             self.adopt(keys, contested="height")
+        self.refuse("wind", "resource grids at several heights; give one file", "other_files")
+        self.refuse("wind", "a generalized climate in a .lib file", "roughness")
+        grid = grid or (decoded_grid(self.grid, self._origin or "wind.grid") if self.grid else None)
+        resource = self._local(grid, site, hub_height) if grid else None
         self.refuse("wind", "a time series in a text file or a workbook", "weighting")
-        self._warn_of_the_height(hub_height)
+        self._warn_of_the_height(hub_height, resource)
         self.height = self.height or hub_height
         table = self._states()
         columns, calms = frequencies.wind_columns(table, self.calms is not None)
@@ -113,13 +155,22 @@ class WindSection(TableSection):
         columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence))
         # Without shear every hub meets the rose's own speeds, and whole bins are as the peers have.
         is_distribution = is_histogram or self._is_binned or "speed" not in columns
-        varies = self.shear or any(turbine.generic for turbine in turbines)
+        local = resource and np.ptp(resource.values[:, :, SPEED_UP], axis=(0, 1)).any()
+        level = self.speed_bins == "auto" and hubs is not None and (hubs == self.height).all()
+        self.speed_bins = None if self.speed_bins == "auto" else self.speed_bins
+        varies = (self.shear and not level) or local or any(turbine.generic for turbine in turbines)
         self.speed_bins = self.speed_bins or ("shares" if is_distribution and varies else "whole")
         if "speed" in columns:
             states = frequencies.gridded(columns, table.place)
         else:
-            states = self._binned(columns, turbines)
+            states, weibulls = self._binned(columns, turbines, resource if local else None)
         rose = WindRose(*states, height=self.height, shear=self.shear)
+        if self.between_sectors == "linear":
+            rose = replace(rose, linear=True, weibulls=None if "speed" in columns else weibulls)
+        if resource:
+            shares = resource.shares * (1 - (self.calms or 0.0))
+            rose = replace(rose, resource=replace(resource, edges=weibulls[-1], shares=shares))
+            self.table = None
         if self.speed_bins == "shares":
             rose = replace(rose, bin_width=self._bin_width(rose, turbines))
         by_speed = self.turbulence_by_speed
@@ -144,14 +195,30 @@ class WindSection(TableSection):
         """At the hubs. It is rounded, so that the curves keep a grid that is quick to look up."""
         gaps = np.diff(np.unique(rose.speeds[rose.probability > 0]))
         step = float(np.median(gaps)) if len(gaps) > 8 else self.speed_step
-        speed_up = (
-            np.mean([turbine.hub_height for turbine in turbines]) / rose.height
-        ) ** rose.shear
+        speed_up = rose.usual_speed_up(float(np.mean([kind.hub_height for kind in turbines])))
         return float(max(round(5 * step * speed_up), 1) / 5 if step >= 0.2 else step)
 
+    def _local(self, grid: ResourceGrid, site: Site, hub_height: float) -> LocalResource:
+        """The grid as the resolved case keeps it. Its reference climate is left in ``table``."""
+        grid = for_site(grid, site, self._origin or "wind.grid")
+        low, high = grid.heights[[0, -1]].tolist()
+        if not low <= (self.height or low) <= high:
+            raise InputError(
+                f"wind.height: the grid has its own heights, from {low:g} m; remove it"
+            )
+        self.grid, self.height = encoded(grid), self.height or min(max(hub_height, low), high)
+        self._known_ground = None if grid.extent.covers(site.region) else grid.extent
+        resource, reference = LocalResource.of(grid, site.region, self.height)
+        names = ("direction", "frequency", "weibull_a", "weibull_k", "turbulence")
+        self.table = dict(
+            zip(names, np.vstack([grid.directions, reference]).tolist(), strict=False)
+        )
+        return resource
+
     def _states(self) -> Table:
-        if self._is_binned:  # the account has the records
-            return Table(self.table or {}, str(self._origin), usage=Usage("wind"))
+        if self._is_binned or self.grid:  # the account has the records, or the nodes
+            understood("wind", **{"file": str(self._origin)} if self._origin else {})
+            return Table(self.table or {}, str(self._origin or "wind.grid"), usage=Usage("wind"))
         table = self.read("wind")
         top = (
             list(table.columns) if table.has_header else [str(c[0]) for c in table.columns.values()]
@@ -160,7 +227,9 @@ class WindSection(TableSection):
             as_states(table) if self.file and is_matrix(top) and not table.usage.columns else table
         )
 
-    def _warn_of_the_height(self, hub_height: float) -> None:
+    def _warn_of_the_height(self, hub_height: float, resource: LocalResource | None) -> None:
+        if resource and resource.heights[0] <= hub_height <= resource.heights[-1]:
+            return
         if self.height is None:
             understood("defaults", **{"wind.height": hub_height})
         if self.height is None and self.shear:
@@ -186,6 +255,8 @@ class WindSection(TableSection):
             speeds = columns["weibull_a"] * [
                 math.gamma(1 + min(1 / k, 99)) for k in columns["weibull_k"]
             ]
+        if rose.resource:
+            speeds = speeds * rose.resource.usual_speed_up
         mean = float(columns["frequency"] @ speeds)
         intensity = float(np.average(rose.turbulence, weights=rose.probability + 1e-300))
         understood("wind", height_m=self.height, mean_speed_m_s=mean, mean_turbulence=intensity)
@@ -218,11 +289,11 @@ class WindSection(TableSection):
             resource = Entry(NetCdf(path) if suffix == ".nc" else read_yaml(path), path)
             resource = resource if suffix == ".nc" else resource["wind_resource"]
             return windio_wind(resource, height, self.speed_step)
-        if suffix in (".wrg", ".rsf", ".lib", ".gwc", ".grd"):
-            raise InputError(
-                f"{path}: resource grids and generalized climates are not modelled; "
-                "export the climate at hub height as a .tab file or as Weibull sectors"
-            )
+        if suffix in (".lib", ".gwc"):
+            keys, self.roughness = read_generalized_climate(path, self.roughness, height), None
+            return keys
+        if suffix == ".grid":
+            return {"grid": read_text(path).strip()}
         records = Records(path, self.worksheet, "time steps")
         sample = records.sample(Usage("wind", self.columns or {}, self.units or {}))
         top = records.header.names or [cells[0] for cells in sample.columns.values()]
@@ -236,9 +307,12 @@ class WindSection(TableSection):
         return keys
 
     def _binned(
-        self, columns: dict[str, Floats], turbines: Sequence[TurbineType]
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Weibull sectors, in the speed bins that can give power."""
+        self,
+        columns: dict[str, Floats],
+        turbines: Sequence[TurbineType],
+        resource: LocalResource | None,
+    ) -> tuple[_Four, _Four]:
+        """Weibull sectors in the speed bins that can give power; and their parameters and edges."""
         direction = columns["direction"] % 360
         last = max(self.speed_step, *(turbine.power.knots[-1] for turbine in turbines))
         # With shear, a hub at another height than the rose's meets other speeds than the rose's.
@@ -246,14 +320,20 @@ class WindSection(TableSection):
             1, last * (1.28 if self.shear else 1) / self.speed_step + 1e-9
         )
         useful = np.flatnonzero(sum(turbine.power(speeds) for turbine in turbines))
-        if self.speed_bins == "shares" and not self.shear:
+        if resource:  # up to where the calmest place stops, or the wind all but never blows
+            rare = (columns["weibull_a"] * (-np.log(_RARE)) ** (1 / columns["weibull_k"])).max()
+            top = min(rare, (last + 1) / max(resource.values[:, :, SPEED_UP].min(), 0.4))
+            speeds = self.speed_step * np.arange(1, top / self.speed_step + 1)
+        elif self.speed_bins == "shares" and not self.shear:
             speeds = np.append(speeds, speeds[-1] + self.speed_step)
         elif len(useful) and not self.shear:
             speeds = speeds[useful[0] : useful[-1] + 1]
         edges = np.append(speeds, speeds[-1] + self.speed_step) - self.speed_step / 2
         order = np.argsort(direction)
+        frequency, scale, shape = (
+            columns[name][order] for name in ("frequency", "weibull_a", "weibull_k")
+        )
         with np.errstate(over="ignore"):
-            probability = weibull_probability(
-                columns["frequency"], columns["weibull_a"], columns["weibull_k"], edges
-            )
-        return direction[order], speeds, probability[order], columns["turbulence"][order, None]
+            probability = weibull_probability(frequency, scale, shape, edges)
+        states = direction[order], speeds, probability, columns["turbulence"][order, None]
+        return states, (frequency, scale, shape, edges)

@@ -11,7 +11,9 @@ _OURS, _FORMAT = "wflo_mdao ", 1
 _MODELS = {
     "Jensen": ("jensen", {"k_a": "decay"}),
     "Bastankhah2014": ("gaussian", {"k_a": "growth_offset", "k_b": "growth_slope"}),
+    "TurbOPark": ("turbopark", {"k_a": "expansion"}),
 }
+_TURBOPARK = {"ceps": 0.25, "use_effective_ws": False}
 _SUPERPOSITIONS = {"Linear": "linear", "Squared": "rss"}
 _WIDEST = 0.2  # a growth with no turbulence; the slope by it is about 0.38
 _DEFAULT_GROWTH = {"k_a": 0.04, "k_b": 0.0}
@@ -43,9 +45,10 @@ def _wake(analysis: Entry) -> dict[str, Any]:
         else:
             wake["model"], growth = _MODELS[name]
             note(f"{deficit}: {name} is read as wake.model {wake['model']}, unless that is set.")
-            left += [
-                str(k) for k in deficit.value if k not in ("name", "wake_expansion_coefficient")
-            ]
+            as_ours = _TURBOPARK if name == "TurbOPark" else {}
+            read = {"name", "wake_expansion_coefficient"}
+            read |= {key for key, value in as_ours.items() if deficit.value.get(key) == value}
+            left += [str(key) for key in deficit.value if key not in read]
             if "wake_expansion_coefficient" in deficit:
                 given = deficit["wake_expansion_coefficient"]
                 for key, ours in growth.items():
@@ -64,6 +67,8 @@ def _wake(analysis: Entry) -> dict[str, Any]:
         if rule in _SUPERPOSITIONS:
             wake = {"model": "gaussian"} | wake | {"superposition": _SUPERPOSITIONS[rule]}
             left.remove("superposition_model")
+    if analysis.text("axial_induction_model") == "1D":
+        left.remove("axial_induction_model")
     if left:
         warn(f"{analysis}: our wake model's own settings stand in for {', '.join(left):.300}.")
     return wake

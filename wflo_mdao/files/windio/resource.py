@@ -10,6 +10,7 @@ from wflo_mdao.files.ceilings import MAX_RECORDS, MAX_VALUES, check_size
 from wflo_mdao.files.climates.binning import Series, binned
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import warn
+from wflo_mdao.files.windio.gridded import gridded_wind
 
 _AXES = ("wind_direction", "wind_speed")
 _KEYS = (
@@ -35,9 +36,20 @@ _QUANTITIES = {
 
 
 def windio_wind(
-    resource: Entry, hub_height: float, speed_step: float = 1.0, *, ours: bool = False
+    resource: Entry,
+    hub_height: float,
+    speed_step: float = 1.0,
+    *,
+    ours: bool = False,
+    positions: Floats | None = None,
 ) -> dict[str, Any]:
-    """The keys of ``wind``. In a file that is ``ours``, other heights only restate the shear."""
+    """The keys of ``wind``. In a file that is ``ours``, other heights only restate the shear.
+
+    ``positions`` are the turbines', for a resource that is given for each of them.
+    """
+    if "weibull_a" in resource and (keys := gridded_wind(resource, positions)):
+        resource.expect(_KEYS, f"{_UNMODELLED} elevation")
+        return keys
     fields = _Fields(resource, hub_height)
     if "weibull_a" in resource or "weibull_k" in resource:
         keys = _weibull(fields)
@@ -92,8 +104,8 @@ class _Fields:
         for dim, length in zip(dims, values.shape, strict=True):
             if dim in _REFUSED and length > 1:
                 raise entry.refusal(
-                    f"{_REFUSED[dim]} is not modelled, since one climate serves the whole site; "
-                    "give the resource at one point"
+                    f"{_REFUSED[dim]} is read only as Weibull sectors; "
+                    "give those, or the resource at one point"
                 )
             if dim == "height" and (self.heights is None or length != len(self.heights)):
                 raise entry.refusal(f"the data have {length} heights; list as many under 'height'")

@@ -42,11 +42,16 @@ def windio_case(system: Entry) -> dict[str, Any]:
     settings = read_attributes(system["attributes"]) if "attributes" in system else {}
     own = settings.get("wind", {})
     height = own.get("height", turbine["hub_height"])
-    wind = windio_wind(site["energy_resource"]["wind_resource"], height, ours=bool(own))
+    places = np.array([positions["table"][axis] for axis in "xy"], dtype=float)
+    wind = windio_wind(
+        site["energy_resource"]["wind_resource"], height, ours=bool(own), positions=places
+    )
     case = {
         "name": one_line(system.text("name", system.path.stem)),
         "turbine": turbine,
-        "wind": {"north": "grid"} | wind | own,  # as the tools that write these files take it
+        "wind": {"north": "grid", "speed_bins": "auto"}
+        | wind
+        | own,  # as the tools that write these files take it
         "site": _site(site, farms),
         "layout": positions,
         "wake": settings.get("wake", {}),

@@ -8,7 +8,9 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.files.ceilings import MAX_VALUES, check_size
+from wflo_mdao.files.climates.stored_grids import decoded_grid
 from wflo_mdao.files.windio.analysis import written_attributes
+from wflo_mdao.files.windio.gridded import gridded_resource
 from wflo_mdao.files.windio.turbine import RATED_SPEEDS
 from wflo_mdao.plant.site import Circle, Zone
 from wflo_mdao.plant.turbine import Curve, TurbineType, as_sized
@@ -35,7 +37,13 @@ def windio_system(case: Case) -> dict[str, Any]:
         "shear": float(wind.shear),
         "speed_bins": stated["speed_bins"],
     }
-    if "weibull_a" in stated["table"]:
+    own |= {key: stated[key] for key in ("between_sectors",) if key in stated}
+    if case.wind.resource:
+        known = decoded_grid(stated["grid"], "wind.grid").known
+        check_size(case.wind.resource.values.size, MAX_VALUES, "wind values to write", "wind")
+        resource, directions = gridded_resource(case.given_wind, known), stated["directions"]
+        own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
+    elif "weibull_a" in stated["table"]:
         resource, directions = _weibull(case), stated["directions"]
         own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     else:

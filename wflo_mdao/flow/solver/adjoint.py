@@ -35,7 +35,8 @@ class Weights(NamedTuple):
     turbulence: Floats
     """Empty if the sum leaves the turbulence out."""
     farm: Floats
-    """One farm array per direction, so that threads never write to the same place."""
+    """For each direction, so that threads never write to the same place: a farm array with the
+    speed-up that holds in that direction, and a row for the place's factor on the turbulence."""
     ambient: Floats
     """Padded to whole lanes."""
     thrust: Floats
@@ -87,7 +88,7 @@ def _collect(
     scratch: Scratch,
 ) -> None:
     """Hand one target's weights to the source's wake and to the pair's geometry."""
-    order, line, targets, pairs, wake, sums = scratch
+    order, _, targets, pairs, wake, sums = scratch
     source, target, radius = order[rank], order[targets[pair]], pairs[steps.TARGET_RADIUS, pair]
     downwind, offset = pairs[steps.DOWNWIND, pair], pairs[steps.OFFSET, pair]
     on_downwind = on_offset = on_radius = spread(0.0)
@@ -104,7 +105,7 @@ def _collect(
         on_offset += on_share * share.by_offset
         on_radius += on_share * share.by_radius
 
-        if not setup.tracks_turbulence:
+        if not setup.tracks_turbulence or pairs[steps.SIDE, pair] < 0:
             continue
         strongest = steps.is_turbulence_source(states, (d, target, s), source)
         if bits(strongest):
@@ -119,13 +120,14 @@ def _collect(
             on_offset += on_cover * covered.by_offset
             on_radius += on_cover * covered.by_radius
 
-    by_aside, by_above = steps.offset_direction(line, rank, targets[pair], offset)
+    by_aside, by_above = steps.offset_direction(rank, pair, scratch)
     further, wider = total(on_downwind), total(on_offset)
     east = further * setup.axes[d, 0] + wider * by_aside * setup.axes[d, 2]
     north = further * setup.axes[d, 1] + wider * by_aside * setup.axes[d, 3]
     _pull_apart(weights.farm, d, X, source, target, east)
     _pull_apart(weights.farm, d, Y, source, target, north)
-    _pull_apart(weights.farm, d, steps.HEIGHT, source, target, wider * by_above)
+    weights.farm[d, steps.HEIGHT, target] += wider * by_above
+    weights.farm[d, steps.HEIGHT, source] -= wider * by_above * pairs[steps.SIDE, pair]
     weights.farm[d, steps.RADIUS, target] += total(on_radius)
 
 
@@ -148,28 +150,36 @@ def _at_source(
         load(weights.wake, (steps.REFERENCE, s)),
     )
     on_thrust, on_radius = dot(on_shape, emission.by_thrust), dot(on_shape, emission.by_radius)
-    on_ambient = on_turbulence = dot(on_shape, emission.by_turbulence)
+    on_local, on_ambient = dot(on_shape, emission.by_turbulence), spread(0.0)
+    intensity = read(ambient, (d, s))
 
     if setup.tracks_turbulence:
+        on_turbulence = spread(0.0)
+        if model.feels_turbulence:
+            on_turbulence, on_local = on_local, on_turbulence
         if weights.turbulence.size:
             on_turbulence += read(weights.turbulence, at)
         on_half_square = where(rotor.turbulence > 0, on_turbulence / rotor.turbulence, 0.0)
         store(sums, (_ADDED, source, s), on_half_square)
-        intensity, on_log = read(ambient, (d, s)), load(weights.wake, (_LOG_ADDED_PEAK, s))
+        on_log = load(weights.wake, (_LOG_ADDED_PEAK, s))
         on_thrust += on_log * rotor_factor(rotor.thrust)[1]
         on_radius -= on_log * (FADE_EXPONENT / farm[steps.RADIUS, source])
-        on_ambient = on_half_square * intensity
-        on_ambient += on_log * ambient_factor(intensity, model.turbulence_exponent)[1]
-    _add(weights.ambient, d, s, on_ambient)
+        on_local += on_half_square * rotor.inflow.turbulence
+        on_ambient = on_log * ambient_factor(intensity, model.turbulence_exponent)[1]
+    _add(weights.ambient, d, s, on_ambient + on_local * rotor.inflow.turbulence_factor)
+    if len(farm) > steps.LOCAL:
+        weights.farm[d, steps.LOCAL, source] += total(on_local * intensity)
     if weights.thrust.size:
         write(weights.thrust, at, on_thrust)
 
     on_speed = read(weights.speed, at) + on_thrust * rotor.thrust_by_speed
     if model.scales_with_inflow:
-        on_speed, on_reference = on_speed + on_reference, spread(0.0)
+        on_speed += on_reference
     store(sums, (_DEFICIT, source, s), on_speed * steps.speed_by_sum(model, rotor))
-    on_free_speed = where(rotor.speed > 0, on_speed, 0.0) + on_reference
-    weights.farm[d, steps.SPEED_UP, source] += total(on_free_speed * read(setup.speeds, (d, s)))
+    on_speed_up = on_speed * steps.speed_by_speed_up(model, rotor)
+    if not (model.scales_with_inflow or model.scales_with_target):
+        on_speed_up += on_reference * rotor.inflow.rose_speed
+    weights.farm[d, steps.SPEED_UP, source] += total(on_speed_up)
     weights.farm[d, steps.RADIUS, source] += total(on_radius)
     weights.farm[d, steps.HEIGHT, source] += total(dot(on_shape, emission.by_height))
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.compiled.jit import helper, inline, kernel
-from wflo_mdao.compiled.lanes import WIDTH, bits, load, lowest_bit, read, store, where, work_array
+from wflo_mdao.compiled.lanes import WIDTH, bits, load, lowest_bit, store, where, work_array
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.added_turbulence import fade
 from wflo_mdao.flow.solver import propagation, steps
-from wflo_mdao.flow.solver.steps import RADIUS, SPEED_UP, FlowSetup, Scratch, X, Y
+from wflo_mdao.flow.solver.steps import RADIUS, FlowSetup, Scratch, X, Y
 from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, rotor_deficit
 
 _WIDTH, _SLOPE, _STALE, _KNOWN = range(4)
@@ -70,9 +70,9 @@ class CoupledMoves:
         given = farm, self._ambient, (farm != kept.farm).any(axis=0), kept, speed, turbulence
 
         def run(first: int, stop: int) -> None:
-            rows = work_array(7, turbines + WIDTH)
+            flags, upwind = work_array(4, turbines + WIDTH), work_array(3, 2 * turbines + WIDTH)
             wakes = work_array(turbines, steps.ADDED_PEAK + 1, speeds)
-            notes = _Notes(rows[:4], wakes, np.arange(turbines), rows[4:], work_array(2, speeds))
+            notes = _Notes(flags, wakes, np.arange(2 * turbines), upwind, work_array(2, speeds))
             scratch = steps.new_scratch(turbines, speeds)
             _update(self._model.constants, self._setup, *given, scratch, notes, first, stop)
 
@@ -156,7 +156,7 @@ def _solve(
 ) -> bool:
     """Superpose one turbine's state, and say whether it differs from its last."""
     order, line, targets, pairs, _, sums = scratch
-    turbine, count = order[rank], _find_sources(rank, scratch, notes)
+    turbine, count = order[rank], _find_sources(model, rank, scratch, notes)
     for pair in range(count):
         source = notes.sources[pair]
         if not notes.flags[_KNOWN, source]:
@@ -185,7 +185,7 @@ def _solve(
 
 
 @inline
-def _find_sources(rank: int, scratch: Scratch, notes: _Notes) -> int:
+def _find_sources(model: Constants, rank: int, scratch: Scratch, notes: _Notes) -> int:
     """List the turbines whose cones hold one turbine, and count them."""
     line, flags, count = scratch.line, notes.flags, 0
     for first in range(0, rank, WIDTH):
@@ -195,10 +195,10 @@ def _find_sources(rank: int, scratch: Scratch, notes: _Notes) -> int:
         limit = cone + line[RADIUS, rank]
         found = bits((downwind > steps.ABREAST) & (sideways * sideways < limit * limit))
         while found:
-            notes.sources[count] = first + lowest_bit(found)
+            source = notes.sources[count] = notes.sources[count + 1] = first + lowest_bit(found)
             found &= found - 1
-            steps.note_pair(notes.sources[count], rank, count, scratch)
-            count += 1
+            width, slope = flags[_WIDTH, source], flags[_SLOPE, source]
+            count = steps.note_pairs(model, source, rank, width, slope, count, scratch)
     return count
 
 
@@ -235,14 +235,13 @@ def _recall_wake(
     """Work out a solved turbine's wake, which is kept until the direction is done."""
     source, sums = scratch.order[rank], scratch.sums
     for s in range(0, sums.shape[2], WIDTH):
-        free_speed = read(setup.speeds, (d, s)) * farm[SPEED_UP, source]
-        tracked = setup.tracks_turbulence
-        turbulence = (
-            load(sums, (propagation.ADDED, source, s)) if tracked else read(ambient, (d, s))
+        inflow, tracked = (
+            steps.inflow_at(setup, farm, ambient, (d, source, s)),
+            setup.tracks_turbulence,
         )
-        rotor = steps.rotor_in(
-            setup, source, free_speed, load(sums, (propagation.DEFICIT, source, s)), turbulence
-        )
+        turbulence = load(sums, (propagation.ADDED, source, s)) if tracked else inflow.turbulence
+        speed = load(sums, (propagation.DEFICIT, source, s))
+        rotor = steps.rotor_in(setup, source, inflow, speed, turbulence)
         steps.leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
         for row in range(notes.wakes.shape[1]):
             store(notes.wakes, (rank, row, s), load(scratch.wake, (row, s)))

@@ -2,9 +2,9 @@
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline, kernel
-from wflo_mdao.compiled.lanes import WIDTH, bits, load, maximum, read, sqrt, store, where, write
+from wflo_mdao.compiled.lanes import WIDTH, bits, load, maximum, sqrt, store, where, write
 from wflo_mdao.flow.solver import steps
-from wflo_mdao.flow.solver.steps import SPEED_UP, FlowSetup, Rotor, Scratch, States
+from wflo_mdao.flow.solver.steps import FlowSetup, Rotor, Scratch, States
 from wflo_mdao.flow.wake_model import Constants, Shape, cover, rotor_deficit
 
 DEFICIT, ADDED, _STRONGEST = range(3)
@@ -62,19 +62,21 @@ def superpose(
     sums: Floats,
 ) -> Rotor:
     """Superpose what has reached a turbine (Kirchner-Bossi and Porté-Agel 2018, eqs. 12 and 15)."""
-    d, source, s = at
-    lost = load(sums, (DEFICIT, source, s))
-    free_speed = read(setup.speeds, (d, s)) * farm[SPEED_UP, source]
-    speed = maximum(free_speed - (sqrt(lost) if model.sums_squares else lost), 0.0)
+    _, source, s = at
+    inflow, lost = steps.inflow_at(setup, farm, ambient, at), load(sums, (DEFICIT, source, s))
+    lost = sqrt(lost) if model.sums_squares else lost
+    if model.scales_with_target:
+        lost *= inflow.speed_up
+    speed = maximum(inflow.rose_speed * inflow.speed_up - lost, 0.0)
     store(sums, (DEFICIT, source, s), speed)
-    turbulence = read(ambient, (d, s))
+    turbulence = inflow.turbulence
     if setup.tracks_turbulence:
         added = load(sums, (ADDED, source, s))
         turbulence = sqrt(turbulence * turbulence + added * added)
         store(sums, (ADDED, source, s), turbulence)
         if len(sums) > _STRONGEST:
             store(sums, (_STRONGEST, source, s), load(sums, (_STRONGEST, source, s)) - 1)
-    return steps.rotor_in(setup, source, free_speed, speed, turbulence)
+    return steps.rotor_in(setup, source, inflow, speed, turbulence)
 
 
 @inline
@@ -111,7 +113,7 @@ def add_turbulence(model: Constants, source: int, pair: int, scratch: Scratch) -
     order, _, targets, pairs, wake, sums = scratch
     target, radius = order[targets[pair]], pairs[steps.TARGET_RADIUS, pair]
     downwind, offset = pairs[steps.DOWNWIND, pair], pairs[steps.OFFSET, pair]
-    for s in range(0, wake.shape[1], WIDTH):
+    for s in range(0, wake.shape[1] * (pairs[steps.SIDE, pair] > 0), WIDTH):
         share = cover(model, steps.shape_in(wake, s), downwind, offset, radius).value
         if bits(share > 0):
             added = load(wake, (steps.ADDED_PEAK, s)) * pairs[steps.FADE, pair] * share

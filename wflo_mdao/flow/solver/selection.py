@@ -9,6 +9,7 @@ from wflo_mdao.flow.solver.coupled_moves import CoupledMoves
 from wflo_mdao.flow.solver.pairwise_moves import PairwiseMoves
 from wflo_mdao.flow.solver.pointwise import PointwiseSolver
 from wflo_mdao.flow.solver.pointwise_moves import PointwiseMoves
+from wflo_mdao.flow.solver.steps import LOCAL
 from wflo_mdao.flow.solver.wake_solver import WakeSolver
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.turbine import TurbineType
@@ -33,9 +34,10 @@ Mover = Callable[[Floats, Floats, Floats, Floats], None]
 unless that array is empty. It is quick if few turbines differ from the last call."""
 
 
-def mover_for(solver: WakeSolver, origin: Floats) -> Mover | None:
-    """The mover that suits a solver, if any. ``origin`` is a point near the farm."""
-    if PairwiseMoves.suits(solver.model, solver.setup):  # it only takes differences of places
+def mover_for(solver: WakeSolver, origin: Floats, rows: int = LOCAL) -> Mover | None:
+    """The mover that suits a solver, if any, for farm arrays of so many rows. ``origin`` is a point
+    near the farm."""
+    if rows == LOCAL and PairwiseMoves.suits(solver.model, solver.setup):  # needs no origin
         return PairwiseMoves(solver.model, solver.setup).fill
     if not isinstance(solver, PointwiseSolver):
         fill = CoupledMoves(solver.model, solver.setup).fill
@@ -43,10 +45,13 @@ def mover_for(solver: WakeSolver, origin: Floats) -> Mover | None:
         fill = PointwiseMoves(solver).fill
     else:
         return None
-    shift = np.append(origin, np.zeros(3))[:, None]  # keeps map coordinates from costing digits
+    shift = np.append(origin, np.zeros(rows - 2))[
+        :, None
+    ]  # keeps map coordinates from costing digits
     return lambda farm, *others: fill(farm - shift, *others)
 
 
 def farm_array(geometry: Floats, wind: WindRose) -> Floats:
-    """Rows of x, y, hub height and rotor radius, and under them the speed-up that shear gives."""
-    return np.vstack([geometry, (geometry[2] / wind.height) ** wind.shear])
+    """Rows of x, y, hub height and rotor radius, and under them what the wind is like there."""
+    local = wind.resource.factors(geometry) if wind.resource else ()
+    return np.vstack([geometry, wind.height_ratio(geometry[2]) ** wind.shear, *local])

@@ -33,8 +33,10 @@ ABREAST = 1e-6  # m; a turbine less far downwind than this is beside the source,
 
 SLACK = 1e-6  # m; rounding must not hide a turbine from the cone that reaches it
 
-X, Y, HEIGHT, RADIUS, SPEED_UP = range(5)
-"""The rows of a farm array. A turbine whose speed-up is zero has not been built."""
+X, Y, HEIGHT, RADIUS, SPEED_UP, LOCAL = range(6)
+"""The rows of a farm array. A turbine whose speed-up is zero has not been built. Where the wind
+varies over the ground, each direction's factors on the speed-up follow from ``LOCAL`` on, and then
+those on the turbulence."""
 
 
 class FlowSetup(NamedTuple):
@@ -66,7 +68,8 @@ class Scratch(NamedTuple):
     """Rows of their downwind and crosswind places, heights and radii, in that order."""
     targets: Indices
     pairs: Floats
-    """For each target, its distance, offset from the wake's axis, radius, and two factors."""
+    """For each target, its distance, offset from the wake's axis, radius, two factors, and
+    −1 if the wake is the mirrored one or else 1."""
     wake: Floats
     """Per speed, rows of the source's shape, reference speed and added turbulence, and of the
     direction's ambient factor."""
@@ -75,16 +78,16 @@ class Scratch(NamedTuple):
 
 
 ALONG, ACROSS = 0, 1
-DOWNWIND, OFFSET, TARGET_RADIUS, FADE, FOOTPRINT = range(5)
+DOWNWIND, OFFSET, TARGET_RADIUS, FADE, FOOTPRINT, SIDE = range(6)
 REFERENCE, ADDED_PEAK, AMBIENT_FACTOR = 3, 4, 5
 
 
 def new_scratch(turbines: int, speeds: int) -> Scratch:
     """Work arrays for one thread."""
-    rows = work_array(9, turbines + WIDTH)
+    line, pairs = work_array(4, turbines + WIDTH), work_array(6, 2 * turbines + WIDTH)
     sums = work_array(3, turbines, speeds)
-    order, targets = np.arange(turbines), np.empty(turbines, dtype=np.int64)
-    return Scratch(order, rows[:4], targets, rows[4:], work_array(6, speeds), sums)
+    order, targets = np.arange(turbines), np.empty(2 * turbines, dtype=np.int64)
+    return Scratch(order, line, targets, pairs, work_array(6, speeds), sums)
 
 
 @helper
@@ -135,9 +138,36 @@ def note_ambient(model: Constants, setup: FlowSetup, ambient: Floats, d: int, wa
             store(wake, (AMBIENT_FACTOR, s), factor)
 
 
+class Inflow(NamedTuple):
+    """The undisturbed wind at a turbine, in one block of wind speeds."""
+
+    rose_speed: Lanes
+    speed_up: float
+    turbulence: Lanes
+    turbulence_factor: float
+
+
+@inline
+def local_factors(setup: FlowSetup, farm: Floats, d: int, turbine: int) -> tuple[float, float]:
+    """A place's factors on the speed-up and on the turbulence."""
+    if len(farm) > LOCAL:
+        return farm[LOCAL + d, turbine], farm[LOCAL + len(setup.axes) + d, turbine]
+    return 1.0, 1.0
+
+
+@inline
+def inflow_at(setup: FlowSetup, farm: Floats, ambient: Floats, at: tuple[int, int, int]) -> Inflow:
+    """At (direction, turbine, first speed)."""
+    d, turbine, s = at
+    faster, rougher = local_factors(setup, farm, d, turbine)
+    speed_up = farm[SPEED_UP, turbine] * faster
+    return Inflow(read(setup.speeds, (d, s)), speed_up, read(ambient, (d, s)) * rougher, rougher)
+
+
 class Rotor(NamedTuple):
     """A source in one block of wind speeds."""
 
+    inflow: Inflow
     free_speed: Lanes
     speed: Lanes
     turbulence: Lanes
@@ -147,11 +177,11 @@ class Rotor(NamedTuple):
 
 @inline
 def rotor_in(
-    setup: FlowSetup, source: int, free_speed: Lanes, speed: Lanes, turbulence: Lanes
+    setup: FlowSetup, source: int, inflow: Inflow, speed: Lanes, turbulence: Lanes
 ) -> Rotor:
     """A source that meets the given wind."""
     thrust, slope = look_up(setup.thrust_curves, setup.kind[source], speed)
-    return Rotor(free_speed, speed, turbulence, thrust, slope)
+    return Rotor(inflow, inflow.rose_speed * inflow.speed_up, speed, turbulence, thrust, slope)
 
 
 @inline
@@ -159,16 +189,16 @@ def solved_rotor(
     setup: FlowSetup, farm: Floats, ambient: Floats, states: States, at: tuple[int, int, int]
 ) -> Rotor:
     """A source as the propagation left it, at (direction, turbine, first speed)."""
-    d, source, s = at
-    turbulence = read(states.turbulence, at) if setup.tracks_turbulence else read(ambient, (d, s))
-    free_speed = read(setup.speeds, (d, s)) * farm[SPEED_UP, source]
-    return rotor_in(setup, source, free_speed, read(states.speed, at), turbulence)
+    inflow = inflow_at(setup, farm, ambient, at)
+    turbulence = read(states.turbulence, at) if setup.tracks_turbulence else inflow.turbulence
+    return rotor_in(setup, at[1], inflow, read(states.speed, at), turbulence)
 
 
 @inline
 def emission_of(model: Constants, farm: Floats, source: int, rotor: Rotor) -> Emission:
     """The source's wake."""
-    return emit(model, rotor.thrust, rotor.turbulence, farm[RADIUS, source], farm[HEIGHT, source])
+    turbulence = rotor.turbulence if model.feels_turbulence else rotor.inflow.turbulence
+    return emit(model, rotor.thrust, turbulence, farm[RADIUS, source], farm[HEIGHT, source])
 
 
 @inline
@@ -186,7 +216,10 @@ def leave_wake(
     store(wake, (0, s), shape.strength)
     store(wake, (1, s), shape.width)
     store(wake, (2, s), shape.growth)
-    store(wake, (REFERENCE, s), rotor.speed if model.scales_with_inflow else rotor.free_speed)
+    reference = rotor.speed if model.scales_with_inflow else rotor.free_speed
+    if model.scales_with_target:  # whose own speed-up is applied to its sum
+        reference = where(rotor.inflow.speed_up > 0, rotor.inflow.rose_speed, 0.0)
+    store(wake, (REFERENCE, s), reference)
     if setup.tracks_turbulence:
         added_peak = load(wake, (AMBIENT_FACTOR, s)) * rotor_factor(rotor.thrust)[0]
         store(wake, (ADDED_PEAK, s), added_peak)
@@ -209,12 +242,32 @@ def widest_reach(model: Constants, wake: Floats) -> tuple[float, float]:
 
 
 @inline
-def note_pair(source: int, target: int, pair: int, scratch: Scratch) -> None:
-    """Enter a source and a target, given by their ranks, in the list of pairs."""
+def note_pairs(
+    model: Constants,
+    source: int,
+    target: int,
+    width: float,
+    slope: float,
+    count: int,
+    scratch: Scratch,
+) -> int:
+    """Enter a source and a target, given by their ranks, in the list of pairs; and again if the
+    mirror image of the source's cone reaches the target. Return the new number of pairs."""
+    _note_pair(source, target, count, 1.0, scratch)
+    if model.mirrored:
+        pairs = scratch.pairs
+        _note_pair(source, target, count + 1, -1.0, scratch)
+        reached = width + slope * pairs[DOWNWIND, count] + pairs[TARGET_RADIUS, count]
+        count += pairs[OFFSET, count + 1] < reached
+    return count + 1
+
+
+@inline
+def _note_pair(source: int, target: int, pair: int, side: float, scratch: Scratch) -> None:
     line, pairs = scratch.line, scratch.pairs
     aside = line[ACROSS, target] - line[ACROSS, source]
-    above = line[HEIGHT, target] - line[HEIGHT, source]
-    scratch.targets[pair] = target
+    above = line[HEIGHT, target] - side * line[HEIGHT, source]
+    scratch.targets[pair], pairs[SIDE, pair] = target, side
     pairs[DOWNWIND, pair] = line[ALONG, target] - line[ALONG, source]
     pairs[OFFSET, pair] = sqrt(aside * aside + above * above)
     pairs[TARGET_RADIUS, pair] = line[RADIUS, target]
@@ -232,9 +285,9 @@ def find_targets(model: Constants, setup: FlowSetup, rank: int, scratch: Scratch
         limit = width + slope * downwind + load(line, (RADIUS, first))
         found = bits((downwind > ABREAST) & (sideways * sideways < limit * limit))
         while found:
-            note_pair(rank, first + lowest_bit(found), count, scratch)
+            target = first + lowest_bit(found)
+            count = note_pairs(model, rank, target, width, slope, count, scratch)
             found &= found - 1
-            count += 1
     if setup.tracks_turbulence:
         for first in range(0, count, WIDTH):
             store(pairs, (FADE, first), fade(load(pairs, (DOWNWIND, first)), line[RADIUS, rank]))
@@ -261,21 +314,32 @@ def replay_source(
 
 
 @inline
-def offset_direction(line: Floats, rank: int, target: int, offset: float) -> tuple[float, float]:
+def offset_direction(rank: int, pair: int, scratch: Scratch) -> tuple[float, float]:
     """The derivatives of a target's offset by its crosswind place and by its height."""
-    per_offset = 1 / offset if offset > 0 else 0.0
+    line, pairs, target = scratch.line, scratch.pairs, scratch.targets[pair]
+    per_offset = 1 / pairs[OFFSET, pair] if pairs[OFFSET, pair] > 0 else 0.0
     aside = line[ACROSS, target] - line[ACROSS, rank]
-    return aside * per_offset, (line[HEIGHT, target] - line[HEIGHT, rank]) * per_offset
+    above = line[HEIGHT, target] - pairs[SIDE, pair] * line[HEIGHT, rank]
+    return aside * per_offset, above * per_offset
 
 
 @inline
 def speed_by_sum(model: Constants, rotor: Rotor) -> Lanes:
     """The derivative of a rotor's speed by the sum of its deficits, or of half their squares."""
-    slope = spread(-1.0)
+    own = rotor.inflow.speed_up if model.scales_with_target else 1.0
+    slope = spread(-own)
     if model.sums_squares:
         lost = rotor.free_speed - rotor.speed
-        slope = where(lost > 0, -1 / lost, 0.0)
+        slope = where(lost > 0, -own * own / lost, 0.0)
     return where(rotor.speed > 0, slope, 0.0)
+
+
+@inline
+def speed_by_speed_up(model: Constants, rotor: Rotor) -> Lanes:
+    """The derivative of a rotor's speed by its own speed-up."""
+    if model.scales_with_target and rotor.inflow.speed_up > 0:
+        return rotor.speed / rotor.inflow.speed_up
+    return where(rotor.speed > 0, rotor.inflow.rose_speed, 0.0)
 
 
 @inline

@@ -78,8 +78,14 @@ def _at_source(
 ) -> _WakeChange:
     """Finish the change of a turbine's wind, and turn it into the change of its wake."""
     d, source, s = at
-    free_speed = read(setup.speeds, (d, s)) * changes.farm[steps.SPEED_UP, source]
-    speed = where(rotor.speed > 0, free_speed, 0.0)
+    speed_up, ambient_change = changes.farm[steps.SPEED_UP, source], read(changes.ambient, (d, s))
+    intensity, local_change = read(ambient, (d, s)), ambient_change * rotor.inflow.turbulence_factor
+    if len(farm) > steps.LOCAL:
+        faster, rougher = steps.local_factors(setup, changes.farm, d, source)
+        speed_up *= steps.local_factors(setup, farm, d, source)[0]
+        speed_up += farm[steps.SPEED_UP, source] * faster
+        local_change += intensity * rougher
+    speed = steps.speed_by_speed_up(model, rotor) * speed_up
     speed += steps.speed_by_sum(model, rotor) * load(sums, (_DEFICIT, source, s))
     write(changes.speed, at, speed)
     thrust = rotor.thrust_by_speed * speed
@@ -87,11 +93,10 @@ def _at_source(
         thrust += read(changes.thrust, at)
     radius, height = changes.farm[steps.RADIUS, source], changes.farm[steps.HEIGHT, source]
 
-    turbulence = ambient_change = read(changes.ambient, (d, s))
+    turbulence = local_change
     log_added_peak = spread(0.0)
     if setup.tracks_turbulence:
-        intensity = read(ambient, (d, s))
-        half_square = intensity * ambient_change + load(sums, (_ADDED, source, s))
+        half_square = rotor.inflow.turbulence * local_change + load(sums, (_ADDED, source, s))
         turbulence = where(rotor.turbulence > 0, half_square / rotor.turbulence, 0.0)
         write(changes.turbulence, at, turbulence)
         log_added_peak = (
@@ -101,8 +106,10 @@ def _at_source(
         )
 
     emission = steps.emission_of(model, farm, source, rotor)
+    turbulence = turbulence if model.feels_turbulence else local_change
     shape = plus(plus(UNCHANGED, thrust, emission.by_thrust), turbulence, emission.by_turbulence)
     shape = plus(plus(shape, radius, emission.by_radius), height, emission.by_height)
+    free_speed = rotor.inflow.rose_speed * (0.0 if model.scales_with_target else speed_up)
     return _WakeChange(shape, speed if model.scales_with_inflow else free_speed, log_added_peak)
 
 
@@ -119,7 +126,7 @@ def _pass_on(
     scratch: Scratch,
 ) -> None:
     """Add the change of the source's wake to one target's sums."""
-    order, line, targets, pairs, wake, sums = scratch
+    order, _, targets, pairs, wake, sums = scratch
     d, source, s = at
     target, radius = order[targets[pair]], pairs[steps.TARGET_RADIUS, pair]
     shape, downwind, offset = (
@@ -129,10 +136,11 @@ def _pass_on(
     )
 
     east, north = moves[X, target] - moves[X, source], moves[Y, target] - moves[Y, source]
-    by_aside, by_above = steps.offset_direction(line, rank, targets[pair], offset)
+    by_aside, by_above = steps.offset_direction(rank, pair, scratch)
     further = east * setup.axes[d, 0] + north * setup.axes[d, 1]
     wider = by_aside * (east * setup.axes[d, 2] + north * setup.axes[d, 3])
-    wider += by_above * (moves[steps.HEIGHT, target] - moves[steps.HEIGHT, source])
+    side = pairs[steps.SIDE, pair]
+    wider += by_above * (moves[steps.HEIGHT, target] - side * moves[steps.HEIGHT, source])
     step = (further, wider, moves[steps.RADIUS, target])
 
     share = rotor_deficit(model, shape, downwind, offset, radius)
@@ -142,7 +150,7 @@ def _pass_on(
         term *= reference * share.value
     store(sums, (_DEFICIT, target, s), load(sums, (_DEFICIT, target, s)) + term)
 
-    if setup.tracks_turbulence:
+    if setup.tracks_turbulence and side > 0:
         covered = cover(model, shape, downwind, offset, radius)
         peak = load(wake, (steps.ADDED_PEAK, s)) * pairs[steps.FADE, pair]
         log_peak = change.log_added_peak + FADE_EXPONENT * further / downwind

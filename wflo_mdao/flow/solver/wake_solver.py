@@ -11,7 +11,16 @@ from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import pack_curves
 from wflo_mdao.flow.solver.adjoint import Weights, adjoint
 from wflo_mdao.flow.solver.propagation import propagate
-from wflo_mdao.flow.solver.steps import RADIUS, FlowSetup, States, X, Y, new_scratch
+from wflo_mdao.flow.solver.steps import (
+    LOCAL,
+    RADIUS,
+    SPEED_UP,
+    FlowSetup,
+    States,
+    X,
+    Y,
+    new_scratch,
+)
 from wflo_mdao.flow.solver.tangent import Changes, tangent
 from wflo_mdao.flow.wake_model import Constants, WakeModel
 from wflo_mdao.plant.turbine import TurbineType
@@ -122,14 +131,19 @@ class WakeSolver:
         """
         directions, turbines, speeds = self.shape
         given = dense(speed), NO_STATES if turbulence is None else dense(turbulence)
-        farm, ambient = np.zeros((directions, *flow.farm.shape)), work_array(directions, speeds)
+        farm, ambient = np.zeros((directions, LOCAL + 1, turbines)), work_array(directions, speeds)
 
         def run(first: int, stop: int) -> None:
             weights = Weights(*given, farm, ambient, thrust, work_array(5, speeds))
             adjoint(*self._arguments(flow), weights, new_scratch(turbines, speeds), first, stop)
 
         share_out(run, directions, self._work)
-        return farm.sum(axis=0), ambient[:, :speeds]
+        if len(flow.farm) == LOCAL:
+            return farm[:, :LOCAL].sum(axis=0), ambient[:, :speeds]
+        on_speed_up, local = farm[:, SPEED_UP], flow.farm[LOCAL : LOCAL + directions]
+        rows = [farm[:, :SPEED_UP].sum(axis=0), (on_speed_up * local).sum(axis=0)]
+        rows += [on_speed_up * flow.farm[SPEED_UP], farm[:, LOCAL]]
+        return np.vstack(rows), ambient[:, :speeds]
 
     def _fill(self, flow: Flow) -> None:
         def run(first: int, stop: int) -> None:

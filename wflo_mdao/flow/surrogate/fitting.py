@@ -1,5 +1,6 @@
 """Fits the pair field to a wake model, a turbine and a wind rose."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.compiled.lanes import largest, spread
 from wflo_mdao.flow.power import power_on
 from wflo_mdao.flow.surrogate.pair_field import DEEPEST, DEGREE, PairField, pair_field
+from wflo_mdao.flow.surrogate.places import EVEN
 from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, edge, emit, reach, rotor_deficit
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
@@ -34,16 +36,19 @@ class YieldSurrogate:
     wind: WindRose
     is_the_objective: bool
     """Whether the problem is only to raise the yield, by moving like turbines on their site."""
+    places: Callable[[float], Floats] = lambda height: EVEN
+    """Gives what each place is worth to a hub of some height."""
 
     @property
     def is_faithful(self) -> bool:
         """Whether the field orders layouts as the model does, bar near ties."""
-        return self.model.constant_thrust and not self.model.superposes_pointwise
+        even = self.wind.resource is None
+        return even and self.model.constant_thrust and not self.model.superposes_pointwise
 
     def field(self, height: float, radius: float, extent: float) -> PairField:
         """The field for turbines of one size, in a farm that is ``extent`` across."""
         power = power_on(self.wind, self.turbine.power)
-        speed_up = (height / self.wind.height) ** self.wind.shear
+        speed_up = self.wind.usual_speed_up(height)
         speeds = self.wind.speeds * speed_up
         stake = self.wind.probability * np.abs(power(speeds) - power(0.9 * speeds)) + 1e-300
         thrust = np.average(self.turbine.thrust_coefficient(speeds), weights=stake)
@@ -85,6 +90,7 @@ class YieldSurrogate:
             (float(cone), float(np.arctan(narrowing * slope))),
             float(heading),
             np.roll(_polynomials(yields), turns, axis=0),
+            self.places(height),
         )
 
 
@@ -114,7 +120,9 @@ def tuned(field: PairField, tuning: Tuning) -> PairField:
     felt = np.minimum(_DEFICITS / (1 + tuning.saturation * _DEFICITS), DEEPEST)
     yields = field.polynomials @ felt ** np.arange(DEGREE + 1)[:, None]
     reaches = cone, float(np.arctan(slope))
-    return pair_field(shape, field.radius, reaches, field.first_heading, _polynomials(yields))
+    return pair_field(
+        shape, field.radius, reaches, field.first_heading, _polynomials(yields), field.places
+    )
 
 
 def _on_even_directions(wind: WindRose, profile: Floats) -> tuple[WindRose, np.ndarray, int]:

@@ -29,6 +29,7 @@ from wflo_mdao.compiled.lanes import (
     work_array,
 )
 from wflo_mdao.flow.solver.steps import ABREAST
+from wflo_mdao.flow.surrogate.places import EVEN, place_slopes, place_worth, receivers_in
 from wflo_mdao.flow.wake_model import Constants, Shape, rotor_deficit
 
 DEGREE = 7
@@ -53,6 +54,7 @@ class PairField(NamedTuple):
     """(direction, power): one turbine's yield from that direction."""
     by_power: Floats
     """The same, transposed."""
+    places: Floats
 
 
 def pair_field(
@@ -61,6 +63,7 @@ def pair_field(
     reach: tuple[float, float],
     first_heading: float,
     polynomials: Floats,
+    places: Floats = EVEN,
 ) -> PairField:
     """A field with its tables filled in."""
     count = len(polynomials)
@@ -70,7 +73,7 @@ def pair_field(
     by_power[:, :count] = polynomials.T
     headings = np.array([np.cos(turned), np.sin(turned), steps])
     tables = headings, steps % count, np.ascontiguousarray(polynomials), by_power
-    return PairField(shape, radius, reach, first_heading, *tables)
+    return PairField(shape, radius, reach, first_heading, *tables, places)
 
 
 class WakeSums(NamedTuple):
@@ -84,6 +87,8 @@ class WakeSums(NamedTuple):
     """The sums of a turbine that is being tried."""
     windows: Floats
     hits: Floats
+    heard: Floats
+    """The share that the turbines take of each receiver's limit."""
 
 
 _FIRST, _COUNT = 0, 1
@@ -96,7 +101,14 @@ def new_wake_sums(field: PairField, turbines: int) -> WakeSums:
     directions = len(field.polynomials)
     sums, yields = work_array(2, turbines, directions)
     hits = work_array(4, turbines * (directions // 2 + 1) + 2 * WIDTH)
-    return WakeSums(sums, yields, work_array(directions), work_array(2, turbines), hits)
+    return WakeSums(
+        sums,
+        yields,
+        work_array(directions),
+        work_array(2, turbines),
+        hits,
+        np.zeros(receivers_in(field.places)),
+    )
 
 
 @helper
@@ -215,7 +227,17 @@ def farm_yield(model: Constants, field: PairField, geometry: Floats, wake_sums: 
             value, _ = _yields(model, field, d, load(sums, (i, d)))
             store(wake_sums.yields, (i, d), value)
             result += value
-    return total(result)
+    return total(result) + _of_all_places(field, geometry, wake_sums.heard)
+
+
+@inline
+def _of_all_places(field: PairField, geometry: Floats, heard: Floats) -> float:
+    worth = 0.0
+    for receiver in range(len(heard)):
+        heard[receiver] = 0.0
+    for i in range(geometry.shape[1] if len(field.places) else 0):
+        worth += place_worth(field.places, heard, geometry[0, i], geometry[1, i], 1.0, True)
+    return worth
 
 
 @helper
@@ -231,7 +253,7 @@ def sampled_yield(
         for h in range(count):
             own[_decode(field, hits, h)[2]] += hits[_TERM, h]
         result, sampled = result + _spend(model, field, own), sampled + 1
-    return result * turbines / sampled
+    return result * turbines / sampled + _of_all_places(field, geometry, wake_sums.heard)
 
 
 @inline
@@ -275,6 +297,11 @@ def yield_gradient(
             north = weight * (hits[_ALONG, h] * sine + hits[_ACROSS, h] * cosine)
             gradient[0, j], gradient[1, j] = gradient[0, j] + east, gradient[1, j] + north
             own_east, own_north = own_east - east, own_north - north
+        if len(field.places):
+            east, north = place_slopes(
+                field.places, wake_sums.heard, geometry[0, i], geometry[1, i]
+            )
+            own_east, own_north = own_east + east, own_north + north
         gradient[0, i], gradient[1, i] = own_east, own_north
 
 
@@ -292,7 +319,9 @@ def shift_wakes(
     x, y = geometry[0, turbine], geometry[1, turbine]
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
     _weigh_hits(model, field, count, hits)
-    change = 0.0
+    change = (
+        place_worth(field.places, wake_sums.heard, x, y, sign, True) if len(field.places) else 0.0
+    )
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
         sums[turbine, opposite] += sign * hits[_TERM, h]
@@ -323,7 +352,9 @@ def worth_at(
     own, hits = wake_sums.own, wake_sums.hits
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
     _weigh_hits(model, field, count, hits)
-    others = 0.0
+    others = (
+        place_worth(field.places, wake_sums.heard, x, y, 1.0, False) if len(field.places) else 0.0
+    )
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
         own[opposite] += hits[_TERM, h]

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib import colormaps
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch, Polygon
-from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from wflo_mdao.arrays import Floats
@@ -25,12 +23,11 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import merged
 from wflo_mdao.report.charts import axes
 from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summary_of
+from wflo_mdao.report.charts.ground import Entries, draw_field, draw_noise, draw_setbacks, path_of
 from wflo_mdao.report.quantities import Quantity, quantity
 from wflo_mdao.report.tables import Summary
 from wflo_mdao.results.flow_map import all_turbines, flow_map
 from wflo_mdao.results.result import layout_in
-
-Entries = list[tuple[Artist, str]]
 
 _STANDING = "#c3cad1"
 _MARGIN = 0.07  # of the longer side
@@ -48,6 +45,12 @@ def layout_of(case: Case, result: Outcome | None) -> Layout:
 def view_of(case: Case, layout: Layout, others: Sequence[Sequence[float]] = ()) -> Floats:
     """[[west, south], [east, north]] round the site, the turbines and any other points."""
     points = np.vstack([case.site.bounds, layout.geometry[:2].T, np.reshape(others, (-1, 2))])
+    if case.noise:
+        near = (
+            np.abs(case.noise.receivers - case.site.bounds.mean(axis=0)).max(axis=1)
+            < case.site.size
+        )
+        points = np.vstack([points, case.noise.receivers[near]])
     if case.standing:  # a far neighbour would shrink the site to a speck
         standing = case.standing.layout.geometry[:2].T
         apart = np.abs(standing - case.site.bounds.mean(axis=0)).max(axis=1)
@@ -83,7 +86,10 @@ def plot_layout(
     ax, layout = axes.given_or_new(ax), layout_of(case, result)
     summary = {} if result is None else summary_of(result, "turbines")
     view = view_of(case, layout, summary.get("substations", ()))
-    entries = _draw_site(ax, case, view, filled=True) + _draw_cables(ax, summary)
+    built = replace(case, layout=layout)
+    shaded = draw_field(ax, built, view)
+    entries = shaded + draw_setbacks(ax, built) + draw_noise(ax, built, view)
+    entries += _draw_site(ax, case, view, filled=not shaded) + _draw_cables(ax, summary)
     factor = enlarge or enlargement(layout, view)
     rotors = _draw_rotors(ax, layout, factor)
     if case.standing:
@@ -164,11 +170,11 @@ def _range_of(values: Sequence[float]) -> tuple[float, float]:
 def _draw_site(ax: Axes, case: Case, view: Floats, filled: bool) -> Entries:
     parcels = merged(case.site.parcels)
     ground = "#f0f4f1" if filled else "none"
-    ax.add_artist(PathPatch(_path(parcels), facecolor=ground, edgecolor=GREY, linewidth=0.9))
+    ax.add_artist(PathPatch(path_of(parcels), facecolor=ground, edgecolor=GREY, linewidth=0.9))
     entries: Entries = []
     if case.site.exclusions:
         style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b0897a", "hatch": "////"}
-        ax.add_artist(PathPatch(_path(merged(case.site.exclusions)), linewidth=0.7, **style))
+        ax.add_artist(PathPatch(path_of(case.site.excluded), linewidth=0.7, **style))
         entries.append((Patch(**style), "Excluded"))
     ax.set(xlim=view[:, 0], ylim=view[:, 1], aspect="equal")
     sides = np.ptp(view, axis=0)
@@ -176,11 +182,6 @@ def _draw_site(ax: Axes, case: Case, view: Floats, filled: bool) -> Entries:
         axes.label(axis, Quantity(name, "m"), np.abs(view).max(), round(1 + 5 * side / sides.max()))
     ax.spines[:].set_color(GREY)
     return entries
-
-
-def _path(region: shapely.Geometry) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
 
 
 def _draw_rotors(ax: Axes, layout: Layout, factor: float) -> EllipseCollection:

@@ -14,6 +14,7 @@ class NearRules:
 
     def __init__(self, farm: FarmVariables, design: Floats, *, every_pair: bool = False) -> None:
         self._farm, self._size = farm, max(site.size for site in farm.rules.plots)
+        self._bordered = farm.movable | (farm.rules.has_setbacks & farm.varied[2:].any(axis=0))
         geometry = farm.geometry(design)
         pairs = self._within(geometry, 4.0)
         gaps = self._gaps(geometry, pairs)
@@ -25,18 +26,24 @@ class NearRules:
     def margins(self, design: Floats) -> Floats:
         """The room left in each constraint."""
         geometry = self._farm.geometry(design)
-        depth = self._farm.rules.depth(geometry[0], geometry[1])[0, self._farm.movable]
+        depth = self._farm.rules.depth(geometry[0], geometry[1], tip=geometry[2] + geometry[3])[
+            0, self._bordered
+        ]
         return np.concatenate([depth, self._gaps(geometry, self._pairs)]) / self._size
 
     def jacobian(self, design: Floats) -> Floats:
         """The margins' derivatives by the design."""
         farm = self._farm
-        x, y, _, _ = farm.geometry(design)
-        movable = np.flatnonzero(farm.movable)
+        x, y, height, radius = farm.geometry(design)
+        movable = np.flatnonzero(self._bordered)
         # The spare last column takes the entries of fixed values.
         jacobian = np.zeros((len(movable) + self._pairs.shape[1], len(design) - FIXED))
         borders, gaps = np.split(np.arange(len(jacobian)), [len(movable)])
-        inward, apart = farm.rules.depth(x, y)[1:, movable], pair_headings(x, y, self._pairs)
+        inward, apart = (
+            farm.rules.depth(x, y, tip=height + radius)[1:, movable],
+            pair_headings(x, y, self._pairs),
+        )
+        jacobian[borders, farm.columns[2:, movable]] = inward[2]
         for axis in (0, 1):
             jacobian[borders, farm.columns[axis, movable]] = inward[axis]
             jacobian[gaps, farm.columns[axis, self._pairs[0]]] = apart[axis]
@@ -49,10 +56,10 @@ class NearRules:
 
     def sparsity(self, size: int) -> Flags:
         """Which of a design's ``size`` variables each margin depends on."""
-        columns, movable = self._farm.columns, np.flatnonzero(self._farm.movable)
+        columns, movable = self._farm.columns, np.flatnonzero(self._bordered)
         used = np.zeros((len(movable) + self._pairs.shape[1], size - FIXED), dtype=bool)
         borders, gaps = np.split(np.arange(len(used)), [len(movable)])
-        used[borders, columns[:2, movable]] = True
+        used[borders, columns[: 4 if self._farm.rules.has_setbacks else 2, movable]] = True
         used[gaps, columns[[0, 1, 3]][:, self._pairs]] = True
         used[gaps] |= self._farm.fed is not None
         return used[:, :FIXED]

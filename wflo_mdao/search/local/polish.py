@@ -88,11 +88,11 @@ class _Penalty:
 
 def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
     """The sum of the squared violations of the site's rules, and its gradient."""
-    x, y, _, radius = geometry = farm.geometry(design)
+    x, y, height, radius = geometry = farm.geometry(design)
     spacing, gradient = farm.rules.min_spacing, np.zeros_like(geometry)
-    depth = farm.rules.depth(x, y)
+    depth = farm.rules.depth(x, y, tip=height + radius)
     outside = np.minimum(depth[0], 0.0)
-    gradient[:2] = 2 * outside * depth[1:]
+    gradient[:] = 2 * outside * depth[[1, 2, 3, 3]]
     pairs = near_pairs(x, y, 2 * spacing * radius.max())
     short = np.minimum(pair_gaps(x, y, radius, pairs, spacing), 0.0)
     if short.any():

@@ -8,7 +8,7 @@ from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.wake_model import Constants
 from wflo_mdao.search.surrogate.packed_rules import PackedRules, has_room
-from wflo_mdao.siting.borders import pull_inside
+from wflo_mdao.siting.borders import pull_inside, tip_of
 
 TRIES = 12
 """Moves tried each time a turbine is taken out, which spreads the cost of doing that."""
@@ -38,7 +38,7 @@ def anneal(
         while not packed.free[turbine]:
             turbine = (turbine + 1) % geometry.shape[1]
         worth = -pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
-        value -= worth
+        value, tip = value - worth, tip_of(geometry, turbine)
         for draw in draws[visit]:
             leaps = draw[0] < _LEAPS
             length = stride * math.exp(
@@ -46,7 +46,7 @@ def anneal(
             )
             x = geometry[0, turbine] + length * math.cos(2 * math.pi * draw[2])
             y = geometry[1, turbine] + length * math.sin(2 * math.pi * draw[2])
-            x, y, allowed = pull_inside(packed.borders, packed.plot[turbine], x, y)
+            x, y, allowed = pull_inside(packed.borders, packed.plot[turbine], x, y, tip)
             accepted = False
             if allowed and has_room(geometry, packed.min_spacing, turbine, x, y):
                 offered = pair_field.worth_at(model, field, geometry, turbine, x, y, wake_sums)

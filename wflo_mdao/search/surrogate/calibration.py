@@ -1,10 +1,13 @@
 """Fits the surrogate to the model, by what both say of the same one-turbine moves."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import least_squares
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.flow.surrogate.fitting import Tuning
+from wflo_mdao.flow.surrogate.places import without_noise
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 
@@ -40,7 +43,10 @@ def calibrated(
     if len(gains) < _FEWEST or not 0 < np.median(np.abs(gains)) < np.inf:
         return problem
     known = np.flatnonzero(np.isfinite(gains))
-    return problem.tuned(fitted(problem, geometry, turbines[known], places[:, known], gains[known]))
+    quiet = replace(
+        problem, field=problem.field._replace(places=without_noise(problem.field.places))
+    )
+    return problem.tuned(fitted(quiet, geometry, turbines[known], places[:, known], gains[known]))
 
 
 def fitted(

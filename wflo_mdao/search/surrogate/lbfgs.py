@@ -10,7 +10,7 @@ from wflo_mdao.compiled.jit import helper, kernel
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums, farm_yield, yield_gradient
 from wflo_mdao.flow.wake_model import Constants
 from wflo_mdao.search.surrogate.packed_rules import PackedRules
-from wflo_mdao.siting.borders import signed_distance
+from wflo_mdao.siting.borders import signed_distance, tip_of
 
 _MEMORY = 8
 _HOPE = 15  # steps at the recent pace; a descent seldom gains more
@@ -115,7 +115,9 @@ def _cost(
     _combine(slope, 0.0, slope, -1.0)
     for i in range(geometry.shape[1]):
         x, y = geometry[0, i], geometry[1, i]
-        depth, east, north = signed_distance(packed.borders, packed.plot[i], x, y)
+        depth, east, north, _ = signed_distance(
+            packed.borders, packed.plot[i], x, y, tip_of(geometry, i)
+        )
         if depth < 0:
             cost += stiffness * depth * depth
             slope[0, i] += 2 * stiffness * depth * east

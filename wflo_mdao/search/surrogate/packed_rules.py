@@ -5,7 +5,7 @@ from typing import NamedTuple
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import WIDTH, bits, read
-from wflo_mdao.siting.borders import Borders
+from wflo_mdao.siting.packing import Borders
 
 
 class PackedRules(NamedTuple):

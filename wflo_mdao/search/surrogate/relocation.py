@@ -8,7 +8,7 @@ from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.wake_model import Constants
 from wflo_mdao.search.surrogate.packed_rules import PackedRules, has_room
-from wflo_mdao.siting.borders import pull_inside
+from wflo_mdao.siting.borders import pull_inside, tip_of
 
 _AWAY = 3.0  # rotor radii; a turbine put nearer to its old place would slide back
 
@@ -52,8 +52,11 @@ def relocate(
     for k, turbine in enumerate(turbines):
         pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
         old_x, old_y, best = geometry[0, turbine], geometry[1, turbine], -math.inf
+        tip = tip_of(geometry, turbine)
         for offer in offers[k]:
-            x, y, allowed = pull_inside(packed.borders, packed.plot[turbine], offer[0], offer[1])
+            x, y, allowed = pull_inside(
+                packed.borders, packed.plot[turbine], offer[0], offer[1], tip
+            )
             allowed &= math.hypot(x - old_x, y - old_y) > _AWAY * field.radius
             if allowed and has_room(geometry, packed.min_spacing, turbine, x, y):
                 worth = pair_field.worth_at(model, field, geometry, turbine, x, y, wake_sums)

@@ -17,9 +17,10 @@ from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
-from wflo_mdao.flow.solver.steps import SPEED_UP
+from wflo_mdao.flow.solver.steps import LOCAL, SPEED_UP
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import as_sized
+from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.results.flow_map import all_turbines, mean_per_speed
 
 _BLOCK = 100  # samples
@@ -36,28 +37,39 @@ class PowerSampler:
             len(case.layout),
         )
         self._counted = self._own + _existing(case)
-        self._ambient, self._radius = case.wind.turbulence, layout.rotor_radius
-        self._array = farm_array(layout.geometry, case.wind)
+        self._wind, self._turbines, self._layout = case.wind, turbines, layout
         self._solver = solver_for(case.wake, case.wind, turbines, layout.kind)
-        self._curves = PowerCurves(case.wind, turbines, layout.kind)
-        free, _ = self._curves.wake_free(self._array[SPEED_UP], self._radius)
-        self._free, self._before = free[: self._own].sum(), _before(case, np.zeros(1)).sum()
+        self._before = _before(case, np.zeros(1)).sum()
 
     def powers(self, moves: Floats | None = None) -> Floats:
         """The powers as the layout stands, or with (sample, turbine, axis) moves."""
         steps = np.zeros((1, self._own, 2)) if moves is None else moves
-        result = np.full((2, len(steps)), self._free)
+        wind, layout, result = self._wind, self._layout, np.empty((2, len(steps)))
 
         def run(first: int, stop: int) -> None:
-            farm, flow = self._array.copy(), None
+            curves, flow = PowerCurves(wind, self._turbines, layout.kind), None
             for sample in range(first, stop):
-                farm[:2, : self._own] = self._array[:2, : self._own] + steps[sample].T
-                flow = self._solver.solve(farm, self._ambient, spent=flow)
-                power = self._curves.mean(flow.states.speed, self._radius)
-                result[0, sample] = power[: self._counted].sum() - self._before
+                geometry = layout.geometry
+                geometry[:2, : self._own] += steps[sample].T
+                farm = farm_array(geometry, wind)
+                if wind.resource:
+                    curves.set_probability(wind.resource.probability(geometry))
+                if wind.resource or sample == first:
+                    free = curves.mean(_free_speeds(farm, wind), layout.rotor_radius)
+                flow = self._solver.solve(farm, wind.turbulence, spent=flow)
+                power = curves.mean(flow.states.speed, layout.rotor_radius)
+                result[:, sample] = (
+                    power[: self._counted].sum() - self._before,
+                    free[: self._own].sum(),
+                )
 
         share_out(run, len(steps), len(steps) * int(np.prod(self._solver.shape)))
         return result
+
+
+def _free_speeds(farm: Floats, wind: WindRose) -> Floats:
+    local = farm[LOCAL : LOCAL + len(wind.directions)] if wind.resource else 1.0
+    return (farm[SPEED_UP] * local)[..., None] * wind.speeds[:, None]
 
 
 def normal_draws(seed: int, stream: int, samples: int, items: int) -> Iterator[Floats]:
@@ -125,6 +137,9 @@ def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[i
     curves = [
         PowerCurves(wind.sectors([d]), turbines, layout.kind) for d in range(len(wind.directions))
     ]
+    if wind.resource:
+        for curve, own in zip(curves, wind.resource.probability(layout.geometry), strict=True):
+            curve.set_probability(own[None])
     # A speed at the very end of a power curve stands for a bin, which the least shift would
     # switch off as a whole.
     ends = [power_on(wind, turbine.power).knots[[0, -1]] for turbine in turbines]
@@ -133,7 +148,7 @@ def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[i
     for k, shift in enumerate(shifts):
         shifted = replace(wind, speeds=np.maximum(wind.speeds + shift * step, 0.0))
         flow = solver_for(case.wake, shifted, turbines, layout.kind).solve(farm, wind.turbulence)
-        free = farm[SPEED_UP, :, None] * shifted.speeds[:, None]
+        free = _free_speeds(farm, shifted)
         for row, speeds, count in zip(table[:, k], (flow.states.speed, free), counts, strict=True):
             row[:] = [
                 curve.mean(speed[None], layout.rotor_radius)[:count].sum()

@@ -1,0 +1,108 @@
+"""Linear interpolation between places: bilinear on a grid, or else on their Delaunay triangles."""
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay, KDTree
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+
+_BESIDE = 1.0  # m, that scattered places speak for beyond their hull
+
+
+class Grid:
+    """Its nodes are numbered with y running fastest. Beyond it, the nearest edge's values hold."""
+
+    def __init__(self, x: Floats, y: Floats) -> None:
+        self.x, self.y = x, y
+
+    @property
+    def points(self) -> Floats:
+        """A row of x and y for each node."""
+        return np.stack(np.meshgrid(self.x, self.y, indexing="ij"), axis=-1).reshape(-1, 2)
+
+    def interpolate(self, points: Floats, values: Floats) -> Floats:
+        """Values, which are by node on their first axis, at some points; and their x and y
+        slopes."""
+        shape = (-1,) + (1,) * (values.ndim - 1)
+        (column, east, by_x), (row, north, by_y) = (
+            (cell, share.reshape(shape), slope.reshape(shape))
+            for cell, share, slope in map(located, (self.x, self.y), points.T)
+        )
+        node, step = column * len(self.y) + row, len(self.y)
+        corner, up = values[node], values[node + 1] - values[node]
+        across = values[node + step] - corner
+        twist = values[node + step + 1] - values[node + step] - up
+        along = across + north * twist
+        return np.array(
+            [corner + east * along + north * up, along * by_x, (up + east * twist) * by_y]
+        )
+
+    def extent(self, known: Flags) -> shapely.Geometry:
+        """The cells whose four corners are known."""
+        nodes = known.reshape(len(self.x), -1)
+        whole = nodes[1:, 1:] & nodes[:-1, 1:] & nodes[1:, :-1] & nodes[:-1, :-1]
+        column, row = np.nonzero(np.diff(np.pad(whole, ((0, 0), (1, 1))), axis=1))
+        column, south, north = column[::2], self.y[row[::2]], self.y[row[1::2]]
+        return shapely.union_all(
+            shapely.box(self.x[column], south, self.x[column + 1], north)
+        ).simplify(0)
+
+
+class Scatter:
+    """Beyond the places' hull, and where they lie on a line, the nearest one's values hold."""
+
+    def __init__(self, points: Floats) -> None:
+        self.points, self._origin, self._tree = points, points.mean(axis=0), KDTree(points)
+        hull = shapely.multipoints(points).convex_hull
+        self._mesh = Delaunay(points - self._origin) if hull.area > 1e-6 * hull.length**2 else None
+
+    def interpolate(self, points: Floats, values: Floats) -> Floats:
+        """As for a grid."""
+        result = np.zeros((3, len(points), *values.shape[1:]))
+        result[0] = values[self._tree.query(points)[1]]
+        if self._mesh is None:
+            return result
+        points = points - self._origin
+        triangle = self._mesh.find_simplex(points)
+        # A point on the hull may miss it by rounding, and is then sought a little further in.
+        for shrinking in (1e-7, 1e-5, 1e-3):
+            if (lost := triangle < 0).any():
+                triangle[lost] = self._mesh.find_simplex(points[lost] * (1 - shrinking))
+        found = triangle >= 0
+        corners, transform = (
+            values[self._mesh.simplices[triangle[found]]],
+            self._mesh.transform[triangle[found]],
+        )
+        slopes = np.einsum("ni...,nij->jn...", corners[:, :2] - corners[:, 2:], transform[:, :2])
+        result[0, found] = corners[:, 2] + np.einsum(
+            "jn...,nj->n...", slopes, points[found] - transform[:, 2]
+        )
+        result[1:, found] = slopes
+        return result
+
+    def extent(self, known: Flags) -> shapely.Geometry:
+        """The hull of the places that are known."""
+        hull = shapely.multipoints(self.points[known]).convex_hull
+        return hull.buffer(_BESIDE, cap_style="square", join_style="mitre")
+
+
+Mesh = Grid | Scatter
+
+
+def located(axis: Floats, values: Floats) -> tuple[Indices, Floats, Floats]:
+    """Each value's interval on a rising axis, its share of that from 0 to 1, and the share's
+    slope."""
+    cell = axis[1:-1].searchsorted(values)
+    width = axis[cell + 1] - axis[cell]
+    share = (values - axis[cell]) / width
+    return cell, share.clip(0, 1), ((share >= 0) & (share <= 1)) / width
+
+
+def mesh_of(points: Floats, least_share: float = 1.0) -> tuple[Mesh, Indices]:
+    """The mesh through some places, and each one's node. It is a grid if they fill enough of
+    one."""
+    (x, column), (y, row) = (np.unique(axis, return_inverse=True) for axis in points.T)
+    nodes, node = np.unique(column * len(y) + row, return_inverse=True)
+    if min(len(x), len(y)) > 1 and len(nodes) >= least_share * len(x) * len(y):
+        return Grid(x, y), nodes[node]
+    return Scatter(np.column_stack([x[nodes // len(y)], y[nodes % len(y)]])), node

@@ -1,0 +1,185 @@
+"""Wind that varies with place and height: Weibull sectors at the nodes of a mesh.
+
+The wakes are solved in states of one reference wind. A place's speed is that times its *speed-up*,
+which goes as its mean speed in the sector. It has its own probability of each state: that of its
+own Weibull over the speeds which the state's bin stands for there.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from scipy.special import gamma
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.plant.mesh import Grid, Mesh, located
+
+FREQUENCY, SCALE, SHAPE, TURBULENCE, SPEED_UP = range(5)
+_REFERENCE = 0.9  # the quantile of the site's mean speeds that has a speed-up of 1
+
+
+@dataclass(frozen=True, eq=False)
+class ResourceGrid:
+    """As it was read."""
+
+    mesh: Mesh
+    heights: Floats
+    """Above the ground, rising."""
+    directions: Floats
+    values: Floats
+    """(node, height, quantity, sector): frequency, scale, shape and perhaps turbulence, or NaN."""
+
+    @cached_property
+    def known(self) -> Flags:
+        """The nodes that have all their values."""
+        return np.asarray(np.isfinite(self.values).all(axis=(1, 2, 3)))
+
+    @cached_property
+    def extent(self) -> shapely.Geometry:
+        """The ground that has data."""
+        return self.mesh.extent(self.known)
+
+    def cropped(self, bounds: Floats) -> "ResourceGrid":
+        """Of a grid, the cells that touch [[west, south], [east, north]]."""
+        if not isinstance(self.mesh, Grid):
+            return self
+        axes = self.mesh.x, self.mesh.y
+        ends = [located(axis, limits)[0] for axis, limits in zip(axes, bounds.T, strict=True)]
+        columns, rows = (slice(first, last + 2) for first, last in ends)
+        values = self.values.reshape(len(axes[0]), -1, *self.values.shape[1:])[columns, rows]
+        mesh = Grid(axes[0][columns], axes[1][rows])
+        return replace(self, mesh=mesh, values=values.reshape(-1, *self.values.shape[1:]))
+
+
+class _Terms(NamedTuple):
+    """How the sectors make up the distinct mixes among some directions. Each term is one
+    Weibull."""
+
+    mix: Indices
+    """Each direction's."""
+    blend: Floats
+    """(mix, sector): the weights of the speed-up and the turbulence."""
+    of_term: Indices
+    frequency: Floats
+    weibull: Floats
+    """These two are (term, sector)."""
+
+
+@dataclass(frozen=True, eq=False)
+class LocalResource:
+    """A grid, as some directions and speed bins see it."""
+
+    mesh: Mesh
+    heights: Floats
+    values: Floats
+    """(node, height, quantity, sector), with the turbulence over the reference's."""
+    shares: Floats
+    """(direction, sector): the share of each sector that falls in each direction."""
+    usual_speed_up: Floats
+    """In each sector, the mean over the site."""
+    edges: Floats | None = None
+    """Of the speed bins. Without them each direction has one state."""
+    linear: bool = False
+    """Whether a direction blends its sectors' parameters, and not their distributions."""
+
+    @classmethod
+    def of(
+        cls, grid: ResourceGrid, ground: shapely.Geometry, height: float
+    ) -> tuple["LocalResource", Floats]:
+        """The resource, and by (quantity, sector) the reference climate of some ground at a
+        height."""
+        points, (nodes, levels, given, sectors) = grid.mesh.points, grid.values.shape
+        values = np.ones((nodes, levels, SPEED_UP + 1, sectors))
+        values[:, :, :given] = grid.values
+        if not grid.known.all():  # a search may pass over ground without data
+            nearest = KDTree(points[grid.known]).query(points[~grid.known])[1]
+            values[~grid.known] = values[np.flatnonzero(grid.known)[nearest]]
+        values[:, :, SPEED_UP] = values[:, :, SCALE] * gamma(1 + 1 / values[:, :, SHAPE])
+        own = grid.known & shapely.intersects_xy(ground, points)
+        level = int(np.argmin(np.abs(grid.heights - height)))
+        there = values[own if own.sum() > 3 else grid.known, level]
+        reference = there[0] + (there - there[0]).mean(axis=0)  # exact where all are alike
+        reference[SPEED_UP] = np.quantile(there[:, SPEED_UP], _REFERENCE, axis=0)
+        scales = there[:, SCALE] * (reference[SPEED_UP] / there[:, SPEED_UP])
+        reference[SCALE] = scales[0] + (scales - scales[0]).mean(axis=0)
+        usual = there[:, SPEED_UP].mean(axis=0) / reference[SPEED_UP]
+        values[:, :, TURBULENCE:] /= np.maximum(reference[TURBULENCE:], 1e-9)
+        return cls(grid.mesh, grid.heights, values, np.eye(sectors), usual), reference[:given]
+
+    def at(self, geometry: Floats) -> Floats:
+        """(value or slope by x, y and height; turbine; quantity; sector), for rows of those
+        three."""
+        planes = self.mesh.interpolate(geometry[:2].T, self.values)
+        if len(self.heights) == 1:
+            return np.concatenate([planes[:, :, 0], np.zeros_like(planes[:1, :, 0])])
+        (level, share, slope), each = (
+            located(self.heights, geometry[2]),
+            np.arange(geometry.shape[1]),
+        )
+        below, rise = planes[:, each, level], planes[:, each, level + 1] - planes[:, each, level]
+        return np.concatenate(
+            [below + share[:, None, None] * rise, slope[:, None, None] * rise[:1]]
+        )
+
+    def factors(self, geometry: Floats, *, slopes: bool = False) -> Floats:
+        """(speed-up or turbulence, direction, turbine); or those by x, y and height."""
+        local = self.at(geometry)[np.s_[1:] if slopes else 0][..., [SPEED_UP, TURBULENCE], :]
+        first = local[..., :1]
+        blended = first + (local - first) @ self._terms.blend.T
+        return np.moveaxis(blended, -3, -1)[..., self._terms.mix, :]
+
+    def probability(self, geometry: Floats, *, slopes: bool = False) -> Floats:
+        """(direction, turbine, speed); or that by x, y and height."""
+        terms, local = self._terms, self.at(geometry)[: 4 if slopes else 1]
+        frequency, scale, shape, speed_up = (
+            (local[:, :, quantity] @ weights.T).swapaxes(1, 2)[..., None]
+            for quantity, weights in (
+                (FREQUENCY, terms.frequency),
+                (SCALE, terms.weibull),
+                (SHAPE, terms.weibull),
+                (SPEED_UP, terms.blend[terms.of_term]),
+            )
+        )
+        result = frequency[1:] if slopes else frequency[0]
+        if self.edges is not None:
+            logs = np.log(speed_up[0] / scale[0]) + np.log(self.edges)
+            power = np.exp(shape[0] * logs)
+            exceeded = np.exp(-power)
+            result = result * -np.diff(exceeded)
+            if slopes:
+                stretch = speed_up[1:] / speed_up[0] - scale[1:] / scale[0]
+                result += frequency[0] * np.diff(
+                    exceeded * power * (shape[0] * stretch + shape[1:] * logs)
+                )
+        first = np.searchsorted(terms.of_term, np.arange(len(terms.blend)))
+        return np.add.reduceat(result, first, axis=-3).take(terms.mix, axis=-3)
+
+    def mean_of(
+        self, quantity: Callable[[Floats], Floats], geometry: Floats, factor: float = 1.0
+    ) -> Floats:
+        """The mean of a function of the wind speed at some places, where that is scaled by a
+        factor."""
+        local, edges = self.at(geometry)[0], np.arange(0.0, 50.0, 0.5)
+        total, values = np.zeros(geometry.shape[1]), quantity(edges[:-1] + 0.25)
+        for frequency, scale, shape in local[:, :TURBULENCE].T:
+            total -= frequency * (
+                np.diff(np.exp(-((edges / factor / scale[:, None]) ** shape[:, None]))) @ values
+            )
+        return total
+
+    @cached_property
+    def _terms(self) -> _Terms:
+        _, first, mix = np.unique(
+            self.shares.round(13), axis=0, return_index=True, return_inverse=True
+        )
+        shares = self.shares[first]
+        blend = shares / shares.sum(axis=1, keepdims=True)
+        if self.linear:
+            return _Terms(mix.ravel(), blend, np.arange(len(shares)), shares, blend)
+        of_term, sector = np.nonzero(shares)
+        own = np.eye(shares.shape[1])[sector]
+        return _Terms(mix.ravel(), blend, of_term, own * shares[of_term], own)

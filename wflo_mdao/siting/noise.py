@@ -1,0 +1,76 @@
+"""Sound outdoors after ISO 9613-2 (1996): spreading, the air's absorption and flat ground."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+
+OCTAVES = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
+"""Hz."""
+
+
+def air_absorption(celsius: float, humidity: float) -> Floats:
+    """dB/m in each octave, at a relative humidity from 0 to 1 and one atmosphere (ISO 9613-1)."""
+    kelvin = celsius + 273.15
+    warmth = kelvin / 293.15
+    vapour = 100 * humidity * 10 ** (4.6151 - 6.8346 * (273.16 / kelvin) ** 1.261)
+    oxygen = 24 + 4.04e4 * vapour * (0.02 + vapour) / (0.391 + vapour)
+    nitrogen = (9 + 280 * vapour * np.exp(-4.17 * (warmth ** (-1 / 3) - 1))) / np.sqrt(warmth)
+    relaxation = 0.01275 * np.exp(-2239.1 / kelvin) / (oxygen + OCTAVES**2 / oxygen)
+    relaxation += 0.1068 * np.exp(-3352.0 / kelvin) / (nitrogen + OCTAVES**2 / nitrogen)
+    return 8.686 * OCTAVES**2 * (1.84e-11 * np.sqrt(warmth) + relaxation * warmth**-2.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Some receivers, and all that decides what they hear."""
+
+    receivers: Floats
+    """Rows of x and y."""
+    limits: Floats
+    """dB(A); infinite for a receiver that has none."""
+    height: float
+    ground: float
+    """G: 0 for hard ground, and 1 for porous."""
+    absorption: Floats
+    sound_power: Floats
+    """(turbine type, octave), A-weighted dB."""
+
+    def intensity(self, distance: Floats, hub_height: Floats, sound_power: Floats) -> Floats:
+        """10^(L/10) at horizontal distances from some hubs. The arguments may be complex.
+
+        ``sound_power`` has the octaves as a further, last axis.
+        """
+        distance, hub_height = distance[..., None], hub_height[..., None]
+        square = distance**2 + (hub_height - self.height) ** 2
+        middle = 1 - 30 * (hub_height + self.height) / distance
+        ground = self._near(hub_height, distance) + self._near(self.height, distance)
+        ground -= 3 * np.where(middle.real > 0, middle, 0.0) * (1 - self.ground * (OCTAVES > 63))
+        level = sound_power - 11 - self.absorption * np.sqrt(square) - ground
+        return (np.exp(level * (np.log(10) / 10)) / square).sum(axis=-1)
+
+    def distances(self, x: Floats, y: Floats) -> Floats:
+        """(receiver, turbine), and never quite zero."""
+        return np.hypot(x - self.receivers[:, :1], y - self.receivers[:, 1:]) + 1e-9
+
+    def heard(self, geometry: Floats, kind: np.ndarray) -> Floats:
+        """The sum of some turbines' intensities at each receiver."""
+        distance = self.distances(geometry[0], geometry[1])
+        return self.intensity(distance, geometry[2], self.sound_power[kind]).sum(axis=1)
+
+    def _near(self, height: Floats | float, distance: Floats) -> Floats:
+        """The attenuation by the ground near the source or the receiver (Table 3)."""
+        far, square = 1 - np.exp(-distance / 50), height * height
+        low = 3 * np.exp(-0.12 * (height - 5) ** 2) * far
+        low = low + 5.7 * np.exp(-0.09 * square) * (1 - np.exp(-2.8e-6 * distance**2))
+        bands = _PEAKS * np.exp(-_FADES * square) * far + low * (OCTAVES == 125)
+        return -1.5 + self.ground * (1.5 * (OCTAVES > 63) + bands)
+
+
+_PEAKS, _FADES = np.array([[0, 0, 8.6, 14, 5, 0, 0, 0], [0, 0, 0.09, 0.46, 0.9, 0, 0, 0]])
+
+
+def decibels(intensity: Floats) -> Floats:
+    """The level of an intensity. That of silence is −100."""
+    return 10 * np.log10(intensity + 1e-10)
