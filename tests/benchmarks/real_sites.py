@@ -20,7 +20,8 @@ LOAD = """
 import resource, sys, time, wflo_mdao as wflo
 began = time.perf_counter()
 site = {"circle": {"center": [12_500, 12_500], "radius": 12_000}}
-wflo.load_case("horns-rev", {"wind": {"file": sys.argv[1], "height": None}, "site.boundary": site, "layout.count": 50})
+wind = {"file": sys.argv[1], "height": None}
+wflo.load_case("horns-rev", {"wind": wind, "site.boundary": site, "layout.count": 50})
 print(f"{time.perf_counter() - began:.1f} s, {resource.getrusage(0).ru_maxrss / 2**20:.2f} GB")
 """
 

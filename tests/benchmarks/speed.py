@@ -100,4 +100,5 @@ if __name__ == "__main__":
         with threadpool_limits(1):
             beside_pywake("gaussian")
             beside_pywake("jensen")
+            beside_pywake("turbopark")
             sizing_example()

@@ -144,6 +144,14 @@ def test_a_unit_that_is_changed_wherever_it_stands(table, data):
     )
 
 
+@pytest.mark.parametrize("header", ["std_cm/s", "sigma_u_bis"])
+def test_a_standard_deviation_is_read_or_named(header):
+    columns = {name: cells for name, cells in CLEAN["series"].items() if name != "std"}
+    assert_same_or_named(
+        "series", text_of(columns | {header: np.multiply(CLEAN["series"]["std"], 100)}), header
+    )
+
+
 @many
 @given(tables, st.booleans(), st.sampled_from(["\n", "\nSecond table\n"]), st.booleans())
 def test_a_second_block(table, longer, gap, same_header):

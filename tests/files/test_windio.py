@@ -58,14 +58,14 @@ def test_every_example_system_loads(path):
 @pytest.mark.parametrize(
     "path", sorted(EXAMPLES.glob("plant_energy_resource/*.yaml")), ids=lambda path: path.stem
 )
-def test_every_example_resource_loads_or_is_refused_by_name(path):
+def test_every_example_resource_loads(path):
+    settings = {"wind.file": path}
     if path.stem.startswith(("Gridded", "WT")):
-        with pytest.raises(
-            InputError, match=r"(gridded resource|for each turbine) is not modelled"
-        ):
-            load_case("iea37-16", {"wind.file": path})
-    else:
-        assert 0.9 < load_case("iea37-16", {"wind.file": path}).wind.probability.sum() < 1.001
+        with pytest.raises(InputError, match="no wind data on the site"):
+            load_case("iea37-16", settings)
+        circle = {"center": [263_900, 6_505_700], "radius": 600}
+        settings |= {"site.boundary": {"circle": circle}, "layout.count": 2}
+    assert 0.9 < load_case("iea37-16", settings).wind.probability.sum() < 1.001
 
 
 def test_iea_case_1_gives_the_published_yield():
@@ -139,8 +139,8 @@ def test_several_types_and_a_cp_curve(write):
 def test_the_wake_model_is_taken_over_or_its_absence_named(system):
     deficit = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": 0.07}}
     assert system(attributes={"analysis": {"wind_deficit_model": deficit}}).wake.decay == 0.07
-    with pytest.warns(WfloWarning, match="'TurbOPark' is not modelled"):
-        system(attributes={"analysis": {"wind_deficit_model": {"name": "TurbOPark"}}})
+    with pytest.warns(WfloWarning, match="'SuperGaussian' is not modelled"):
+        system(attributes={"analysis": {"wind_deficit_model": {"name": "SuperGaussian"}}})
 
 
 ROSE = {"wind_direction": [0, 180], "wind_speed": [8]}

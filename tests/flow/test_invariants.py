@@ -112,7 +112,7 @@ def test_an_offset_sideways_upward_or_diagonal_gives_one_deficit(model, offset):
         )
         speeds.append(solved(case)["rotor_speed"][0, 1, 0])
     assert speeds[0] < 8
-    np.testing.assert_allclose(speeds, speeds[0], rtol=1e-12)
+    np.testing.assert_allclose(speeds, speeds[0], rtol=1e-9)  # but for a far mirror wake
 
 
 def test_an_unbuilt_turbine_is_as_good_as_absent(model):

@@ -182,7 +182,14 @@ class Formulation:
         places = partial(
             place_worths, case, commonest, int(np.bincount(model.case.layout.kind).argmax())
         )
-        return YieldSurrogate(case.wake, commonest, case.wind, asks_for_yield and alike, places)
+        return YieldSurrogate(
+            case.wake,
+            commonest,
+            case.wind,
+            asks_for_yield and alike,
+            places,
+            case.wind is not case.given_wind,
+        )
 
     def _case_at(self, design: Floats) -> Case:
         """The case with the curves and the weather that a user's components give it."""

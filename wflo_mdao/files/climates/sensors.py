@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.cells.columns import SPEED_SENSOR, VANE, height_of, rank_of, words_of
+from wflo_mdao.files.cells.columns import SPEED_SENSOR, VANE, height_of, is_something_else, rank_of
 from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import NONE, Table
@@ -56,6 +56,12 @@ def choose(table: Table, height: float) -> tuple[dict[str, str], bool]:
         alone = len({*speeds, speed}) < 2
         chosen |= _scatter(speed, names, alone) or {}
         usage.missed += ["turbulence"] * (len(chosen) == 2)
+        unread = [name for name in _deviations(names) if not is_something_else(name)]
+        if len(chosen) == 2 and unread:
+            warn(
+                f"{table.place}: the column '{unread[0].strip()}' is left out. If it is the "
+                "speed's standard deviation, name it in wind.columns.std; if not, set that to none."
+            )
     usage.columns = {**usage.columns, **{key: name.strip() for key, name in chosen.items()}}
     listing = ", ".join(f"{key} '{name}'" for key, name in chosen.items())
     if had_a_choice:
@@ -79,6 +85,10 @@ def _nearest(
     )
 
 
+def _deviations(names: Sequence[str]) -> list[str]:
+    return [n for n in names if _DEVIATION.search(n.lower()) and not VANE.search(n.lower())]
+
+
 def _scatter(speed: str, names: Sequence[str], alone: bool) -> dict[str, str] | None:
     """The column of a speed's standard deviation, or else of the turbulence at its height."""
 
@@ -92,9 +102,11 @@ def _scatter(speed: str, names: Sequence[str], alone: bool) -> dict[str, str] | 
             if height_of(n) == height_of(speed) or (alone and not height_of(n))
         ]
 
-    deviations = [n for n in names if _DEVIATION.search(n.lower()) and not VANE.search(n.lower())]
+    deviations = _deviations(names)
     of_speeds = [
-        n for n in deviations if SPEED_SENSOR.search(n.lower()) or len(words_of(sensor(n))) < 1
+        n
+        for n in deviations
+        if SPEED_SENSOR.search(n.lower()) or not sensor(n) or rank_of("std", n) is not None
     ]
     intensities = [n for n in names if _TURBULENCE.search(n.lower()) and n not in deviations]
     for key, found in (

@@ -38,12 +38,19 @@ class YieldSurrogate:
     """Whether the problem is only to raise the yield, by moving like turbines on their site."""
     places: Callable[[float], Floats] = lambda height: EVEN
     """Gives what each place is worth to a hub of some height."""
+    is_sampled: bool = False
+    """Whether the directions only sample a climate, so that hiding between them gains nothing."""
 
     @property
     def is_faithful(self) -> bool:
         """Whether the field orders layouts as the model does, bar near ties."""
         even = self.wind.resource is None
         return even and self.model.constant_thrust and not self.model.superposes_pointwise
+
+    @property
+    def doubles_directions(self) -> bool:
+        """Whether wakes have sharp edges, and so slip between the modelled directions."""
+        return self.is_sampled and self.model.rigid and self.model.rotor == "hub"
 
     def field(self, height: float, radius: float, extent: float) -> PairField:
         """The field for turbines of one size, in a farm that is ``extent`` across."""
@@ -73,7 +80,7 @@ class YieldSurrogate:
 
         around = np.linspace(-np.pi / 2, np.pi / 2, 1800, endpoint=False)
         profile = wake(thrust, extent / 3 * np.cos(around), extent / 3 * np.abs(np.sin(around)))[0]
-        rose, places, count = _on_even_directions(self.wind, profile)
+        rose, places, count = _on_even_directions(self.wind, profile, self.doubles_directions)
         speeds = rose.speeds * speed_up
         relative = wake(self.turbine.thrust_coefficient(speeds), _TYPICAL * radius, 0.0)[0]
         relative = relative.reshape(speeds.shape) / max(typical, 1e-300)
@@ -125,19 +132,24 @@ def tuned(field: PairField, tuning: Tuning) -> PairField:
     )
 
 
-def _on_even_directions(wind: WindRose, profile: Floats) -> tuple[WindRose, np.ndarray, int]:
+def _on_even_directions(
+    wind: WindRose, profile: Floats, sharp: bool
+) -> tuple[WindRose, np.ndarray, int]:
     """The rose on an even count of evenly spaced directions; each direction's place among them,
     anticlockwise from its first; and that count.
 
     A fine rose is made as coarse as it can be before a wake, whose ``profile`` over half a turn
-    is given, could slip between two directions.
+    is given, could slip between two directions. Wakes with ``sharp`` edges can at any count, and
+    get the directions half way between too.
     """
     spectrum = np.abs(np.fft.rfft(profile, 2 * len(profile)))
     enough = next((n for n in _COARSER if spectrum[n : 2 * n].max() <= _RIPPLE * spectrum[0]), 360)
     if len(wind.directions) > enough:
         wind = wind.resampled(enough)
+    if sharp and wind.sector_width:
+        wind = wind.resampled(2 * round(360 / wind.sector_width))
     turn = (wind.directions[0] - wind.directions) / 360
-    fits = (n for n in range(2, 361, 2) if np.abs(turn * n - np.round(turn * n)).max() < 1e-6)
+    fits = (n for n in range(2, 721, 2) if np.abs(turn * n - np.round(turn * n)).max() < 1e-6)
     count = next(fits, 360)
     return wind, np.round(turn * count).astype(int) % count, count
 

@@ -71,7 +71,8 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     space, budget = evaluator.space, evaluator.budget
     farm, surrogate = space.farm, space.surrogate
     assert farm and surrogate and budget.time_limit
-    share = 0.15 if not surrogate.is_the_objective else 0.96 if surrogate.is_faithful else 0.65
+    trusted = surrogate.is_faithful or surrogate.doubles_directions
+    share = 0.15 if not surrogate.is_the_objective else 0.96 if trusted else 0.65
     bases = _sizes_to_search(evaluator)
     found = []
     for done, base in enumerate(bases, 1):
@@ -88,7 +89,7 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
             return search.run(lambda leader: evaluator.evaluate(design_of(leader)[None]))
 
         deadline = budget.time_limit * share * done / len(bases)
-        if surrogate.is_the_objective and not surrogate.is_faithful:
+        if surrogate.is_the_objective and not trusted:
             # The fit holds best near the layout that it is made at, so that should be a good one.
             step = (deadline - budget.seconds) * _CALIBRATION
             geometry = explore(problem, geometry, budget.seconds + step)[0]
