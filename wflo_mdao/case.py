@@ -12,11 +12,11 @@ from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.economics import Economics
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
-from wflo_mdao.plant.design import Limits, Placement, Sizing
+from wflo_mdao.plant.design import SIZES, Limits, Placement, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
-from wflo_mdao.plant.staging import Staging
+from wflo_mdao.plant.staging import Stages, Staging
 from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.turbine import (
     TurbineType,
@@ -66,6 +66,8 @@ class Case:
     noise: Noise | None = field(default=None, repr=False)
     standing: Standing | None = field(default=None, repr=False)
     staging: Staging = field(default_factory=Staging, repr=False)
+    is_staged: bool = False
+    """Whether its model has the input ``stage``, and the worth of building in that order."""
     curve_speeds: Floats | None = field(default=None, repr=False)
     """If given, the power and thrust curves at these speeds are inputs of the model."""
     priced_as: tuple[TurbineType, ...] = field(default=(), repr=False)
@@ -105,7 +107,17 @@ class Case:
     @property
     def chooses_types(self) -> bool:
         """Whether each turbine's type is a variable."""
-        return "type" in self.sizing.bounds
+        return "type" in self.sizing.bounds or self.has_stage_types
+
+    @property
+    def has_stage_types(self) -> bool:
+        """Whether each turbine's type follows from its stage."""
+        return self.is_staged and bool(self.staging.turbines)
+
+    @property
+    def stages(self) -> Stages:
+        """How it is to be divided."""
+        return self.staging.of(self.layout)
 
     @property
     def has_generic_curves(self) -> bool:
@@ -150,7 +162,31 @@ class Case:
     def as_it_stands(self) -> "Case":
         """The case without the parameterisations, whose model takes its layout exactly."""
         bounds = {size: ends for size, ends in self.sizing.bounds.items() if size != "type"}
-        return replace(self, placement=None, sizing=Sizing(bounds))
+        return replace(self, placement=None, sizing=Sizing(bounds), is_staged=False)
+
+    def as_staged(self) -> "Case":
+        """The case of a staged problem. It starts from its layout's stages if those have the right
+        sizes, and otherwise in the order of its rows."""
+        stage, in_order = self.layout.stage, self.stages.in_order
+        fits = stage is not None and np.array_equal(np.sort(stage), in_order)
+        layout = replace(self.layout, stage=stage if fits else in_order)
+        return replace(self, layout=layout, is_staged=True).with_stage_types()
+
+    def with_stage_types(self) -> "Case":
+        """The case with each turbine of its stage's type, if the stages have types."""
+        layout, types = self.layout, self.staging.turbines
+        if not types or layout.stage is None:
+            return self
+        kind = np.take(types, layout.stage - 1, mode="clip")
+        sizes: dict[str, Any] = {
+            size: np.where(
+                (kind == layout.kind) & (size in self.sizing.bounds),
+                getattr(layout, size),
+                np.take([getattr(turbine, size) for turbine in self.turbines], kind),
+            )
+            for size in SIZES
+        }
+        return replace(self, layout=replace(layout, kind=kind, rated_power=None, **sizes))
 
     def with_sized_types(self) -> "Case":
         """The case with a type for each size of a generic turbine, for use outside the model."""
@@ -160,7 +196,7 @@ class Case:
     def with_curve_inputs(self, speeds: ArrayLike) -> "Case":
         """The same case, in whose model the curves at these speeds are inputs."""
         if self.chooses_types:
-            raise InputError("curve_speeds: the curves cannot be inputs while design has type")
+            raise InputError("curve_speeds: the curves cannot be inputs while types are chosen")
         try:
             knots = np.array(speeds, dtype=float)
         except (TypeError, ValueError):

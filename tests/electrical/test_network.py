@@ -111,6 +111,66 @@ def test_the_exact_router_equals_brute_force(seed):
     assert cost(network, cables) == pytest.approx(brute_force(network.terminals, rating, offers))
 
 
+def staged_brute_force(terminals, stage, weight, offers):
+    """Every tree of 1 MW turbines in which each cable ends at a turbine that is no later. A part
+    of a tree is dropped once its length at the lowest price costs too much."""
+    count, distance, best = len(stage), cdist(terminals, terminals), [math.inf]
+    onward = [
+        [j for j in np.argsort(distance[i])[1:] if [*stage, 0][j] <= stage[i]] for i in range(count)
+    ]
+    least = np.array([weight[i] * distance[i, onward[i][0]] for i in range(count)]) * offers[0][1]
+
+    def grow(parent, spent):
+        if (k := len(parent)) < count:
+            for end in onward[k]:
+                more = spent + weight[k] * distance[k, end] * offers[0][1]
+                if more + least[k + 1 :].sum() < best[0] and not (end < k and parent[end] == k):
+                    grow([*parent, end], more)
+        elif (load := loads_of(parent, np.ones(count))) is not None and load.max() <= offers[-1][0]:
+            prices = [min(price for mw, price in offers if mw >= power) for power in load]
+            if (total := (weight * distance[range(count), parent]) @ prices) < best[0]:
+                lines = [shapely.LineString(terminals[[i, j]]) for i, j in enumerate(parent)]
+                if not any(a.crosses(b) for a, b in itertools.combinations(lines, 2)):
+                    best[0] = total
+
+    grow([], 0.0)
+    return best[0]
+
+
+def test_eight_turbines_in_two_stages_against_brute_force():
+    offers, discount, excess = [(2, 100), (4, 120)], np.array([1.0, 0.6]), []
+    site, cables = Site(FIELD, substations=((-300, 200),)), cabling(*offers)
+    for seed in range(6):
+        stage = np.random.default_rng(seed).permutation([1, 2] * 4)
+        router, points, weight = (
+            Router(site, cables, 0.0),
+            scatter(site, 8, seed),
+            discount[stage - 1],
+        )
+        costs = []
+        for exact in False, True:
+            network = router.connect(points, np.full(8, 1e6), exact, stage, discount)
+            assert_sound(router, network, site, cables, np.full(8, 1e6))
+            costs.append(cost(network._replace(length=network.length * weight), cables))
+        assert costs[1] == pytest.approx(
+            staged_brute_force(network.terminals, stage, weight, offers)
+        )
+        excess.append(costs[0] / costs[1] - 1)
+    assert np.mean(excess) < 0.01
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_staged_network_is_sound_and_never_runs_through_a_later_turbine(seed):
+    rng, cables = np.random.default_rng(seed), cabling((3, 100), (7, 150))
+    site = Site(FIELD, OBSTACLES[: seed % 4], substations=((0, 0), (1800, -1800))[: 1 + seed % 2])
+    points, rating = scatter(site, 30, seed), rng.uniform(0.7e6, 1.5e6, 30)
+    stage = rng.integers(1, 4, 30) if seed < 4 else np.digitize(points[:, 0], [-600, 600]) + 1
+    router = Router(site, cables, 0.0)
+    network = router.connect(points, rating, False, stage, np.array([1.0, 0.8, 0.6]))
+    assert_sound(router, network, site, cables, rating)
+    assert (np.append(stage, [0, 0])[network.parent] <= stage).all()
+
+
 def test_the_heuristic_is_within_five_per_cent_of_exact_at_twenty_turbines():
     cables, excess = cabling((3, 100), (5, 130)), []
     for seed, station in enumerate([(0, 0), (-2600, 0), (1500, 1500)]):

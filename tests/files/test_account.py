@@ -140,7 +140,14 @@ def test_a_unit_that_is_changed_wherever_it_stands(table, data):
     under = [unit if name == new else "" for name in columns] if form == "row" else None
     text = text_of(columns, under, f"# Measured in {unit}\n" * (form == "above"))
     assert_same_or_named(
-        table, text, unit, "only one of x and y", "its radius is", "has a speed from"
+        table,
+        text,
+        unit,
+        "only one of x and y",
+        "its radius is",
+        "has a speed from",
+        "be at most",
+        "add its unit",
     )
 
 

@@ -37,7 +37,7 @@ def case():
     return wflo.load_case("iea37-16", {"layout.count": 5})
 
 
-def unscored_alternatives(case, result, candidates):
+def unscored_alternatives(case, result, candidates, plan):
     return [
         {"layout": f"alternative-{place}.csv", **rows(layout)}
         for place, (layout, _) in zip(range(1, 3), candidates, strict=False)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
@@ -14,7 +15,6 @@ import wflo_mdao as wflo
 from wflo_mdao.drivers.staging.plots import plots_of
 from wflo_mdao.evaluation.direct_backend import DirectBackend, backend_for
 from wflo_mdao.evaluation.formulation import Formulation
-from wflo_mdao.groups.stages import present_worth_of
 from wflo_mdao.studies.stage import stage
 
 pytestmark = pytest.mark.filterwarnings(
@@ -87,38 +87,20 @@ def test_each_stage_has_the_figures_of_just_its_turbines(method):
     assert result.npv == pytest.approx(expected, rel=1e-10)
 
 
-@pytest.mark.parametrize("name", ["dupont-square", "middelgrunden"])
+@pytest.mark.parametrize(
+    "name", ["dupont-square", "middelgrunden", "onshore-hills", "offshore-sizing"]
+)
 def test_a_single_stage_is_worth_the_unstaged_npv(name):
     case = wflo.load_case(name, {"staging.sizes": 1})
-    stages = case.staging.of(len(case.layout))
-    worth = present_worth_of(case, stages.in_order)
-    assert worth == pytest.approx(wflo.evaluate(case).npv, rel=1e-10)
-
-
-def test_offshore_stages_that_never_overlap_are_two_discounted_farms_but_for_shared_costs():
-    """A second stage's capital is what it adds, so only the two farms' running is separate."""
-    case = wflo.load_case("middelgrunden", {"staging": {"sizes": [12, 8], "years": [0, 40]}})
-    stages, terms = case.staging.of(20), case.economics
-    first, second, both = (
-        wflo.evaluate(case, case.layout.subset(np.isin(stages.in_order, which)))
-        for which in ([1], [2], [1, 2])
-    )
-    growth = 1 + terms.discount_rate
-    building = np.mean(growth ** np.arange(terms.construction_years))
-    saved = sum(
-        worth * (first.summary[key] + second.summary[key] - both.summary[key])
-        for key, worth in (
-            ("capital_cost", building),
-            ("decommissioning_cost", growth ** -(terms.lifetime + 1)),
-        )
-    )
-    expected = first.npv + (second.npv + saved) / growth**40
-    assert present_worth_of(case, stages.in_order) == pytest.approx(expected, rel=1e-10)
+    result = wflo.evaluate(case, replace(case.layout, stage=1))
+    assert result.staged_npv == pytest.approx(result.npv, rel=1e-10)
+    for key in "lcoe", "irr", "capital_cost", "costs", "peak_funding":
+        assert result.plan[key] == pytest.approx(result.summary[key], rel=1e-10)
 
 
 def test_joint_finds_the_best_order_of_a_given_layout():
     case = irregular(count=5, extent=600, economics={}, staging={"sizes": [2, 1, 2]})
-    stages = case.staging.of(5)
+    stages = case.stages
     problem, best = wflo.build_problem(case, staged=True), -np.inf
     problem.setup()
     for order in set(permutations(stages.in_order)):
@@ -161,7 +143,7 @@ def test_weight_on_the_full_farm_alone_is_the_unstaged_objective():
 
 def test_strips_share_the_ground_as_the_stages_share_the_turbines():
     case = wflo.load_case("iea37-16", {"staging.sizes": [8, 4, 4]})
-    areas = [plot.region.area for plot in plots_of(case, case.staging.of(16))]
+    areas = [plot.region.area for plot in plots_of(case, case.stages)]
     np.testing.assert_allclose(areas, np.pi * 1300**2 * np.array([0.5, 0.25, 0.25]), rtol=1e-4)
 
 

@@ -7,23 +7,12 @@ import typer
 
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
 from wflo_mdao.report.quantities import FIGURES, MONEY, in_currency
-from wflo_mdao.report.tables import before_and_after
+from wflo_mdao.report.tables import before_and_after, stage_table
 from wflo_mdao.report.turbines import turbine_lines
 
 NO_FEASIBLE_DESIGN = 3
 _SHOWN_VIOLATIONS = 5
-_STAGE_FIGURES = {
-    "year": ("Year", ".0f", 1),
-    "turbines": ("Turbines", ".0f", 1),
-    "mean_power_kw": ("Mean power, MW", ",.2f", 1e3),
-    "aep_mwh": ("AEP, GWh", ",.2f", 1e3),
-    "wake_loss_to_later_stages_mwh": ("Lost to later stages, GWh", ",.2f", 1e3),
-    "capital_cost": ("Capital cost, millions", ",.2f", 1e6),
-    "profit": ("Profit, millions", ",.2f", 1e6),
-    "mean_hub_height": ("Mean hub height, m", ".1f", 1),
-    "mean_rotor_radius": ("Mean rotor radius, m", ".1f", 1),
-}
-_SHOWN_POINTS, _STAGES_ABREAST = 12, 5
+_SHOWN_POINTS, _STAGES_ABREAST = 12, 4
 
 
 def print_figures(summary: Mapping[str, Any]) -> None:
@@ -34,7 +23,7 @@ def print_figures(summary: Mapping[str, Any]) -> None:
     print_table(f"{summary['case']}: {len(summary['turbines'])} turbines", header, rows)
     for line in turbine_lines(summary):
         output.print(line, soft_wrap=True)
-    _print_stages(summary.get("stages", []))
+    _print_stages(summary)
     if summary.get("front"):
         _print_front(summary)
     for line in describe_violations(summary["violations"]) or ["The layout is feasible."]:
@@ -45,16 +34,14 @@ def _short(label: str) -> str:
     return label.replace(f", {MONEY}/", ", per ").removesuffix(f", {MONEY}")
 
 
-def _print_stages(stages: list[dict[str, Any]]) -> None:
-    for first in range(0, len(stages), _STAGES_ABREAST):
-        shown = stages[first : first + _STAGES_ABREAST]
+def _print_stages(summary: Mapping[str, Any]) -> None:
+    for first in range(0, len(summary.get("stages", ())), _STAGES_ABREAST):
+        with in_currency(summary.get("currency")):
+            shown = stage_table({"stages": summary["stages"][first : first + _STAGES_ABREAST]})
         rows = [
-            [label, *(format(stage[key] / unit, style) for stage in shown)]
-            for key, (label, style, unit) in _STAGE_FIGURES.items()
-            if all(stage.get(key) is not None for stage in shown)
+            [label.replace(f"million {MONEY}", "millions"), *cells] for label, *cells in shown.rows
         ]
-        header = ["Stage", *(str(stage["stage"]) for stage in shown)]
-        print_table("" if first else "The farm after each stage", header, rows)
+        print_table("", shown.header, rows)
 
 
 def _print_front(summary: Mapping[str, Any]) -> None:

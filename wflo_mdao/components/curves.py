@@ -1,6 +1,6 @@
 """Power and thrust curves as inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, replace
 from functools import cache, partial
 from typing import Any
@@ -41,9 +41,7 @@ class CurveInput(TypeInput):
             component.add_input(name, np.array([c(speeds) for c in curves]), **describe(name))
             self.turbines[: self._rows] = given
 
-    def in_table(
-        self, table: CurveTable, adapt: Callable[[Curve], Curve]
-    ) -> TabulatedCurves | None:
+    def in_table(self, table: CurveTable, adapt: partial[Curve]) -> TabulatedCurves | None:
         """The input's place in a table that was packed from ``turbines``, if there is an input."""
         if self._speeds is None:
             return None

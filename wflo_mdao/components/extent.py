@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
-from wflo_mdao.electrical.spanning_tree import spanning_tree, tree_length
+from wflo_mdao.components.stages import whole_stages
+from wflo_mdao.electrical.spanning_tree import spanning_tree
 from wflo_mdao.siting.hull import hull_area
 from wflo_mdao.siting.spacing import pair_headings
 
@@ -18,10 +19,10 @@ class _OfPositions(Component):
     def initialize(self) -> None:
         declare(self.options, "count")
 
-    def setup(self) -> None:
+    def setup(self, entries: int = 1) -> None:
         for name in ("x", "y", "built"):
             self.add_input(name, np.ones(self.options["count"]), **describe(name))
-        self.add_output(self.output, **describe(self.output))
+        self.add_output(self.output, shape=entries, **describe(self.output))
         self.declare_partials(self.output, ["x", "y"])
 
 
@@ -30,31 +31,56 @@ class TreeLength(_OfPositions):
 
     output = "cable_length"
 
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare("through", (), desc="Fixed points that the tree joins too")
-
     def compute(self, inputs: Any, outputs: Any) -> None:
-        x, y, joined = self._points(inputs)
-        outputs[self.output] = tree_length(x[joined], y[joined])
+        x, y, (child, parent), counted = self._tree(inputs)
+        outputs[self.output] = (counted * np.hypot(x[child] - x[parent], y[child] - y[parent])).sum(
+            1
+        )
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        x, y, joined = self._points(inputs)
-        edges = joined[spanning_tree(x[joined], y[joined])]
+        x, y, edges, counted = self._tree(inputs)
         for name, heading in zip("xy", pair_headings(x, y, edges), strict=True):
-            by_child, by_parent = (np.bincount(end, heading, len(x)) for end in edges)
-            partials[self.output, name] = (by_child - by_parent)[: len(inputs[name])]
+            by_child, by_parent = (
+                np.array([np.bincount(end, row, len(x)) for row in counted * heading])
+                for end in edges
+            )
+            partials[self.output, name] = (by_child - by_parent)[:, : len(inputs[name])]
 
-    def _points(self, inputs: Any) -> tuple[Floats, Floats, Indices]:
-        fixed = np.reshape(self.options["through"], (-1, 2))
-        x, y = np.append(inputs["x"], fixed[:, 0]), np.append(inputs["y"], fixed[:, 1])
-        return x, y, np.flatnonzero(np.append(inputs["built"], np.ones(len(fixed))) >= 0.5)
+    def _tree(self, inputs: Any) -> tuple[Floats, Floats, Indices, Flags]:
+        """The points, the edges, and which of those count in each entry of the output."""
+        x, y, joined = inputs["x"], inputs["y"], np.flatnonzero(inputs["built"] >= 0.5)
+        edges = joined[spanning_tree(x[joined], y[joined])]
+        return x, y, edges, np.ones((1, edges.shape[1]), dtype=bool)
 
 
 class RoadLength(TreeLength):
-    """The roads that join the turbines and the points that they go ``through``."""
+    """The roads that join the turbines and the points that they go ``through``.
+
+    With ``stages``, there is the input ``stage``, and the output is what each stage adds.
+    """
 
     output = "road_length"
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("through", (), desc="Fixed points that the roads join too")
+        self.options.declare("stages", 0, desc="Their number")
+
+    def setup(self, entries: int = 1) -> None:
+        self._stages = self.options["stages"]
+        super().setup(self._stages or entries)
+        if self._stages:
+            self.add_input("stage", np.ones(self.options["count"]), **describe("stage"))
+
+    def _tree(self, inputs: Any) -> tuple[Floats, Floats, Indices, Flags]:
+        fixed = np.reshape(self.options["through"], (-1, 2))
+        x, y = np.append(inputs["x"], fixed[:, 0]), np.append(inputs["y"], fixed[:, 1])
+        joined = np.flatnonzero(np.append(inputs["built"], np.ones(len(fixed))) >= 0.5)
+        stage = np.ones(len(x), dtype=np.int64)
+        if self._stages:
+            stage[: len(inputs["x"])] = whole_stages(inputs, self._stages)
+        edges = joined[spanning_tree(x[joined], y[joined], stage[joined])]
+        return x, y, edges, stage[edges[0]] == np.arange(1, max(self._stages, 1) + 1)[:, None]
 
 
 class LandArea(_OfPositions):

@@ -91,18 +91,17 @@ class CashFlow(Component):
 
     def initialize(self) -> None:
         declare(self.options, "terms")
-        self.options.declare("schedule", None, recordable=False, desc="By default the terms' own")
 
     def setup(self) -> None:
         terms = self.options["terms"]
-        self._schedule = schedule = self.options["schedule"] or Schedule.of(terms)
+        self._schedule = schedule = Schedule.of(terms)
         self._amounts = (*schedule.costs, *schedule.energy)
         yearly = np.transpose([*schedule.costs.values(), *schedule.energy.values()])
         is_cost = np.arange(len(self._amounts)) < len(schedule.costs)
         self._paid, self._sold = yearly * is_cost, yearly * ~is_cost
         self._known: tuple[tuple[float, bytes], Floats] | None = None
         for name in self._amounts:
-            self.add_input(name, **describe(name.partition("_of_")[0]))
+            self.add_input(name, **describe(name))
         price = np.array(terms.price_per_mwh, ndmin=1)
         self.add_input("price_per_mwh", price, **describe("price_per_mwh"))
         self.add_input("discount_rate", terms.discount_rate, **describe("discount_rate"))

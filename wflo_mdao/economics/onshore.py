@@ -96,6 +96,8 @@ class OnshoreNrel(Finance):
     management_per_kw: Money = 67.0
     soft_share: NonNegative = 0.165
     fixed_cost: NonNegative = 0.0
+    remobilisation: Money = 1e6
+    """Bringing the cranes and crews back, for each stage after the first."""
 
     @property
     def laying_per_m(self) -> float:

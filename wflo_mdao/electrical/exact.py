@@ -30,7 +30,7 @@ class Solution(NamedTuple):
 def tree_cost(graph: Graph, parent: Indices, load: Floats) -> float:
     """The cost that both routers minimise."""
     rate = graph.tariff[np.searchsorted(graph.tariff[:, 0], load), 1]
-    return float(graph.length[np.arange(len(parent)), parent] @ rate)
+    return float(graph.length[np.arange(len(parent)), parent] @ (rate * graph.weight))
 
 
 def exact_tree(graph: Graph, parent: Indices, load: Floats, limits: Exact) -> Solution:
@@ -70,7 +70,8 @@ def _candidates(graph: Graph, parent: Indices, neighbours: int) -> Indices:
     count = len(parent)
     length, each = graph.length[:count], np.arange(count)
     chosen = np.zeros((length.shape[1],) * 2, dtype=bool)
-    chosen[each[:, None], np.argsort(length[:, :count], kind="stable")[:, : neighbours + 1]] = True
+    onward = np.where(graph.stage[:count] <= graph.stage[:count, None], length[:, :count], np.inf)
+    chosen[each[:, None], np.argsort(onward, kind="stable")[:, : neighbours + 1]] = True
     chosen[each, parent] = chosen[:count, count:] = True
     return np.argwhere(np.triu(chosen | chosen.T, 1)[:count] & np.isfinite(length))
 
@@ -102,6 +103,7 @@ class _Program:
         link = np.concatenate([np.arange(len(links)), inner])
         tail, head = np.concatenate([links, links[inner, ::-1]]).T
         room = capacity[-1] - np.append(demand, np.zeros(graph.length.shape[1] - count))[head]
+        room[graph.stage[head] > graph.stage[tail]] = 0.0
         arc, band = np.nonzero((low <= room[:, None]) & (high >= demand[tail, None]))
         self._tail, self._head = tail[arc], head[arc]
         low, high = low[band], high[band]
@@ -138,7 +140,7 @@ class _Program:
         matrix.eliminate_zeros()
         self.constraints = LinearConstraint(matrix, lower, upper)
         rate = graph.tariff[np.searchsorted(capacity, high), 1]
-        cost = graph.length[self._tail, self._head] * rate
+        cost = graph.length[self._tail, self._head] * rate * graph.weight[self._tail]
         self.cost = np.concatenate([cost, np.zeros(len(links) + len(tail))])
         self.integrality = np.arange(len(self.cost)) < len(cost) + len(links)
         self.upper = np.where(self.integrality, 1.0, np.inf)

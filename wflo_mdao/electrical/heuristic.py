@@ -38,13 +38,15 @@ def _solve(
     rating: Floats,
     home: Indices,
     tariff: Floats,
+    stage: Indices,
+    weight: Floats,
     near: Indices,
     whole: Indices,
     real: Floats,
 ) -> int:
     """Leave the two trees' parents in ``whole`` and loads in ``real``, and name the cheaper."""
-    graph = Graph(nodes, length, following, rating, home, tariff)
-    _list_neighbours(length, home, near)
+    graph = Graph(nodes, length, following, rating, home, tariff, stage, weight)
+    _list_neighbours(length, home, stage, near)
     _merge_feeders(graph, near, whole[0], real[0], whole[2])
     cost = _improve(graph, near, whole[0], real[0])
     for station in range(len(rating), length.shape[1]):
@@ -58,18 +60,21 @@ def _solve(
 
 
 @helper
-def _list_neighbours(length: Floats, home: Indices, near: Indices) -> None:
-    """For each turbine, the nearest others in order, and then its substation."""
+def _list_neighbours(length: Floats, home: Indices, stage: Indices, near: Indices) -> None:
+    """For each turbine, the nearest that are no later, in order, and then its substation. Where
+    those are too few, it is listed itself."""
     room = near.shape[1] - 1
     for turbine in range(len(home)):
         listed = 0
         for other in range(len(home)):
             place, way = listed, length[turbine, other]
-            if other != turbine:
+            if other != turbine and stage[other] <= stage[turbine]:
                 while place > 0 and length[turbine, near[turbine, place - 1]] > way:
                     near[turbine, place] = near[turbine, place - 1]
                     place -= 1
                 near[turbine, place], listed = other, min(listed + 1, room)
+        for place in range(listed, room):
+            near[turbine, place] = turbine
         near[turbine, room] = home[turbine]
 
 
@@ -81,16 +86,16 @@ def _merge_feeders(
 
     A turbine's ``gate`` is the turbine at which its feeder ends.
     """
-    nodes, length, following, rating, home, tariff = graph
+    nodes, length, following, rating, home, tariff, stage, weight = graph
     for turbine in range(len(parent)):
         parent[turbine], load[turbine], gate[turbine] = home[turbine], rating[turbine], turbine
     while True:
         best, start, end = 0.0, _ZERO, _ZERO
         for turbine in range(len(parent)):
             own = gate[turbine]
-            for k in range(near.shape[1] - 1):
+            for k in range(near.shape[1] - 1 if stage[turbine] == stage[own] else 0):
                 other = near[turbine, k]
-                saving = length[own, parent[own]] - length[turbine, other]
+                saving = (length[own, parent[own]] - length[turbine, other]) * weight[own]
                 if saving <= best:
                     break
                 fits = gate[other] != own and load[own] + load[gate[other]] <= tariff[-1, 0]
@@ -159,8 +164,8 @@ def _join_sectors(
     waiting: Indices,
     reach: Floats,
 ) -> float:
-    """Give each run of ``size`` members its minimum spanning tree, and return the cost."""
-    _, length, _, rating, home, tariff = graph
+    """Give each run of ``size`` members its shortest tree, stage by stage, and return the cost."""
+    _, length, _, rating, home, tariff, stage, weight = graph
     taken = 0
     while taken < len(members):
         count, power = 0, 0.0
@@ -174,18 +179,19 @@ def _join_sectors(
             count, taken = count + 1, taken + 1
         newest = home[waiting[0]]
         for left in range(count, 0, -1):
-            closest, least = 0, np.inf
+            closest = _ZERO
             for k in range(left):
                 turbine = waiting[k]
                 if length[newest, turbine] < reach[turbine]:
                     reach[turbine], parent[turbine] = length[newest, turbine], newest
-                if reach[turbine] < least:
-                    closest, least = k, reach[turbine]
+                rival = waiting[closest]
+                if (stage[turbine], reach[turbine]) < (stage[rival], reach[rival]):
+                    closest = k
             newest, waiting[closest] = waiting[closest], waiting[left - 1]
             tree.carry(parent, load, newest, rating[newest])
     cost = 0.0
     for turbine in members:
-        cost += reach[turbine] * tree.price(tariff, load[turbine])
+        cost += reach[turbine] * tree.price(tariff, load[turbine]) * weight[turbine]
     return cost
 
 
@@ -198,23 +204,24 @@ def _improve(graph: Graph, near: Indices, parent: Indices, load: Floats) -> floa
         turbine = (turbine + 1) % len(parent)
     cost = 0.0
     for turbine in range(len(parent)):
-        cost += graph.length[turbine, parent[turbine]] * tree.price(graph.tariff, load[turbine])
+        rate = tree.price(graph.tariff, load[turbine]) * graph.weight[turbine]
+        cost += graph.length[turbine, parent[turbine]] * rate
     return cost
 
 
 @inline
 def _move_branch(graph: Graph, near: Indices, parent: Indices, load: Floats, start: int) -> bool:
     """Cut some cable on a turbine's way to shore, if a new one from that turbine is cheaper."""
-    nodes, length, following, _, _, tariff = graph
+    nodes, length, following, _, _, tariff, stage, weight = graph
     cut = start
-    while cut < len(parent):
+    while cut < len(parent) and stage[cut] == stage[start]:
         moved, above = load[cut], parent[cut]
-        rate = tree.price(tariff, moved)
+        rate = tree.price(tariff, moved) * weight[start]
         saving = length[cut, above] * rate - tree.surcharge(graph, parent, load, above, -moved)
         step = start
         while step != cut:
             reversal = tree.price(tariff, load[step]) - tree.price(tariff, moved - load[step])
-            saving += length[step, parent[step]] * reversal
+            saving += length[step, parent[step]] * reversal * weight[start]
             step = parent[step]
         for k in range(near.shape[1]):
             end = near[start, k]

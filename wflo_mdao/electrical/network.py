@@ -16,6 +16,7 @@ from wflo_mdao.plant.site import Site
 
 _ROUNDING = 1 + 1e-9  # loads are sums, and one that just fills a cable must still fit
 _RECESS = 1e-5  # m; puts a turbine in an obstacle behind any cable that runs along its wall
+_NEVER = 2**31
 
 
 class NoRouteError(ArithmeticError):
@@ -45,6 +46,14 @@ class Network(NamedTuple):
         """Rows of x and y."""
         return self.terminals[len(self.parent) :]
 
+    @property
+    def substation_stages(self) -> Indices:
+        """The first stage that feeds each. It is 0 for one that is never fed."""
+        count, stage = len(self.parent), self.graph.stage
+        first, feeders = np.full(len(stage) - count, _NEVER), np.flatnonzero(self.parent >= count)
+        np.minimum.at(first, self.parent[feeders] - count, stage[feeders])
+        return np.where(first < _NEVER, first, 0)
+
 
 class Router:
     """Connects layouts on one site. No answer depends on an earlier one."""
@@ -58,8 +67,17 @@ class Router:
         prices = np.array([cable.price_per_m for cable in cables]) * (1 + cabling.spare_share)
         self._tariff = np.column_stack([self._capacity, prices + laying_per_m])
 
-    def connect(self, points: Floats, rating: Floats, exact: bool = False) -> Network:
+    def connect(
+        self,
+        points: Floats,
+        rating: Floats,
+        exact: bool = False,
+        stage: Indices | None = None,
+        discount: Floats | None = None,
+    ) -> Network:
         """The network of one or more turbines with the given rated powers.
+
+        Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
 
         It tolerates infeasible layouts: a turbine off open ground has a straight cable to the
         nearest, and one that no cable can carry gets the largest to itself.
@@ -76,7 +94,10 @@ class Router:
         paths = self.seabed.paths(starts)
         home = _homes(paths.length, count, balanced=centring is not None)
         rating = np.minimum(np.maximum(rating, 1.0), self._capacity[-1] / _ROUNDING)
-        graph = Graph(*paths, rating, home, self._tariff)
+        order = np.zeros(len(terminals), dtype=np.int64)
+        order[:count] = 1 if stage is None else stage
+        weight = np.ones(count) if discount is None else discount[order[:count] - 1]
+        graph = Graph(*paths, rating, home, self._tariff, order, weight)
         parent, load = heuristic_tree(graph)
         gap, timed_out = None, False
         if exact:
@@ -108,11 +129,12 @@ class Router:
             by_stub[each, near] = outward[near]
         return self._by_turbines(network, by_exit) + by_stub[:, : len(each)]
 
-    def export(self, network: Network, landfall: tuple[float, float]) -> tuple[float, Floats]:
-        """The substations' summed distance to the shore, and its slopes by the turbines."""
-        distance, heading = headings(network.substations - landfall)
-        by_exit = np.concatenate([np.zeros((len(network.parent), 2)), heading])
-        return distance.sum(), self._by_turbines(network, by_exit[None])[0]
+    def export_slopes(self, network: Network, landfall: tuple[float, float]) -> Floats:
+        """Each substation's distance to the shore, by each turbine's x and y."""
+        each = np.arange(len(network.substations))
+        by_exit = np.zeros((len(each), *network.terminals.shape))
+        by_exit[each, len(network.parent) + each] = headings(network.substations - landfall)[1]
+        return self._by_turbines(network, by_exit)
 
     def _substations(self, points: Floats) -> tuple[Floats, Floats | None]:
         if len(self._given):

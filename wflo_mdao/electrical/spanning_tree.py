@@ -6,11 +6,17 @@ from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.compiled.jit import kernel
 
 
-def spanning_tree(x: Floats, y: Floats) -> Indices:
-    """The minimum spanning tree's edges, with a row for each end."""
+def spanning_tree(x: Floats, y: Floats, stage: Indices | None = None) -> Indices:
+    """The minimum spanning tree's edges, with a row for each end. With stages, it is the shortest
+    in which each edge leads from its first end to a point that is no later."""
     parent = np.zeros(len(x), dtype=np.int64)
-    _prim(dense(x), dense(y), parent, np.full(len(x), np.inf))
-    return np.array([np.arange(1, len(x)), parent[1:]])
+    stage = parent.copy() if stage is None else stage
+    if not len(x):
+        return np.empty((2, 0), dtype=np.int64)
+    root = int(stage.argmin())
+    _prim(dense(x), dense(y), stage, root, parent, np.full(len(x), np.inf))
+    child = np.delete(np.arange(len(x)), root)
+    return np.array([child, parent[child]])
 
 
 def tree_length(x: Floats, y: Floats) -> float:
@@ -20,9 +26,10 @@ def tree_length(x: Floats, y: Floats) -> float:
 
 
 @kernel
-def _prim(x: Floats, y: Floats, parent: Indices, nearest: Floats) -> None:
+def _prim(
+    x: Floats, y: Floats, stage: Indices, newest: int, parent: Indices, nearest: Floats
+) -> None:
     """Prim's algorithm without a distance matrix. ``nearest`` is −1 for a joined turbine."""
-    newest = 0
     for _ in range(len(x) - 1):
         nearest[newest] = -1.0
         closest = -1
@@ -31,6 +38,6 @@ def _prim(x: Floats, y: Floats, parent: Indices, nearest: Floats) -> None:
                 square = (x[k] - x[newest]) ** 2 + (y[k] - y[newest]) ** 2
                 if square < nearest[k]:
                     nearest[k], parent[k] = square, newest
-                if closest < 0 or nearest[k] < nearest[closest]:
+                if closest < 0 or (stage[k], nearest[k]) < (stage[closest], nearest[closest]):
                     closest = k
         newest = closest

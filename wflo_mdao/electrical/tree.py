@@ -1,7 +1,8 @@
 """The routing problem, and the steps on a tree of cables that the heuristic is made of.
 
 Turbines are numbered first, then substations. Each turbine has one cable, to its *parent*, and
-that cable's *load* is the rated power of all the turbines that it serves.
+that cable's *load* is the rated power of all the turbines that it serves. A cable is laid in its
+turbine's *stage*, so it must end at a turbine of that stage or an earlier one.
 """
 
 from typing import NamedTuple
@@ -25,6 +26,10 @@ class Graph(NamedTuple):
     """A substation for each turbine, such that direct cables to them would not cross."""
     tariff: Floats
     """Rows of a capacity, W, and the cost of a metre laid, both rising."""
+    stage: Indices
+    """Each terminal's. That of a substation is 0."""
+    weight: Floats
+    """What a unit that is spent on each turbine's cable counts for: less in a later stage."""
 
 
 @inline
@@ -50,7 +55,7 @@ def surcharge(graph: Graph, parent: Indices, load: Floats, node: int, extra: flo
     change = 0.0
     while node < len(parent):
         dearer = price(graph.tariff, load[node] + extra) - price(graph.tariff, load[node])
-        change += dearer * graph.length[node, parent[node]]
+        change += dearer * graph.length[node, parent[node]] * graph.weight[node]
         node = parent[node]
     return change
 

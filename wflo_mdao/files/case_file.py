@@ -102,7 +102,9 @@ class CaseFile(PlantSections):
         if self.layout.free_count and sizing.bounds:
             raise InputError("layout.free_count: sizes cannot vary with it; use design: [position]")
         fatigue, weights = self.effective_turbulence, weight_sets(self.objective)
-        staging = self.staging.build(plant) if self.staging else Staging()
+        staging = (
+            self.staging.build(plant, self.design, bool(economics)) if self.staging else Staging()
+        )
         noise = self.noise.build(plant) if self.noise else None
         _warn_of_unknown_wind(plant, standing)
         document = self.model_dump(mode="json", exclude_none=True)
@@ -127,12 +129,16 @@ class CaseFile(PlantSections):
         )
         return case if self.curve_speeds is None else case.with_curve_inputs(self.curve_speeds)
 
+    @property
+    def _has_a_choice_of_types(self) -> bool:
+        return "type" in self.design or bool(self.staging and self.staging.turbines)
+
     def _build_with_standing(self) -> tuple[Plant, Standing | None]:
         """A layout that is only a count is scattered clear of the turbines that stand."""
         count, plant = self.layout.count, self.build_plant("hub_height" in self.design)
         standing = build_standing(self.existing, self.neighbours, plant)
         used = plant.layout.kind.any() or (standing and standing.layout.kind.any())
-        if len(plant.turbines) > 1 and not used and "type" not in self.design:
+        if len(plant.turbines) > 1 and not (used or self._has_a_choice_of_types):
             warn("other_turbines: the layout uses none of them. Name them in its column 'type'.")
         if standing and count:
             turbine, self.layout.count = plant.turbines[0], count
@@ -162,7 +168,7 @@ class CaseFile(PlantSections):
             self.economics = OnshoreSection(basis="paper")
         if self.economics is None:
             return None
-        ratings = [turbine.rated_power for turbine in plant.turbines if "type" in self.design]
+        ratings = [turbine.rated_power for turbine in plant.turbines if self._has_a_choice_of_types]
         ratings += [1e3 * (self.sizing.rated_power_kw or (0, 0))[1]] * (
             "rated_power" in self.design
         )

@@ -1,6 +1,7 @@
 """Curves whose values at some wind speeds are variables."""
 
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -8,6 +9,25 @@ from scipy.sparse import csr_array
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.flow.curves import CurveTable, pack_curves
 from wflo_mdao.plant.turbine import Curve
+
+
+@lru_cache(maxsize=8)
+def _basis(
+    speeds: tuple[float, ...], adapt: Callable[..., Curve], arguments: tuple, *keywords: tuple
+) -> tuple[Floats, csr_array, int, Floats, csr_array]:
+    """The knots, each value's pieces and their degree; a packed curve of zeros, and what each value
+    adds to it. Every component of a model needs the same."""
+    zero, *units = (
+        adapt(*arguments, Curve.from_table(speeds, values), **dict(keywords))
+        for values in np.eye(len(speeds) + 1, len(speeds), -1)
+    )
+    pieces = csr_array([unit.coefficients.ravel() for unit in units])
+    degree = 3 if any(unit.coefficients[:, 2:].any() for unit in units) else 1
+    blank = pack_curves([zero]).data
+    ends = ~np.isfinite(blank)
+    packed = [np.where(ends, 0.0, pack_curves([unit]).data) for unit in units]
+    packing = csr_array(np.transpose(packed - np.where(ends, 0.0, blank)))
+    return zero.knots, pieces, degree, blank, packing
 
 
 class TabulatedCurves:
@@ -23,22 +43,14 @@ class TabulatedCurves:
         kind: Indices,
         speeds: Floats,
         rows: int,
-        adapt: Callable[[Curve], Curve],
+        adapt: partial[Curve],
     ) -> None:
-        zero, *units = (
-            adapt(Curve.from_table(speeds, values))
-            for values in np.eye(len(speeds) + 1, len(speeds), -1)
-        )
+        basis = _basis(tuple(speeds.tolist()), adapt.func, adapt.args, *adapt.keywords.items())
+        self._knots, self._pieces, self._degree, self._blank, self._packing = basis
         self.turbines = np.flatnonzero(kind < rows)
         """Those that have one of these curves."""
         self.values = np.full((rows, len(speeds)), np.nan)
-        self._kind, self._knots = kind[self.turbines], zero.knots
-        self._pieces = csr_array([unit.coefficients.ravel() for unit in units])
-        self._degree = 3 if any(unit.coefficients[:, 2:].any() for unit in units) else 1
-        self._blank = pack_curves([zero]).data
-        ends = ~np.isfinite(self._blank)
-        packed = [np.where(ends, 0.0, pack_curves([unit]).data) for unit in units]
-        self._packing = csr_array(np.transpose(packed - np.where(ends, 0.0, self._blank)))
+        self._kind = kind[self.turbines]
         self._data = table.data[: rows * len(self._blank)].reshape(rows, -1)
         table.headers[:rows, 6] = self._degree > 1
 

@@ -10,6 +10,7 @@ import openmdao.api as om
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.components.glossary import describe
+from wflo_mdao.components.stages import whole_stages
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 
 Parts = dict[str, om.Group | om.ExplicitComponent]
@@ -29,6 +30,8 @@ def turbine_values(case: Case) -> dict[str, Floats]:
     """The case's values of the inputs that have an entry for each turbine."""
     values = dict(zip(TURBINE_VARIABLES, case.layout.geometry, strict=True))
     values |= {"built": np.ones(len(case.layout)), "rated_power": case.rated_power}
+    if case.layout.stage is not None:
+        values["stage"] = case.layout.stage.astype(float)
     return values | {"type": case.layout.kind.astype(float)}
 
 
@@ -45,6 +48,7 @@ def turbine_inputs(case: Case) -> list[str]:
         *PLACED,
         *["rated_power"] * (not case.rating_follows_rotor),
         *["type"] * case.chooses_types,
+        *["stage"] * case.is_staged,
     ]
 
 
@@ -53,4 +57,6 @@ def layout_from(case: Case, values: Mapping[str, Floats]) -> Layout:
     fields: dict[str, Any] = {n: v for n, v in values.items() if n not in ("built", "type")}
     if "type" in values:
         fields["kind"] = values["type"].round().clip(0, len(case.turbines) - 1)
+    if "stage" in values:
+        fields["stage"] = whole_stages(values, len(case.stages))
     return replace(case.layout, **fields)

@@ -1,6 +1,7 @@
 """From a layout and its energy to its costs, profit, NPV and LCOE."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,54 +40,59 @@ def economic_parts(case: Case, *, exact: bool = False) -> Parts:
     """The components apart from the depth. Each cost has its own, so that a user's component can
     stand between any two. ``exact`` chooses the exact cable router."""
     terms = case.economics
-    counted: dict[str, Any] = {"terms": terms, "count": len(case.layout)}
-    fleet: dict[str, Any] = {"turbines": case.priced_as or case.turbines, "layout": case.layout}
-    parts = Parts(turbines=TurbineCost(terms=terms, **fleet, typed=case.chooses_types))
-    if isinstance(terms, Offshore):
-        parts |= _offshore_costs(case, counted, exact)
-    elif isinstance(terms, OnshoreNrel):
-        parts |= _onshore_costs(case, counted)
-    else:
-        parts["installed"] = CapitalCost(**counted)
-    parts["net_energy"] = NetEnergy(terms=terms, losses=case.losses)
+    parts = route_parts(case, exact=exact) | cost_parts(case) | sales_parts(case)
     parts["revenue"] = Revenue(terms=terms)
     if not isinstance(terms, Offshore):
-        parts["upkeep"] = Upkeep(**counted)
-    parts["capital"] = ExtraCost(output="capital_cost")
+        parts["upkeep"] = Upkeep(terms=terms, count=len(case.layout))
     parts["annual"] = ExtraCost(output="annual_om_cost")
     parts["cash_flow"] = CashFlow(terms=terms)
     return {f"economics_{name}": part for name, part in parts.items()}
 
 
-def _onshore_costs(case: Case, counted: dict[str, Any]) -> Parts:
-    """On land, cables and roads may cross the ground that is barred to turbines."""
+def route_parts(case: Case, *, exact: bool = False, years: tuple[int, ...] = ()) -> Parts:
+    """The cables and roads, if the case prices any, for stages in some ``years`` or at once. On
+    land they may cross the ground that is barred to turbines."""
+    terms, count, site = case.economics, len(case.layout), case.site
+    if not isinstance(terms, Offshore | OnshoreNrel):
+        return {}
     from wflo_mdao.components.cables import CableNetwork
 
-    return {
-        "works": Works(**counted),
-        "network": CableNetwork(**counted, site=replace(case.site, exclusions=())),
-        "roads": RoadLength(count=len(case.layout), through=case.site.substations),
-        "plant": PlantCosts(**counted),
-    }
+    network = partial(CableNetwork, terms=terms, count=count, years=years)
+    if isinstance(terms, Offshore):
+        return {"network": network(site=site, exact=exact)}
+    roads = RoadLength(count=count, through=site.substations, stages=len(years))
+    return {"network": network(site=replace(site, exclusions=())), "roads": roads}
 
 
-def _offshore_costs(case: Case, counted: dict[str, Any], exact: bool) -> Parts:
-    from wflo_mdao.components.cables import ArrayCables, CableNetwork
-    from wflo_mdao.components.offshore_costs import (
-        ProjectCosts,
-        Supply,
-        TransmissionCost,
-        VesselJobs,
-    )
+def cost_parts(case: Case) -> Parts:
+    """From the turbines that are built, and the routes, to ``capital_cost``."""
+    terms = case.economics
+    counted: dict[str, Any] = {"terms": terms, "count": len(case.layout)}
+    fleet: dict[str, Any] = {"turbines": case.priced_as or case.turbines, "layout": case.layout}
+    parts = Parts(turbines=TurbineCost(terms=terms, **fleet, typed=case.chooses_types))
+    if isinstance(terms, Offshore):
+        from wflo_mdao.components import cables, offshore_costs
 
-    return {
-        "network": CableNetwork(**counted, site=case.site, exact=exact),
-        "cables": ArrayCables(terms=case.economics, wind=case.wind, **curve_options(case)),
-        "supply": Supply(**counted),
-        "vessels": VesselJobs(**counted),
-        "transmission": TransmissionCost(**counted),
-        "project": ProjectCosts(**counted),
-    }
+        parts["cables"] = cables.CableSupply(**counted)
+        parts["supply"] = offshore_costs.Supply(**counted)
+        parts["vessels"] = offshore_costs.VesselJobs(**counted)
+        parts["transmission"] = offshore_costs.TransmissionCost(**counted)
+        parts["project"] = offshore_costs.ProjectCosts(**counted)
+    elif isinstance(terms, OnshoreNrel):
+        parts |= {"works": Works(**counted), "plant": PlantCosts(**counted)}
+    else:
+        parts["installed"] = CapitalCost(**counted)
+    return parts | {"capital": ExtraCost(output="capital_cost")}
+
+
+def sales_parts(case: Case) -> Parts:
+    """From ``aep`` to ``net_aep``."""
+    terms, parts = case.economics, Parts()
+    if isinstance(terms, Offshore):
+        from wflo_mdao.components.cables import CableLoss
+
+        parts["cable_loss"] = CableLoss(terms=terms, wind=case.wind, **curve_options(case))
+    return parts | {"net_energy": NetEnergy(terms=terms, losses=case.losses)}
 
 
 def depth_parts(group: om.Group, case: Case) -> Parts:

@@ -15,6 +15,7 @@ from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.noise import NoiseLevel
 from wflo_mdao.components.siting import Boundary, Spacing
 from wflo_mdao.components.sizes import Clearance, RatedPower, SharedSize
+from wflo_mdao.components.stages import StageTypes
 from wflo_mdao.components.standing import StandingSpacing
 from wflo_mdao.components.types import NOMINAL, TypeSizes
 from wflo_mdao.groups import checks, internals
@@ -34,7 +35,7 @@ from wflo_mdao.plant.design import BinaryMode, Limits
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.wind import WindRose
 
-AT_ONCE = {"npv": "npv_at_once"}
+AT_ONCE = {"npv": "npv_at_once", "lcoe": "lcoe_at_once"}
 """The outputs that a staged farm renames, since the project's take their names."""
 
 
@@ -52,16 +53,15 @@ class WindFarm(internals.CheckedGroup):
         wake: om.ExplicitComponent | None = None,
         curve_speeds: ArrayLike | None = None,
         _siting: bool = True,
-        _staged: bool = False,
     ) -> None:
         """Without siting there are no spacing and boundary outputs; the first grows as N²."""
         super().__init__()
         require_case(case, "WindFarm")
         case = case if curve_speeds is None else case.with_curve_inputs(curve_speeds)
         self.given_case, self.case = case, with_every_position(case)
-        self.is_staged, self.has_own_wake = _staged, wake is not None
+        self.is_staged, self.has_own_wake = case.is_staged, wake is not None
         self.binary_variables = ("chosen",) if isinstance(case.placement, BinaryMode) else ()
-        self.choice_variables = (holder_of(case, "type")[0],) * case.chooses_types
+        self.choice_variables = (holder_of(case, "type")[0],) * ("type" in case.sizing.bounds)
         self.fallback_objectives: Mapping[str, float] = {}
         """The scales of the objectives that are declared unless a user has declared any."""
         self._later_parts: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
@@ -71,6 +71,10 @@ class WindFarm(internals.CheckedGroup):
         case, count = self.case, len(self.case.layout)
 
         parts = depth_parts(self, case)
+        if case.has_stage_types:
+            types = case.staging.turbines
+            parts["stage_types"] = StageTypes(count=count, stages=len(case.stages), types=types)
+            derived += ("type",)
         if is_rated(case) and case.rating_follows_rotor:
             parts["rated_powers"] = RatedPower(turbines=case.turbines, layout=case.layout)
         elif case.chooses_types:
@@ -91,7 +95,7 @@ class WindFarm(internals.CheckedGroup):
         spacings = self._siting_parts("built" in derived)
         self._spacings = [output for output, _ in spacings]
         parts |= {name: part for (_, name), part in spacings.items()}
-        add_parts(self, parts, AT_ONCE if _staged else None)
+        add_parts(self, parts, AT_ONCE if case.is_staged else None)
 
         start_at_layout(self, case, [name for name in turbine_inputs(case) if name not in derived])
         for name, value in self._first_values().items():
@@ -106,7 +110,7 @@ class WindFarm(internals.CheckedGroup):
 
     def add_constraints(self) -> None:
         """Declare the site's rules and the case's limits."""
-        constraints = constraints_of(self.case, self.margins, self._spacings, self.is_staged)
+        constraints = constraints_of(self.case, self.margins, self._spacings)
         self._constraints = tuple(constraints)
         for name, keywords in constraints.items():
             self.add_constraint(name, **keywords)
@@ -137,7 +141,7 @@ class WindFarm(internals.CheckedGroup):
         A search checks free positions against the site by itself, so those get no siting.
         """
         case, siting = replace(self.given_case, wind=wind), self.case.placement is not None
-        twin = WindFarm(case, _siting=siting, _staged=self.is_staged)
+        twin = WindFarm(case, _siting=siting)
         for part in self._later_parts:
             twin.add_part(*part)
         return twin
@@ -168,8 +172,6 @@ class WindFarm(internals.CheckedGroup):
                 values[THRUST] = np.array(
                     [kind.thrust_coefficient(speeds) for kind in case.turbines]
                 )
-        if self.is_staged:
-            values["stage"] = case.staging.of(len(case.layout)).in_order.astype(float)
         return values | {name: v for name, v in case.prescribed.items() if name not in FLOW}
 
     def _siting_parts(self, free_count: bool) -> dict[tuple[str, str], om.ExplicitComponent]:
@@ -180,9 +182,8 @@ class WindFarm(internals.CheckedGroup):
             if count > 1:
                 parts["spacing", "neighbours"] = Spacing(rules=self.rules)
         # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
-        unlike = {"rotor_radius", "type"} & {*case.sizing.bounds} or np.ptp(
-            case.layout.rotor_radius
-        )
+        varies = "rotor_radius" in case.sizing.bounds or case.chooses_types
+        unlike = varies or np.ptp(case.layout.rotor_radius)
         if case.standing and (free_count or unlike or case.curve_speeds is not None):
             parts["standing_spacing", "standing"] = StandingSpacing(
                 standing=case.standing, count=count, min_spacing=float(case.site.min_spacing)

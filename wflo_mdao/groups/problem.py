@@ -1,6 +1,7 @@
 """A case as an optimization problem."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import openmdao.api as om
@@ -11,7 +12,7 @@ from wflo_mdao.components.base import require_case
 from wflo_mdao.errors import InputError
 from wflo_mdao.groups.farm import WindFarm, new_problem
 from wflo_mdao.groups.objective import add_weighted_sum, objective_factors, reference
-from wflo_mdao.groups.stages import SubFarms, worth_of
+from wflo_mdao.groups.stages import Plan, worth_of
 from wflo_mdao.plant.design import BinaryMode
 
 MAX_TURBINES = 3000  # there is a spacing constraint for every pair
@@ -40,7 +41,8 @@ def build_problem(
     require_optimizable(case)
     if staged:
         _require_stageable(case, wake, front)
-    model = WindFarm(case, wake=wake, curve_speeds=curve_speeds, _staged=staged)
+    case = case.as_staged() if staged else replace(case, is_staged=False)
+    model = WindFarm(case, wake=wake, curve_speeds=curve_speeds)
     model.add_design_variables()
     weighed = len(case.weights) == 1 if staged or not objective else bool(case.weights)
     if weighed and not front:
@@ -51,7 +53,7 @@ def build_problem(
     model.add_constraints()
     if staged:
         factors = objective_factors(case) if len(case.weights) <= 1 else None
-        model.add_part("staging", partial(SubFarms, factors=factors))
+        model.add_part("staging", partial(Plan, factors=factors))
     return new_problem(model)
 
 
@@ -95,7 +97,7 @@ def require_optimizable(case: Case) -> None:
 
 
 def _require_stageable(case: Case, wake: om.ExplicitComponent | None, front: bool) -> None:
-    stages = case.staging.of(len(case.layout))
+    stages = case.stages
     if isinstance(case.placement, BinaryMode) and case.placement.free_count:
         raise InputError("layout.free_count: stages need a fixed number of turbines; remove it")
     if any(stages.capital_limits) and case.economics is None:

@@ -49,9 +49,7 @@ def design_variables_of(case: Case) -> Declarations:
     }
 
 
-def constraints_of(
-    case: Case, margins: Iterable[str], spacings: Iterable[str], staged: bool
-) -> Declarations:
+def constraints_of(case: Case, margins: Iterable[str], spacings: Iterable[str]) -> Declarations:
     """The model's outputs for the site's rules and the costs' margins, and the case's limits."""
     limits = case.limits
     constraints: Declarations = {name: {"lower": 0.0, "ref": KILOMETRE} for name in spacings}
@@ -69,8 +67,10 @@ def constraints_of(
             "indices": limited,
             "ref": 100.0,
         }
-    if staged:
-        capital = capital_limits(case.staging.of(len(case.layout)))
+    if case.is_staged and case.staging.connected:
+        constraints["stage_pieces"] = {"upper": 1.0}
+    if case.is_staged:
+        capital = capital_limits(case.stages)
         constraints |= {name: {"upper": limit, "ref": limit} for name, limit in capital.items()}
     return constraints | {name: {"lower": 0.0, "ref": TOLERANCE / FEASIBLE} for name in margins}
 

@@ -23,12 +23,16 @@ class Layout:
     names: tuple[str, ...] | None = None
     rated_power: Floats | None = None
     """W. Without it, each turbine has its type's specific power."""
+    stage: Indices | None = None
+    """From 1, if the layout is a plan."""
 
     def __post_init__(self) -> None:
         shape = np.shape(self.x)
         freeze(self, **{n: np.broadcast_to(getattr(self, n), shape) for n in TURBINE_VARIABLES})
         if self.rated_power is not None:
             freeze(self, rated_power=np.broadcast_to(self.rated_power, shape))
+        if self.stage is not None:
+            freeze(self, np.int64, stage=np.broadcast_to(self.stage, shape))
         freeze(self, np.int64, kind=np.broadcast_to(self.kind, shape))
 
     @classmethod
@@ -65,4 +69,5 @@ class Layout:
         x, y, hub_height, rotor_radius = self.geometry[:, chosen]
         names = None if self.names is None else tuple(self.names[k] for k in chosen)
         rated_power = None if self.rated_power is None else self.rated_power[chosen]
-        return Layout(x, y, hub_height, rotor_radius, self.kind[chosen], names, rated_power)
+        stage = None if self.stage is None else self.stage[chosen]
+        return Layout(x, y, hub_height, rotor_radius, self.kind[chosen], names, rated_power, stage)

@@ -1,14 +1,16 @@
 """How a farm is divided into stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wflo_mdao.arrays import Indices
 from wflo_mdao.errors import InputError
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Zone
 
 _STAGES, _YEARS_APART = 4, 2
+_LISTS = ("years", "weights", "capital_limits", "plots", "turbines", "prices_per_mwh", "optional")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +23,8 @@ class Stages:
     """Of the cumulative farms. They add up to one."""
     capital_limits: tuple[float | None, ...]
     plots: tuple[tuple[Zone, ...], ...] | None
+    prices_per_mwh: tuple[float | None, ...]
+    optional: tuple[bool, ...]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -40,11 +44,17 @@ class Staging:
     weights: tuple[float, ...] | None = None
     capital_limits: tuple[float | None, ...] | None = None
     plots: tuple[tuple[Zone, ...], ...] | None = None
+    turbines: tuple[int, ...] | None = None
+    """Each stage's type."""
+    prices_per_mwh: tuple[float | None, ...] | None = None
+    optional: tuple[bool, ...] | None = None
+    connected: bool = False
 
-    def of(self, turbines: int) -> Stages:
-        """The stages of so many turbines, with the defaults filled in."""
-        keys = ("years", "weights", "capital_limits", "plots")
-        lengths = {key: len(getattr(self, key)) for key in keys if getattr(self, key)}
+    def of(self, layout: Layout) -> Stages:
+        """The stages of a layout, with the defaults filled in."""
+        if self.sizes is None and layout.stage is not None:
+            return self.as_planned(layout.stage).of(layout)
+        lengths, turbines = self._lengths, len(layout)
         sizes = self._sizes(turbines, next(iter(lengths.values()), min(_STAGES, turbines)))
         for key, length in lengths.items():
             if length != len(sizes):
@@ -59,7 +69,19 @@ class Staging:
             weights=tuple(weight / sum(weights) for weight in weights),
             capital_limits=self.capital_limits or (None,) * len(sizes),
             plots=self.plots,
+            prices_per_mwh=self.prices_per_mwh or (None,) * len(sizes),
+            optional=self.optional or (False,) * len(sizes),
         )
+
+    def as_planned(self, stage: Indices) -> "Staging":
+        """With the sizes that some turbines' stages give. A stage may have none."""
+        listed = len(self.sizes) if isinstance(self.sizes, tuple) else self.sizes or 0
+        count = next(iter(self._lengths.values()), listed)
+        return replace(self, sizes=tuple(np.bincount(stage - 1, minlength=count).tolist()))
+
+    @property
+    def _lengths(self) -> dict[str, int]:
+        return {key: len(getattr(self, key)) for key in _LISTS if getattr(self, key)}
 
     def _sizes(self, turbines: int, default: int) -> tuple[int, ...]:
         if isinstance(self.sizes, tuple):

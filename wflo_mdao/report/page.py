@@ -109,6 +109,7 @@ def _cards(summary: Summary) -> list[Card]:
         "aep_mwh",
         "efficiency",
     ]
+    keys[2:2] = ["npv", "irr", "peak_funding"] if "npv_at_once" in summary else []
     keys += ["net_capacity_factor", "capital_cost", "capital_cost_per_kw", "lcoe", "irr"]
     keys += ["fine_rose_aep_mwh", "cable_length_m"]
     cards = []

@@ -16,6 +16,7 @@ from wflo_mdao.report.quantities import objective_key, quantity
 from wflo_mdao.report.tables import Summary, Table, listing
 from wflo_mdao.siting.noise import Noise
 
+_MOST_MAPS = 8
 _WORK = {
     "full": "Whole designs",
     "gradient": "Gradients",
@@ -66,7 +67,10 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
         yield _economics(summary)
     if others := summary.get("alternatives"):
         text = "Other good designs of the search, each in its own file in the run's folder."
-        table = _valued(summary, others, ["layout", "value", "aep_mwh"])
+        named = summary
+        if "stages" in summary and "objective_value" not in summary:
+            named = {"objective": "npv" if case.economics else "discounted_energy_mwh"}
+        table = _valued(named, others, ["layout", "value", "aep_mwh"])
         yield Section("Alternatives", [text, table])
     if summary.get("evaluations") and (folder / RECORD).is_file():
         yield _search(summary, folder)
@@ -131,14 +135,32 @@ def _noise(noise: Noise, summary: Summary) -> Section:
 
 
 def _stages(case: Case, summary: Summary) -> Section:
-    return Section(
-        "Stages",
-        [
-            *layout_drawings(case, {"When each turbine is built.": summary}, by="stage"),
-            drawing("The farm as it stands after each stage.", plots.plot_stages, summary),
-            listing("", summary["stages"]),
-        ],
-    )
+    maps = {
+        f"After stage {row['stage']}, in year {row['year']}.": _after(summary, row["stage"])
+        for row in summary["stages"]
+        if row.get("added_turbines", 1)
+    }
+    section = Section("Stages", [tables.stage_table(summary)])
+    if "added_npv" in summary["stages"][0]:
+        section.parts.append(
+            "The stages' own NPVs sum to the plan's. What a stage adds is the NPV of the plan that "
+            "ends with it, less that of the plan that ends before it."
+        )
+    section.parts.extend(layout_drawings(case, dict([*maps.items()][-_MOST_MAPS:]), by="stage"))
+    section.parts.append(drawing("The farm's AEP after each stage.", plots.plot_stages, summary))
+    return section
+
+
+def _after(summary: Summary, last: int) -> Summary:
+    """What stands after a stage. A cable without a stage is shown at the end."""
+    stations, final = summary.get("substations", []), len(summary["stages"])
+    first = summary.get("substation_stages", [1] * len(stations))
+    return {
+        "turbines": [row for row in summary["turbines"] if row["stage"] <= last],
+        "cables": [row for row in summary.get("cables", ()) if row.get("stage", final) <= last],
+        "substations": [at for at, k in zip(stations, first, strict=True) if k and k <= last],
+        "stages": summary["stages"],
+    }
 
 
 def _front(summary: Summary) -> Section:
@@ -160,6 +182,8 @@ def _economics(summary: Summary) -> Section:
     )
     if summary.get("cash_flow"):
         caption = "The cash flow. Its discounted sum ends at the NPV."
+        if "stages" in summary and "net_by_stage" not in summary["cash_flow"][0]:
+            caption = "The cash flow if the farm were built at once."
         section.parts.append(drawing(caption, plots.plot_cash_flow, summary, height=height))
     if cables := summary.get("cables"):
         types = [
@@ -250,7 +274,11 @@ def _sensitivity(case: Case, summary: Summary) -> Iterator[Section]:
         "covers these errors alone, not those of the wake model or of the long-term wind."
     )
     spreads = tables.spreads(summary) + tables.spreads(summary, "efficiency")
+    spreads += tables.spreads(summary, "staged_npv")
     yield Section("Sensitivity", [meaning, *histograms, *spreads])
-    yield Section("Other models", [*tables.cross_evaluations(summary)])
+    yield Section(
+        "Other models",
+        [*tables.cross_evaluations(summary), *tables.cross_evaluations(summary, "staged_npv")],
+    )
     layouts = {f"{k}. {layout['name']}": layout for k, layout in enumerate(summary["layouts"], 1)}
     yield Section("Layouts and wind", [*layout_drawings(case, layouts), _rose(case)])

@@ -3,10 +3,26 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from wflo_mdao.report.quantities import FIGURES, Quantity, change, quantity
+from wflo_mdao.report.quantities import FIGURES, MONEY, Quantity, change, quantity
 
 Summary = Mapping[str, Any]
 NOISES = {"position": "Position noise", "rose": "Wind rose noise"}
+_OF_A_STAGE = {
+    "year": "",
+    "added_turbines": "",
+    "added_capacity_mw": "",
+    "pieces": "",
+    "turbines": "Turbines after it",
+    "aep_mwh": "AEP after it",
+    "own_aep_mwh": "",
+    "taken_from_earlier_stages_mwh": "",
+    "revenue_taken_from_earlier_stages": "That is worth",
+    "wake_loss_to_later_stages_mwh": "",
+    "added_capital": "",
+    "npv": "Its own NPV",
+    "added_npv": "",
+}
+"""The keys of a stage that are shown, each with its name there if that is another."""
 
 
 class Table(NamedTuple):
@@ -41,6 +57,23 @@ def before_and_after(summary: Summary) -> Table:
                 row[1:] = kind.text(initial.get(key)), row[1], change(initial.get(key), value)
             rows.append(row)
     return Table("", ["", "Start", "Result", "Change"] if initial else ["", "Value"], rows)
+
+
+def stage_table(summary: Summary) -> Table:
+    """A column for each stage. Money is in millions, and energy in GWh."""
+    stages, rows = summary["stages"], []
+    for key in _OF_A_STAGE:
+        kind = quantity(key)._replace(name=_OF_A_STAGE[key] or quantity(key).name)
+        values = [stage.get(key) for stage in stages]
+        if kind.unit == MONEY:
+            kind = kind._replace(unit=f"million {MONEY}", style=",.2f")
+            values = [value and value / 1e6 for value in values]
+        elif kind.unit == "MWh":
+            kind = kind._replace(unit="GWh", style=",.2f")
+            values = [value and value / 1e3 for value in values]
+        if any(value is not None for value in values):
+            rows.append([kind.label, *map(kind.text, values)])
+    return Table("", ["Stage", *(str(stage["stage"]) for stage in stages)], rows)
 
 
 def own_objective(summary: Summary) -> Quantity:
@@ -81,12 +114,12 @@ def violations(summary: Summary) -> Table:
 
 def spreads(summary: Summary, key: str = "aep_mwh") -> list[Table]:
     """For each kind of noise, the statistics of one figure for every layout."""
-    kind, layouts = quantity(key), summary["layouts"]
+    kind, layouts = quantity(key), [item for item in summary["layouts"] if key in item["rose"]]
     fine = kind._replace(style=".3f") if kind.unit == "%" else kind
     paired = key == "aep_mwh" and len(layouts) > 1
     header = ["Layout", "Nominal", "Mean", "Std. dev.", "P50", "P90"] + ["Beats first"] * paired
     tables = []
-    for noise, title in NOISES.items():
+    for noise, title in NOISES.items() if layouts else ():
         rows = []
         for layout in layouts:
             figures = [layout[noise][key][name] for name in ("mean", "std", "p50", "p90")]
@@ -98,9 +131,11 @@ def spreads(summary: Summary, key: str = "aep_mwh") -> list[Table]:
     return tables
 
 
-def cross_evaluations(summary: Summary) -> list[Table]:
-    """Every layout's AEP under each wake model and rose, with its gain on the first layout."""
-    layouts, aep, tables = summary["layouts"], quantity("aep_mwh"), []
+def cross_evaluations(summary: Summary, figure: str = "aep_mwh") -> list[Table]:
+    """A figure of every layout that has it under each wake model and rose, with its gain on the
+    first."""
+    layouts = [layout for layout in summary["layouts"] if figure in layout["rose"]]
+    kind, tables = quantity(figure), []
     for part, key, title in (
         ("wake_models", "model", "By wake model"),
         ("directions", "directions", "By number of wind directions"),
@@ -108,11 +143,11 @@ def cross_evaluations(summary: Summary) -> list[Table]:
         rows: list[list[str]] = []
         for first, *others in zip(*(layout[part] for layout in layouts), strict=True):
             cells = [
-                f"{aep.text(other['aep_mwh'])} {change(first['aep_mwh'], other['aep_mwh'])}"
+                f"{kind.text(other[figure])} {change(first[figure], other[figure])}"
                 for other in others
             ]
             name = f"{first[key]}" if rows else f"{first[key]} (the case's)"
-            rows.append([name, aep.text(first["aep_mwh"]), *cells])
+            rows.append([name, kind.text(first[figure]), *cells])
         header = ["Layout", *(layout["name"] for layout in layouts)]
-        tables.append(Table(f"{title}: {aep.label}", header, rows))
-    return tables
+        tables.append(Table(f"{title}: {kind.label}", header, rows))
+    return tables if layouts else []

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,32 +59,45 @@ def worth_key(case: Case) -> str:
 
 
 def alternatives(
-    case: Case, result: Layout, candidates: Iterable[Candidate]
+    case: Case,
+    result: Layout,
+    candidates: Iterable[Candidate],
+    plan: Callable[[Solution], dict[str, Any]] | None = None,
 ) -> list[dict[str, Any]]:
-    """The summary's entries, from candidates that come best first. Each is scored anew."""
-    taken, summaries = [result.geometry], []
+    """The summary's entries, from candidates that come best first. Each is scored anew, and in a
+    staged run as a ``plan``."""
+    taken, sound, value = [result], [], cache(partial(valuation, case, bool(plan)))
     for layout, solution in candidates:
-        geometry = layout.geometry
-        if all(are_distinct(geometry, other) and are_distinct(other, geometry) for other in taken):
-            taken.append(geometry)
-            try:
-                with warnings.catch_warnings(action="ignore", category=WfloWarning):
-                    summaries.append(solution().figures())
-            except InputError:  # a layout that cannot be costed is no alternative
-                continue
-            if len(summaries) == _MOST:
+        if all(_differ(layout, other) for other in taken):
+            taken.append(layout)
+            with (
+                suppress(InputError),
+                warnings.catch_warnings(action="ignore", category=WfloWarning),
+            ):
+                summary = (plan or Solution.figures)(solution())  # which may not be costable
+                sound += [summary] * bool(summary["feasible"] and np.isfinite(value()(summary)))
+            if len(sound) == _MOST or len(taken) > 2 * _MOST:
                 break
-    if not summaries:
+    if not sound:
         return []
-    value, (_, sign) = valuation(case), objective_of(case, summaries[0])
-    sound = [item for item in summaries if item["feasible"] and np.isfinite(value(item))]
+    _, sign = objective_of(case, sound[0], bool(plan))
     return [
         {
-            "value": value(summary),
+            "value": value()(summary),
             "aep_mwh": summary["aep_mwh"],
             "layout": ALTERNATIVE.format(place),
             "turbines": summary["turbines"],
             **({"extension": summary["extension"]} if "extension" in summary else {}),
         }
-        for place, summary in enumerate(sorted(sound, key=lambda s: sign * value(s)), 1)
+        for place, summary in enumerate(sorted(sound, key=lambda s: sign * value()(s)), 1)
     ]
+
+
+def _differ(first: Layout, second: Layout) -> bool:
+    """In a tenth of their places, or of their stages."""
+    if are_distinct(first.geometry, second.geometry) and are_distinct(
+        second.geometry, first.geometry
+    ):
+        return True
+    planned = first.stage is not None and second.stage is not None and len(first) == len(second)
+    return planned and bool(np.mean(first.stage != second.stage) >= 0.1)

@@ -7,14 +7,14 @@ import openmdao.api as om
 from wflo_mdao.components.cables import CableNetwork
 
 
-def router_of(problem: om.Problem) -> CableNetwork:
+def router_of(model: om.Group) -> CableNetwork:
     """The component that has laid the cables."""
-    return next(problem.model.system_iter(typ=CableNetwork))
+    return next(model.system_iter(typ=CableNetwork))
 
 
-def network_figures(problem: om.Problem) -> dict[str, Any]:
+def network_figures(model: om.Group) -> dict[str, Any]:
     """The cables and the substations of a solved model."""
-    part = router_of(problem)
+    part = router_of(model)
     network, cables = part.network, []
     if network is None:
         return {"cable_length_m": 0.0, "substations": [], "cables": []}
@@ -33,7 +33,15 @@ def network_figures(problem: om.Problem) -> dict[str, Any]:
                 "path": part.router.route(network, turbine).tolist(),
             }
         )
-    return {
+    staged = {}
+    if part.options["years"]:
+        for row, stage in zip(cables, network.graph.stage.tolist(), strict=False):
+            row["stage"] = stage
+        first = network.substation_stages.tolist()
+        staged["substation_stages"] = [
+            k or (1 if len(part.options["years"]) == 1 else None) for k in first
+        ]
+    return staged | {
         "cable_length_m": network.length.sum().item(),
         "substations": network.substations.tolist(),
         "cables": cables,

@@ -1,34 +1,31 @@
 """A project's yearly cash, as a summary lists it."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats
-from wflo_mdao.economics.cash_flow import Schedule, discount_factors, internal_rate_of_return
-
-_COLUMNS = {
-    "capital": "capital_cost",
-    "om": "annual_om_cost",
-    "decommissioning": "decommissioning_cost",
-}
+from wflo_mdao.arrays import Indices
+from wflo_mdao.economics.cash_flow import discount_factors, internal_rate_of_return
+from wflo_mdao.economics.staging import Accounts
 
 
-def cash_flow_figures(schedule: Schedule, value: Callable[[str], Floats]) -> dict[str, Any]:
-    """``cash_flow`` and ``irr``. ``value`` gives the model's variables."""
-    energy = sum(shares * value(name) for name, shares in schedule.energy.items())
-    cash = {key: np.zeros(len(schedule.year)) for key in _COLUMNS}
-    for name, shares in schedule.costs.items():
-        (key,) = (key for key, output in _COLUMNS.items() if name.startswith(output))
-        cash[key] -= shares * value(name)
-    cash["revenue"] = energy * schedule.prices(value("price_per_mwh"))
-    net = np.sum(list(cash.values()), axis=0)
-    discount = discount_factors(value("discount_rate").item(), schedule.year)
-    columns = {"year": schedule.year, "energy_mwh": energy, **cash}
-    columns |= {"net": net, "discounted": net * discount}
-    rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+def cash_flow_figures(accounts: Accounts, year: Indices, rate: float) -> dict[str, Any]:
+    """``cash_flow``, ``irr`` and ``peak_funding``, from accounts that may be by stage."""
+    columns = {
+        name: np.atleast_2d(rows).sum(axis=0) + 0.0 for name, rows in accounts._asdict().items()
+    }
+    net = np.atleast_2d(accounts.net).sum(axis=0)
+    columns = {
+        "year": year,
+        **columns,
+        "net": net,
+        "discounted": net * discount_factors(rate, year),
+    }
+    if accounts.net.ndim == 2:
+        columns["net_by_stage"] = accounts.net.T
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return {
         "irr": internal_rate_of_return(net),
+        "peak_funding": max(-np.cumsum(net).min().item(), 0.0),
         "cash_flow": [dict(zip(columns, row, strict=True)) for row in rows],
     }

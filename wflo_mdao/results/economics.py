@@ -1,16 +1,19 @@
 """The economic part of a layout's summary."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.case import Case
 from wflo_mdao.components.onshore import PlantCosts
 from wflo_mdao.economics.cash_flow import Schedule
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.economics.onshore import Onshore
+from wflo_mdao.economics.staging import Accounts
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
@@ -76,31 +79,46 @@ def economic_figures(case: Case, problem: om.Problem, final: bool = False) -> di
             return named | dict.fromkeys([*figures, "irr", "capital_cost_per_kw", "net_aep_mwh"])
         own = offshore_figures(case, terms, problem, final)
     elif isinstance(terms, Onshore):
-        own = _onshore_figures(terms, problem)
+        own = _fit_figures(terms)
     else:
-        own = {"costs": dict(zip(PlantCosts.items, problem.get_val("costs").tolist(), strict=True))}
-        own |= {"road_length_m": problem.get_val("road_length").item(), **network_figures(problem)}
+        own = {"road_length_m": problem.get_val("road_length").item()}
+        own |= network_figures(problem.model)
     figures["capital_cost_per_kw"] = values["capital_cost"] / case.capacity * 1e3
     figures["net_aep_mwh"] = problem.get_val("net_aep").item()
-    return (
-        named
-        | figures
-        | _with_extra(own, problem)
-        | cash_flow_figures(Schedule.of(terms), problem.get_val)
-    )
+    accounts, year = _accounts(Schedule.of(terms), problem.get_val)
+    cash = cash_flow_figures(accounts, year, problem.get_val("discount_rate").item())
+    return named | figures | cost_figures(case, problem.get_val) | own | cash
 
 
-def _with_extra(figures: dict[str, Any], problem: om.Problem) -> dict[str, Any]:
-    extra = problem.get_val("extra_capital_cost").item()
-    return figures | {"costs": figures["costs"] | {"extra": extra}} if extra else figures
+def cost_figures(case: Case, value: Callable[[str], Floats]) -> dict[str, Any]:
+    """``costs``, and offshore the vessels' and the removal's. ``value`` gives the variables."""
+    terms = case.economics
+    if isinstance(terms, Offshore):
+        from wflo_mdao.results.offshore import offshore_costs
 
-
-def _onshore_figures(terms: Onshore, problem: om.Problem) -> dict[str, Any]:
-    costs = {"turbines": problem.get_val("turbine_cost").sum().item(), "fixed": terms.fixed_cost}
-    figures: dict[str, Any] = {"costs": costs}
-    if residuals := terms.cost_surface.residuals:
-        figures["cost_fit"] = {
-            "rms_residual": math.sqrt(np.mean(np.square(residuals))),
-            "max_residual": max(map(abs, residuals)),
-        }
+        figures = offshore_costs(case, terms, value)
+    elif isinstance(terms, Onshore):
+        turbines = value("turbine_cost").sum().item()
+        figures = {"costs": {"turbines": turbines, "fixed": terms.fixed_cost}}
+    else:
+        figures = {"costs": dict(zip(PlantCosts.items, value("costs").tolist(), strict=True))}
+    if extra := value("extra_capital_cost").item():
+        figures["costs"]["extra"] = extra
     return figures
+
+
+def _accounts(schedule: Schedule, value: Callable[[str], Floats]) -> tuple[Accounts, Indices]:
+    energy = schedule.energy["net_aep"] * value("net_aep")
+    capital, om, removal = (
+        -schedule.costs[name] * value(name) if name in schedule.costs else 0 * energy
+        for name in ("capital_cost", "annual_om_cost", "decommissioning_cost")
+    )
+    revenue = energy * schedule.prices(value("price_per_mwh"))
+    return Accounts(energy, capital, om, removal, revenue), schedule.year
+
+
+def _fit_figures(terms: Onshore) -> dict[str, Any]:
+    if not (residuals := terms.cost_surface.residuals):
+        return {}
+    rms = math.sqrt(np.mean(np.square(residuals)))
+    return {"cost_fit": {"rms_residual": rms, "max_residual": max(map(abs, residuals))}}

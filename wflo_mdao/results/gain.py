@@ -16,24 +16,26 @@ _FINE_DIRECTIONS = 360
 _FOLLOW_THE_WIND = ("efficiency", "profit", "npv", "lcoe")
 
 
-def compared(case: Case, final: Solution, initial: Solution | None = None) -> Result:
+def compared(
+    case: Case, found: Solution, initial: Solution | None = None, *, final: bool = True
+) -> Result:
     """A design's figures beside those of the start, by default the case's own layout. Each is also
     on a 1° rose, unless its wakes are a user's."""
     initial = initial or Solution(case)
     start = initial.figures()
     del start["inputs"]
-    summary: dict[str, Any] = final.figures(final=True) | {"initial": start}
+    summary: dict[str, Any] = found.figures(final=final) | {"initial": start}
     summary.setdefault("objective", case.objective)
     if len(case.weights) == 1 and "objective_value" not in summary:
         summary["weights"], value = dict(case.weights[0]), valuation(case)
         for figures in summary, start:
             figures[WEIGHTED_SUM] = value(figures) if math.isfinite(value(figures)) else None
-    if "rotor_speed" in final.case.prescribed:
+    if "rotor_speed" in found.case.prescribed:
         summary["fine_rose_aep_mwh"] = start["fine_rose_aep_mwh"] = None
-        return Result(final.case.layout, summary)
+        return Result(found.case.layout, summary)
 
     before, after = (
-        solved(design.case.on_directions(_FINE_DIRECTIONS)) for design in (initial, final)
+        solved(design.case.on_directions(_FINE_DIRECTIONS)) for design in (initial, found)
     )
     for figures, problem in (start, before), (summary, after):
         figures["fine_rose_aep_mwh"] = problem.get_val("aep").item()
@@ -44,4 +46,4 @@ def compared(case: Case, final: Solution, initial: Solution | None = None) -> Re
     if gained and sign * after.get_val(name).item() >= sign * before.get_val(name).item():
         message = f"The gain in {name} vanishes on a 1° rose. Raise wind.directions."
         warnings.warn(message, WfloWarning, stacklevel=2)
-    return Result(final.case.layout, summary)
+    return Result(found.case.layout, summary)

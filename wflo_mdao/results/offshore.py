@@ -1,11 +1,13 @@
 """The offshore part of a layout's summary."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.components.offshore_costs import JOBS, SUPPLIES
 from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
@@ -57,12 +59,24 @@ def warn_of(violations: list[Violation]) -> None:
 def offshore_figures(
     case: Case, terms: Offshore, problem: om.Problem, final: bool
 ) -> dict[str, Any]:
-    """The cost elements and the cables of a solved model."""
+    """The cables and the depths of a solved model."""
+    figures = {
+        "cable_loss_kw": problem.get_val("cable_loss").item() / 1e3,
+        "water_depths_m": problem.get_val("water_depth").tolist(),
+        **network_figures(problem.model),
+    }
+    if wants_exact_network(case, final):
+        figures["exact_network"] = _exact_network(case, problem)
+    return figures
+
+
+def offshore_costs(case: Case, terms: Offshore, values: Callable[[str], Floats]) -> dict[str, Any]:
+    """The cost elements. ``values`` gives the model's variables."""
 
     def value(name: str) -> float:
-        return problem.get_val(name).item()
+        return values(name).item()
 
-    jobs = dict(zip(JOBS, problem.get_val("vessel_cost").tolist(), strict=True))
+    jobs = dict(zip(JOBS, values("vessel_cost").tolist(), strict=True))
     costs = {name: value(name) for name in SUPPLIES} | {
         "turbine_installation": jobs["turbine"],
         "foundation_installation": jobs["seabed"] + jobs["foundation"] + jobs["scour"],
@@ -76,21 +90,17 @@ def offshore_figures(
     for item in "development", "lease":
         if rate := getattr(terms, f"{item}_per_kw"):
             costs[item] = rate * case.capacity / 1e3
-    figures = {
-        "cable_loss_kw": value("cable_loss") / 1e3,
-        "costs": costs,
-        "decommissioning_cost": value("decommissioning_cost"),
-        "vessel_costs": jobs,
-        "water_depths_m": problem.get_val("water_depth").tolist(),
-        **network_figures(problem),
-    }
-    when = terms.cables.exact.when
-    if when == "always" or (when == "final" and final):
-        figures["exact_network"] = _exact_network(case, terms, problem)
-    return figures
+    removal = value("decommissioning_cost")
+    return {"costs": costs, "decommissioning_cost": removal, "vessel_costs": jobs}
 
 
-def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str, Any] | None:
+def wants_exact_network(case: Case, final: bool) -> bool:
+    """Whether the exact router is to run for a layout, which may be a search's ``final`` one."""
+    terms = case.economics
+    return isinstance(terms, Offshore) and terms.cables.exact.when in ("always", "final" * final)
+
+
+def _exact_network(case: Case, problem: om.Problem) -> dict[str, Any] | None:
     """The figures of a solved layout with the exact router's cables in place of the heuristic's."""
     exact, case = new_problem(om.Group()), case.as_it_stands()
     add_parts(exact.model, curve_parts(case, thrust=False) | economic_parts(case, exact=True))
@@ -99,7 +109,12 @@ def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str
     for name in ("water_depth", "rotor_speed", "aep", "capacity", *MONEY_INPUTS):
         exact.set_val(name, problem.get_val(name))
     exact.run_model()
-    network = router_of(exact).network
+    return exact_figures(exact.model, exact.get_val("capital_cost").item())
+
+
+def exact_figures(model: om.Group, capital: float) -> dict[str, Any] | None:
+    """``exact_network``, from a model that has been solved with that router."""
+    network = router_of(model).network
     if network is None:
         return None
     if network.timed_out:
@@ -108,10 +123,11 @@ def _exact_network(case: Case, terms: Offshore, problem: om.Problem) -> dict[str
             "Raise economics.cables.exact.time_limit."
         )
         warnings.warn(message, WfloWarning, stacklevel=2)
-    lcoe = exact.get_val("lcoe").item()
+    lcoe = model.get_val("lcoe").item()
     return {
         "gap": network.gap,
         "lcoe": lcoe if np.isfinite(lcoe) else None,
-        **{name: exact.get_val(name).item() for name in ("npv", "capital_cost")},
-        **network_figures(exact),
+        "npv": model.get_val("npv").item(),
+        "capital_cost": capital,
+        **network_figures(model),
     }

@@ -47,4 +47,5 @@ def layout_in(case: Case, summary: Mapping[str, Any]) -> Layout:
     names = tuple(row["name"] for row in rows) if "name" in rows[0] else None
     rated = "rated_power_kw" in rows[0] and not case.rating_follows_rotor
     rating = 1e3 * np.array([row["rated_power_kw"] for row in rows]) if rated else None
-    return Layout(**columns, kind=kind, names=names, rated_power=rating)
+    stage = np.array([row["stage"] for row in rows]) if "stage" in rows[0] else None
+    return Layout(**columns, kind=kind, names=names, rated_power=rating, stage=stage)

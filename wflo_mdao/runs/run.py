@@ -16,7 +16,9 @@ from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import make_driver
 from wflo_mdao.drivers.foreign import run_foreign
 from wflo_mdao.drivers.search_driver import SearchDriver
+from wflo_mdao.drivers.staging.methods import SUB_FARM
 from wflo_mdao.errors import InputError
+from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.notices import warn
 from wflo_mdao.groups import internals
@@ -25,6 +27,7 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.results.alternatives import Candidate, alternatives
 from wflo_mdao.results.solution import Solution
+from wflo_mdao.results.stages import in_brief
 from wflo_mdao.results.summary import with_layout
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.search.termination import Budget
@@ -52,12 +55,20 @@ class Run:
         """Whether its designs may be more than the case with another layout."""
         return bool(self.extend or self.problem) or self.case.curve_speeds is not None
 
+    @property
+    def is_staged(self) -> bool:
+        """Whether its problems are."""
+        return self.config.staged or self.config.study == "stage"
+
     def prepare(self, case: Case | None = None, *, front: bool = False) -> om.Problem:
         """A problem that is set up: of the run's case, or of a variant."""
         if self.problem:
             return self.problem
-        staged = self.config.staged or self.config.study == "stage"
-        problem = extended_problem(case or self.case, self.extend, front=front, staged=staged)
+        case = case or self.case
+        if case.layout.stage is not None and not self.is_staged:
+            warn("The layout's stages are not used in this search. To plan them, use wflo stage.")
+            case = replace(case, layout=replace(case.layout, stage=None))
+        problem = extended_problem(case, self.extend, front=front, staged=self.is_staged)
         problem.setup()
         return problem
 
@@ -70,7 +81,7 @@ class Run:
             with suppress(om.AnalysisError):
                 problem.model.run_solve_nonlinear()
                 return Solution.of(problem)
-        return Solution(self.case)
+        return Solution(self.case.as_staged() if self.is_staged else self.case)
 
     def solution_of(self, problem: om.Problem) -> Solution:
         """The design at which a problem was last run."""
@@ -116,27 +127,30 @@ class Run:
             self.searches.append(run_foreign(problem, budget, **keywords))
 
     def alternatives_to(self, layout: Layout) -> list[dict[str, Any]]:
-        """The summary's entries, from the last search. Its model is left as it was."""
-        search = self.searches[-1]
-        formulation = search.backend.formulation
+        """The summary's entries, from the last search; in a staged run, from each that varied whole
+        plans. The model is left as it was."""
+        searches = self.searches[::-1] if self.is_staged else self.searches[-1:]
+        searches = [search for search in searches if not search.name.startswith(SUB_FARM)]
 
-        def solution(design: Floats, turbines: Layout) -> Solution:
+        def solution(formulation: Formulation, design: Floats, turbines: Layout) -> Solution:
             if not self.is_extended:
                 return Solution(with_layout(self.case, turbines))
-            formulation.solve(design)
-            return Solution.of(formulation.problem)
+            held = formulation.design()
+            try:
+                formulation.solve(design)
+                return Solution.of(formulation.problem)
+            finally:
+                with suppress(om.AnalysisError):
+                    formulation.solve(held)
 
-        designs = [entry.vector for entry in search.shortlist.entries()]
         candidates = (
-            Candidate(turbines, partial(solution, design, turbines))
-            for design in designs
-            if (turbines := formulation.layout(design))
+            Candidate(turbines, partial(solution, formulation, entry.vector, turbines))
+            for search in searches
+            for formulation in [search.backend.formulation]
+            for entry in search.shortlist.entries()
+            if (turbines := formulation.layout(entry.vector))
         )
-        found = alternatives(self.case, layout, candidates)
-        if self.is_extended and designs:
-            with suppress(om.AnalysisError):
-                formulation.solve(search.best[0])
-        return found
+        return alternatives(self.case, layout, candidates, in_brief if self.is_staged else None)
 
     def totals(self) -> dict[str, Any]:
         """The keys that every run's summary has."""

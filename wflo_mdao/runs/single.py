@@ -115,9 +115,8 @@ def carry_out(
 def _summed(study: Study, run: Run) -> Result:
     with threads(run.config.workers), threadpool_limits(1):
         result = study(run)
-        # Where objectives compete, the front is the choice. Other layouts have no build order.
-        plain = result.summary.keys().isdisjoint({"front", "stages"})
-        others = run.alternatives_to(result.layout) if plain else []
+        # Where objectives compete, the front is the choice.
+        others = [] if "front" in result.summary else run.alternatives_to(result.layout)
     return replace(result, summary={**result.summary, "alternatives": others, **run.totals()})
 
 

@@ -2,17 +2,20 @@
 
 from pathlib import Path
 
+import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
 from wflo_mdao.files.case_file import load_case
+from wflo_mdao.files.notices import warn
 from wflo_mdao.groups import internals
 from wflo_mdao.groups.problem import Extend, extended_problem
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import extended
+from wflo_mdao.results.stages import evaluated
 from wflo_mdao.results.summary import with_layout
 
 
@@ -23,8 +26,20 @@ def evaluate(
     extend: Extend | None = None,
 ) -> Result:
     """The figures of a case's own layout, or of another, given as a ``Layout`` or a file."""
-    solution = extended(with_layout(as_case(case), layout), extend)
-    return Result(solution.case.layout, solution.figures())
+    solution = extended(as_given(as_case(case), layout), extend)
+    return Result(solution.case.layout, evaluated(solution))
+
+
+def as_given(case: Case, layout: Layout | str | Path | None) -> Case:
+    """The case with a user's layout. A plan that names no types has those of its stages."""
+    case = with_layout(case, layout)
+    typed = case.with_stage_types()
+    if np.array_equal(typed.layout.kind, case.layout.kind):
+        return case
+    if case.layout.kind.any() or (case.layout.rotor_radius != case.turbines[0].rotor_radius).any():
+        warn("The layout has its own types or sizes, and staging.turbines is not used.")
+        return case
+    return typed
 
 
 def make_evaluator(

@@ -9,6 +9,7 @@ from typer import Option
 from wflo_mdao.cli import arguments
 from wflo_mdao.cli.terminal import notices, output, print_json, print_table, say
 from wflo_mdao.report import tables
+from wflo_mdao.report.quantities import in_currency
 
 
 def command(
@@ -82,8 +83,10 @@ def _print_tables(summary: tables.Summary) -> None:
         output.print(f"Layout {number}: {layout['name']}", soft_wrap=True)
     output.print()
     short = {**summary, "layouts": numbered}
-    for table in tables.spreads(short) + tables.cross_evaluations(short):
-        print_table(*table)
+    with in_currency(numbered[0].get("currency")):
+        for key in "aep_mwh", "staged_npv":
+            for table in tables.spreads(short, key) + tables.cross_evaluations(short, key):
+                print_table(*table)
 
 
 def _words(text: str | None) -> list[str] | None:

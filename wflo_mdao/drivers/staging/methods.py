@@ -3,22 +3,28 @@
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.drivers.staging.model import StagedModel
-from wflo_mdao.drivers.staging.plots import moved_into_plots, plots_of
+from wflo_mdao.drivers.staging.orders import extra_pieces, rankings
+from wflo_mdao.drivers.staging.plots import in_plots, plots_of
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.groups.internals import Declared
 from wflo_mdao.groups.objective import objective_factors, reference
 from wflo_mdao.groups.stages import STAGED_OBJECTIVE, worth_of
+from wflo_mdao.options import listed
 from wflo_mdao.plant.site import Site
-from wflo_mdao.search.local.swaps import BuildOrder
+from wflo_mdao.search.local.build_order import BuildOrder
+from wflo_mdao.search.methods.auto import Auto, Refinement
 from wflo_mdao.search.populations.micro_ga import MicroGa
 from wflo_mdao.search.protocol import Algorithm, Evaluator
+from wflo_mdao.siting.rules import SitingRules
 
-NO_DRIVER = "none"
+NO_DRIVER, SUB_FARM = "none", "sub_farm"
+_USERS = {"plots": ("weighted", "joint"), "weights": ("weighted",), "optional": ("joint",)}
 
 # Each share is of what the searches before it have left.
 _FULL_FARM = 0.7
@@ -61,10 +67,10 @@ class StagingMethod(ABC):
                     f"{self.name} judges each sub-farm by the case's objective, and cannot use "
                     f"'{model.users_objective.name}'. Use joint."
                 )
-        for key in ("plots", "weights"):
-            if getattr(model.case.staging, key) and not weighted:
+        for key, users in _USERS.items():
+            if getattr(model.case.staging, key) and self.name not in users:
                 message = (
-                    f"staging.{key} is not used by the method {self.name}, but by weighted alone."
+                    f"staging.{key} is not used by the method {self.name}, but by {listed(users)}."
                 )
                 warnings.warn(message, WfloWarning, stacklevel=2)
         return self._search(model, inner) or ()
@@ -80,23 +86,24 @@ class Removal(StagingMethod):
     def _search(self, model: StagedModel, inner: Algorithm) -> None:
         case, stages = model.case, model.stages
         objective, share = model.at_once(case.objective, case), _FULL_FARM if len(stages) > 1 else 1
-        _full_farm(model, inner, share, objective, [])
+        _full_farm(model, inner, share, objective, [], None)
         case, counts = model.present(), np.cumsum(stages.sizes).tolist()
         stage, left = np.full(len(case.layout), len(stages)), np.arange(len(case.layout))
+        built = model.values("built")
         for last in range(len(stages) - 1, 0, -1):
             count = counts[last - 1]
-            built = model.search_switches(
+            built[left] = np.arange(len(left)) < count
+            model.search_switches(
                 MicroGa(),
-                f"sub_farm_{last}",
+                f"{SUB_FARM}_{last}",
                 counts[last] / sum(counts[1 : last + 1]),
-                model.declare("built", indices=left, lower=0.0, upper=1.0),
-                np.arange(len(left)) < count,
+                [model.declare("built", indices=left, lower=0.0, upper=1.0)],
                 model.at_once(case.objective, case.subset(left)),
                 [model.declare("turbine_count", equals=count), *_margins(model)],
             )
-            left = left[built > 0]
+            left = left[built[left] >= 0.5]
             stage[left] = last
-        model.values("built")[:], model.values("stage")[:] = 1.0, stage
+        built[:], model.values("stage")[:] = 1.0, stage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,19 +112,9 @@ class Weighted(StagingMethod):
 
     def _search(self, model: StagedModel, inner: Algorithm) -> tuple[Site, ...]:
         case = model.present()
-        if case.placement or not all(map(model.is_free, "xy")):
-            raise InputError(
-                "layout.mode: the method weighted needs free positions. Use continuous, or another "
-                "method."
-            )
-        plots = plots_of(case, model.stages)
-        layout, stage = moved_into_plots(case, model.stages, plots)
-        for name, values in ("x", layout.x), ("y", layout.y), ("stage", stage):
-            model.values(name)[:] = values
+        plots, rules = _into_plots(model, "the method weighted")
         objective = model.declare(STAGED_OBJECTIVE, ref=reference(case, case.objective))
-        constraints = model.constraints(by_order=False)
-        constraints += model.constraints(by_order=True, without=model.capital_limits)
-        rules = case.siting_rules((plots, stage - 1))
+        constraints = model.constraints(stage_limits=False)
         model.search_design(inner, "design", 1.0, objective, constraints, rules=rules)
         return plots
 
@@ -131,42 +128,82 @@ class Joint(StagingMethod):
 
     inner: Any = "auto"
 
-    def _search(self, model: StagedModel, inner: Algorithm) -> None:
+    def _search(self, model: StagedModel, inner: Algorithm) -> tuple[Site, ...]:
         case, stages, limits = model.case, model.stages, model.stages.capital_limits
+        moves = not isinstance(inner, KeepLayout)
+        plots, rules = _into_plots(model, "staging.plots", moves) if stages.plots else ((), None)
         budget = []
-        if all(limits):
+        if all(limits) and not any(stages.optional):
             total = sum(filter(None, limits))
             budget.append(model.declare("capital_cost", upper=total, ref=total))
-        share = 1.0 if len(stages) == 1 else _LIMITED_FULL_FARM if any(limits) else _FULL_FARM
+        once = len(stages) == 1 and not any(stages.optional)
+        share = 1.0 if once else _LIMITED_FULL_FARM if any(limits) else _FULL_FARM
         at_once = model.users_objective or model.at_once("npv" if case.economics else "aep", case)
-        _full_farm(model, inner, share, at_once, budget)
+        _full_farm(model, inner, share, at_once, budget, rules)
         # A grid or a list of positions numbers its turbines anew whenever it changes.
-        refines = not isinstance(inner, KeepLayout) and case.placement is None
-        rounds = () if len(stages) == 1 else _JOINT_ROUNDS if refines else ((1.0, 0.0),)
+        refines = moves and case.placement is None
         if hasattr(inner, "start"):  # one that could begin at random begins with what it has
             inner = replace(inner, start="given")  # type: ignore[call-arg]
-        by_order, name = model.constraints(by_order=True), worth_of(case)
+        inner = Refinement() if isinstance(inner, Auto) else inner
+        rounds = () if once else _JOINT_ROUNDS if refines else ((1.0, 0.0),)
         for number, (for_order, for_design) in enumerate(rounds, 1):
-            scale = reference(model.present(), name)
+            scale = reference(model.present(), name := worth_of(case))
             worth = model.users_objective or model.declare(name, "present_worth", ref=scale)
-            order = model.declare("stage", lower=1.0, upper=len(stages))
-            limited = [*by_order, *_margins(model)]
-            model.search_switches(
-                BuildOrder(), f"order_{number}", for_order, order, model.stage, worth, limited
-            )
+            _order(model, f"order_{number}", for_order, worth, first=number == 1)
             if for_design:  # a layout found afresh would not suit the order
-                limited = [*by_order, *model.constraints(by_order=False)]
+                keywords = {"afresh": False, "rules": rules}
                 model.search_design(
-                    inner, f"design_{number}", for_design, worth, limited, afresh=False
+                    inner, f"design_{number}", for_design, worth, model.constraints(), **keywords
                 )
+        return plots
 
 
 def _full_farm(
-    model: StagedModel, inner: Algorithm, share: float, objective: Declared, more: list[Declared]
+    model: StagedModel,
+    inner: Algorithm,
+    share: float,
+    objective: Declared,
+    more: list[Declared],
+    rules: SitingRules | None,
 ) -> None:
     if not isinstance(inner, KeepLayout):
-        constraints = [*model.constraints(by_order=False), *more]
-        model.search_design(inner, "layout", share, objective, constraints)
+        constraints = [*model.farm_constraints, *more]
+        model.search_design(inner, "layout", share, objective, constraints, rules=rules)
+
+
+def _order(model: StagedModel, name: str, share: float, worth: Declared, *, first: bool) -> None:
+    case, stages = model.case, model.stages
+    x, y = (model.farm.value_of(axis) for axis in "xy")
+    optional = tuple(number for number, may in enumerate(stages.optional, 1) if may)
+    search = BuildOrder(
+        rankings=rankings(case, x, y) if first else (), optional=optional, reorders=not stages.plots
+    )
+    if case.staging.connected:
+        search = replace(search, extra_pieces=partial(extra_pieces, x, y))
+    variables = [model.declare("stage", lower=1.0, upper=len(stages))]
+    limited = [*model.constraints(on="stage"), *_margins(model)]
+    if optional:
+        variables.append(model.declare("built", lower=0.0, upper=1.0))
+        limited += model.constraints(on="built")
+    unique = list({id(item): item for item in limited}.values())
+    model.search_switches(search, name, share, variables, worth, unique)
+
+
+def _into_plots(
+    model: StagedModel, user: str, moves: bool = True
+) -> tuple[tuple[Site, ...], SitingRules]:
+    """Give each turbine the stage of its plot, and return the plots and the rules that they
+    make."""
+    case = model.present()
+    if case.placement or not all(map(model.is_free, "xy")):
+        raise InputError(f"layout.mode: {user} needs free positions. Use continuous.")
+    plots = plots_of(case, model.stages)
+    layout = in_plots(case, model.stages, plots, moves and "position" in case.design)
+    assert layout.stage is not None
+    for name in "x", "y", "stage":
+        model.values(name)[:] = getattr(layout, name)
+    model.solve()
+    return plots, case.siting_rules((plots, layout.stage - 1))
 
 
 def _margins(model: StagedModel) -> list[Declared]:

@@ -1,15 +1,13 @@
 """A staged problem, as the searches of a staging method see it."""
 
 import contextlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
-from numpy.typing import ArrayLike
 
-from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.formulation import Formulation
@@ -41,7 +39,7 @@ class StagedModel:
         if len(self.declared.objectives) != 1:
             raise InputError(f"{driver.name} takes one objective; declare exactly one.")
         self.case = self.farm.given_case
-        self.stages = self.case.staging.of(len(self.case.layout))
+        self.stages = self.case.stages
         for name in ("stage", "built"):
             source = self.farm.get_source(name)
             if any(item.source == source for item in self.declared.variables) or not self.is_free(
@@ -50,15 +48,12 @@ class StagedModel:
                 raise InputError(
                     f"{driver.name} sets '{name}' itself; neither declare nor feed it."
                 )
-        self._by_order = Wiring(self._root).downstream([self.farm.get_source("stage")])
+        self._wiring = Wiring(self._root)
+        limited = [*capital_limits(self.stages), *["stage_pieces"] * self.case.staging.connected]
+        self._stage_limits = [self.farm.get_source(name) for name in limited]
         (objective,) = self.declared.objectives
         ours = objective.source == self.farm.get_source(worth_of(self.case))
         self.users_objective = None if ours and objective.scaler[0] < 0 else objective
-
-    @property
-    def stage(self) -> Indices:
-        """Each turbine's, from 1."""
-        return self.values("stage").round().astype(np.int64)
 
     def is_free(self, name: str) -> bool:
         """Whether no component feeds an input."""
@@ -86,19 +81,26 @@ class StagedModel:
         """An objective of the farm that is built at once, scaled for a case's layout."""
         return self.declare(AT_ONCE.get(name, name), name, ref=reference(case, name))
 
-    def constraints(self, *, by_order: bool, without: Collection[str] = ()) -> list[Declared]:
-        """The problem's constraints that the build order affects, or those that it does not."""
-        left_out = [self.farm.get_source(name) for name in without]
+    def constraints(self, *, on: str | None = None, stage_limits: bool = True) -> list[Declared]:
+        """The problem's constraints, or those that an input affects."""
+        left_out = [] if stage_limits else self._stage_limits
+        reached = on and self._wiring.downstream([self.farm.get_source(on)])
         return [
             item
             for item in self.declared.constraints
-            if (item.source in self._by_order) == by_order and item.source not in left_out
+            if (not reached or item.source in reached) and item.source not in left_out
         ]
 
     @property
-    def capital_limits(self) -> list[str]:
-        """The outputs that hold the capital of the stages that have a limit."""
-        return list(capital_limits(self.stages))
+    def farm_constraints(self) -> list[Declared]:
+        """Those that hold for the full farm in any order: the case's own, and a user's that do not
+        depend on the order."""
+        by_order = self.constraints(on="stage")
+        return [
+            item
+            for item in self.constraints(stage_limits=False)
+            if item not in by_order or self.farm.has_declared(item)
+        ]
 
     def search_design(
         self,
@@ -119,14 +121,12 @@ class StagedModel:
         algorithm: Algorithm,
         name: str,
         share: float,
-        variable: Declared,
-        start: ArrayLike,
+        variables: list[Declared],
         objective: Declared,
         constraints: list[Declared],
-    ) -> np.ndarray:
-        """The best values of ``built`` or ``stage``, with all else as it is."""
-        values = internals.output_view(self._root, variable.source)
-        values[variable.indices] = start
-        formulation = Formulation(self._driver, Declarations([variable], [objective], constraints))
+    ) -> None:
+        """Search ``built``, ``stage`` or both, with all else as it is."""
+        formulation = Formulation(
+            self._driver, Declarations(variables, [objective], constraints), afresh=False
+        )
         self._searcher(formulation, algorithm, name, share, False)
-        return values[variable.indices].round().astype(np.int64)

@@ -27,12 +27,13 @@ def plots_of(case: Case, stages: Stages) -> tuple[Site, ...]:
     return tuple(plots)
 
 
-def moved_into_plots(case: Case, stages: Stages, plots: tuple[Site, ...]) -> tuple[Layout, Indices]:
-    """The case's layout moved into the plots, if it may move, and each turbine's stage."""
-    layout = case.layout
-    plot = nearest_plots(plots, stages.sizes, layout)
-    if "position" not in case.design:
-        return layout, plot + 1
+def in_plots(case: Case, stages: Stages, plots: tuple[Site, ...], moves: bool) -> Layout:
+    """The case's layout with the stages of the nearest plots, and within them if it ``moves``."""
+    plot = nearest_plots(plots, stages.sizes, case.layout)
+    layout = replace(case.layout, stage=plot + 1)
+    layout = replace(case, layout=layout).with_stage_types().layout
+    if not moves:
+        return layout
     rules, rng = case.siting_rules((plots, plot)), np.random.default_rng(0)
     smallest = replace(layout, rotor_radius=case.least_rotor_radius).geometry
     for geometry in layout.geometry, smallest:
@@ -44,7 +45,7 @@ def moved_into_plots(case: Case, stages: Stages, plots: tuple[Site, ...]) -> tup
     else:
         for index, site in enumerate(plots):
             _require_room(case, site, np.flatnonzero(plot == index), index + 1)
-    return replace(layout, x=places[0], y=places[1]), plot + 1
+    return replace(layout, x=places[0], y=places[1])
 
 
 def _require_room(case: Case, site: Site, turbines: Indices, number: int) -> None:

@@ -76,6 +76,7 @@ QUANTITIES = {
     ),
     "name": Quantity("turbinename", {}, "label turbineid wtgid turbine wtg identifier id"),
     "type": Quantity("turbinetype", {}, "turbinemodel model"),
+    "stage": Quantity("", {}, "phase", "no number build construction"),
     "polygon": Quantity("polygonid", {}, "parcel zone ring part", "id no number name"),
     "line": Quantity("lineid", {}, "road", "id no number name"),
     "limit_db": Quantity("limit noiselimit limitdba", DECIBELS, "", "noise night level a"),
@@ -114,7 +115,7 @@ QUANTITIES = {
     "flag": Quantity("quality qc qa status valid icing iced", {}, "", "data flag code"),
 }
 # A preamble has such words as often as a header.
-_RARE = ("cost", "rated_power_kw", "line", "limit_db", "height", "flag", "std")
+_RARE = ("cost", "rated_power_kw", "stage", "line", "limit_db", "height", "flag", "std")
 _WHOLE_WORDS = {"wind", "rotor", "water", "turbine", "sector", "weibull", "power", "valid"}
 _OTHER_THINGS = re.compile(
     "temp(erature)?|pressure|humidity|rh|density|elev(ation)?|altitude|ground|comments?|notes?|"

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.files.ceilings import MAX_TURBINES
-from wflo_mdao.files.cells.numerals import is_number
+from wflo_mdao.files.cells.numerals import is_number, number
 from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.notices import warn
@@ -22,6 +22,7 @@ from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType, rated_powers
 
 _ROLES = {"existing": "existing", "neighbours": "neighbour"}
+_MOST_STAGES = 100
 
 
 class LayoutSection(PointsSection):
@@ -55,6 +56,8 @@ class LayoutSection(PointsSection):
             layout, columns["rated_power_kw"] = replace(layout, rated_power=1e3 * rating), rating
         if "name" in table and any(names := table.texts("name")):
             layout, columns["name"] = replace(layout, names=tuple(names)), np.array(names, object)
+        if key == "layout" and (stage := _stages(table)) is not None:
+            layout, columns["stage"] = replace(layout, stage=stage), stage
         if kind.any():
             columns["type"] = [turbines[index].name for index in kind]
         self.keep(**columns)
@@ -115,6 +118,24 @@ def _ratings(table: Table, turbines: Sequence[TurbineType], layout: Layout) -> F
             f"its curve's {own[row]:.0f} kW. Only turbine.generic follows a listed rating."
         )
     return np.where(generic, given, own) if generic.any() else None
+
+
+def _stages(table: Table) -> Indices | None:
+    if not table.candidates("stage"):
+        return None
+    given = np.array(
+        [
+            number(text.lower().removeprefix("stage").removeprefix("phase").strip(), ".")
+            for text in table.texts("stage")
+        ]
+    )
+    if np.isin(given, np.arange(1, _MOST_STAGES + 1)).all():
+        return given.astype(np.int64)
+    warn(
+        f"{table.place}: the column '{table.header('stage').strip()}' is left out. To score a "
+        "plan, number every turbine's stage from 1; or else set layout.columns.stage to none."
+    )
+    return None
 
 
 def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:

@@ -1,9 +1,10 @@
 """``staging``, and the turbines that stand already: ``existing`` and ``neighbours``."""
 
+from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, StrictBool, field_validator
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
@@ -13,7 +14,7 @@ from wflo_mdao.files.sections.base import Section
 from wflo_mdao.files.sections.layout import LayoutSection
 from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.files.sections.sizing import refuse_grounded_rotors
-from wflo_mdao.options import Finite, Positive
+from wflo_mdao.options import Finite, Positive, unknown
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import TOLERANCE, Zone, merged
 from wflo_mdao.plant.staging import Staging
@@ -30,6 +31,10 @@ class StagingSection(Section):
     weights: list[Finite] | None = Field(default=None, min_length=1)
     capital_limits: list[Positive | None] | None = Field(default=None, min_length=1)
     plots: list[AreaSection] | None = Field(default=None, min_length=1)
+    turbines: list[str] | None = Field(default=None, min_length=1)
+    prices_per_mwh: list[Finite | None] | None = Field(default=None, min_length=1)
+    optional: list[StrictBool] | None = Field(default=None, min_length=1)
+    connected: bool = False
 
     @field_validator("sizes", mode="before")
     @classmethod
@@ -58,13 +63,27 @@ class StagingSection(Section):
             raise ValueError("they are all zero; make one positive")
         return weights
 
-    def build(self, plant: Plant) -> Staging:
-        """The settings, with the plots read."""
-        lists = self.model_dump(exclude={"plots"})
+    def build(self, plant: Plant, design: Sequence[str], priced: bool) -> Staging:
+        """The settings, with the plots read. ``priced`` is whether the case has economics."""
+        for key in () if priced else ("prices_per_mwh", "optional"):
+            if getattr(self, key):
+                raise InputError(f"staging.{key}: the case has no prices or costs; add economics")
+        lists = self.model_dump(exclude={"plots", "turbines"}, exclude_none=True)
         values: dict[str, Any] = {
             key: tuple(value) if isinstance(value, list) else value for key, value in lists.items()
         }
-        return Staging(**values, plots=self._build_plots(Frame(plant.site.crs)) or None)
+        plots = self._build_plots(Frame(plant.site.crs))
+        return Staging(**values, plots=plots or None, turbines=self._types(plant, design))
+
+    def _types(self, plant: Plant, design: Sequence[str]) -> tuple[int, ...] | None:
+        if not self.turbines:
+            return None
+        for name in sorted({"type", "rotor_radius", "rated_power"} & set(design)):
+            raise InputError(f"staging.turbines: this fixes each {name}; remove that from design")
+        names = [turbine.name for turbine in plant.turbines]
+        for name in (name for name in self.turbines if name not in names):
+            raise InputError(f"staging.turbines: {unknown('turbine', name, names)}")
+        return tuple(map(names.index, self.turbines))
 
     def _build_plots(self, frame: Frame) -> tuple[tuple[Zone, ...], ...]:
         plots = [area.build(f"staging.plots.{k}", frame) for k, area in enumerate(self.plots or ())]

@@ -23,16 +23,21 @@ def plot_costs(result: Outcome, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_cash_flow(result: Outcome, *, ax: Axes | None = None) -> Axes:
-    """Each year's net cash, and the running sum of its present value."""
+    """Each year's net cash, by stage if it has stages, and the running sum of its present value."""
     summary = summary_of(result, "cash_flow")
     rows = summary["cash_flow"]
     years, net, discounted = ([row[key] for row in rows] for key in ("year", "net", "discounted"))
     ax, running = chart(ax), np.cumsum(discounted)
-    bars = ax.bar(years, net, color=colour(0))
-    (line,) = ax.plot(years, running, color=colour(1))
+    parts = np.array([row.get("net_by_stage", [row["net"]]) for row in rows]).T
+    above, below, entries = np.zeros(len(years)), np.zeros(len(years)), []
+    for stage, cash in enumerate(parts):
+        bars = ax.bar(years, cash, bottom=np.where(cash > 0, above, below), color=colour(stage))
+        above, below = above + np.maximum(cash, 0), below + np.minimum(cash, 0)
+        entries.append((bars[0], f"Stage {stage + 1}" if len(parts) > 1 else "Net in the year"))
+    (line,) = ax.plot(years, running, color=INK)
     ax.axhline(0, color=INK, linewidth=0.6)
     label(ax.xaxis, quantity("year"), years, ticks=8)
     with in_currency(summary.get("currency")):
         label(ax.yaxis, Quantity("Cash", MONEY), [*net, *running])
-    legend(ax, [(bars[0], "Net in the year"), (line, "Discounted sum")])
+    legend(ax, [*entries, (line, "Discounted sum")])
     return ax

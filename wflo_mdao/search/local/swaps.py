@@ -1,11 +1,9 @@
 """Searches in which variables only trade values, so that each value keeps its count."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.search.protocol import Algorithm, Evaluator
+from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score, improves
 
 
@@ -40,19 +38,3 @@ def swap_descent(cache: ScoreCache, rng: np.random.Generator, design: Floats) ->
                 if improves(cache.score(trial), cache.score(design)):
                     design, improved = trial, True
     return design
-
-
-@dataclass(frozen=True, kw_only=True)
-class BuildOrder(Algorithm):
-    """Swaps turbines between stages. Its variables are each turbine's stage.
-
-    It begins with the best of the given order, the highest yields first, and those last.
-    """
-
-    def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        start, cache = evaluator.space.start, ScoreCache(evaluator)
-        place = np.argsort(np.argsort(evaluator.turbine_yields(start), kind="stable"))
-        rising = np.sort(start)
-        starts = np.array([start, rising[::-1][place], rising[place]])
-        swap_descent(cache, rng, cache.ranked(starts)[0])
-        return "converged"

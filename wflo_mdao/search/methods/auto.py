@@ -66,6 +66,23 @@ class Auto(Algorithm):
             effort, afresh = min(effort * _GROWTH, _MOST_EFFORT), (afresh + 2 * aim) / 3
 
 
+@dataclass(frozen=True, kw_only=True)
+class Refinement(Auto):
+    """``auto`` for a start that is to be kept: it descends first, and tries no new starts."""
+
+    def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
+        space, effort = evaluator.space, _FIRST_EFFORT / 4
+        polish(evaluator, space.repaired(evaluator.best[0]), 30, stages=2)
+        while True:
+            if space.equalities.any() or not evaluator.best[1].feasible:
+                _finish(evaluator, _MOST_EFFORT)
+            _work_on_best(evaluator, rng, int(effort))
+            if space.choices.any():
+                best_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
+            _finish(evaluator, int(effort))
+            effort = min(effort * _GROWTH, _MOST_EFFORT)
+
+
 def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     """Search the surrogate for as long as it deserves, and polish the best that it finds."""
     space, budget = evaluator.space, evaluator.budget

@@ -19,7 +19,7 @@ from wflo_mdao.plant.design import ArrayMode
 from wflo_mdao.recording.reader import Curve, read_designs
 from wflo_mdao.results.alternatives import objective_of, valuation
 from wflo_mdao.results.result import Result
-from wflo_mdao.results.stages import overspent_stages
+from wflo_mdao.results.stages import broken_limits
 from wflo_mdao.runs import repeats
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.own_drivers import named_drivers
@@ -127,8 +127,7 @@ def _ranked_run(parent: Path, job: Job, summary: Mapping[str, Any], value: float
     row["feasible"] &= row["value"] is not None
     row["repaired"] = summary.get("repaired", True)
     if "stages" in summary:  # on equal terms, also for the methods that only warn of these limits
-        stages = job.case.staging.of(len(job.case.layout))
-        row["feasible"] &= not overspent_stages(stages, summary["stages"])
+        row["feasible"] &= not broken_limits(job.case.staging, summary["stages"])
     designs = read_designs(parent / job.name)
     curve, is_one_search = designs.best_so_far(), designs.searches == ["search"]
     if not row["feasible"]:

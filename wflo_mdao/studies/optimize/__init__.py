@@ -5,11 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
-from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import algorithm_class, is_staging, make_driver, name_of
 from wflo_mdao.drivers.search_driver import SearchDriver
@@ -23,7 +21,7 @@ from wflo_mdao.results.economics import check_costable
 from wflo_mdao.results.gain import compared
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import only_farm
-from wflo_mdao.results.stages import Staged, staged_result
+from wflo_mdao.results.stages import staged_result
 from wflo_mdao.runs import single
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.run import Run
@@ -117,18 +115,12 @@ def study(run: Run) -> Result:
 def staged_search(run: Run, driver: Driver | None = None) -> Result:
     """A search of the staged problem. Only a staging driver changes its build order."""
     problem = run.prepare()
-    farm = only_farm(problem)
-
-    def order() -> Indices:
-        return farm.value_of("stage").round().astype(np.int64)
-
-    initial = Staged(run.start_of(problem), order())
+    farm, initial = only_farm(problem), run.start_of(problem)
     run.search(problem, driver=driver)
-    found = Staged(run.solution_of(problem), order())
-    if isinstance(problem.driver, StagingDriver) and problem.driver.plots:
-        objective = farm.get_val(STAGED_OBJECTIVE).item()
-        found = found._replace(plots=problem.driver.plots, staged_objective=objective)
-    return staged_result(run.case, name_of(problem.driver), found, initial)
+    plots = problem.driver.plots if isinstance(problem.driver, StagingDriver) else ()
+    method = name_of(problem.driver)
+    weighed = farm.get_val(STAGED_OBJECTIVE).item() if method == "weighted" else None
+    return staged_result(run.case, method, run.solution_of(problem), initial, plots, weighed)
 
 
 def _finds_fronts(run: Run) -> bool:

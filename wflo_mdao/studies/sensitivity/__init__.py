@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.case import Case
 from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError
@@ -21,19 +21,21 @@ from wflo_mdao.files.layout_file import layout_csv
 from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
 from wflo_mdao.groups.problem import Extend
+from wflo_mdao.groups.stages import solved_plan
 from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import extended
-from wflo_mdao.results.summary import with_layout
+from wflo_mdao.results.stages import evaluated
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import versions
-from wflo_mdao.studies.evaluate import as_case
+from wflo_mdao.studies.evaluate import as_case, as_given
 from wflo_mdao.studies.sensitivity.perturbation import (
     PowerSampler,
     under_position_noise,
     under_rose_noise,
 )
+from wflo_mdao.studies.sensitivity.plans import npv_samples
 
 Given = Layout | str | Path | None
 """A layout, its file, or ``None`` for the case's own."""
@@ -82,7 +84,7 @@ def sensitivity(
     given = [layouts] if isinstance(layouts, Layout | str | Path) else list(layouts or [None])
     for model in chosen.models:
         from_catalogue(wake_models, "wake model", model)
-    named = [(_name(item, k), with_layout(case, item)) for k, item in enumerate(given, 1)]
+    named = [(_name(item, k), as_given(case, item)) for k, item in enumerate(given, 1)]
     study = partial(_study, case, named, chosen, extend, _on_progress)
     if out is None:
         return study()
@@ -111,7 +113,7 @@ def _study(
     extend: Extend | None,
     on_progress: Callable[[float], None] | None,
 ) -> Sensitivity:
-    draws, done = (settings.samples, settings.seed), 0
+    done = 0
 
     def counted(blocks: Iterator[Floats]) -> Iterator[Floats]:
         nonlocal done
@@ -122,25 +124,33 @@ def _study(
             yield block
 
     solutions = [extended(farm, extend) for _, farm in named]
-    entries = [{"name": name, **s.figures()} for (name, _), s in zip(named, solutions, strict=True)]
-    rivals, outcomes = _other_models(case, settings.models), []
+    entries = [
+        {"name": name, **evaluated(s)} for (name, _), s in zip(named, solutions, strict=True)
+    ]
+    rivals, outcomes = _other_models(case, settings.models), list[dict[str, Any]]()
     for entry, solution, (_, given) in zip(entries, solutions, named, strict=True):
         farm = solution.case
-        position = counted(under_position_noise(farm, *draws, settings.position_noise))
-        rose = under_rose_noise(farm, *draws, settings.speed_noise, settings.frequency_noise / 100)
-        outcomes.append(
-            {"position": _yields(np.hstack([*position])), "rose": _yields(np.hstack([*rose]))}
-        )
-        for noise, yields in outcomes[-1].items():
+        planned, sampled = entry.get("staged_npv") is not None, dict[str, dict[str, Floats]]()
+        for noise in "position", "rose":
+            blocks = _sampled(farm, settings, noise, None)
+            powers = np.hstack([*(counted(blocks) if noise == "position" else blocks)])
+            sampled[noise] = yields = _yields(powers)
+            if planned:
+                of_some = partial(_sub_farm_powers, farm, settings, noise)
+                yields["staged_npv"] = npv_samples(farm, powers[0], of_some)
             entry[noise] = {key: _statistics(values) for key, values in yields.items()}
-            ahead = yields["aep_mwh"] > outcomes[0][noise]["aep_mwh"]
+            ahead = yields["aep_mwh"] > [*outcomes, sampled][0][noise]["aep_mwh"]
             entry[noise]["share_above_first"] = ahead.mean().item()
+        outcomes.append(sampled)
         entry["wake_models"] = [
-            {"model": name, **_nominal(extended(replace(rival, layout=given.layout), extend).case)}
+            {
+                "model": name,
+                **_nominal(extended(replace(rival, layout=given.layout), extend).case, planned),
+            }
             for name, rival in rivals.items()
         ]
         entry["directions"] = [
-            {"directions": count, **_nominal(other)}
+            {"directions": count, **_nominal(other, planned)}
             for count, other in _other_roses(farm, settings.directions).items()
         ]
     flags = json.loads(json.dumps(asdict(settings)))
@@ -157,6 +167,18 @@ def _study(
         },
     }
     return Sensitivity(solutions[0].case.layout, summary, outcomes=outcomes)
+
+
+def _sampled(case: Case, settings: Settings, noise: str, among: Flags | None) -> Iterator[Floats]:
+    draws = settings.samples, settings.seed
+    if noise == "position":
+        return under_position_noise(case, *draws, settings.position_noise, among)
+    farm = case if among is None else case.subset(among)
+    return under_rose_noise(farm, *draws, settings.speed_noise, settings.frequency_noise / 100)
+
+
+def _sub_farm_powers(case: Case, settings: Settings, noise: str, among: Flags) -> Floats:
+    return np.hstack([*_sampled(case, settings, noise, among)])[0]
 
 
 def _other_models(case: Case, names: Sequence[str]) -> dict[str, Case]:
@@ -179,8 +201,10 @@ def _yields(powers: Floats) -> dict[str, Floats]:
     return {"aep_mwh": power * HOURS_PER_YEAR / 1e6, "efficiency": efficiency}
 
 
-def _nominal(case: Case) -> dict[str, float]:
-    return {key: values.item() for key, values in _yields(PowerSampler(case).powers()).items()}
+def _nominal(case: Case, planned: bool) -> dict[str, float]:
+    figures = _yields(PowerSampler(case).powers())
+    figures |= {"staged_npv": solved_plan(case).get_val("npv")} if planned else {}
+    return {key: values.item() for key, values in figures.items()}
 
 
 def _statistics(values: Floats) -> dict[str, Any]:

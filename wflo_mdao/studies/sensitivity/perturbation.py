@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.power import PowerCurves, power_on
@@ -79,10 +79,14 @@ def normal_draws(seed: int, stream: int, samples: int, items: int) -> Iterator[F
         yield block.swapaxes(0, 1)[: samples - first]
 
 
-def under_position_noise(case: Case, samples: int, seed: int, sigma: float) -> Iterator[Floats]:
-    """Blocks of powers, with every x and y moved by its own normal error (eq. 14)."""
-    farm = PowerSampler(case)
-    for draws in normal_draws(seed, _POSITION, samples, len(case.layout)):
+def under_position_noise(
+    case: Case, samples: int, seed: int, sigma: float, among: Flags | None = None
+) -> Iterator[Floats]:
+    """Blocks of powers, with every x and y moved by its own normal error (eq. 14). ``among`` picks
+    a sub-farm, whose turbines have the errors that they have in the whole."""
+    farm = PowerSampler(case if among is None else case.subset(among))
+    for block in normal_draws(seed, _POSITION, samples, len(case.layout)):
+        draws = block if among is None else block[:, among]
         yield farm.powers(sigma * draws) if sigma else farm.powers().repeat(len(draws), axis=1)
 
 
