@@ -31,5 +31,6 @@ losses: {availability: 0.05, electrical: 0.02, other: 0.03}
 economics:
   model: offshore
   basis: nrel
+  price_per_mwh: 125
   port: [-60000, 0]
   transmission: {landfall: [-40000, 8000]}

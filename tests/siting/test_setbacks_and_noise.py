@@ -165,12 +165,9 @@ def test_stages_on_the_hills():
 def test_the_surrogate_knows_the_hills_and_the_homes():
     case = hills(design=["position"], objective="aep", **{"layout.count": 16})
     turbine, rng = case.turbines[0], np.random.default_rng(0)
-    surrogate = YieldSurrogate(
-        case.wake, turbine, case.wind, True, lambda height: place_worths(case, turbine, 0, height)
-    )
-    problem = SurrogateProblem(
-        case.wake, surrogate.field(115, 75, 5000), case.siting_rules(), np.ones(16, bool)
-    )
+    field = YieldSurrogate(case.wake, turbine, case.wind, True).field(115, 75, 5000)
+    problem = SurrogateProblem(case.wake, field, case.siting_rules(), np.ones(16, bool))
+    problem = problem.on(place_worths(case, turbine, 0, field, 115))
     optimizer, geometry = SurrogateOptimizer(problem, rng), case.layout.geometry
     for temperature in np.geomspace(0.03, 1e-4, 8):
         geometry = optimizer.annealed(geometry, temperature, 3000, 300.0)[0].geometry

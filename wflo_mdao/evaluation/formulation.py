@@ -1,28 +1,21 @@
 """An OpenMDAO problem's declarations, restated as flat designs and scaled responses."""
 
-import contextlib
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.case import Case
-from wflo_mdao.components.wakes import Wakes
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.farm_mapping import FarmInputs, farm_variables
-from wflo_mdao.evaluation.place_worths import place_worths
+from wflo_mdao.evaluation.surrogates import Surrogates
 from wflo_mdao.evaluation.wiring import Wiring
-from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.groups import internals
 from wflo_mdao.groups.base import layout_from, turbine_inputs
 from wflo_mdao.groups.farm import WindFarm, farms_in
 from wflo_mdao.groups.internals import Declarations, Declared
-from wflo_mdao.groups.solved import solved_case
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.space import Space
 from wflo_mdao.siting.rules import SitingRules
 
@@ -116,7 +109,7 @@ class Formulation:
             equalities=self.responses.equalities,
             farm=alone,
             wind=self.wind_farm.case.wind if self.wind_farm else None,
-            surrogate=self._surrogate(alone, start) if alone and afresh else None,
+            surrogate=Surrogates(self, alone, start).first if alone and afresh else None,
             several_farms=() if self.wind_farm else tuple(found for found, _ in mapped),
         )
 
@@ -161,50 +154,6 @@ class Formulation:
     def _turbines(self) -> FarmInputs:
         assert self.wind_farm is not None
         return FarmInputs(self, self.wind_farm, turbine_inputs(self.wind_farm.case))
-
-    def _surrogate(self, farm: FarmVariables, start: Floats) -> YieldSurrogate:
-        assert self.wind_farm is not None
-        model, declared = self.wind_farm, self.responses.declared
-        if model.case.noise:  # the surrogate keeps to that by itself
-            declared = [
-                item for item in declared if item.source != model.get_source("noise_db")
-            ] or declared
-        case = self._case_at(start).with_sized_types()
-        asks_for_yield = (
-            [item.source for item in declared]
-            in ([model.get_source("aep")], [model.get_source("efficiency")])
-            and declared[0].scaler[0] < 0
-            and isinstance(model.energy.wakes, Wakes)
-            and len(start) == farm.varied[:2].sum()
-        )
-        alike = not (farm.fed or np.ptp([*farm.start[2:], case.layout.kind], axis=1).any())
-        commonest = case.turbines[np.bincount(case.layout.kind).argmax()]
-        places = partial(
-            place_worths, case, commonest, int(np.bincount(model.case.layout.kind).argmax())
-        )
-        return YieldSurrogate(
-            case.wake,
-            commonest,
-            case.wind,
-            asks_for_yield and alike,
-            places,
-            case.wind is not case.given_wind,
-        )
-
-    def _case_at(self, design: Floats) -> Case:
-        """The case with the curves and the weather that a user's components give it."""
-        farm = self.wind_farm
-        assert farm is not None
-        fed = any(
-            not farm.get_source(name).startswith("_auto_ivc.")
-            for name in ("shear", "turbulence_factor")
-        )
-        if fed or farm.case.curve_speeds is not None:
-            with contextlib.suppress(om.AnalysisError):
-                self.solve(design)
-                if len((case := solved_case(farm)).layout) == len(farm.case.layout):
-                    return case
-        return farm.case
 
 
 def _site_rules(farm: WindFarm, constraints: list[Declared]) -> list[Declared]:

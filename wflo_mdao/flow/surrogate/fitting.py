@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.compiled.lanes import largest, spread
 from wflo_mdao.flow.power import power_on
 from wflo_mdao.flow.surrogate.pair_field import DEEPEST, DEGREE, PairField, pair_field
-from wflo_mdao.flow.surrogate.places import EVEN
+from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, edge, emit, reach, rotor_deficit
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
@@ -36,10 +36,13 @@ class YieldSurrogate:
     wind: WindRose
     is_the_objective: bool
     """Whether the problem is only to raise the yield, by moving like turbines on their site."""
-    places: Callable[[float], Floats] = lambda height: EVEN
-    """Gives what each place is worth to a hub of some height."""
+    places: Callable[[PairField, float], Places] | None = None
+    """Gives what each place yields to a hub of some height, and who hears it."""
     is_sampled: bool = False
     """Whether the directions only sample a climate, so that hiding between them gains nothing."""
+    is_complete: bool = False
+    """Whether the turbines stay alike, and it knows every constraint on their places."""
+    pricing: "Pricing | None" = None
 
     @property
     def is_faithful(self) -> bool:
@@ -97,8 +100,20 @@ class YieldSurrogate:
             (float(cone), float(np.arctan(narrowing * slope))),
             float(heading),
             np.roll(_polynomials(yields), turns, axis=0),
-            self.places(height),
         )
+
+
+class Pricing(Protocol):
+    """Restates an objective that is more than the yield, in units of the yield."""
+
+    def surrogate_at(self, design: Floats) -> YieldSurrogate:
+        """For a design's sizes."""
+
+    def priced(
+        self, places: Places, design: Floats, seconds: float, rng: np.random.Generator
+    ) -> Places | None:
+        """Some places with the costs of building there, as they are near a design; ``None`` if
+        the objective gains nothing by yield. It takes about so long."""
 
 
 class Tuning(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.elementary import angle
-from wflo_mdao.compiled.jit import helper, inline
+from wflo_mdao.compiled.jit import helper, inline, kernel
 from wflo_mdao.compiled.lanes import (
     WIDTH,
     Lanes,
@@ -29,7 +29,16 @@ from wflo_mdao.compiled.lanes import (
     work_array,
 )
 from wflo_mdao.flow.solver.steps import ABREAST
-from wflo_mdao.flow.surrogate.places import EVEN, place_slopes, place_worth, receivers_in
+from wflo_mdao.flow.surrogate.places import (
+    EVEN,
+    add_link_slopes,
+    all_links,
+    link,
+    place_slopes,
+    place_worth,
+    receivers_in,
+    unlink,
+)
 from wflo_mdao.flow.wake_model import Constants, Shape, rotor_deficit
 
 DEGREE = 7
@@ -89,6 +98,7 @@ class WakeSums(NamedTuple):
     hits: Floats
     heard: Floats
     """The share that the turbines take of each receiver's limit."""
+    links: Floats
 
 
 _FIRST, _COUNT = 0, 1
@@ -108,6 +118,7 @@ def new_wake_sums(field: PairField, turbines: int) -> WakeSums:
         work_array(2, turbines),
         hits,
         np.zeros(receivers_in(field.places)),
+        np.zeros((2, turbines)),
     )
 
 
@@ -227,15 +238,17 @@ def farm_yield(model: Constants, field: PairField, geometry: Floats, wake_sums: 
             value, _ = _yields(model, field, d, load(sums, (i, d)))
             store(wake_sums.yields, (i, d), value)
             result += value
-    return total(result) + _of_all_places(field, geometry, wake_sums.heard)
+    return total(result) + _of_all_places(field, geometry, wake_sums)
 
 
 @inline
-def _of_all_places(field: PairField, geometry: Floats, heard: Floats) -> float:
-    worth = 0.0
+def _of_all_places(field: PairField, geometry: Floats, wake_sums: WakeSums) -> float:
+    if not len(field.places):
+        return 0.0
+    heard, worth = wake_sums.heard, all_links(field.places, geometry, wake_sums.links)
     for receiver in range(len(heard)):
         heard[receiver] = 0.0
-    for i in range(geometry.shape[1] if len(field.places) else 0):
+    for i in range(geometry.shape[1]):
         worth += place_worth(field.places, heard, geometry[0, i], geometry[1, i], 1.0, True)
     return worth
 
@@ -253,7 +266,7 @@ def sampled_yield(
         for h in range(count):
             own[_decode(field, hits, h)[2]] += hits[_TERM, h]
         result, sampled = result + _spend(model, field, own), sampled + 1
-    return result * turbines / sampled + _of_all_places(field, geometry, wake_sums.heard)
+    return result * turbines / sampled + _of_all_places(field, geometry, wake_sums)
 
 
 @inline
@@ -303,6 +316,8 @@ def yield_gradient(
             )
             own_east, own_north = own_east + east, own_north + north
         gradient[0, i], gradient[1, i] = own_east, own_north
+    if len(field.places):
+        add_link_slopes(field.places, geometry, wake_sums.links, gradient)
 
 
 @helper
@@ -319,9 +334,13 @@ def shift_wakes(
     x, y = geometry[0, turbine], geometry[1, turbine]
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
     _weigh_hits(model, field, count, hits)
-    change = (
-        place_worth(field.places, wake_sums.heard, x, y, sign, True) if len(field.places) else 0.0
-    )
+    change, places, links = 0.0, field.places, wake_sums.links
+    if len(places):
+        change = place_worth(places, wake_sums.heard, x, y, sign, True)
+        if sign > 0:
+            change += link(places, geometry, links, turbine, x, y, sign > 0)
+        else:
+            change += unlink(places, geometry, links, turbine)
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
         sums[turbine, opposite] += sign * hits[_TERM, h]
@@ -352,9 +371,10 @@ def worth_at(
     own, hits = wake_sums.own, wake_sums.hits
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
     _weigh_hits(model, field, count, hits)
-    others = (
-        place_worth(field.places, wake_sums.heard, x, y, 1.0, False) if len(field.places) else 0.0
-    )
+    others, places = 0.0, field.places
+    if len(places):
+        others = place_worth(places, wake_sums.heard, x, y, 1.0, False)
+        others += link(places, geometry, wake_sums.links, turbine, x, y, False)
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
         own[opposite] += hits[_TERM, h]
@@ -362,3 +382,20 @@ def worth_at(
             _yield(model, field, d, wake_sums.sums[j, d] + hits[_TERM, h]) - wake_sums.yields[j, d]
         )
     return others + _spend(model, field, own)
+
+
+@kernel
+def lone_yields(
+    model: Constants, field: PairField, standing: Floats, wake_sums: WakeSums, points: Floats
+) -> None:
+    """For columns of x and y, fill in two more rows: what one turbine would yield there in the
+    wakes of some that stand, and that less what it would take from them."""
+    farm_yield(model, field, standing, wake_sums)
+    for k in range(points.shape[1]):
+        x, y = points[0, k], points[1, k]
+        points[3, k] = worth_at(model, field, standing, -1, x, y, wake_sums)
+        count = _find_hits(field, standing, standing.shape[1], -1, x, y, wake_sums)
+        _weigh_hits(model, field, count, wake_sums.hits)
+        for h in range(count):
+            wake_sums.own[_decode(field, wake_sums.hits, h)[2]] += wake_sums.hits[_TERM, h]
+        points[2, k] = _spend(model, field, wake_sums.own)

@@ -9,6 +9,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.search.local.annealing import anneal
+from wflo_mdao.search.local.best_sizes import best_sizes
 from wflo_mdao.search.local.choices import best_choices, even_choices
 from wflo_mdao.search.local.polish import polish
 from wflo_mdao.search.methods.slsqp import Slsqp
@@ -16,15 +17,14 @@ from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.scores import Score
 from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.surrogate.calibration import calibrated
-from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
-from wflo_mdao.search.surrogate.schedule import SurrogateSearch
+from wflo_mdao.search.surrogate.fit import SurrogateFit
 from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 600, 1.5, 30_000  # evaluations in a cycle of refinement
 _STARTS = 6
 _CALIBRATION = 0.07  # of the surrogate's time for a first look, and as much again for the fit
+_PRICING = 0.06  # of the time, for each map of the places' costs
 _MIXING_MOVES = 50  # per turbine
 _NOTABLE = 1e-5
 
@@ -88,34 +88,32 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     space, budget = evaluator.space, evaluator.budget
     farm, surrogate = space.farm, space.surrogate
     assert farm and surrogate and budget.time_limit
-    trusted = surrogate.is_faithful or surrogate.doubles_directions
-    share = 0.15 if not surrogate.is_the_objective else 0.96 if trusted else 0.65
+    trusted = surrogate.is_the_objective and (surrogate.is_faithful or surrogate.doubles_directions)
+    whole = surrogate.is_the_objective or (surrogate.is_complete and not space.choices.any())
+    share = 0.96 if trusted else 0.65 if whole else 0.15
     bases = _sizes_to_search(evaluator)
     found = []
     for done, base in enumerate(bases, 1):
-        geometry = farm.geometry(base)
-        extent = float(np.ptp([site.bounds for site in farm.rules.plots], axis=(0, 1)).max())
-        field = surrogate.field(geometry[2].mean(), geometry[3].mean(), extent)
-        problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable)
-
-        def design_of(geometry: Floats, base: Floats = base) -> Floats:
-            return space.repaired(farm.design(geometry, base))
-
-        def explore(problem: SurrogateProblem, start: Floats, deadline: float) -> list[Floats]:
-            search = SurrogateSearch(evaluator, problem, start, rng, deadline)
-            return search.run(lambda leader: evaluator.evaluate(design_of(leader)[None]))
-
+        fit = SurrogateFit(evaluator, rng, base, budget.time_limit * _PRICING / len(bases))
+        if not fit.is_priced:
+            whole, share = False, 0.15
         deadline = budget.time_limit * share * done / len(bases)
-        if surrogate.is_the_objective and not trusted:
+        if whole and not trusted:
             # The fit holds best near the layout that it is made at, so that should be a good one.
             step = (deadline - budget.seconds) * _CALIBRATION
-            geometry = explore(problem, geometry, budget.seconds + step)[0]
-            problem = calibrated(
-                evaluator, problem, design_of(geometry), rng, budget.seconds + step
-            )
-        layouts = explore(problem, geometry, deadline)
-        designs = np.array([design_of(layout) for layout in layouts[:_STARTS]])
+            leader = fit.explored(budget.seconds + step * (2 if farm.is_sized else 1))[0]
+            if farm.is_sized:
+                leader = best_sizes(evaluator, leader)
+            fit.refit(leader, step)
+        designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
         found.append(designs[evaluator.evaluate(designs).order()])
+    if whole and surrogate.pricing:
+        # The surrogate has only a likeness of the cables, and the model's gradient the rest.
+        if _suits_slsqp(space):
+            Slsqp(max_iterations=40, first_step=2e-3).descend(evaluator, found[0][0])
+        else:
+            polish(evaluator, found[0][0], 120)
+        return
     # Every size's leader is polished before any runner-up, since sizes change much on the way.
     for rank in range(_STARTS):
         for designs in found:
@@ -144,6 +142,8 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
         return [*np.unique([start, *even[evaluator.evaluate(even).order()[:2]]], axis=0)]
     if not farm.is_sized:
         return [start]
+    if space.surrogate and space.surrogate.is_complete:
+        return [best_sizes(evaluator, start)]
     if farm.ratings and not farm.rated_power_per_square_radius.any():
         return [polish(evaluator, start, 60, stages=2)[0]]
     low, high = farm.bound(space.lower, start), farm.bound(space.upper, start)

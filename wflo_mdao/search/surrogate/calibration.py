@@ -1,13 +1,10 @@
 """Fits the surrogate to the model, by what both say of the same one-turbine moves."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.optimize import least_squares
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.flow.surrogate.fitting import Tuning
-from wflo_mdao.flow.surrogate.places import without_noise
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 
@@ -26,34 +23,46 @@ def calibrated(
 ) -> SurrogateProblem:
     """The problem whose field best predicts the moves that the model scores by the deadline.
 
-    The objective must be in proportion to the yield. If the moves are too few, or change nothing,
-    the problem is returned as it is.
+    Its places must be those of the yield alone. If the moves are too few, or change nothing, the
+    problem is returned as it is.
     """
     farm = evaluator.space.farm
     assert farm is not None
     geometry = farm.geometry(design)
     turbines, places = _moves(problem, geometry, rng)
-    before, changes = evaluator.evaluate(design[None]).score().objective, []
+    first = evaluator.evaluate(design[None]).score().objective
+    # Beside costs the yield's own scale matters, and only the turbines' yields tell it.
+    by_yields = not (evaluator.space.surrogate and evaluator.space.surrogate.is_the_objective)
+    total, changes = evaluator.turbine_yields(design).sum() if by_yields else 0.0, []
+    unit = total / SurrogateOptimizer(problem, rng).values(geometry[None])[0]
     for turbine, place in zip(turbines, places.T, strict=True):
         if evaluator.budget.seconds > deadline:
             break
-        columns = farm.columns[:2, turbine]
-        changes.append(before - evaluator.move(design, columns, place).objective)
+        columns, moved = farm.columns[:2, turbine], design.copy()
+        moved[columns] = place
+        if by_yields:
+            evaluator.evaluate(moved[None])
+            changes.append((evaluator.turbine_yields(moved).sum() - total) / (unit or 1.0))
+        else:
+            changes.append(first - evaluator.move(design, columns, place).objective)
     gains = np.array(changes)
     if len(gains) < _FEWEST or not 0 < np.median(np.abs(gains)) < np.inf:
         return problem
     known = np.flatnonzero(np.isfinite(gains))
-    quiet = replace(
-        problem, field=problem.field._replace(places=without_noise(problem.field.places))
-    )
-    return problem.tuned(fitted(quiet, geometry, turbines[known], places[:, known], gains[known]))
+    moves = turbines[known], places[:, known], gains[known]
+    return problem.tuned(fitted(problem, geometry, *moves, any_unit=not by_yields))
 
 
 def fitted(
-    problem: SurrogateProblem, geometry: Floats, turbines: Indices, places: Floats, gains: Floats
+    problem: SurrogateProblem,
+    geometry: Floats,
+    turbines: Indices,
+    places: Floats,
+    gains: Floats,
+    any_unit: bool = True,
 ) -> Tuning:
-    """The tuning under which moving each turbine to its place gains most nearly what is given, in
-    any unit."""
+    """The tuning under which moving each turbine to its place gains most nearly what is given: in
+    any unit, or in free turbines' yields."""
     # A search is decided by the moves that change little, so errors count relative to the gain.
     weights = 1 / (np.abs(gains) + np.median(np.abs(gains)))
     wanted, rng = weights * gains, np.random.default_rng(0)
@@ -64,7 +73,8 @@ def fitted(
         optimizer = SurrogateOptimizer(problem.tuned(Tuning(*numbers)), rng)
         there, here = np.split(optimizer.worths(geometry, np.tile(turbines, 2), both_places), 2)
         predicted = weights * (there - here)
-        return predicted * abs(predicted @ wanted) / max(predicted @ predicted, 1e-300) - wanted
+        scale = abs(predicted @ wanted) / max(predicted @ predicted, 1e-300) if any_unit else 1.0
+        return scale * predicted - wanted
 
     high = np.array(_RANGE)
     low = np.append(-high[:-1], _LEAST_SATURATION)

@@ -11,6 +11,7 @@ from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.fitting import Tuning, tuned
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
+from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, WakeModel
 from wflo_mdao.search.surrogate.annealing import TRIES, anneal
 from wflo_mdao.search.surrogate.lbfgs import descend, new_memory
@@ -48,6 +49,10 @@ class SurrogateProblem:
         rules = self.rules
         size = max(site.size for site in rules.plots)
         return PackedRules(rules.borders, rules.plot, rules.min_spacing, np.array(self.free), size)
+
+    def on(self, places: Places) -> "SurrogateProblem":
+        """The same wakes over other places."""
+        return replace(self, field=self.field._replace(places=places.packed))
 
     def tuned(self, tuning: Tuning) -> "SurrogateProblem":
         """The same site under a changed field."""

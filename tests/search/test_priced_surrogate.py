@@ -1,0 +1,105 @@
+"""The surrogate of an objective that is more than the yield."""
+
+from dataclasses import replace
+
+import numpy as np
+import openmdao.api as om
+import pytest
+import shapely
+from farms import farm, one_wind
+
+import wflo_mdao as wflo
+from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.evaluation.place_worths import place_worths
+from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
+from wflo_mdao.flow.surrogate.places import Places
+from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
+
+pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
+STATIONS = np.array([[-300.0, 200.0], [900.0, -500.0]])
+
+
+def optimizer_with_links(case, cost):
+    field = YieldSurrogate(case.wake, case.turbines[0], case.wind, True).field(110, 65, 4000)
+    problem = SurrogateProblem(case.wake, field, case.siting_rules(), np.ones(36, bool))
+    places = Places(np.zeros((2, 2)), np.zeros(2), 1.0, stations=STATIONS, link_cost=cost)
+    return SurrogateOptimizer(problem.on(places), np.random.default_rng(0))
+
+
+def link_length(geometry):
+    points = geometry[0] + 1j * geometry[1]
+    away = np.abs(points - (STATIONS @ [1, 1j])[:, None]).min(axis=0)
+    between = np.where(away < away[:, None], np.abs(points - points[:, None]), np.inf)
+    return np.minimum(away, between.min(axis=1)).sum()
+
+
+def test_annealing_keeps_the_links_of_brute_force_and_shortens_them():
+    case = wflo.load_case("iea37-36")
+    linked, plain = optimizer_with_links(case, 3e-4), optimizer_with_links(case, 0.0)
+    start = linked.problem.rules.repaired(case.layout.geometry)
+    found, free = (one.annealed(start, 3e-3, 20_000, 100.0)[0] for one in (linked, plain))
+    expected = plain.values(found.geometry[None])[0] - 3e-4 * link_length(found.geometry)
+    assert found.value == pytest.approx(expected, rel=1e-6)
+    assert link_length(found.geometry) < 0.85 * link_length(free.geometry)
+
+
+def test_a_descent_follows_the_links():
+    case = wflo.load_case("iea37-36")
+    start = case.siting_rules().scattered(np.random.default_rng(1), case.layout.geometry)
+    lengths = [
+        link_length(optimizer_with_links(case, cost).descended(start, finely=True).geometry)
+        for cost in (3e-3, 0.0)
+    ]
+    assert lengths[0] < 0.8 * lengths[1]
+
+
+def priced(problem):
+    problem.setup()
+    problem.final_setup()
+    space = Formulation(problem.driver).space
+    _, _, height, radius = space.farm.geometry(space.start).mean(axis=1)
+    places = space.surrogate.places(space.surrogate.field(height, radius, 1e4), height)
+    return space.surrogate.pricing.priced(places, space.start, 600.0, np.random.default_rng(0))
+
+
+def test_a_users_own_cost_of_a_place_is_mapped_in_turbines_yields():
+    case = wflo.load_case("iea37-16")
+    problem = wflo.build_problem(case, objective=False)
+    x = {"val": np.zeros(16), "units": "m"}
+    rent = om.ExecComp("gain = aep - 2 * sum(x)", x=x, aep={"units": "MW*h"})
+    problem.model.add_subsystem("rent", rent, promotes=["*"])
+    problem.model.add_objective("gain", ref=-1e5)
+    places = priced(problem)
+    middle = np.array(places.worth.shape) // 2
+    slopes = [by[tuple(middle)] for by in np.gradient(places.worth, places.cell)]
+    one_turbine = wflo.evaluate(case).wake_free_aep_mwh / 16
+    assert slopes == pytest.approx([-2 / one_turbine, 0], rel=1e-3, abs=1e-12)
+    assert places.link_cost == 0
+
+
+def test_offshore_deep_water_and_cables_cost():
+    case = wflo.load_case("offshore-sizing", {"layout.count": 12, "design": ["position"]})
+    places = priced(wflo.build_problem(case))
+    inside = shapely.contains_xy(case.site.region, *places.nodes)
+    x, y = places.nodes[:, inside][:, ::200][:, :12]
+    moved = wflo.evaluate(case, replace(case.layout, x=x, y=y))
+    depths = [turbine["water_depth"] for turbine in moved.turbines]
+    assert np.corrcoef(depths, places.worth.ravel()[inside][::200][:12])[0, 1] < -0.5
+    assert places.link_cost > 0
+
+
+@pytest.mark.parametrize("section", ["neighbours", "existing"])
+def test_a_place_beside_standing_turbines_is_worth_what_a_turbine_adds_there(section):
+    site = {"polygons": [[[-2400, -2400], [2400, -2400], [2400, 2400], [-2400, 2400]]]}
+    keywords = {section: {"table": {"x": [0.0], "y": [0.0]}}, "site__boundary": site}
+    case = farm([900], [900], one_wind(270), wake__model="iea37", **keywords)
+    turbine = case.turbines[0]
+    field = YieldSurrogate(case.wake, turbine, case.wind, True).field(
+        turbine.hub_height, turbine.rotor_radius, 4800
+    )
+    places = place_worths(case, turbine, 0, field, turbine.hub_height)
+    for x in -600.0, 600.0:
+        there = wflo.evaluate(case, replace(case.layout, x=np.array([x]), y=np.zeros(1)))
+        worth = places.worth.ravel()[np.hypot(places.nodes[0] - x, places.nodes[1]).argmin()]
+        assert 1 + worth == pytest.approx(there.aep_mwh / there.wake_free_aep_mwh, abs=5e-3)
+        assert (worth < -0.1) == (x > 0 or section == "existing")
