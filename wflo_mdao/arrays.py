@@ -37,3 +37,8 @@ def slopes_of(function: Callable[..., Any], *arrays: ArrayLike) -> Floats:
     given = np.array(np.broadcast_arrays(*arrays), dtype=complex)
     steps = 1e-30j * np.eye(len(given)).reshape(len(given), len(given), *[1] * (given.ndim - 1))
     return np.array([np.imag(function(*given + step)) * 1e30 for step in steps])
+
+
+def singles(values: ArrayLike) -> Floats:
+    """Contiguous floats of single precision, for the kernels that take either."""
+    return np.ascontiguousarray(values, dtype=np.float32)

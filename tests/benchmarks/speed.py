@@ -54,17 +54,24 @@ def beside_pywake(name):
     _, call = pywake_model(case, EQUIVALENTS[name])
     peer = EQUIVALENTS[name](Hornsrev1Site(ti=0.077), V80())
     peer_gradient = partial(peer.aep_gradients, autograd, ["x", "y"], **call)
-    rounds = []
+    evaluator, rounds = wflo.make_evaluator(case), []
+    score = partial(evaluator.evaluate, np.tile(evaluator.start, (10, 1)))
+    score()
     for round_ in range(ROUNDS):
         with threads(1):
-            ours = [best_time(problem.run_model, 40), best_time(gradient, 15)]
+            ours = [
+                best_time(score, 15) / 10,
+                best_time(problem.run_model, 40),
+                best_time(gradient, 15),
+            ]
         with threads(2):
             ours += [best_time(problem.run_model, 40), best_time(gradient, 15)]
         slow = best_time(peer_gradient, 1) if round_ % 4 == 0 else np.inf
         rounds.append([*ours, best_time(partial(peer.aep, **call), 2), slow])
-    aep, slope, aep_2, slope_2, peer_aep, peer_slope = np.min(rounds, axis=0) * 1e3
+    quick, aep, slope, aep_2, slope_2, peer_aep, peer_slope = np.min(rounds, axis=0) * 1e3
     print(
-        f"| `{name}` | {aep:.2f} ms | {peer_aep:.0f} ms | {peer_aep / aep:.0f}× "
+        f"| `{name}` | {peer_aep:.0f} ms | {quick:.2f} ms | {peer_aep / quick:.0f}× "
+        f"| {aep:.2f} ms | {peer_aep / aep:.0f}× "
         f"| {slope:.1f} ms | {peer_slope:.0f} ms | {peer_slope / slope:.0f}× "
         f"| {slope / aep:.1f} | {aep / aep_2:.2f}×, {slope / slope_2:.2f}× |"
     )
@@ -95,8 +102,11 @@ if __name__ == "__main__":
         large_farm()
     else:
         subprocess.run([sys.executable, __file__, "large"], check=True)  # for its own peak memory
-        print("\n| Model | AEP | PyWake | Ratio | Gradient | PyWake | Ratio ", end="")
-        print("| Gradient / AEP | Two threads: AEP, gradient |\n" + "|---" * 9 + "|")
+        print(
+            "\n| Model | PyWake | Evaluator | Ratio | Model | Ratio | Gradient | PyWake | Ratio ",
+            end="",
+        )
+        print("| Gradient / AEP | Two threads: AEP, gradient |\n" + "|---" * 11 + "|")
         with threadpool_limits(1):
             beside_pywake("gaussian")
             beside_pywake("jensen")

@@ -144,7 +144,7 @@ def test_a_foreign_driver_is_stopped_at_its_budget_and_counted_truly(case, drive
     )
     assert (result.evaluations, result.stop_reason, result.repaired) == (100, "max_evals", False)
     assert runs == list(range(2, 102))  # after one for the start's figures
-    assert counter.runs <= 101 + 2 + 4  # the result, twice, and its alternatives
+    assert counter.runs <= 101 + 2 + 8  # the result, twice, and candidates for alternatives
 
 
 def test_differences_that_a_foreign_driver_takes_are_evaluations(case):

@@ -53,7 +53,9 @@ def test_values_gradients_and_moves_agree(model, extra):
         expected = through_model.evaluate(design[None])
         for incremental in (True, False):
             for ours, theirs in zip(
-                direct.evaluate(design[None], incremental=incremental), expected, strict=True
+                direct.evaluate(design[None], incremental=incremental, exact=True),
+                expected,
+                strict=True,
             ):
                 np.testing.assert_allclose(
                     ours, theirs, rtol=1e-7 if incremental else 1e-12, atol=1e-12
@@ -63,12 +65,13 @@ def test_values_gradients_and_moves_agree(model, extra):
         direct.differentiate(design), through_model.differentiate(design), rtol=1e-9, atol=1e-15
     )
     np.testing.assert_allclose(
-        direct.turbine_yields(design), through_model.turbine_yields(design), rtol=1e-12
+        direct.turbine_yields(design), through_model.turbine_yields(design), rtol=1e-6
     )
 
 
+@pytest.mark.parametrize("exact", [True, False])
 @pytest.mark.parametrize("model", catalogue(models))
-def test_an_incremental_result_is_the_full_one_whatever_the_way_there(model):
+def test_an_incremental_result_is_the_full_one_whatever_the_way_there(model, exact):
     problem = wflo.build_problem(
         wflo.load_case(
             "horns-rev", {"wake.model": model, "layout.count": 36, "wind.directions": 24}
@@ -82,9 +85,10 @@ def test_an_incremental_result_is_the_full_one_whatever_the_way_there(model):
     )
     for _ in range(300):
         design[rng.integers(72)] += rng.normal(0, 200)
-        last = walked.evaluate(design[None], incremental=True).score()
-    assert fresh.evaluate(design[None], incremental=True).score() == last
-    assert last.objective == pytest.approx(fresh.evaluate(design[None]).score().objective, rel=1e-8)
+        last = walked.evaluate(design[None], incremental=True, exact=exact).score()
+    assert fresh.evaluate(design[None], incremental=True, exact=exact).score() == last
+    full = fresh.evaluate(design[None], exact=True).score()
+    assert last.objective == pytest.approx(full.objective, rel=1e-8 if exact else 1e-6)
 
 
 def test_another_rose_keeps_the_inputs_that_the_user_set():
@@ -171,7 +175,7 @@ def test_a_users_part_with_other_units_and_indices_runs_on_the_tape(form):
     assert isinstance(direct, DirectBackend)
     for seed in range(2):
         design = formulation.space.random(np.random.default_rng(seed))
-        scores = direct.evaluate(design[None])
+        scores = direct.evaluate(design[None], exact=True)
         slopes = direct.differentiate(design)
         squares = (1 if form in made else 3) * (design[[4, 0, 4]] / 1e3) ** 2
         np.testing.assert_allclose(direct.lookup(problem.model.get_source("mine.out")), squares)

@@ -83,8 +83,7 @@ def test_offshore_deep_water_and_cables_cost():
     inside = shapely.contains_xy(case.site.region, *places.nodes)
     x, y = places.nodes[:, inside][:, ::200][:, :12]
     moved = wflo.evaluate(case, replace(case.layout, x=x, y=y))
-    depths = [turbine["water_depth"] for turbine in moved.turbines]
-    assert np.corrcoef(depths, places.worth.ravel()[inside][::200][:12])[0, 1] < -0.5
+    assert np.corrcoef(moved.water_depths_m, places.worth.ravel()[inside][::200][:12])[0, 1] < -0.5
     assert places.link_cost > 0
 
 

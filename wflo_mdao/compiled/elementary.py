@@ -1,4 +1,4 @@
-"""Elementary functions for lanes and floats, as polynomials good to about 1e-14.
+"""Elementary functions for lanes and floats, as polynomials good to 1e-14, or 1e-7 in singles.
 
 The C library's versions take one number at a time, which would undo the vectorisation.
 """
@@ -10,22 +10,39 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline
-from wflo_mdao.compiled.lanes import Lanes, floor, join_bits, maximum, minimum, shift_bits, where
+from wflo_mdao.compiled.lanes import (
+    Lanes,
+    binary_exponent,
+    floor,
+    is_single,
+    maximum,
+    minimum,
+    two_to,
+    where,
+)
 
 _LN2 = math.log(2)
 _TAN_PI_8 = math.tan(math.pi / 8)
-_WHOLE = 2.0**52  # adding this leaves a small whole number in a float's lowest bits
 
 
-def _fit(function: Callable[[Floats], Floats], low: float, high: float, degree: int) -> tuple:
-    """Coefficients of the Chebyshev interpolant, the highest power first."""
-    series = np.polynomial.Chebyshev.interpolate(function, degree, domain=(low, high))
-    return tuple(float(c) for c in series.convert(kind=np.polynomial.Polynomial).coef[::-1])
+def _fit(function: Callable[[Floats], Floats], low: float, high: float, *degrees: int) -> tuple:
+    """For each degree, the coefficients of the Chebyshev interpolant, the highest power first."""
+    fits = (np.polynomial.Chebyshev.interpolate(function, n, domain=(low, high)) for n in degrees)
+    return tuple(
+        tuple(float(c) for c in fit.convert(kind=np.polynomial.Polynomial).coef[::-1])
+        for fit in fits
+    )
 
 
-_EXP2 = _fit(np.exp2, -0.5, 0.5, 9)
-_ATANH = _fit(lambda t: np.arctanh(np.sqrt(t)) / np.sqrt(t), 0, (3 - 2 * math.sqrt(2)) ** 2, 7)
-_ATAN = _fit(lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t), 0, _TAN_PI_8**2, 9)
+_EXP2 = _fit(np.exp2, -0.5, 0.5, 9, 5)
+_ATANH = _fit(lambda t: np.arctanh(np.sqrt(t)) / np.sqrt(t), 0, (3 - 2 * math.sqrt(2)) ** 2, 7, 3)
+_ATAN = _fit(lambda t: np.arctan(np.sqrt(t)) / np.sqrt(t), 0, _TAN_PI_8**2, 9, 5)
+(_TWICE_ATAN,) = _fit(lambda t: 2 * np.arctan(np.sqrt(t)) / np.sqrt(t), 0, 1, 7)
+
+
+@inline
+def _fitted(fits: tuple, x: Lanes) -> Lanes:
+    return _polynomial(fits[1], x) if is_single(x) else _polynomial(fits[0], x)
 
 
 @inline
@@ -42,19 +59,19 @@ def _polynomial(coefficients: tuple, x: Lanes) -> Lanes:
 
 @inline
 def exp(x: Lanes) -> Lanes:
-    """e**x for x below 700. It stops falling at 1e-100, which keeps products clear of denormals."""
-    twos = maximum(x, -230.0) * (1 / _LN2)
+    """e**x. It stops falling at 1e-100, or 1e-30, which keeps products clear of denormals."""
+    twos = maximum(x, -69.0 if is_single(x) else -230.0) * (1 / _LN2)
     whole = floor(twos + 0.5)
-    return _polynomial(_EXP2, twos - whole) * shift_bits(whole + (_WHOLE + 1023), 52)
+    return _fitted(_EXP2, twos - whole) * two_to(whole)
 
 
 @inline
 def log(x: Lanes) -> Lanes:
     """The natural logarithm of a positive number."""
-    twos = join_bits(shift_bits(x * math.sqrt(2.0), -52), _WHOLE) - (_WHOLE + 1023)
-    near_one = x * shift_bits((_WHOLE + 1023) - twos, 52)
+    twos = binary_exponent(x * math.sqrt(2.0))
+    near_one = x * two_to(-twos)
     ratio = (near_one - 1) / (near_one + 1)
-    return twos * _LN2 + 2 * ratio * _polynomial(_ATANH, ratio * ratio)
+    return twos * _LN2 + 2 * ratio * _fitted(_ATANH, ratio * ratio)
 
 
 @inline
@@ -67,9 +84,19 @@ def power(base: Lanes, exponent: float) -> Lanes:
 def angle(height: Lanes, base: Lanes) -> Lanes:
     """atan2(height, base) for height ≥ 0."""
     width = maximum(base, -base)
-    short, long = minimum(height, width), maximum(maximum(height, width), 1e-100)
+    short, long = minimum(height, width), maximum(maximum(height, width), 1e-30)
     steep = short > _TAN_PI_8 * long
     tangent = where(steep, short - long, short) / where(steep, short + long, long)
-    octant = tangent * _polynomial(_ATAN, tangent * tangent) + where(steep, math.pi / 4, 0.0)
+    octant = tangent * _fitted(_ATAN, tangent * tangent) + where(steep, math.pi / 4, 0.0)
     quadrant = where(height > width, math.pi / 2 - octant, octant)
     return where(base < 0, math.pi - quadrant, quadrant)
+
+
+@inline
+def arc(height: Lanes, base: Lanes, radius: Lanes) -> Lanes:
+    """The length along a circle from its positive axis to its point (base, height ≥ 0)."""
+    if not is_single(height):
+        return radius * angle(height, base)
+    tangent = height / (radius + maximum(base, -base))  # of half the angle
+    acute = tangent * _polynomial(_TWICE_ATAN, tangent * tangent)
+    return radius * where(base < 0, math.pi - acute, acute)

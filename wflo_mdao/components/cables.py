@@ -1,5 +1,6 @@
 """The collection network, its price and its losses."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from wflo_mdao.electrical.cables import Cable
 from wflo_mdao.electrical.losses import UNBUILT, CableFlows
 from wflo_mdao.electrical.network import Network, NoRouteError, Router
 from wflo_mdao.electrical.region import headings
+from wflo_mdao.flow.solver.fused import PowerStates
 from wflo_mdao.plant.turbine import Curve
 
 
@@ -171,6 +173,13 @@ class CableLoss(_OfArrayCables):
         factor *= length
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
         outputs["cable_loss"] = factor @ self._flows.mean_squares(speed, radius, parent, factor)
+
+    def compute_from_powers(self, inputs: Any, outputs: Any, states: Iterable[PowerStates]) -> None:
+        """Like ``compute``, from the power of a farm that begins with these turbines."""
+        parent, length, factor = self._cables(inputs)
+        radius = inputs["rotor_radius"]
+        squares = np.sum([self._flows.squares_of(*part, radius, parent) for part in states], axis=0)
+        outputs["cable_loss"] = (factor * length) @ squares
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         parent, length, factor = self._cables(inputs)

@@ -30,8 +30,8 @@ class _OnPowerCurves(Component):
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
         self._input = curves = CurveInput(self, SPECIFIC_POWER)
-        self._curves = PowerCurves(wind, curves.turbines, layout.kind)
-        self._given = curves.in_table(self._curves.table, partial(power_on, wind))
+        self.curves = PowerCurves(wind, curves.turbines, layout.kind)
+        self._given = curves.in_table(self.curves.table, partial(power_on, wind))
         self._each = np.arange(len(layout))
         self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
 
@@ -40,14 +40,20 @@ class _OnPowerCurves(Component):
             rows, cols = self._given.sparsity
             self.declare_partials(output, SPECIFIC_POWER, rows=rows, cols=cols)
 
-    def _current(self, inputs: Any) -> PowerCurves:
+    @property
+    def curve_values(self) -> np.ndarray | None:
+        """Another array whenever the input of curves has changed."""
+        return self._given.values if self._given else None
+
+    def curves_for(self, inputs: Any) -> PowerCurves:
+        """The one set of curves, brought up to date."""
         if "probability" in inputs:
-            self._curves.set_probability(inputs["probability"])
+            self.curves.set_probability(inputs["probability"])
         if self._input.update(inputs):
-            self._curves.set_types(self._input.kind)
+            self.curves.set_types(self._input.kind)
         if self._given:
             self._given.fill(inputs[SPECIFIC_POWER])
-        return self._curves
+        return self.curves
 
 
 class Power(_OnPowerCurves):
@@ -70,18 +76,20 @@ class Power(_OnPowerCurves):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
-        outputs["mean_power"] = self._current(inputs).mean(speed, radius)
+        outputs["mean_power"] = self.curves_for(inputs).mean(speed, radius)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
-        power = self._current(inputs).mean(speed, radius, self._by_speed.data.reshape(speed.shape))
+        power = self.curves_for(inputs).mean(
+            speed, radius, self._by_speed.data.reshape(speed.shape)
+        )
         partials["mean_power", "rotor_speed"] = self._by_speed
         partials["mean_power", "rotor_radius"] = 2 * power / radius
         if "probability" in inputs:
-            self._by_probability.data[:] = self._curves.powers(speed, radius).ravel()
+            self._by_probability.data[:] = self.curves.powers(speed, radius).ravel()
             partials["mean_power", "probability"] = self._by_probability
         if self._given:
-            slopes = self._given.slopes(speed, self._curves.weighting(radius))
+            slopes = self._given.slopes(speed, self.curves.weighting(radius))
             partials["mean_power", SPECIFIC_POWER] = slopes.ravel()
 
 
@@ -99,16 +107,16 @@ class WakeFreePower(_OnPowerCurves):
         self._declare_curve_partials("wake_free_power")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        power, _ = self._current(inputs).wake_free(inputs["speed_up"], inputs["rotor_radius"])
+        power, _ = self.curves_for(inputs).wake_free(inputs["speed_up"], inputs["rotor_radius"])
         outputs["wake_free_power"] = power
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         rotors = inputs["speed_up"], inputs["rotor_radius"]
-        power, slope = self._current(inputs).wake_free(*rotors)
+        power, slope = self.curves_for(inputs).wake_free(*rotors)
         partials["wake_free_power", "speed_up"] = slope
         partials["wake_free_power", "rotor_radius"] = 2 * power / inputs["rotor_radius"]
         if self._given:
-            slopes = self._given.slopes(*self._curves.wake_free_weighting(*rotors))
+            slopes = self._given.slopes(*self.curves.wake_free_weighting(*rotors))
             partials["wake_free_power", SPECIFIC_POWER] = slopes.ravel()
 
 

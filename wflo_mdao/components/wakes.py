@@ -33,7 +33,7 @@ class Wakes(Component):
         wind, layout = self.options["wind"], self.options["layout"]
         self._with_turbulence = self.options["turbulence"]
         self._input = curves = CurveInput(self, THRUST)
-        self._solver = solver_for(
+        self.solver = solver_for(
             self.options["model"],
             wind,
             curves.turbines,
@@ -41,7 +41,7 @@ class Wakes(Component):
             with_turbulence=self._with_turbulence,
         )
         self._thrust = curves.in_table(
-            self._solver.setup.thrust_curves, partial(Curve.over_bins, width=wind.bin_width)
+            self.solver.setup.thrust_curves, partial(Curve.over_bins, width=wind.bin_width)
         )
         self._flow: Flow | None = None
         self._origin = layout.geometry[:2].mean(axis=1)
@@ -52,13 +52,13 @@ class Wakes(Component):
         self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
         self._rows = dict.fromkeys(_FARM, 1)
         for name in FACTORS if wind.resource else ():
-            self.add_input(name, np.ones(self._solver.shape[:2]), **describe(name))
+            self.add_input(name, np.ones(self.solver.shape[:2]), **describe(name))
             self._rows[name] = len(wind.directions)
         ambient = wind.turbulence.copy()
         self.add_input("ambient_turbulence", ambient, **describe("ambient_turbulence"))
-        self.add_output("rotor_speed", shape=self._solver.shape, **describe("rotor_speed"))
+        self.add_output("rotor_speed", shape=self.solver.shape, **describe("rotor_speed"))
         if self._with_turbulence:
-            self.add_output("turbulence", shape=self._solver.shape, **describe("turbulence"))
+            self.add_output("turbulence", shape=self.solver.shape, **describe("turbulence"))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed = outputs["rotor_speed"]
@@ -74,13 +74,23 @@ class Wakes(Component):
         farm = self._farm(inputs)
         sound = np.isfinite(farm).all() and inputs["rotor_radius"].min() > 0
         if not self._take_curves(inputs) and self._is_stale:
-            self._mover, self._is_stale = mover_for(self._solver, self._origin, len(farm)), False
+            self._mover, self._is_stale = mover_for(self.solver, self._origin, len(farm)), False
         if self._mover and sound:
             self._flow = None  # its speeds are in the output, which is about to change
             turbulence = outputs["turbulence"] if self._with_turbulence else np.empty((0, 0, 0))
             self._mover(farm, inputs["ambient_turbulence"], outputs["rotor_speed"], turbulence)
         else:
             self.compute(inputs, outputs)
+
+    def farm_for(self, inputs: Any) -> np.ndarray:
+        """The farm array, for a caller that uses ``solver`` itself."""
+        self._take_curves(inputs)
+        return self._farm(inputs)
+
+    @property
+    def curve_values(self) -> np.ndarray | None:
+        """Another array whenever the input of curves has changed."""
+        return self._thrust.values if self._thrust else None
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         farm, ambient = self._farm(inputs), inputs["ambient_turbulence"]
@@ -96,7 +106,7 @@ class Wakes(Component):
 
     def _farm(self, values: Any) -> np.ndarray:
         """The farm array of some inputs, or of their changes. Those left out are zero."""
-        farm, first = np.zeros((sum(self._rows.values()), self._solver.shape[1])), 0
+        farm, first = np.zeros((sum(self._rows.values()), self.solver.shape[1])), 0
         for name, rows in self._rows.items():
             if name in values:
                 farm[first : first + rows] = values[name]
@@ -106,7 +116,7 @@ class Wakes(Component):
     def _take_curves(self, inputs: Any) -> bool:
         """Return whether the thrust curves have changed. No earlier solution then holds."""
         if self._input.update(inputs):
-            self._solver.setup.kind[:] = self._input.kind
+            self.solver.setup.kind[:] = self._input.kind
         elif self._thrust is None or not self._thrust.fill(inputs[THRUST]):
             return False
         self._flow, self._mover, self._is_stale = None, None, True
@@ -116,7 +126,7 @@ class Wakes(Component):
 
     def _solve(self, farm: np.ndarray, inputs: Any, speed: np.ndarray | None = None) -> Flow:
         try:
-            return self._solver.solve(farm, inputs["ambient_turbulence"], self._flow, speed)
+            return self.solver.solve(farm, inputs["ambient_turbulence"], self._flow, speed)
         except FloatingPointError as error:
             raise om.AnalysisError(str(error)) from None
 
@@ -126,21 +136,21 @@ class Wakes(Component):
             ambient = d_inputs["ambient_turbulence"]
         thrust = NO_STATES
         if self._thrust and THRUST in d_inputs:
-            thrust = self._thrust.at(d_inputs[THRUST], self._solver.thrust_speeds(flow))
-        changes = self._solver.tangent(flow, farm, ambient, thrust)
+            thrust = self._thrust.at(d_inputs[THRUST], self.solver.thrust_speeds(flow))
+        changes = self.solver.tangent(flow, farm, ambient, thrust)
         for name, change in zip(("rotor_speed", "turbulence"), changes, strict=True):
             if name in d_outputs:
                 d_outputs[name] += change
 
     def _pull(self, flow: Flow, d_inputs: Any, d_outputs: Any) -> None:
         speed = (
-            d_outputs["rotor_speed"] if "rotor_speed" in d_outputs else np.zeros(self._solver.shape)
+            d_outputs["rotor_speed"] if "rotor_speed" in d_outputs else np.zeros(self.solver.shape)
         )
         turbulence = d_outputs["turbulence"] if "turbulence" in d_outputs else None
-        thrust = np.zeros(self._solver.shape) if THRUST in d_inputs else NO_STATES
-        farm, ambient = self._solver.adjoint(flow, speed, turbulence, thrust)
+        thrust = np.zeros(self.solver.shape) if THRUST in d_inputs else NO_STATES
+        farm, ambient = self.solver.adjoint(flow, speed, turbulence, thrust)
         if self._thrust and thrust.size:
-            d_inputs[THRUST] += self._thrust.summed(self._solver.thrust_speeds(flow), thrust)
+            d_inputs[THRUST] += self._thrust.summed(self.solver.thrust_speeds(flow), thrust)
         parts = np.split(farm, np.cumsum(list(self._rows.values()))[:-1])
         for name, weight in zip(
             (*self._rows, "ambient_turbulence"), (*parts, ambient), strict=True

@@ -66,9 +66,9 @@ class _ObservedModel(ModelBackend):
     outcome: bool | None = None
     """Whether the run that has just ended succeeded, if there is one."""
 
-    def _run(self, design: Floats, incremental: bool) -> None:
+    def _run(self, design: Floats, incremental: bool, exact: bool) -> None:
         if self.outcome is None:
-            self._rerun(design)
+            self._rerun(design, exact)
         elif not self.outcome:
             raise om.AnalysisError("the model failed")
 

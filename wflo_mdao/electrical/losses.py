@@ -4,9 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
-from wflo_mdao.compiled.jit import helper, kernel
-from wflo_mdao.compiled.lanes import WIDTH, load, read, store, total, work_array, write
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense, singles
+from wflo_mdao.compiled.jit import helper, inline, kernel
+from wflo_mdao.compiled.lanes import (
+    SINGLE_WIDTH,
+    WIDTH,
+    Lanes,
+    load,
+    read,
+    store,
+    total,
+    work_array,
+    write,
+)
 from wflo_mdao.flow.curves import CurveTable, look_up, pack_curves
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
@@ -27,6 +37,7 @@ class CableFlows:
         self._setting = *self.table, self.kind, dense(wind.probability)
         self._per_area = np.array([turbine.rotor_radius**-2.0 for turbine in turbines])
         self._work = np.empty((2, len(kind)), dtype=np.int64), work_array(4, len(kind), WIDTH)
+        self._singles = work_array(4, len(kind), SINGLE_WIDTH, single=True)
 
     def mean_squares(
         self,
@@ -48,6 +59,18 @@ class CableFlows:
         _flows(*self._setting, *given, *self._work, result, slopes, by_curve)
         return result if slopes.size else result[0]
 
+    def squares_of(
+        self, values: Floats, directions: Indices, merging: Floats, radius: Floats, parent: Indices
+    ) -> Floats:
+        """Some directions' part of ``mean_squares``, from the curves' values there as singles.
+        ``merging`` turns the rose's probabilities into theirs."""
+        result, scale = np.zeros(len(parent)), radius * radius * self._per_area[self.kind]
+        probability = singles(self._setting[-1] @ merging)
+        _squares(
+            values, directions, probability, scale, parent, self._work[0], self._singles, result
+        )
+        return result
+
 
 @helper
 def _from_the_leaves(parent: Indices, order: Indices, children: Indices) -> int:
@@ -66,6 +89,41 @@ def _from_the_leaves(parent: Indices, order: Indices, children: Indices) -> int:
             if turbine < len(parent):
                 children[turbine] -= 1
     return count
+
+
+@inline
+def _add_squares(order: Indices, count: int, parent: Indices, weight: Lanes, work: Floats) -> None:
+    """Pass the turbines' power down the tree, and add each cable's weighted square to its sum."""
+    for k in range(count):
+        turbine, above = order[k], parent[order[k]]
+        flow = load(work, (_FLOW, turbine, 0))
+        square = load(work, (_SQUARE, turbine, 0)) + weight * flow * flow
+        store(work, (_SQUARE, turbine, 0), square)
+        if above < len(parent):
+            store(work, (_FLOW, above, 0), load(work, (_FLOW, above, 0)) + flow)
+
+
+@kernel
+def _squares(
+    values: Floats,
+    directions: Indices,
+    probability: Floats,
+    scale: Floats,
+    parent: Indices,
+    lists: Indices,
+    work: Floats,
+    result: Floats,
+) -> None:
+    order, count = lists[0], _from_the_leaves(parent, lists[0], lists[1])
+    for k in range(count):
+        store(work, (_SQUARE, order[k], 0), 0.0)
+    for d in directions:
+        for s in range(0, probability.shape[1], SINGLE_WIDTH):
+            for k in range(count):
+                store(work, (_FLOW, order[k], 0), scale[order[k]] * load(values, (d, order[k], s)))
+            _add_squares(order, count, parent, read(probability, (d, s)), work)
+    for k in range(count):
+        result[order[k]] = total(load(work, (_SQUARE, order[k], 0)))
 
 
 @kernel
@@ -96,13 +154,7 @@ def _flows(
                 turbine = order[k]
                 power, _ = look_up(curves, kind[turbine], read(speed, (d, turbine, s)))
                 store(work, (_FLOW, turbine, 0), scale[turbine] * power)
-            for k in range(count):
-                turbine, above = order[k], parent[order[k]]
-                flow = load(work, (_FLOW, turbine, 0))
-                square = load(work, (_SQUARE, turbine, 0)) + weight * flow * flow
-                store(work, (_SQUARE, turbine, 0), square)
-                if above < len(parent):
-                    store(work, (_FLOW, above, 0), load(work, (_FLOW, above, 0)) + flow)
+            _add_squares(order, count, parent, weight, work)
             for k in range(count - 1 if slopes.size else -1, -1, -1):
                 turbine, above = order[k], parent[order[k]]
                 marginal = 2 * factor[turbine] * weight * load(work, (_FLOW, turbine, 0))

@@ -20,24 +20,28 @@ class Backend(ABC):
         self.formulation = formulation
         self.wind: WindRose | None = None
         """The rose, if it is not the problem's own."""
-        self._held: bytes | None = None
+        self._held: tuple[bytes, bool] | None = None
+        self.is_exact = True
+        """Whether every evaluation is in double precision."""
         self._faultless: Floats | None = None
         farm = formulation.wind_farm
         self._yields = farm and farm.get_source("turbine_aep")
 
-    def evaluate(self, designs: Floats, *, incremental: bool = False) -> Scores:
+    def evaluate(
+        self, designs: Floats, *, incremental: bool = False, exact: bool = False
+    ) -> Scores:
         """Score a batch. A design that raises ``AnalysisError`` or gives NaN scores infinite."""
-        responses = self.formulation.responses
+        responses, exact = self.formulation.responses, exact or self.is_exact
         values = np.full((len(designs), len(responses.picks)), np.nan)
         broken = np.zeros(len(designs))
         for row, design in enumerate(designs):
             self._held = None
             try:
-                self._run(design, incremental)
+                self._run(design, incremental, exact)
             except om.AnalysisError:
                 continue
             values[row], broken[row] = responses.values(self.lookup), self._site_violation(design)
-            self._held = None if incremental else design.tobytes()
+            self._held = None if incremental else (design.tobytes(), exact)
         objectives, margins = values[:, : responses.objectives], values[:, responses.objectives :]
         if margins.size:
             short = np.where(responses.equalities, np.abs(margins), -margins)
@@ -51,7 +55,7 @@ class Backend(ABC):
         """Rows of the gradients of the objectives and the margins; NaN for a design that fails."""
         responses = self.formulation.responses
         try:
-            self._hold(design)
+            self._hold(design, True)
             return responses.factor[:, None] * self._totals(design)[responses.picks]
         except om.AnalysisError:
             return np.full((len(responses.picks), len(design)), np.nan)
@@ -61,7 +65,7 @@ class Backend(ABC):
         source = self._yields
         assert source is not None
         try:
-            self._hold(design)
+            self._hold(design, self.is_exact)
         except om.AnalysisError:
             return np.zeros_like(self.lookup(source))
         return np.nan_to_num(self.lookup(source))
@@ -80,15 +84,15 @@ class Backend(ABC):
             self._faultless = geometry
         return worst * self.formulation.site_scale
 
-    def _hold(self, design: Floats) -> None:
-        if self._held != design.tobytes():
+    def _hold(self, design: Floats, exact: bool) -> None:
+        if self._held != (design.tobytes(), exact):
             self._held = None
-            self._rerun(design)
-            self._held = design.tobytes()
+            self._rerun(design, exact)
+            self._held = design.tobytes(), exact
 
-    def _rerun(self, design: Floats) -> None:
+    def _rerun(self, design: Floats, exact: bool) -> None:
         """Bring back a design that has been evaluated before."""
-        self._run(design, False)
+        self._run(design, False, exact)
 
     def under(self, wind: WindRose) -> "Backend | None":
         """The same problem on another rose, if the model can be built anew."""
@@ -99,7 +103,7 @@ class Backend(ABC):
         """An output's flat value for the design that was run last."""
 
     @abstractmethod
-    def _run(self, design: Floats, incremental: bool) -> None:
+    def _run(self, design: Floats, incremental: bool, exact: bool) -> None:
         """Compute a design's outputs."""
 
     @abstractmethod

@@ -46,15 +46,17 @@ class CountingEvaluator:
     def best(self) -> tuple[Floats, Score]:
         return self._search.best
 
-    def evaluate(self, designs: Floats) -> Scores:
+    def evaluate(self, designs: Floats, *, exact: bool = False) -> Scores:
         designs, search = np.asarray(designs, dtype=float), self._search
         parts, done = [], 0
         while done < len(designs):
             batch = designs[done : done + self._allowance(len(designs) - done)]
             if search.replay:
                 batch = batch[:1]  # so that only what the record lacks is computed
-                compute = partial(self._backend.evaluate, batch)
+                compute = partial(self._backend.evaluate, batch, exact=exact)
                 parts.append(search.replay.answer(batch, self._fidelity, compute))
+            elif exact:
+                parts.append(self._backend.evaluate(batch[:1], exact=True))
             else:
                 parts.append(self._workers.evaluate_some(self._backend, batch))
             objectives, violation, _ = parts[-1]

@@ -47,18 +47,22 @@ class DesignEvaluator:
         self.maximised = self._scaler < 0
         """Whether a higher objective is better."""
 
-    def evaluate(self, designs: ArrayLike) -> DesignScores:
-        """Score a batch, with a row for each design. They are taken as they are, unrepaired."""
+    def evaluate(self, designs: ArrayLike, *, exact: bool = False) -> DesignScores:
+        """Score a batch, with a row for each design. They are taken as they are, unrepaired.
+
+        The yield is good to 1e-6. ``exact`` takes double precision, for differences and gradients.
+        """
         batch = self._checked(designs, batch=True)
         if not len(batch):
             return DesignScores(*np.empty((3, 0)))
-        objectives, violation, _ = self._scorer.evaluate(batch)
+        objectives, violation, _ = self._scorer.evaluate(batch, exact=exact)
         return DesignScores(
             objectives[:, 0] / self._scaler - self._adder, violation, objectives[:, 0]
         )
 
     def gradient(self, design: ArrayLike) -> Floats:
-        """The objective's derivatives. It costs least for the design that was evaluated last."""
+        """The objective's derivatives. It costs least for the design that was evaluated last,
+        if that was ``exact``."""
         return self._scorer.differentiate(self._checked(design))[0] / self._scaler
 
     def repair(self, design: ArrayLike) -> Floats:

@@ -40,6 +40,7 @@ class DirectBackend(Backend):
             components = twin.model.system_iter(typ=om.ExplicitComponent)
             twins = {f"{farm.pathname}.{part.pathname}".lstrip("."): part for part in components}
         self.tape = Tape(wiring, variables, results, twins)
+        self.is_exact = self.tape.quick_steps == self.tape.steps
         self.wind = twin and twin.model.case.wind
         self._twin = twin  # a model holds only a weak reference to its problem
 
@@ -58,9 +59,9 @@ class DirectBackend(Backend):
         except ShapeMismatch:
             return None
 
-    def _run(self, design: Floats, incremental: bool) -> None:
+    def _run(self, design: Floats, incremental: bool, exact: bool) -> None:
         self.formulation.assign(design, self.lookup)
-        self.tape.run(incremental)
+        self.tape.run(incremental, exact)
 
     @property
     def _by_openmdao(self) -> list[internals.Declared]:

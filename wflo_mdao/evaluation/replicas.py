@@ -50,6 +50,7 @@ class ModelCopy:
         assert farm is not None
         for name in ("driver", "problem", "model", "wind_farm", "farms", "wiring", "_turbines"):
             vars(bare).pop(name, None)
+        bare.space = replace(formulation.space, surrogate=None)
         varying = {array for step in backend.tape.steps for array in step.part.writes}
         values = {
             path: (array, backend.lookup(array).copy())

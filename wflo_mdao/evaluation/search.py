@@ -27,7 +27,7 @@ from wflo_mdao.search.termination import Budget, StopSearch
 
 Method = Callable[[Evaluator, np.random.Generator], str]
 
-_ROUNDING = 1e-7  # between two computations of one scaled score; a move's is good to 1e-8
+_ROUNDING = 2e-6  # between a scaled score in single and in double precision
 _log = logging.getLogger(__name__)
 
 

@@ -97,44 +97,42 @@ class OwnStep(Step):
     def __init__(self, part: Part, values: dict[str, Floats], component: Any) -> None:
         """``component`` is the part's own, or its twin on another rose."""
         super().__init__(part, values)
-        self._component = component
+        self.component = component
         self._compute_move = getattr(component, "compute_move", component.compute)
         inputs, outputs = (internals.variables_of(component, side) for side in ("input", "output"))
         for name, shape in inputs.items():
             self._require_size(self.reads[name], int(np.prod(shape)))
         values |= {self.writes[name]: np.ones(shape).ravel() for name, shape in outputs.items()}
-        self._inputs = {name: values[self.reads[name]].reshape(inputs[name]) for name in inputs}
-        self._outputs = _InPlace(
+        self.inputs = {name: values[self.reads[name]].reshape(inputs[name]) for name in inputs}
+        self.outputs = _InPlace(
             {name: values[self.writes[name]].reshape(outputs[name]) for name in outputs}
         )
 
     def run(self, incremental: bool = False) -> None:
-        compute = self._compute_move if incremental else self._component.compute
-        compute(self._inputs, self._outputs)
+        compute = self._compute_move if incremental else self.component.compute
+        compute(self.inputs, self.outputs)
 
     def linearize(self) -> None:
-        if not self._component.matrix_free:
-            self._component.compute_partials(self._inputs, self._partials)
+        if not self.component.matrix_free:
+            self.component.compute_partials(self.inputs, self._partials)
 
     def _input_weights(
         self, given: dict[str, Floats], names: list[str]
     ) -> Iterator[tuple[str, Floats]]:
-        if not self._component.matrix_free:
+        if not self.component.matrix_free:
             yield from super()._input_weights(given, names)
             return
         count = len(next(iter(given.values())))
-        weights = {name: np.zeros((count, *self._inputs[name].shape)) for name in names}
+        weights = {name: np.zeros((count, *self.inputs[name].shape)) for name in names}
         for row in range(count):
             d_inputs = {name: weights[name][row] for name in names}
-            d_outputs = {
-                name: given[name][row].reshape(self._outputs[name].shape) for name in given
-            }
-            self._component.compute_jacvec_product(self._inputs, d_inputs, d_outputs, "rev")
+            d_outputs = {name: given[name][row].reshape(self.outputs[name].shape) for name in given}
+            self.component.compute_jacvec_product(self.inputs, d_inputs, d_outputs, "rev")
         yield from ((name, weights[name].reshape(count, -1)) for name in names)
 
     @cached_property
     def _sparsity(self) -> dict:  # type: ignore[override]
-        return internals.partials_of(self._component)
+        return internals.partials_of(self.component)
 
     @cached_property
     def _partials(self) -> dict:  # type: ignore[override]

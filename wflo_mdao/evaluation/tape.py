@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.evaluation.fused_steps import fused
 from wflo_mdao.evaluation.steps import LinkStep, OwnStep, Step, UserStep
 from wflo_mdao.evaluation.wiring import Part, Wiring
 from wflo_mdao.groups import internals
@@ -42,15 +43,16 @@ class Tape:
                 step.run()
             else:
                 self.steps.append(step)
+        self.quick_steps = fused(self.steps, results)
         opaque = [a for step in self.steps if not step.is_differentiable for a in step.part.writes]
         self.beyond_reach = wiring.downstream(opaque)
         """The arrays that ``gradients`` cannot take: they depend on a solver, or on a user's
         matrix-free component, which may have the forward mode alone."""
         self._wiring, self._behind = wiring, dict[frozenset[str], list[Step]]()
 
-    def run(self, incremental: bool = False) -> None:
-        """Bring every array up to date with the variables."""
-        for step in self.steps:
+    def run(self, incremental: bool = False, exact: bool = True) -> None:
+        """Bring every array up to date with the variables; or if not ``exact``, the results."""
+        for step in self.steps if exact else self.quick_steps:
             step.run(incremental)
 
     def gradients(self, entries: Iterable[tuple[str, int]]) -> Iterator[dict[str, Floats]]:

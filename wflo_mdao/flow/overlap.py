@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from wflo_mdao.compiled.elementary import angle, exp
+from wflo_mdao.compiled.elementary import arc, exp
 from wflo_mdao.compiled.jit import inline
-from wflo_mdao.compiled.lanes import Lanes, bits, maximum, sqrt
+from wflo_mdao.compiled.lanes import Lanes, bits, is_single, maximum, sqrt
 
-_MOST_TERMS, _NEGLIGIBLE = 400, 1e-11
+_MOST_TERMS = 400
 _INVERSES = 1 / np.arange(_MOST_TERMS + 1).clip(1)
 
 
@@ -30,8 +30,8 @@ def covered_share(
     squares = (rotor_radius - wake_radius) * (rotor_radius + wake_radius)
     to_chord = (distance * distance + squares) * (0.5 / distance)
     half_chord = sqrt(maximum((rotor_radius - to_chord) * (rotor_radius + to_chord), 0.0))
-    rotor_arc = rotor_radius * angle(half_chord, to_chord)
-    wake_arc = wake_radius * angle(half_chord, distance - to_chord)
+    rotor_arc = arc(half_chord, to_chord, rotor_radius)
+    wake_arc = arc(half_chord, distance - to_chord, wake_radius)
     per_area = 1 / (math.pi * rotor_radius * rotor_radius)
     share = (rotor_radius * rotor_arc + wake_radius * wake_arc - distance * half_chord) * per_area
     by_rotor = 2 * per_area * (rotor_arc - math.pi * rotor_radius * share)
@@ -54,6 +54,6 @@ def gaussian_mean(aside: Lanes, size: Lanes) -> tuple[Lanes, Lanes, Lanes]:
         mean, by_aside, at_rim = mean + own * below, by_aside - term, at_rim + n * term
         own, poisson = own * size * _INVERSES[n + 1], poisson * aside * _INVERSES[n]
         below += poisson
-        if not (bits(own > _NEGLIGIBLE) or bits(size > n)):
+        if not (bits(own > (3e-8 if is_single(own) else 1e-11)) or bits(size > n)):
             break
     return mean, by_aside, (at_rim - mean) / size

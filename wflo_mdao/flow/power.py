@@ -31,7 +31,7 @@ class PowerCurves:
         self.table = pack_curves([turbine.power for turbine in turbines], partial(power_on, wind))
         self._radii = np.array([turbine.rotor_radius for turbine in turbines])
         self.set_types(kind)
-        self._probability = dense(wind.probability[:, None])
+        self.probability = dense(wind.probability[:, None])
         # Without wakes the direction is of no account, so equal speeds are counted once.
         speeds, state = np.unique(wind.speeds, return_inverse=True)
         self._free_speeds = speeds
@@ -41,16 +41,16 @@ class PowerCurves:
 
     def set_types(self, kind: Indices) -> None:
         """Give each turbine a type."""
-        self._kind, self._nominal_radius = np.array(kind, dtype=np.int64), self._radii[kind]
+        self.kind, self._nominal_radius = np.array(kind, dtype=np.int64), self._radii[kind]
 
     def set_probability(self, probability: Floats) -> None:
         """Give each turbine its own, by (direction, turbine, speed)."""
-        self._probability = dense(probability)
+        self.probability = dense(probability)
 
     def powers(self, speed: Floats, rotor_radius: Floats) -> Floats:
         """Each turbine's power in every wind state."""
         result = np.empty(speed.shape)
-        arguments = self.table, self._kind, self._scale(rotor_radius), dense(speed), result
+        arguments = self.table, self.kind, self.scale(rotor_radius), dense(speed), result
         share_out(lambda *span: _look_up(*arguments, *span), len(speed), speed.size // _CHEAPNESS)
         return result
 
@@ -60,7 +60,7 @@ class PowerCurves:
         ``slopes``, shaped like ``speed``, receives the derivatives by those speeds. The
         derivative by the radius is 2 × power / radius.
         """
-        return self._integrate(dense(speed), self._probability, rotor_radius, slopes)
+        return self._integrate(dense(speed), self.probability, rotor_radius, slopes)
 
     def wake_free(self, speed_up: Floats, rotor_radius: Floats) -> tuple[Floats, Floats]:
         """Each turbine's mean power if it stood alone, and the derivative by its speed-up."""
@@ -71,23 +71,24 @@ class PowerCurves:
 
     def weighting(self, rotor_radius: Floats) -> Floats:
         """The factor on the curve in each (direction, turbine, speed), in ``mean``."""
-        return self._probability * self._scale(rotor_radius)[:, None]
+        return self.probability * self.scale(rotor_radius)[:, None]
 
     def wake_free_weighting(self, speed_up: Floats, rotor_radius: Floats) -> tuple[Floats, Floats]:
         """The speeds at which ``wake_free`` reads the curves, and its factors on them."""
-        return self._free(speed_up), self._free_probability * self._scale(rotor_radius)[:, None]
+        return self._free(speed_up), self._free_probability * self.scale(rotor_radius)[:, None]
 
     def _free(self, speed_up: Floats) -> Floats:
         return (speed_up[:, None] * self._free_speeds)[None]
 
-    def _scale(self, rotor_radius: Floats) -> Floats:
+    def scale(self, rotor_radius: Floats) -> Floats:
+        """Each turbine's factor on its curve."""
         return (rotor_radius / self._nominal_radius) ** 2
 
     def _integrate(
         self, speed: Floats, probability: Floats, rotor_radius: Floats, slopes: Floats
     ) -> Floats:
-        scale, by_direction = self._scale(rotor_radius), np.empty(speed.shape[:2])
-        arguments = self.table, self._kind, scale, probability, speed, by_direction, slopes
+        scale, by_direction = self.scale(rotor_radius), np.empty(speed.shape[:2])
+        arguments = self.table, self.kind, scale, probability, speed, by_direction, slopes
         share_out(lambda *span: _weigh(*arguments, *span), len(speed), speed.size // _CHEAPNESS)
         return by_direction.sum(axis=0)
 

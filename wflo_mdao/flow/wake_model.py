@@ -12,11 +12,12 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numba.extending import overload
+from numba import types
+from numba.extending import overload, overload_attribute
 from numba.np.numpy_support import as_dtype
 
 from wflo_mdao.compiled.jit import INLINE_OPTIONS, inline, source_digest
-from wflo_mdao.compiled.lanes import Lanes, maximum, spread, sqrt, where
+from wflo_mdao.compiled.lanes import Lanes, maximum, sqrt, where, zeros_like
 from wflo_mdao.flow.overlap import covered_share
 from wflo_mdao.options import Finite
 
@@ -89,15 +90,23 @@ class WakeModel:
     """Whether a wake is the same at every wind speed, so that pairs of turbines are independent."""
 
     rigid: ClassVar[bool] = False
-    """Whether only the strength changes with the wind speed, and the deficit is in proportion."""
+    """Whether only the strength changes with the wind, and the deficit is in proportion."""
     on_weibull_scales: ClassVar[bool] = False
     """Whether Weibull sectors are modelled by their scales, as in ``ScaleRose``, and not binned."""
+
+    single_reach: ClassVar[float] = 1.0
+    """The share of its ``reach`` beyond which a wake is lost in single precision."""
 
     emit: ClassVar[Callable[..., Any]]
     deficit: ClassVar[Callable[..., Any]]
     edge: ClassVar[Callable[..., Any]]
     reach: ClassVar[Callable[..., Any]]
     disc_deficit: ClassVar[Callable[..., Any] | None] = None
+
+    @property
+    def sums_squares(self) -> bool:
+        """Whether deficits add in squares."""
+        return self.superposition == "rss"
 
     @property
     def superposes_pointwise(self) -> bool:
@@ -108,22 +117,13 @@ class WakeModel:
     def _record(self) -> np.ndarray:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         values = {name: value for name, value in values.items() if not isinstance(value, str)}
-        values |= {
-            "sums_squares": self.superposition == "rss",
-            "averages": self.rotor == "average",
-            "feels_turbulence": self.feels_turbulence,
-            "scales_with_inflow": self.scales_with_inflow,
-            "scales_with_target": self.scales_with_target,
-            "mirrored": self.mirrored,
-            "rigid": self.rigid,
-            self._key: 0.0,
-        }
+        values[self._key] = 0.0
         return np.array(tuple(values.values()), dtype=[(name, float) for name in values])
 
     @cached_property
     def _key(self) -> str:
         kind = type(self)
-        return f"{kind.__name__}_{self.rotor}_{source_digest(kind.__module__)}"
+        return f"{kind.__name__}_{self.rotor}_{self.superposition}_{source_digest(kind.__module__)}"
 
     @property
     def constants(self) -> Constants:
@@ -139,6 +139,32 @@ class WakeModel:
 _MODELS: dict[str, WakeModel] = {}
 
 
+def _model_of(record: Any) -> WakeModel:
+    return _MODELS[list(as_dtype(record).fields or ())[-1]]
+
+
+def _compile_in(flag: str) -> None:
+    """Make a model's flag a constant of its record, so that kernels lose what it rules out."""
+
+    @overload_attribute(types.Record, flag, jit_options=INLINE_OPTIONS, strict=False)
+    def _(model: Any) -> Callable[..., Any] | None:
+        if flag in model.fields or list(model.fields)[-1] not in _MODELS:
+            return None
+        value = getattr(_model_of(model), flag)
+        return lambda model: value
+
+
+for _flag in (
+    "sums_squares",
+    "feels_turbulence",
+    "scales_with_inflow",
+    "scales_with_target",
+    "mirrored",
+    "rigid",
+):
+    _compile_in(_flag)
+
+
 def _equation(choose: Callable[[WakeModel], Callable[..., Any]]) -> Callable[..., Any]:
     """A function for kernels that becomes ``choose(model)`` for the model in its first argument."""
 
@@ -147,7 +173,7 @@ def _equation(choose: Callable[[WakeModel], Callable[..., Any]]) -> Callable[...
 
     @overload(equation, jit_options=INLINE_OPTIONS, strict=False)
     def _(model: Any, *arguments: Any) -> Callable[..., Any]:
-        return choose(_MODELS[list(as_dtype(model).fields or ())[-1]])
+        return choose(_model_of(model))
 
     return equation
 
@@ -216,7 +242,7 @@ def _at_hub(model: Constants, shape: Shape, downwind: float, offset: float, _: f
 def _over_disc(
     model: Constants, shape: Shape, downwind: float, offset: float, radius: float
 ) -> Effect:
-    value = by_downwind = by_offset = by_radius = zero = spread(0.0)
+    value = by_downwind = by_offset = by_radius = zero = zeros_like(shape.width * downwind)
     by_shape = Shape(zero, zero, zero)
     for k in range(len(_DISC)):
         along, area, weight = _DISC[k, 0], _DISC[k, 1], _DISC[k, 2]

@@ -36,8 +36,9 @@ class Evaluator(Protocol):
     def best(self) -> tuple[Floats, Score]:
         """The best design so far on the full wind rose."""
 
-    def evaluate(self, designs: Floats) -> Scores:
-        """Score a batch, with a row for each design."""
+    def evaluate(self, designs: Floats, *, exact: bool = False) -> Scores:
+        """Score a batch, with a row for each design: to about 1e-7, unless it must be ``exact``,
+        as it should be where a gradient follows."""
 
     def move(self, base: Floats, columns: Indices, values: Floats) -> Score:
         """Score ``base`` with a few variables changed, incrementally where the model allows."""

@@ -27,6 +27,8 @@ _THRUST_LIMIT = 0.899  # eq. 10 holds below CT = 0.9 and diverges at 1
 class GaussianProfile(WakeModel):
     """A wake with σ = width + growth × distance, whose strength is CT D²/8."""
 
+    single_reach = 0.8
+
     @staticmethod
     def deficit(model: Constants, shape: Shape, downwind: float, offset: float) -> Effect:
         """Eq. 9. Close behind a rotor, where the root would be imaginary, the peak is 1."""

@@ -12,10 +12,10 @@ from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.compiled.jit import helper, inline, kernel
 from wflo_mdao.compiled.lanes import WIDTH, bits, load, lowest_bit, store, where, work_array
 from wflo_mdao.compiled.threads import share_out
-from wflo_mdao.flow.added_turbulence import fade
 from wflo_mdao.flow.solver import propagation, steps
+from wflo_mdao.flow.solver.passing import pass_on, wake_in
 from wflo_mdao.flow.solver.steps import RADIUS, FlowSetup, Scratch, X, Y
-from wflo_mdao.flow.wake_model import Constants, Shape, WakeModel, rotor_deficit
+from wflo_mdao.flow.wake_model import Constants, WakeModel
 
 _WIDTH, _SLOPE, _STALE, _KNOWN = range(4)
 _CHEAPNESS = 4  # about how many times less work this is than a propagation
@@ -40,8 +40,6 @@ class _Notes(NamedTuple):
     wakes: Floats
     sources: Indices
     """The ranks of the turbines whose wakes reach the one being solved."""
-    upwind: Floats
-    """Rows of those turbines' radii, and of the width and growth of their wakes."""
     before: Floats
     """That turbine's last speed and turbulence."""
 
@@ -62,7 +60,7 @@ class CoupledMoves:
             self._ambient = dense(ambient).copy()
             self._kept = _Kept(
                 np.full_like(farm, np.nan),
-                np.tile(np.arange(turbines), (directions, 1)),
+                np.tile(np.arange(turbines, dtype=np.uint32), (directions, 1)),
                 np.zeros((directions, 2, turbines)),
                 work_array(directions, planes, turbines, speeds),
             )
@@ -70,9 +68,9 @@ class CoupledMoves:
         given = farm, self._ambient, (farm != kept.farm).any(axis=0), kept, speed, turbulence
 
         def run(first: int, stop: int) -> None:
-            flags, upwind = work_array(4, turbines + WIDTH), work_array(3, 2 * turbines + WIDTH)
+            flags = work_array(4, turbines + WIDTH)
             wakes = work_array(turbines, steps.ADDED_PEAK + 1, speeds)
-            notes = _Notes(flags, wakes, np.arange(2 * turbines), upwind, work_array(2, speeds))
+            notes = _Notes(flags, wakes, np.arange(2 * turbines), work_array(2, speeds))
             scratch = steps.new_scratch(turbines, speeds)
             _update(self._model.constants, self._setup, *given, scratch, notes, first, stop)
 
@@ -125,9 +123,9 @@ def _update(
                 )
                 flags[_WIDTH, rank] = cones[0, turbine] = width
                 flags[_SLOPE, rank] = cones[1, turbine] = slope
-        propagation.write_out(scratch.sums, propagation.DEFICIT, speed, d)
+        propagation.write_out(scratch.sums, steps.DEFICIT, speed, d)
         if turbulence.size:
-            propagation.write_out(scratch.sums, propagation.ADDED, turbulence, d)
+            propagation.write_out(scratch.sums, steps.ADDED, turbulence, d)
 
 
 @inline
@@ -155,26 +153,25 @@ def _solve(
     notes: _Notes,
 ) -> bool:
     """Superpose one turbine's state, and say whether it differs from its last."""
-    order, line, targets, pairs, _, sums = scratch
+    order, line, _, pairs, _, sums = scratch
     turbine, count = order[rank], _find_sources(model, rank, scratch, notes)
     for pair in range(count):
         source = notes.sources[pair]
         if not notes.flags[_KNOWN, source]:
             _recall_wake(model, setup, farm, ambient, d, source, scratch, notes)
-        notes.upwind[0, pair] = line[RADIUS, source]
-        notes.upwind[1, pair] = notes.wakes[source, 1, 0]
-        notes.upwind[2, pair] = notes.wakes[source, 2, 0]
-    _note_factors(model, setup, count, pairs, notes.upwind)
+        pairs[steps.SOURCE_RADIUS, pair] = line[RADIUS, source]
+        pairs[steps.SOURCE_WIDTH, pair] = notes.wakes[source, 1, 0]
+        pairs[steps.SOURCE_GROWTH, pair] = notes.wakes[source, 2, 0]
+    steps.note_factors(model, setup, count, pairs)
     for s in range(0, sums.shape[2], WIDTH):
         for plane in range(len(sums)):
             store(notes.before, (plane, s), load(sums, (plane, turbine, s)))
             store(sums, (plane, turbine, s), 0.0)
     for pair in range(count):
         source = notes.sources[pair]
-        under_source = Scratch(order, line, targets, pairs, notes.wakes[source], sums)
-        propagation.add_deficit(model, pair, under_source)
-        if setup.tracks_turbulence:
-            propagation.add_turbulence(model, order[source], pair, under_source)
+        for s in range(0, sums.shape[2], WIDTH):
+            wake = wake_in(notes.wakes[source], s)
+            pass_on(model, setup, wake, (order[source], pair, pair + 1), s, scratch)
     differs = 0
     for s in range(0, sums.shape[2], WIDTH):
         propagation.superpose(model, setup, farm, ambient, (d, turbine, s), sums)
@@ -202,25 +199,6 @@ def _find_sources(model: Constants, rank: int, scratch: Scratch, notes: _Notes) 
     return count
 
 
-@inline
-def _note_factors(
-    model: Constants, setup: FlowSetup, count: int, pairs: Floats, upwind: Floats
-) -> None:
-    """What is the same at all wind speeds, for all of a turbine's sources at once."""
-    for first in range(0, count, WIDTH):
-        downwind = load(pairs, (steps.DOWNWIND, first))
-        if setup.tracks_turbulence:
-            store(pairs, (steps.FADE, first), fade(downwind, load(upwind, (0, first))))
-        if model.rigid:
-            unit = Shape(1.0, load(upwind, (1, first)), load(upwind, (2, first)))
-            offset, radius = (
-                load(pairs, (steps.OFFSET, first)),
-                load(pairs, (steps.TARGET_RADIUS, first)),
-            )
-            footprint = rotor_deficit(model, unit, downwind, offset, radius)
-            store(pairs, (steps.FOOTPRINT, first), footprint.value)
-
-
 @helper
 def _recall_wake(
     model: Constants,
@@ -239,8 +217,8 @@ def _recall_wake(
             steps.inflow_at(setup, farm, ambient, (d, source, s)),
             setup.tracks_turbulence,
         )
-        turbulence = load(sums, (propagation.ADDED, source, s)) if tracked else inflow.turbulence
-        speed = load(sums, (propagation.DEFICIT, source, s))
+        turbulence = load(sums, (steps.ADDED, source, s)) if tracked else inflow.turbulence
+        speed = load(sums, (steps.DEFICIT, source, s))
         rotor = steps.rotor_in(setup, source, inflow, speed, turbulence)
         steps.leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
         for row in range(notes.wakes.shape[1]):

@@ -38,13 +38,16 @@ class Flow:
 
     def belongs_to(self, farm: Floats, ambient: Floats) -> bool:
         """Whether this is the solution for the given inputs."""
-        return np.array_equal(_centred(farm), self.farm) and np.array_equal(ambient, self.ambient)
+        return np.array_equal(centred(farm), self.farm) and np.array_equal(ambient, self.ambient)
 
 
-def _centred(farm: Floats) -> Floats:
-    centred = np.array(farm, dtype=float, order="C")
-    centred[X : Y + 1] -= centred[X : Y + 1].sum(axis=1, keepdims=True) / centred.shape[1]
-    return centred
+def centred(farm: Floats) -> Floats:
+    """A copy of a sound farm array, with the mean of its places at the origin."""
+    if not (np.isfinite(farm).all() and farm[RADIUS].min() > 0):
+        raise FloatingPointError("turbines need finite places and sizes, and positive radii")
+    moved = np.array(farm, dtype=float, order="C")
+    moved[X : Y + 1] -= moved[X : Y + 1].sum(axis=1, keepdims=True) / moved.shape[1]
+    return moved
 
 
 def wind_axes(directions: Floats) -> Floats:
@@ -91,12 +94,10 @@ class WakeSolver:
         The arrays of a ``spent`` solution are written over. Fresh memory costs a third of the time.
         The speeds go straight into ``speed``, if that is given and contiguous.
         """
-        if not (np.isfinite(farm).all() and farm[RADIUS].min() > 0):
-            raise FloatingPointError("turbines need finite places and sizes, and positive radii")
         states = spent.states if spent else self._new_states()
         if speed is not None and speed.flags.c_contiguous and speed.dtype == float:
             states = states._replace(speed=speed)
-        flow = Flow(_centred(farm), np.array(ambient, dtype=float, order="C"), states)
+        flow = Flow(centred(farm), np.array(ambient, dtype=float, order="C"), states)
         self._fill(flow)
         return flow
 

@@ -26,7 +26,7 @@ def best_sizes(evaluator: Evaluator, design: Floats) -> Floats:
 
     @lru_cache(1)
     def values(*step: float) -> Floats:
-        scores = evaluator.evaluate(sized(step)[None])
+        scores = evaluator.evaluate(sized(step)[None], exact=True)
         return np.nan_to_num(
             np.append(scores.objectives[0, 0], scores.margins[0]), posinf=1e6, neginf=-1e6
         )

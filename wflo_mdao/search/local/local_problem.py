@@ -82,7 +82,7 @@ class LocalProblem:
         self.design, self.iterations = self._at(step), self.iterations + 1
         if self._rules and not self._scores(step).score().feasible:
             # Iterates cut corners. A repaired copy keeps the progress if the budget ends here.
-            self._evaluator.evaluate(self._space.repaired(self.design)[None])
+            self._evaluator.evaluate(self._space.repaired(self.design)[None], exact=True)
             self.outgrown = self._rules.is_outgrown(self.design)
 
     def _at(self, step: Floats) -> Floats:
@@ -90,7 +90,10 @@ class LocalProblem:
 
     def _scores(self, step: Floats) -> Scores:
         if self._scored is None or self._scored[0] != step.tobytes():
-            self._scored = step.tobytes(), self._evaluator.evaluate(self._at(step)[None])
+            self._scored = (
+                step.tobytes(),
+                self._evaluator.evaluate(self._at(step)[None], exact=True),
+            )
         return self._scored[1]
 
     def _slopes(self, step: Floats) -> Floats:

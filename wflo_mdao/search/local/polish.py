@@ -22,7 +22,7 @@ def polish(
     Each stage is stiffer than the last, and takes up to ``evaluations``.
     """
     space = evaluator.space
-    best = design, evaluator.evaluate(design[None]).score()
+    best = design, evaluator.evaluate(design[None], exact=True).score()
     steepest = np.abs(evaluator.differentiate(design)[0] * space.span).max()
     if not 0 < steepest < np.inf:
         return best
@@ -41,7 +41,7 @@ def polish(
             penalty, step, jac=True, bounds=bounds, method="L-BFGS-B", options=options
         ).x
         mended = space.repaired(penalty.design(step))
-        score = evaluator.evaluate(mended[None]).score()
+        score = evaluator.evaluate(mended[None], exact=True).score()
         if score.rank < best[1].rank:
             best = mended, score
     return best
@@ -62,7 +62,7 @@ class _Penalty:
 
     def __call__(self, step: Floats) -> tuple[float, Floats]:
         space, design = self._evaluator.space, self.design(step)
-        scores = self._evaluator.evaluate(design[None])
+        scores = self._evaluator.evaluate(design[None], exact=True)
         if not np.isfinite(scores.violation[0]):
             return _FAILED, np.zeros(len(step))
         slopes = (

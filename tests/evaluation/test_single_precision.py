@@ -1,0 +1,134 @@
+"""The fused path from layout to power, against the exact one."""
+
+import numpy as np
+import openmdao.api as om
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wflo_mdao as wflo
+from wflo_mdao.flow import models
+from wflo_mdao.flow.solver import fused
+from wflo_mdao.options import catalogue
+
+pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
+STORM = {
+    "wind_speed": [3, 5, 8, 11, 12, 21, 24, 27],
+    "power_kw": [30, 300, 1300, 2900, 3000, 3000, 2000, 600],
+    "ct": [0.9, 0.8, 0.8, 0.6, 0.45, 0.08, 0.04, 0.01],
+}
+SIZE = {"rotor_diameter": 110, "hub_height": 90}
+TURBINES = {
+    "level": "v80",
+    "uneven": "iea-15mw",
+    "storm": {"table": STORM, **SIZE},
+    "generic": {"generic": {"rated_power_kw": 3000}, **SIZE},
+    "cubic": {
+        "parametric": {"cp": 0.45, "cut_in": 3, "rated_speed": 11, "cut_out": 25, "ct": 0.8},
+        **SIZE,
+    },
+}
+
+
+def small_farm(model, turbine, diameters=9.0, **more):
+    diameter = (
+        2
+        * wflo.load_case("horns-rev", {"turbine": turbine, "site.min_spacing": 0})
+        .turbines[0]
+        .rotor_radius
+    )
+    site = {"boundary": {"circle": {"radius": diameters * diameter}}, "min_spacing": 2}
+    keys = {"turbine": turbine, "wake.model": model, "site": site, "layout.count": 14}
+    return wflo.load_case("horns-rev", keys | {"wind.directions": 36} | more)
+
+
+def both(evaluator, designs):
+    return [evaluator.evaluate(designs, exact=exact).objective for exact in (False, True)]
+
+
+@pytest.fixture
+def solved_speeds(monkeypatch):
+    """For each call of the kernel, its numbers of directions and of speeds."""
+    calls, kernel = [], fused._sweep_and_weigh
+    monkeypatch.setattr(
+        fused,
+        "_sweep_and_weigh",
+        lambda *a: calls.append((len(a[-1]), a[3].shape[1])) or kernel(*a),
+    )
+    return calls
+
+
+@pytest.mark.parametrize("model", catalogue(models))
+@settings(max_examples=12)
+@given(st.sampled_from(list(TURBINES)), st.booleans(), st.floats(5, 14), st.integers(0, 99))
+def test_it_agrees_with_the_exact_path(model, turbine, sized, diameters, seed):
+    more = {"wake.overlap": "per_wake"} if model == "park3d" else {}
+    if sized and turbine != "uneven":
+        more["design"] = ["position", "hub_height", "rotor_radius"]
+        more |= {"sizing": {"hub_height": [80, 130], "rotor_radius": [35, 60]}, "wind.shear": 0.2}
+    evaluator = wflo.make_evaluator(small_farm(model, TURBINES[turbine], diameters, **more))
+    rng = np.random.default_rng(seed)
+    quick, exact = both(evaluator, [evaluator.random(rng) for _ in range(3)])
+    np.testing.assert_allclose(quick, exact, rtol=1e-6)
+
+
+def test_level_speeds_are_left_out_unless_the_wakes_reach_below_the_level(solved_speeds):
+    evaluator = wflo.make_evaluator(small_farm("gaussian", "v80", 30))
+    evaluator.evaluate(evaluator.start)
+    assert solved_speeds == [(36, 16)]
+    in_a_tight_row = np.append(100.0 * np.arange(14), np.zeros(14))
+    quick, exact = both(evaluator, in_a_tight_row)
+    assert quick == pytest.approx(exact, rel=5e-7)
+    directions, speeds = solved_speeds[-1]
+    assert 0 < directions < 18 and speeds == 22
+
+
+def test_the_faintest_wake_stops_a_turbine_at_its_cut_in_speed_in_both():
+    table = {"direction": [270] * 9, "speed": [*range(3, 12)], "frequency": [1 / 9] * 9}
+    wind = {"table": table, "directions": "given"}
+    case = small_farm("gaussian", TURBINES["storm"], **{"layout.count": 2, "wind": wind})
+    evaluator = wflo.make_evaluator(case)
+    quick, exact = both(evaluator, [[0, 600, 0, aside] for aside in range(200, 420, 5)])
+    np.testing.assert_allclose(quick, exact, rtol=2e-7)
+    assert np.diff(exact).max() == pytest.approx(8.76 * 30 / 9, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("onshore-hills", {}),
+        ("offshore-sizing", {"layout.count": 12}),
+        ("offshore-phases", {"layout.count": 9, "staging.sizes": 3, "objective": "lcoe"}),
+    ],
+)
+def test_it_serves_grids_sizes_cable_losses_and_neighbours(name, overrides, solved_speeds):
+    evaluator, rng = wflo.make_evaluator(wflo.load_case(name, overrides)), np.random.default_rng(0)
+    quick, exact = both(evaluator, [evaluator.random(rng) for _ in range(3)])
+    np.testing.assert_allclose(quick, exact, rtol=1e-6)
+    assert solved_speeds
+
+
+def test_a_users_component_gets_the_true_speeds(solved_speeds):
+    case = small_farm("gaussian", "v80")
+    problem = wflo.build_problem(case, objective=False)
+    speeds = {"shape": (36, 14, 22), "units": "m/s"}
+    mine = om.ExecComp("mine = sum(rotor_speed) + aep", rotor_speed=speeds, aep={"units": "MW*h"})
+    problem.model.add_subsystem("sum", mine, promotes=["*"])
+    problem.model.add_objective("mine", ref=-1e5)
+    evaluator = wflo.make_evaluator(problem)
+    assert np.array_equal(*both(evaluator, evaluator.start))
+    assert not solved_speeds
+
+
+def test_gradients_and_results_stay_in_doubles(solved_speeds):
+    case = small_farm("gaussian", "v80")
+    evaluator = wflo.make_evaluator(case)
+    fresh = evaluator.gradient(evaluator.start)
+    evaluator.evaluate(evaluator.start)
+    assert np.array_equal(evaluator.gradient(evaluator.start), fresh)
+    solved_speeds.clear()
+    wflo.optimize(case, "slsqp", max_evals=15)
+    assert len(solved_speeds) == 1  # the start
+    result = wflo.optimize(case, "ga", max_evals=30, workers=1)
+    assert len(solved_speeds) > 30
+    assert result.aep_mwh == pytest.approx(wflo.evaluate(case, result.layout).aep_mwh, rel=1e-13)

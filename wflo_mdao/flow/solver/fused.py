@@ -1,0 +1,187 @@
+"""From a layout straight to each turbine's mean power, in single precision.
+
+It is the propagation's own sweep, over sixteen speeds at once and only the ``needed_speeds``.
+Directions are solved again with all their speeds until the bound on that error is small.
+"""
+
+from threading import get_ident
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices, singles
+from wflo_mdao.compiled.jit import inline, kernel
+from wflo_mdao.compiled.lanes import (
+    SINGLE_WIDTH,
+    WIDTH,
+    load,
+    read,
+    store,
+    total,
+    work_array,
+    zeros_like,
+)
+from wflo_mdao.compiled.threads import share_out
+from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
+from wflo_mdao.flow.power import PowerCurves
+from wflo_mdao.flow.solver.needed_speeds import Speeds, all_speeds, needed_speeds
+from wflo_mdao.flow.solver.propagation import sweep
+from wflo_mdao.flow.solver.steps import (
+    DEFICIT,
+    LOCAL,
+    SPEED_UP,
+    FlowSetup,
+    Scratch,
+    new_scratch,
+)
+from wflo_mdao.flow.solver.wake_solver import WakeSolver, centred
+from wflo_mdao.flow.wake_model import Constants
+
+_CHEAPNESS = 2  # a state costs about so many times less here than in doubles
+_TOLERANCE = 3e-7  # of the farm's power
+
+
+class _Weighing(NamedTuple):
+    """What the kernel does with a direction's speeds."""
+
+    curves: CurveTable
+    kind: Indices
+    probability: Floats
+    """By direction, turbine (or one for all) and solved speed."""
+    proxy: int
+    spans: Floats
+    """From ``level_spans``."""
+    power: Floats
+    doubt: Floats
+    """By direction, a bound on the error of the sum of ``power``."""
+    states: Floats
+    """Empty, or receives the curves' values by direction, turbine and solved speed."""
+
+
+class PowerStates(NamedTuple):
+    """The power curves' values in some directions, by direction, turbine and solved speed."""
+
+    values: Floats
+    directions: Indices
+    merging: Floats
+
+
+class FusedPower:
+    """A solver's wakes and some power curves together. It follows the changes to their types."""
+
+    def __init__(self, solver: WakeSolver, curves: PowerCurves, keeps_states: bool) -> None:
+        self._solver, self._curves, self._keeps_states = solver, curves, keeps_states
+        directions, turbines, speeds = solver.shape
+        self._some = self._all = all_speeds(speeds)
+        self._power, self._doubt = np.empty((directions, turbines)), np.empty(directions)
+        self._spans = np.zeros((3, len(curves.table.headers)))
+        self._prepared: dict[int, tuple[FlowSetup, Floats, _Weighing]] = {}
+        self._scratch: dict[tuple[int, int], Scratch] = {}
+        self._reach, self._known = 1.0, b""
+        self.states: list[PowerStates] = []
+        """Of the last layout, if it ``keeps_states``."""
+
+    @staticmethod
+    def suits(solver: WakeSolver) -> bool:
+        """Whether it is quicker: doubles take a few speeds at once too, and wakes that are
+        superposed point by point have a sweep of their own."""
+        return solver.shape[2] > WIDTH and not solver.model.superposes_pointwise
+
+    def take_curves(self) -> None:
+        """Call this first, and whenever a curve has changed."""
+        self._thrust = in_singles(self._solver.setup.thrust_curves)
+        self._table, self._known = in_singles(self._curves.table), b""
+        level_spans(self._curves.table, self._spans)
+
+    def mean(self, farm: Floats, ambient: Floats, radius: Floats) -> Floats:
+        """Each turbine's mean power, W, to about 1e-7."""
+        farm, directions = centred(farm), np.arange(len(self._power))
+        factors = farm[SPEED_UP : LOCAL + len(directions)]
+        known = factors.tobytes() + self._curves.kind.tobytes() + ambient.tobytes()
+        if known != self._known or self._curves.probability.shape[1] > 1:
+            self._choose_speeds(factors)
+            self._known, self._prepared = known, {}
+        self.states = [self._solve(farm, ambient, self._some, directions)]
+        if self._doubt.sum() > (allowed := _TOLERANCE * abs(self._power.sum())):
+            rising = np.argsort(self._doubt)
+            kept, again = np.split(rising, [(np.cumsum(self._doubt[rising]) <= allowed).sum()])
+            self.states[0] = self.states[0]._replace(directions=kept)
+            self.states.append(self._solve(farm, ambient, self._all, np.sort(again)))
+        return self._power.sum(axis=0) * self._curves.scale(radius)
+
+    def _choose_speeds(self, factors: Floats) -> None:
+        """Given rows of the speed-up, and of any local factors on that."""
+        built, speeds = factors[0] > 0, self._solver.setup.speeds
+        if not built.any():
+            self._some = self._all
+            return
+        local = factors[1:, built] if len(factors) > 1 else np.ones((1, 1))
+        slowest, fastest = factors[0, built] * [local.min(axis=0), local.max(axis=0)]
+        kind = self._curves.kind[built]
+        cut_ins = np.array([table.headers[kind, 0] for table in (self._table, self._thrust)])
+        starts, ends = self._spans[:2, kind]
+        limits = (cut_ins[0] / fastest).min(), (starts / slowest).max(), (ends / fastest).min()
+        self._some = needed_speeds(speeds, *limits)
+        # The faintest wake stops a turbine whose free wind is just its cut-in speed.
+        at_cut_in = np.abs(np.unique(speeds) - np.unique(cut_ins / slowest)[:, None]).min() < 1e-4
+        self._reach = 1.0 if at_cut_in else self._solver.model.single_reach
+
+    def _prepare(self, ambient: Floats, speeds: Speeds) -> tuple[FlowSetup, Floats, _Weighing]:
+        setup, curves, (columns, merging, proxy) = self._solver.setup, self._curves, speeds
+        free, probability = singles(setup.speeds[:, columns]), singles(curves.probability @ merging)
+        kept = len(self._power) * self._keeps_states, len(curves.kind), len(columns)
+        results = self._power, self._doubt, work_array(*kept, single=True)
+        return (
+            setup._replace(speeds=free, thrust_curves=self._thrust, reach=self._reach),
+            singles(ambient[:, columns]),
+            _Weighing(self._table, curves.kind, probability, proxy, self._spans, *results),
+        )
+
+    def _solve(
+        self, farm: Floats, ambient: Floats, speeds: Speeds, directions: Indices
+    ) -> PowerStates:
+        width, turbines = len(speeds.columns), farm.shape[1]
+        if width not in self._prepared:
+            self._prepared[width] = self._prepare(ambient, speeds)
+        setup, ambient, weighing = self._prepared[width]
+
+        def run(first: int, stop: int) -> None:
+            if (own := (get_ident(), width)) not in self._scratch:
+                self._scratch[own] = new_scratch(turbines, width, single=True)
+            given = self._solver.model.constants, setup, farm, ambient, weighing
+            _sweep_and_weigh(*given, self._scratch[own], directions[first:stop])
+
+        share_out(run, len(directions), len(directions) * turbines * width // _CHEAPNESS)
+        return PowerStates(weighing.states, directions, speeds.merging)
+
+
+@kernel
+def _sweep_and_weigh(
+    model: Constants,
+    setup: FlowSetup,
+    farm: Floats,
+    ambient: Floats,
+    weighing: _Weighing,
+    scratch: Scratch,
+    directions: Indices,
+) -> None:
+    for d in directions:
+        sweep(model, setup, farm, ambient, d, scratch)
+        _weigh(weighing, d, scratch.sums[DEFICIT], scratch.wake[0])
+
+
+@inline
+def _weigh(weighing: _Weighing, d: int, speed: Floats, values: Floats) -> None:
+    curves, kind, probability, proxy, spans, power, doubt, states = weighing
+    doubt[d] = 0.0
+    for turbine in range(len(kind)):
+        mean, own = zeros_like(speed), min(turbine, probability.shape[1] - 1)
+        for s in range(0, speed.shape[1], SINGLE_WIDTH):
+            value, _ = look_up(curves, kind[turbine], load(speed, (turbine, s)))
+            mean += value * read(probability, (d, own, s))
+            store(values, s, value)
+            if len(states):
+                store(states, (d, turbine, s), value)
+        power[d, turbine] = total(mean)
+        if proxy >= 0 and 0 < speed[turbine, proxy] < spans[0, kind[turbine]]:
+            doubt[d] += probability[d, own, proxy] * abs(spans[2, kind[turbine]] - values[proxy])
