@@ -1,12 +1,4 @@
-"""The three staged methods on DuPont and Cagan's four cases, as Markdown tables.
-
-    python tests/benchmarks/staging.py
-    python tests/benchmarks/staging.py --objective npv --driver auto    # the rivals at their best
-    python tests/benchmarks/staging.py --only tables --time-limit 90
-
-The first takes about five minutes of one core. Its tables show the best seed, as the paper's do,
-but are far from converged at that budget: the last command gives tables to compare.
-"""
+"""``removal`` and ``weighted`` on DuPont and Cagan's four cases, beside the paper's tables."""
 
 import argparse
 import warnings
@@ -17,7 +9,6 @@ import wflo_mdao as wflo
 from wflo_mdao.studies.stage import stage
 
 CASES = ("dupont-square", "dupont-rectangle", "dupont-square-multi", "dupont-rectangle-multi")
-RIVALS = ("removal", "weighted")
 # DuPont and Cagan (2016): the table's number, and for 40, 30, 20 and 10 turbines the profit in
 # millions (the objective, negated), the power in MW, and the mean hub height and rotor radius.
 PAPER = {
@@ -86,26 +77,6 @@ def header(title, *names):
     row(*["---"] * len(names))
 
 
-def margins(settings, run):
-    """Each rival's runs, by case and method."""
-    header(
-        f"Median NPV over {settings.seeds} seeds, in millions",
-        *("Case", *RIVALS, "joint", "Margin", "Joint's worst less the rivals' best"),
-    )
-    found = {}
-    for name in settings.cases:
-        runs = {
-            method: [run(name, method, seed) for seed in range(settings.seeds)]
-            for method in (*RIVALS, "joint")
-        }
-        npv = np.array([[result.npv for result in results] for results in runs.values()]) / 1e6
-        medians = np.median(npv, axis=1)
-        gaps = medians[-1] - medians[:-1].max(), npv[-1].min() - npv[:-1].max()
-        row(name, *(f"{value:.2f}" for value in medians), *(f"{gap:+.2f}" for gap in gaps))
-        found |= {(name, method): runs[method] for method in RIVALS}
-    return found
-
-
 def table(name, method, result):
     number, *printed = PAPER[name, method]
     header(
@@ -153,35 +124,16 @@ def against_greedy(layouts):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--max-evals", type=int, default=1000, help="for each run")
-    parser.add_argument("--time-limit", type=float, help="for each run, in place of --max-evals")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--time-limit", type=float, default=90, help="for each run")
     parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
-    parser.add_argument("--objective", default="profit", help="of removal and weighted")
-    parser.add_argument("--driver", default="eps", help="of removal and weighted")
-    parser.add_argument("--capacity-factor", type=float, default=0.4, help="at 1, turbines pay")
-    parser.add_argument("--only", choices=("margins", "tables"), help="tables takes one seed")
     settings = parser.parse_args()
     warnings.filterwarnings("ignore", "The gain in")
-    limit = "time_limit" if settings.time_limit else "max_evals"
-
-    def run(name, method, seed):
-        sold = {"economics.capacity_factor": settings.capacity_factor}
-        case = wflo.load_case(name, {"objective": settings.objective} | sold)
-        driver = None if method == "joint" else settings.driver
-        budget = {limit: getattr(settings, limit)}
-        result = stage(case, method, driver, seed=seed, workers=1, **budget)
-        assert result.feasible, (name, method, seed)
-        return result
-
-    found = {} if settings.only == "tables" else margins(settings, run)
-    if settings.only == "margins":
-        return
     layouts = {}
     for name, method in (key for key in PAPER if key[0] in settings.cases):
-        results = found.get((name, method)) or [run(name, method, 0)]
-        table(name, method, best := max(results, key=lambda result: result.profit))
-        layouts.setdefault(name, best.layout)
+        result = stage(name, method, "eps", time_limit=settings.time_limit, workers=1)
+        assert result.feasible, (name, method)
+        table(name, method, result)
+        layouts.setdefault(name, result.layout)
     against_greedy(layouts)
 
 

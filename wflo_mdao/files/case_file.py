@@ -1,6 +1,7 @@
 """A case file's top level, and the way from it to a ``Case``."""
 
 import dataclasses
+import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -232,6 +233,8 @@ def _warn_of_unknown_wind(plant: Plant, standing: Standing | None) -> None:
 
 def load_case(case: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
     """A bundled case by name, or a case file, with the dotted keys of ``overrides`` set."""
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"give a case's name or file, not {type(case).__name__}")
     with accounting():
         document = read_document(case)
         try:

@@ -29,7 +29,7 @@ _USERS = {"plots": ("weighted", "joint"), "weights": ("weighted",), "optional": 
 # Each share is of what the searches before it have left.
 _FULL_FARM = 0.7
 _LIMITED_FULL_FARM = 0.3  # it cannot see each stage's capital limit, so the rounds have more to do
-_JOINT_ROUNDS = (0.25, 0.8), (0.5, 1.0)  # for the order, and then for positions and sizes
+_JOINT_ROUNDS = (0.8, 0.8), (0.5, 1.0)  # for the order, and then for positions and sizes
 
 
 @dataclass(frozen=True, kw_only=True)
