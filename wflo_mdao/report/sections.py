@@ -199,7 +199,9 @@ def _economics(summary: Summary) -> Section:
         ]
         section.parts.append(listing("Cables", types))
     if exact := summary.get("exact_network"):
-        routers = [{"router": "heuristic, as drawn", **summary}, {"router": "exact", **exact}]
+        proven = exact["gap"] is not None and exact["gap"] < 1e-4
+        second = "exact" if proven else "best known, not proven"
+        routers = [{"router": "heuristic, as drawn", **summary}, {"router": second, **exact}]
         keys = ["router", "cable_length_m", "capital_cost", "lcoe"]
         section.parts.append(listing("With each cable router", routers, keys))
     return section
