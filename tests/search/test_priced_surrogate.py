@@ -81,9 +81,13 @@ def test_offshore_deep_water_and_cables_cost():
     case = wflo.load_case("offshore-sizing", {"layout.count": 12, "design": ["position"]})
     places = priced(wflo.build_problem(case))
     inside = shapely.contains_xy(case.site.region, *places.nodes)
-    x, y = places.nodes[:, inside][:, ::200][:, :12]
-    moved = wflo.evaluate(case, replace(case.layout, x=x, y=y))
-    assert np.corrcoef(moved.water_depths_m, places.worth.ravel()[inside][::200][:12])[0, 1] < -0.5
+    picked = np.random.default_rng(0).choice(np.flatnonzero(inside), 12)
+    x, y = places.nodes[:, picked]
+    depths = wflo.evaluate(case, replace(case.layout, x=x, y=y)).water_depths_m
+    away = np.hypot(*(places.nodes[:, picked].T - case.site.substations[0]).T)
+    terms, worth = np.column_stack([depths, away, x, np.ones(12)]), places.worth.ravel()[picked]
+    rates, (residual,), *_ = np.linalg.lstsq(terms, worth, rcond=None)
+    assert rates[0] < 0 and residual < 0.05 * 12 * worth.var()
     assert places.link_cost > 0
 
 

@@ -75,6 +75,14 @@ class PlaceCosts:
             places, worth=places.worth - costs + np.quantile(costs, 0.1), link_cost=per_link
         )
 
+    def of_sizes(self, design: Floats, others: Floats) -> Floats:
+        """What other designs cost more than one, at its power and on its routes, in free yields of
+        its mean turbine."""
+        base = self._scored(design, self._tape.steps)
+        unit, sources = self._worth_of_a_turbines_yield(base), [v.source for v in self._variables]
+        steps = self._after(sources, held=_FLOW | _ROUTES | {"mean_power"})
+        return (np.array([self._scored(other, steps) for other in others]) - base) / unit
+
     def _after(self, arrays: Collection[str], held: Collection[str]) -> list[Step]:
         """The steps that some arrays reach, without passing one that gives a held output."""
         reached, steps = set(arrays), []

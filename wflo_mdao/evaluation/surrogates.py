@@ -62,6 +62,17 @@ class Surrogates:
         """See ``PlaceCosts``."""
         return self._costs.priced(places, design, seconds, rng) if self._costs else None
 
+    def turbines_of(self, design: Floats) -> list[YieldSurrogate]:
+        """One for each turbine of a design, without places."""
+        case = replace(self._case, layout=self._formulation.layout(design)).with_sized_types()
+        bare = replace(self.first, places=None, pricing=None)
+        return [replace(bare, turbine=case.turbines[kind]) for kind in case.layout.kind]
+
+    def size_costs(self, design: Floats, others: Floats) -> Floats:
+        """See ``PlaceCosts``."""
+        assert self._costs is not None
+        return self._costs.of_sizes(design, others)
+
     @cached_property
     def _costs(self) -> PlaceCosts | None:
         formulation = self._formulation

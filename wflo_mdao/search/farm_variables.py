@@ -69,6 +69,11 @@ class FarmVariables:
             self.varied[2:].any() or (self.ratings and (self.ratings.columns != FIXED).any())
         )
 
+    @cached_property
+    def extent(self) -> float:
+        """The longer side of the ground that they may stand on."""
+        return float(np.ptp([site.bounds for site in self.rules.plots], axis=(0, 1)).max())
+
     def geometry(self, design: Floats) -> Floats:
         """A design's turbines."""
         geometry = np.where(self.varied, design[self.columns], self.start)

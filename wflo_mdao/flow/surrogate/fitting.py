@@ -55,8 +55,9 @@ class YieldSurrogate:
         """Whether wakes have sharp edges, and so slip between the modelled directions."""
         return self.is_sampled and self.model.rigid and self.model.rotor == "hub"
 
-    def field(self, height: float, radius: float, extent: float) -> PairField:
-        """The field for turbines of one size, in a farm that is ``extent`` across."""
+    def field(self, height: float, radius: float, extent: float, fewest: int = 0) -> PairField:
+        """The field for turbines of one size, in a farm that is ``extent`` across. Its rose is not
+        made coarser than the ``fewest`` directions."""
         power = power_on(self.wind, self.turbine.power)
         speed_up = self.wind.usual_speed_up(height)
         speeds = self.wind.speeds * speed_up
@@ -83,7 +84,9 @@ class YieldSurrogate:
 
         around = np.linspace(-np.pi / 2, np.pi / 2, 1800, endpoint=False)
         profile = wake(thrust, extent / 3 * np.cos(around), extent / 3 * np.abs(np.sin(around)))[0]
-        rose, places, count = _on_even_directions(self.wind, profile, self.doubles_directions)
+        rose, places, count = _on_even_directions(
+            self.wind, profile, self.doubles_directions, fewest
+        )
         speeds = rose.speeds * speed_up
         relative = wake(self.turbine.thrust_coefficient(speeds), _TYPICAL * radius, 0.0)[0]
         relative = relative.reshape(speeds.shape) / max(typical, 1e-300)
@@ -102,6 +105,12 @@ class YieldSurrogate:
             np.roll(_polynomials(yields), turns, axis=0),
         )
 
+    def free_power(self, height: float, radius: float) -> float:
+        """The unit of that field's yield, W."""
+        speeds = self.wind.speeds * self.wind.usual_speed_up(height)
+        mean = (self.wind.probability * power_on(self.wind, self.turbine.power)(speeds)).sum()
+        return float(mean * (radius / self.turbine.rotor_radius) ** 2)
+
 
 class Pricing(Protocol):
     """Restates an objective that is more than the yield, in units of the yield."""
@@ -114,6 +123,13 @@ class Pricing(Protocol):
     ) -> Places | None:
         """Some places with the costs of building there, as they are near a design; ``None`` if
         the objective gains nothing by yield. It takes about so long."""
+
+    def turbines_of(self, design: Floats) -> list[YieldSurrogate]:
+        """One for each turbine of a design, without places."""
+
+    def size_costs(self, design: Floats, others: Floats) -> Floats:
+        """What other designs, which differ from one in their sizes alone, cost more at its power.
+        The unit is the free yield of its mean turbine."""
 
 
 class Tuning(NamedTuple):
@@ -148,7 +164,7 @@ def tuned(field: PairField, tuning: Tuning) -> PairField:
 
 
 def _on_even_directions(
-    wind: WindRose, profile: Floats, sharp: bool
+    wind: WindRose, profile: Floats, sharp: bool, fewest: int
 ) -> tuple[WindRose, np.ndarray, int]:
     """The rose on an even count of evenly spaced directions; each direction's place among them,
     anticlockwise from its first; and that count.
@@ -159,7 +175,7 @@ def _on_even_directions(
     """
     spectrum = np.abs(np.fft.rfft(profile, 2 * len(profile)))
     enough = next((n for n in _COARSER if spectrum[n : 2 * n].max() <= _RIPPLE * spectrum[0]), 360)
-    if len(wind.directions) > enough:
+    if len(wind.directions) > (enough := max(enough, fewest)):
         wind = wind.resampled(enough)
     if sharp and wind.sector_width:
         wind = wind.resampled(2 * round(360 / wind.sector_width))

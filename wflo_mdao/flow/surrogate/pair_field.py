@@ -1,8 +1,9 @@
 """A fast stand-in for a farm's yield, in which wakes are independent of each other.
 
-All turbines are alike and leave one fixed wake. In each direction a turbine yields a polynomial
-in its total deficit. Adding or removing a turbine then costs O(N), since a pair interacts only in
-the few directions near the line that joins it. Each such (pair, direction) is a *hit*.
+Turbines are alike and leave one fixed wake, unless a ``mix`` is given. In each direction a turbine
+yields a polynomial in its total deficit. Adding or removing a turbine then costs O(N), since a pair
+interacts only in the few directions near the line that joins it. Each such (pair, direction) is a
+*hit*.
 """
 
 import math
@@ -17,6 +18,7 @@ from wflo_mdao.compiled.lanes import (
     WIDTH,
     Lanes,
     floor,
+    gather,
     load,
     maximum,
     minimum,
@@ -29,6 +31,7 @@ from wflo_mdao.compiled.lanes import (
     work_array,
 )
 from wflo_mdao.flow.solver.steps import ABREAST
+from wflo_mdao.flow.surrogate.mix import SIZE, WORTH, Mix, deficits_between
 from wflo_mdao.flow.surrogate.places import (
     EVEN,
     add_link_slopes,
@@ -102,7 +105,7 @@ class WakeSums(NamedTuple):
 
 
 _FIRST, _COUNT = 0, 1
-_ALONG, _ACROSS, _CODE, _TERM = range(4)
+_ALONG, _ACROSS, _CODE, _TERM, _BACK = range(5)
 _SHIFT = 12  # a hit's code is its turbine, shifted by this many bits, plus its entry in the tables
 
 
@@ -110,7 +113,7 @@ def new_wake_sums(field: PairField, turbines: int) -> WakeSums:
     """Arrays for one thread, of size turbines × directions."""
     directions = len(field.polynomials)
     sums, yields = work_array(2, turbines, directions)
-    hits = work_array(4, turbines * (directions // 2 + 1) + 2 * WIDTH)
+    hits = work_array(5, turbines * (directions // 2 + 1) + 2 * WIDTH)
     return WakeSums(
         sums,
         yields,
@@ -181,6 +184,48 @@ def _weigh_hits(model: Constants, field: PairField, count: int, hits: Floats) ->
         )
 
 
+@helper
+def _weigh_mixed_hits(
+    model: Constants, mix: Mix, geometry: Floats, turbine: int, count: int, hits: Floats
+) -> None:
+    """What each hit adds to the other turbine's sum, and back to this one's."""
+    for h in range(0, count, WIDTH):
+        (sizes,) = gather(geometry[SIZE], floor(load(hits, (_CODE, h)) * 0.5**_SHIFT), 1)
+        along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
+        shares = deficits_between(model, mix, int(geometry[SIZE, turbine]), sizes, along, across)
+        store(hits, (_TERM, h), shares[0] * shares[0] if model.sums_squares else shares[0])
+        store(hits, (_BACK, h), shares[1] * shares[1] if model.sums_squares else shares[1])
+
+
+@inline
+def _weigh(
+    model: Constants,
+    field: PairField,
+    geometry: Floats,
+    turbine: int,
+    count: int,
+    hits: Floats,
+    mix: Mix | None,
+) -> int:
+    """Weigh a turbine's hits, and return the row of what they add to its own sums."""
+    if mix is None:
+        _weigh_hits(model, field, count, hits)
+        return _TERM
+    _weigh_mixed_hits(model, mix, geometry, turbine, count, hits)
+    return _BACK
+
+
+@inline
+def _own(
+    field: PairField, geometry: Floats, turbine: int, mix: Mix | None
+) -> tuple[Floats, Floats, float]:
+    """A turbine's polynomials, in both forms, and what building it is worth apart from them."""
+    if mix is None:
+        return field.polynomials, field.by_power, 0.0
+    size = int(geometry[SIZE, turbine])
+    return mix.polynomials[size], mix.by_power[size], mix.sizes[size, WORTH]
+
+
 @inline
 def _decode(field: PairField, hits: Floats, h: int) -> tuple[int, int, int]:
     """A hit's turbine, the direction in which it is waked, and that in which it wakes the point."""
@@ -200,45 +245,53 @@ def _deficit(model: Constants, summed: Lanes) -> Lanes:
 
 
 @inline
-def _yield(model: Constants, field: PairField, d: int, summed: float) -> float:
-    c, x = field.polynomials, _deficit(model, summed)
+def _yield(model: Constants, c: Floats, d: int, summed: float) -> float:
+    x = _deficit(model, summed)
     square = x * x
     low = c[d, 0] + x * c[d, 1] + square * (c[d, 2] + x * c[d, 3])
     return low + square * square * (c[d, 4] + x * c[d, 5] + square * (c[d, 6] + x * c[d, 7]))
 
 
 @inline
-def _yields(model: Constants, field: PairField, d: int, summed: Lanes) -> tuple[Lanes, Lanes]:
+def _yields(model: Constants, by_power: Floats, d: int, summed: Lanes) -> tuple[Lanes, Lanes]:
     """The yields in a block of directions, and their derivatives by the sum."""
     x = _deficit(model, summed)
-    value, slope = load(field.by_power, (DEGREE, d)), spread(0.0)
+    value, slope = load(by_power, (DEGREE, d)), spread(0.0)
     for power in range(DEGREE - 1, -1, -1):
-        value, slope = value * x + load(field.by_power, (power, d)), slope * x + value
+        value, slope = value * x + load(by_power, (power, d)), slope * x + value
     if model.sums_squares:
         slope = slope * 0.5 / maximum(x, 1e-12)
     return value, where(x < DEEPEST, slope, 0.0)
 
 
 @helper
-def farm_yield(model: Constants, field: PairField, geometry: Floats, wake_sums: WakeSums) -> float:
+def farm_yield(
+    model: Constants,
+    field: PairField,
+    geometry: Floats,
+    wake_sums: WakeSums,
+    mix: Mix | None = None,
+) -> float:
     """The whole farm's yield, which also sets the wake sums afresh."""
     sums, hits = wake_sums.sums, wake_sums.hits
     for i in range(geometry.shape[1]):
         for d in range(0, sums.shape[1], WIDTH):
             store(sums, (i, d), 0.0)
         count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
-        _weigh_hits(model, field, count, hits)
+        back = _weigh(model, field, geometry, i, count, hits, mix)
         for h in range(count):
             j, d, opposite = _decode(field, hits, h)
             sums[j, d] += hits[_TERM, h]
-            sums[i, opposite] += hits[_TERM, h]
-    result = spread(0.0)
+            sums[i, opposite] += hits[back, h]
+    result, built = spread(0.0), 0.0
     for i in range(geometry.shape[1]):
+        _, by_power, worth = _own(field, geometry, i, mix)
+        built += worth
         for d in range(0, sums.shape[1], WIDTH):
-            value, _ = _yields(model, field, d, load(sums, (i, d)))
+            value, _ = _yields(model, by_power, d, load(sums, (i, d)))
             store(wake_sums.yields, (i, d), value)
             result += value
-    return total(result) + _of_all_places(field, geometry, wake_sums)
+    return total(result) + built + _of_all_places(field, geometry, wake_sums)
 
 
 @inline
@@ -265,16 +318,16 @@ def sampled_yield(
         _weigh_hits(model, field, count, hits)
         for h in range(count):
             own[_decode(field, hits, h)[2]] += hits[_TERM, h]
-        result, sampled = result + _spend(model, field, own), sampled + 1
+        result, sampled = result + _spend(model, field.by_power, own), sampled + 1
     return result * turbines / sampled + _of_all_places(field, geometry, wake_sums)
 
 
 @inline
-def _spend(model: Constants, field: PairField, own: Floats) -> float:
+def _spend(model: Constants, by_power: Floats, own: Floats) -> float:
     """One turbine's yield from its sums, which are cleared."""
     result = spread(0.0)
     for d in range(0, len(own), WIDTH):
-        result += _yields(model, field, d, load(own, d))[0]
+        result += _yields(model, by_power, d, load(own, d))[0]
         store(own, d, 0.0)
     return total(result)
 
@@ -287,7 +340,9 @@ def yield_gradient(
     hits, slopes = wake_sums.hits, wake_sums.yields
     for i in range(geometry.shape[1]):
         for d in range(0, slopes.shape[1], WIDTH):
-            store(slopes, (i, d), _yields(model, field, d, load(wake_sums.sums, (i, d)))[1])
+            store(
+                slopes, (i, d), _yields(model, field.by_power, d, load(wake_sums.sums, (i, d)))[1]
+            )
     for i in range(geometry.shape[1]):
         count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
         for h in range(0, count, WIDTH):
@@ -328,12 +383,13 @@ def shift_wakes(
     turbine: int,
     sign: float,
     wake_sums: WakeSums,
+    mix: Mix | None = None,
 ) -> float:
     """Take a turbine out of the wake sums (sign −1) or put it in (+1), and return the change."""
     sums, yields, hits = wake_sums.sums, wake_sums.yields, wake_sums.hits
     x, y = geometry[0, turbine], geometry[1, turbine]
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
-    _weigh_hits(model, field, count, hits)
+    back = _weigh(model, field, geometry, turbine, count, hits, mix)
     change, places, links = 0.0, field.places, wake_sums.links
     if len(places):
         change = place_worth(places, wake_sums.heard, x, y, sign, True)
@@ -343,18 +399,18 @@ def shift_wakes(
             change += unlink(places, geometry, links, turbine)
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
-        sums[turbine, opposite] += sign * hits[_TERM, h]
+        sums[turbine, opposite] += sign * hits[back, h]
         sums[j, d] += sign * hits[_TERM, h]
-        value = _yield(model, field, d, sums[j, d])
+        value = _yield(model, _own(field, geometry, j, mix)[0], d, sums[j, d])
         change, yields[j, d] = change + value - yields[j, d], value
-    own = spread(0.0)
+    own, (_, by_power, worth) = spread(0.0), _own(field, geometry, turbine, mix)
     for d in range(0, sums.shape[1], WIDTH):
         if sign > 0:
-            store(yields, (turbine, d), _yields(model, field, d, load(sums, (turbine, d)))[0])
+            store(yields, (turbine, d), _yields(model, by_power, d, load(sums, (turbine, d)))[0])
         else:
             store(sums, (turbine, d), 0.0)
         own += load(yields, (turbine, d))
-    return change + sign * total(own)
+    return change + sign * (total(own) + worth)
 
 
 @helper
@@ -366,22 +422,22 @@ def worth_at(
     x: float,
     y: float,
     wake_sums: WakeSums,
+    mix: Mix | None = None,
 ) -> float:
     """What a turbine that has been taken out would add to the farm's yield at a point."""
     own, hits = wake_sums.own, wake_sums.hits
     count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
-    _weigh_hits(model, field, count, hits)
-    others, places = 0.0, field.places
+    back = _weigh(model, field, geometry, turbine, count, hits, mix)
+    (_, by_power, others), places = _own(field, geometry, turbine, mix), field.places
     if len(places):
-        others = place_worth(places, wake_sums.heard, x, y, 1.0, False)
+        others += place_worth(places, wake_sums.heard, x, y, 1.0, False)
         others += link(places, geometry, wake_sums.links, turbine, x, y, False)
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
-        own[opposite] += hits[_TERM, h]
-        others += (
-            _yield(model, field, d, wake_sums.sums[j, d] + hits[_TERM, h]) - wake_sums.yields[j, d]
-        )
-    return others + _spend(model, field, own)
+        own[opposite] += hits[back, h]
+        theirs, summed = _own(field, geometry, j, mix)[0], wake_sums.sums[j, d] + hits[_TERM, h]
+        others += _yield(model, theirs, d, summed) - wake_sums.yields[j, d]
+    return others + _spend(model, by_power, own)
 
 
 @kernel
@@ -398,4 +454,4 @@ def lone_yields(
         _weigh_hits(model, field, count, wake_sums.hits)
         for h in range(count):
             wake_sums.own[_decode(field, wake_sums.hits, h)[2]] += wake_sums.hits[_TERM, h]
-        points[2, k] = _spend(model, field, wake_sums.own)
+        points[2, k] = _spend(model, field.by_power, wake_sums.own)

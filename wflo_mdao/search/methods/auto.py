@@ -18,6 +18,8 @@ from wflo_mdao.search.scores import Score
 from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.fit import SurrogateFit
+from wflo_mdao.search.surrogate.mixed_search import best_mix
+from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
@@ -26,6 +28,8 @@ _STARTS = 6
 _CALIBRATION = 0.07  # of the surrogate's time for a first look, and as much again for the fit
 _PRICING = 0.06  # of the time, for each map of the places' costs
 _MIXING_MOVES = 50  # per turbine
+_MIXING = (0.2, 0.55, 0.85)  # of the time, by which each search of unlike turbines ends
+_MIXED_ITERATIONS = 40
 _NOTABLE = 1e-5
 
 
@@ -91,12 +95,15 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     trusted = surrogate.is_the_objective and (surrogate.is_faithful or surrogate.doubles_directions)
     whole = surrogate.is_the_objective or (surrogate.is_complete and not space.choices.any())
     share = 0.96 if trusted else 0.65 if whole else 0.15
+    mixes = surrogate.pricing and Sizes.suit(space, surrogate.pricing, evaluator.best[0])
+    if mixes and not whole:
+        share = 0.08
     bases = _sizes_to_search(evaluator)
     found = []
     for done, base in enumerate(bases, 1):
         fit = SurrogateFit(evaluator, rng, base, budget.time_limit * _PRICING / len(bases))
         if not fit.is_priced:
-            whole, share = False, 0.15
+            whole, mixes, share = False, False, 0.15
         deadline = budget.time_limit * share * done / len(bases)
         if whole and not trusted:
             # The fit holds best near the layout that it is made at, so that should be a good one.
@@ -107,6 +114,8 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
             fit.refit(leader, step)
         designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
         found.append(designs[evaluator.evaluate(designs).order()])
+    if mixes and not whole and _search_mixes(evaluator, rng):
+        return
     if whole and surrogate.pricing:
         # The surrogate has only a likeness of the cables, and the model's gradient the rest.
         if _suits_slsqp(space):
@@ -130,6 +139,21 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     elif farm.is_sized and _suits_slsqp(space):
         # Rotors grow only as their neighbours give way, which a penalty follows badly.
         Slsqp(max_iterations=300, first_step=2e-2).descend(evaluator, evaluator.best[0])
+
+
+def _search_mixes(evaluator: Evaluator, rng: np.random.Generator) -> bool:
+    """Anneal sizes and places together, at length if a first trial beats the even sizes. Return
+    whether it has."""
+    budget, even = evaluator.budget, evaluator.best[1]
+    assert budget.time_limit
+    for share in _MIXING:
+        design = best_mix(evaluator, rng, evaluator.best[0], share * budget.time_limit)
+        design, score = polish(evaluator, design, 40)
+        if score.rank >= even.rank:
+            return False
+        if _suits_slsqp(evaluator.space):
+            Slsqp(max_iterations=_MIXED_ITERATIONS, first_step=2e-2).descend(evaluator, design)
+    return True
 
 
 def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:

@@ -31,8 +31,7 @@ class SurrogateFit:
         if pricing := surrogate.pricing:
             surrogate = pricing.surrogate_at(design)
         self._design, (_, _, height, radius) = design, farm.geometry(design).mean(axis=1)
-        extent = float(np.ptp([site.bounds for site in farm.rules.plots], axis=(0, 1)).max())
-        field = surrogate.field(height, radius, extent)
+        field = surrogate.field(height, radius, farm.extent)
         assert surrogate.places is not None
         places = surrogate.places(field, height)
         problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable)

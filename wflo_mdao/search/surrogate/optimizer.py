@@ -10,6 +10,7 @@ from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.fitting import Tuning, tuned
+from wflo_mdao.flow.surrogate.mix import Mix
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, WakeModel
@@ -42,6 +43,8 @@ class SurrogateProblem:
     field: PairField
     rules: SitingRules
     free: Flags
+    mix: Mix | None = None
+    """With one, it can only be annealed."""
 
     @cached_property
     def packed(self) -> PackedRules:
@@ -154,9 +157,15 @@ class SurrogateOptimizer:
     ) -> tuple[Candidate, float]:
         """A layout after some moves at one temperature, and the stride to go on with."""
         geometry = geometry.copy()
-        draws = self.rng.random((moves // TRIES + 1, TRIES, 4))
+        draws = self.rng.random((moves // TRIES + 1, TRIES, 4 if self.problem.mix is None else 6))
         value, stride = anneal(
-            *self._arguments, geometry, self._wake_sums, temperature, stride, draws
+            *self._arguments,
+            geometry,
+            self._wake_sums,
+            temperature,
+            stride,
+            draws,
+            self.problem.mix,
         )
         self.steps += len(draws) * TRIES
         return Candidate(value, geometry), stride

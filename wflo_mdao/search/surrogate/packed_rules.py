@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline
-from wflo_mdao.compiled.lanes import WIDTH, bits, read
+from wflo_mdao.compiled.lanes import WIDTH, bits, load, maximum, read, spread, sqrt, total, where
 from wflo_mdao.siting.packing import Borders
+
+_LANES = np.arange(float(WIDTH))
 
 
 class PackedRules(NamedTuple):
@@ -33,3 +37,18 @@ def has_room(geometry: Floats, min_spacing: float, turbine: int, x: float, y: fl
         if close & ~(1 << (turbine - j) if 0 <= turbine - j < WIDTH else 0):
             return False
     return True
+
+
+@inline
+def crowding(geometry: Floats, min_spacing: float, turbine: int, x: float, y: float) -> float:
+    """The squared shares of its spacing that a turbine at a point would lack, summed."""
+    count, lack = geometry.shape[1], spread(0.0)
+    for j in range(0, count, WIDTH):
+        east, north = read(geometry, (0, j)) - x, read(geometry, (1, j)) - y
+        least = min_spacing * (read(geometry, (3, j)) + geometry[3, turbine])
+        short = maximum(1 - sqrt(east * east + north * north) / least, 0.0)
+        other = load(_LANES, 0) + j
+        lack += where(
+            (other < count) & ((other - turbine) * (other - turbine) > 0), short * short, 0.0
+        )
+    return total(lack)

@@ -106,6 +106,8 @@ class AnnealingTask:
             candidate, stride = optimizer.annealed(candidate.geometry, temperature, moves, stride)
             done = (clock() - began) / self.seconds
             moves = int(min(moves * self.seconds / 40 / max(clock() - before, 1e-5), 3 * moves)) + 1
+        if self.problem.mix is not None:
+            return TaskResult([candidate], optimizer.steps, stride)
         candidate = optimizer.repaired(candidate.geometry)
         return TaskResult(
             [optimizer.polished(candidate) if self.stretch[1] == 1 else candidate],

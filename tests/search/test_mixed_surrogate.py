@@ -1,0 +1,61 @@
+"""The surrogate of turbines that differ in size or type."""
+
+import numpy as np
+import pytest
+
+import wflo_mdao as wflo
+from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.flow.surrogate.mix import RATING, SIZE
+from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
+from wflo_mdao.search.surrogate.sizes import Sizes
+
+pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
+PER_WAKE = {"wake.overlap": "per_wake", "layout.count": 14}
+
+
+def mixed(case):
+    problem = wflo.build_problem(case)
+    problem.setup()
+    problem.final_setup()
+    space = Formulation(problem.driver).space
+    assert Sizes.suit(space, space.surrogate.pricing, space.start)
+    sizes = Sizes(space, space.surrogate.pricing, space.start)
+    field, mix = sizes.mixed()
+    mix = mix._replace(stiffness=1e3)
+    problem = SurrogateProblem(case.wake, field, space.farm.rules, space.farm.movable, mix)
+    return sizes, SurrogateOptimizer(problem, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("name", ["dupont-square", "dupont-square-multi"])
+def test_an_annealings_value_is_the_models_profit(name):
+    case = wflo.load_case(name, PER_WAKE)
+    (sizes, optimizer), evaluator = mixed(case), wflo.make_evaluator(case)
+    found = [optimizer.annealed(sizes.geometry, 3.0, 500, 300.0)[0] for _ in range(8)]
+    profits = evaluator.evaluate([sizes.design_of(one.geometry) for one in found]).objective
+    assert len(np.unique(found[0].geometry[SIZE])) > 5
+    start = wflo.evaluate(case, evaluator.layout(sizes.design))
+    a_turbines_sales = start.wake_free_aep_mwh / 14 * start.annual_revenue / start.aep_mwh * 20
+    values = a_turbines_sales * np.array([one.value for one in found])
+    assert np.diff(values) == pytest.approx(np.diff(profits), abs=0.04 * np.ptp(profits))
+
+
+def test_types_keep_to_the_capacity():
+    choice = {"design": ["position", "type"], "other_turbines": ["nrel-5mw"], "layout.count": 10}
+    case = wflo.load_case("horns-rev", choice | {"sizing.groups": "each", "limits.capacity_mw": 33})
+    sizes, optimizer = mixed(case)
+    chosen = optimizer.annealed(sizes.geometry, 1e-2, 3000, 300.0)[0].geometry[SIZE].astype(int)
+    assert sorted(optimizer.problem.mix.sizes[chosen, RATING]) == [2e6] * 6 + [5e6] * 4
+
+
+def test_one_size_for_the_farm_is_no_mix():
+    problem = wflo.build_problem(wflo.load_case("onshore-sizing"))
+    problem.setup()
+    problem.final_setup()
+    space = Formulation(problem.driver).space
+    assert not Sizes.suit(space, space.surrogate.pricing, space.start)
+
+
+def test_auto_mixes_sizes_where_large_turbines_do_not_all_fit():
+    result = wflo.optimize("dupont-square", time_limit=6, workers=1)
+    assert result.feasible and result.counts["surrogate"] > 0
+    assert np.ptp(result.layout.rotor_radius) > 25
