@@ -54,7 +54,9 @@ def test_an_evaluator_scores_in_the_objectives_own_units(objective):
     assert scores.objective == pytest.approx([result.summary[key] for result in results])
     assert scores.feasible.tolist() == [r.feasible for r in results] == [True, False, True]
     steps = 1e-4 * np.eye(21)
-    up, down = (evaluator.evaluate(evaluator.start + side).objective for side in (steps, -steps))
+    up, down = (
+        evaluator.evaluate(evaluator.start + side, exact=True).objective for side in (steps, -steps)
+    )
     np.testing.assert_allclose(evaluator.gradient(evaluator.start), (up - down) / 2e-4, 1e-4, 1e-7)
 
 

@@ -287,3 +287,45 @@ def test_a_budget_that_ends_on_a_cheap_rose_keeps_the_gain(name, options):
 def test_modular_checks_its_inner_driver(options, message):
     with pytest.raises(InputError, match=message):
         wflo.make_driver("modular", **options)
+
+
+def test_eps_grows_a_rotor_by_pushing_an_unwaked_neighbour_away():
+    abreast = {"x": [1800, 2200], "y": [2000, 2000]}
+    case = wflo.load_case("dupont-square", {"layout": {"table": abreast}})
+    radii = [
+        wflo.optimize(case, "eps", options={"start": "given", "pushes": pushes}).layout.rotor_radius
+        for pushes in (True, False)
+    ]
+    assert radii[0].min() > 66 and radii[1].sum() <= 80.001
+
+
+def test_cmaes_takes_wagners_strategy():
+    cmaes = algorithm_class("cmaes")(population=120, parents=20, active=False)
+    weights = np.array(cmaes._strategy(10, np.random.default_rng(0)).sp.weights)
+    assert ((weights > 0).sum(), (weights < 0).sum()) == (20, 0)
+    with pytest.raises(InputError, match="parents"):
+        wflo.make_driver("cmaes", parents=11)
+
+
+def test_cega_crosses_its_parents_and_goes_from_exploring_to_exploiting(monkeypatch):
+    keeps, crossed = [], Evolution.crossed
+    monkeypatch.setattr(
+        Evolution, "crossed", lambda *given: keeps.append(given[-1]) or crossed(*given)
+    )
+    evaluator = Formula(two_plots(), northerly)
+    evaluator.search("cega", population=10, gap=0.6, patience=3, mutation=0.0, keep=1.0)
+    assert list(dict.fromkeys(keeps)) == [1.0, 0.95] and keeps == sorted(keeps, reverse=True)
+    first = {design.tobytes() for design in evaluator.seen[:11]}
+    assert {design.tobytes() for design in evaluator.seen} > first  # no mutation made those
+
+
+def test_modular_starts_each_step_from_the_best_of_the_last():
+    options = {"direction_evals": 60, "sector_evals": 60}
+    wflo.optimize("iea37-16", "modular", options=options, max_evals=140, out="run")
+    designs = list(wflo.read_designs("run"))
+    direction, sector = (
+        [d for d in designs if d.fidelity == step] for step in ("direction", "sector")
+    )
+    best = min((d for d in direction if d.feasible), key=lambda d: d.scores[0])
+    assert best is not direction[0]
+    np.testing.assert_array_equal(sector[0].vector, best.vector)

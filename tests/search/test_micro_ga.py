@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import openmdao.api as om
 import pytest
 from farms import irregular, subset_problem
 
@@ -63,3 +64,25 @@ def test_thinning_keeps_the_ends_and_the_chosen_point():
     first = np.linspace(0, 1, 300) ** 3
     rows = thinned(np.column_stack([first, 1 - first]), 10, keep=5)
     assert len(rows) == 10 and {0, 5, 299} <= set(rows)
+
+
+def test_populations_evolve_from_random_strings_to_a_hidden_pattern():
+    pattern, evolved = np.arange(24) < 8, []
+
+    class Watched(MicroGa):
+        def evolved(self, cache, rng, parents):
+            evolved.append((cache.ranked(parents)[0], super().evolved(cache, rng, parents)))
+            return evolved[-1][1]
+
+    problem = om.Problem(reports=False)
+    misses = om.ExecComp("misses = sum(built * wrong)", built=np.ones(24), wrong=1.0 * ~pattern)
+    problem.model.add_subsystem("misses", misses, promotes=["*"])
+    problem.model.add_design_var("built", lower=0, upper=1)
+    problem.model.add_objective("misses")
+    problem.driver = SearchDriver(Watched(), workers=1)
+    problem.setup()
+    problem.set_val("built", pattern[::-1])
+    problem.run_driver()
+    assert evolved
+    for first, last in evolved:
+        assert (first != pattern).any() and (last == pattern).all()

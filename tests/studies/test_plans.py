@@ -229,7 +229,7 @@ def test_a_stage_that_loses_money_is_named_and_if_optional_left_out():
     with pytest.warns(wflo.WfloWarning, match="Stage 2 lowers the NPV"):
         forced = stage(phases(**keys), "joint", "none")
     case = phases(**keys, staging__optional=[False, True])
-    free = wflo.stage(case, max_evals=200, out="run")
+    free = wflo.stage(case, max_evals=500, out="run")
     assert [row["added_turbines"] for row in free.stages] == [4, 0] and free.npv > forced.npv
     assert wflo.evaluate(case, "run/layout.csv").staged_npv == pytest.approx(free.npv, rel=1e-10)
     with pytest.warns(wflo.WfloWarning, match="loses money"):

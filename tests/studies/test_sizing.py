@@ -83,9 +83,7 @@ def test_limits_hold_back_a_farm_that_wants_to_grow(driver):
     assert result.feasible
     assert (height - radius).min() >= 30 - 1e-3
     assert 145 < (height + radius).max() <= 150 + 1e-3
-    # A pattern search changes one size at a time, so a hub at its limit keeps its rotor small.
-    least = 0 if driver == "eps" else 19
-    assert least < (0.25 * 1.225 * np.pi * radius**2 * 11.5**3).sum() / 1e6 <= 20 + 1e-4
+    assert 19 < (0.25 * 1.225 * np.pi * radius**2 * 11.5**3).sum() / 1e6 <= 20 + 1e-4
 
 
 def test_a_limit_on_effective_turbulence_is_obeyed():
@@ -95,5 +93,5 @@ def test_a_limit_on_effective_turbulence_is_obeyed():
     assert {v["constraint"] for v in wflo.evaluate(case, free.layout).violations} == {
         "effective_turbulence"
     }
-    held = wflo.optimize(case, "slsqp", max_evals=400)
+    held = wflo.optimize(case, "slsqp", max_evals=3000)
     assert max(turbine["effective_turbulence"] for turbine in held.turbines) <= limit + 1e-6

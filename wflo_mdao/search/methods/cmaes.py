@@ -24,6 +24,10 @@ class Cmaes(Algorithm):
     """Samples a normal distribution, which adapts to the better half of the samples."""
 
     population: Size = 20
+    parents: Count | None = None
+    """The samples that it adapts to. By default half."""
+    active: bool = True
+    """Whether the worst samples count too, with negative weights. The papers' do not."""
     generations: Count = 10_000
     step: Positive = 0.25
     """The first standard deviation, as a share of the range. For a position it is a share of the
@@ -34,6 +38,10 @@ class Cmaes(Algorithm):
     """Generations without improvement that end the run."""
 
     default_time_limit = TIME_LIMIT
+
+    def __post_init__(self) -> None:
+        if self.parents and self.parents > self.population // 2:
+            raise InputError(f"parents: take at most half of the population of {self.population}")
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space = evaluator.space
@@ -71,6 +79,8 @@ class Cmaes(Algorithm):
         diagonal = size > _MOST_FOR_FULL if self.covariance == "auto" else self.covariance != "full"
         options = {
             "popsize": self.population,
+            "CMA_mu": self.parents,
+            "CMA_active": self.active,
             "CMA_diagonal": diagonal,
             "CMA_mirrors": 0,
             "AdaptSigma": cma.sigma_adaptation.CMAAdaptSigmaCSA,

@@ -32,6 +32,8 @@ class Eps(Algorithm):
     pops: Whole = 5
     """How many of the weakest turbines are offered random places before each halving."""
     pop_tries: Count = 1000
+    pushes: bool = True
+    """Whether a rotor that has no room to grow may push its neighbours away."""
 
     needs_farm = True
     default_time_limit = TIME_LIMIT
@@ -116,9 +118,25 @@ class _Search:
                 pass
         for step in _halvings(settings.radius_step, settings.min_size_step):
             # A rotor at its ground clearance can only grow together with its tower.
-            while self._poll(columns[1:], step, who) or self._poll(columns, step, who):
+            while (
+                self._poll(columns[1:], step, who)
+                or self._poll(columns, step, who)
+                or self._push(columns[1], step)
+            ):
                 pass
         return self._design is not before
+
+    def _push(self, column: int, step: float) -> bool:
+        """Grow a rotor, and repair what that breaks. An unwaked neighbour gains nothing by making
+        room, so no move of its own would."""
+        if column == FIXED or not self._settings.pushes:
+            return False
+        grown = self._design.copy()
+        grown[column] += step
+        grown = self._space.repaired(grown)
+        columns = np.flatnonzero(np.abs(grown - self._design) > 1e-9)
+        pushed = len(columns) > 1 and grown[column] > self._design[column] + step / 10
+        return pushed and self._try(columns, grown[columns], _ALL)
 
     def _adjust(self, column: int) -> bool:
         """The same sub-search on a variable that is no turbine's."""
