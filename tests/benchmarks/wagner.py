@@ -1,45 +1,56 @@
-"""The three series of Wagner et al. (2011) under ``auto``, in the paper's unit of 15 × mean kW.
+"""The three series of Wagner et al. (2011), in the paper's unit of 15 × mean kW.
 
-python tests/benchmarks/wagner.py [--seconds 5]
+``cmaes`` has the paper's strategy and generations (its Table 3), and ``auto`` a few seconds. Two
+runs go at once, on one core each.
 """
 
 import argparse
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
 
 import wflo_mdao as wflo
 
-MULTI_RUN = {
-    "wagner-circle": range(2, 7),
-    "wagner-100": range(10, 101, 10),
-    "wagner-1000": (200, 300, 400, 500, 1000),
-}
-PAPER = {
-    6: 43_454,
-    10: 73_154,
-    100: 619_133,
-    200: 1_440_000,
-    300: 2_130_000,
-    400: 2_813_000,
-    500: 3_465_000,
-    1000: 6_554_000,
-}
+PAPER = {6: 43_454, 10: 73_154, 100: 619_133, 200: 1_440_000, 300: 2_130_000, 400: 2_813_000}
+PAPER |= {500: 3_465_000, 1000: 6_554_000}
+
+
+def power(count, driver, seed, seconds):
+    warnings.simplefilter("ignore", wflo.WfloWarning)
+    name = "wagner-circle" if count < 10 else "wagner-100" if count <= 100 else "wagner-1000"
+    case, settings = wflo.load_case(name, {"layout.count": count}), {"time_limit": seconds}
+    if driver == "cmaes":
+        generations = 100 if count < 10 else 10_000 if count < 1000 else 20_000
+        strategy = {"population": 120, "parents": 20} if count < 10 else {"population": 20}
+        strategy |= {"active": False, "start": "grid"}
+        strategy |= {"generations": generations, "patience": generations}
+        settings = {"options": strategy, "max_evals": 10**7}
+    result = wflo.optimize(case, driver, seed=seed, workers=1, **settings)
+    assert result.feasible
+    return 15 * result.mean_power_kw, result.seconds
+
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=5)
-    seconds = parser.parse_args().seconds
-    warnings.simplefilter("ignore", wflo.WfloWarning)
-    print("| Site | Turbines | Ours | Wake loss | The paper |\n" + "|---" * 5 + "|")
-    for name, counts in MULTI_RUN.items():
-        for count in counts:
-            result = wflo.optimize(
-                wflo.load_case(name, {"layout.count": count}), seed=1, time_limit=seconds
+    parser.add_argument("--counts", type=int, nargs="+", default=list(PAPER), choices=PAPER)
+    parser.add_argument("--seconds", type=float, default=10, help="for auto")
+    parser.add_argument("--seeds", type=int, default=3)
+    given = parser.parse_args()
+    print("| Turbines | The paper | `cmaes` | Seconds | `auto` |\n" + "|--:" * 5 + "|")
+    with ProcessPoolExecutor(2) as pool:
+        runs = {
+            (count, driver): [
+                pool.submit(power, count, driver, seed, given.seconds)
+                for seed in range(1, given.seeds + 1)
+            ]
+            for count in given.counts
+            for driver in ("cmaes", "auto")
+        }
+        for count in given.counts:
+            (own, seconds), (auto, _) = (
+                np.median([run.result() for run in runs[count, driver]], axis=0)
+                for driver in ("cmaes", "auto")
             )
-            assert result.feasible
-            power = 15 * result.mean_power_kw
-            paper = f"{PAPER[count]:,}" if count in PAPER else ""
-            print(
-                f"| {name} | {count} | {power:,.0f} | {power / result.efficiency - power:,.0f} | "
-                f"{paper} |",
-                flush=True,
-            )
+            cells = f"{PAPER[count]:,} | {own:,.0f} | {seconds:.0f} | {auto:,.0f}"
+            print(f"| {count} | {cells} |", flush=True)

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from wflo_mdao.cli.arguments import DRIVERS
+from wflo_mdao.drivers.catalogue import driver_names
+
 EVALUATE_KEYS = {
     "aep_mwh",
     "wake_free_aep_mwh",
@@ -116,3 +119,25 @@ def test_bad_input_exits_2_with_one_clear_message(wflo_command, arguments, words
     assert len(errors.splitlines()) == 1
     assert words in errors
     assert not list(Path().iterdir())
+
+
+def test_the_help_names_every_driver():
+    assert sorted(DRIVERS.split(", ")) == driver_names()
+
+
+def test_a_sweep_marks_its_best_count_and_those_that_do_not_fit(wflo_command):
+    _, output, errors = wflo_command(
+        "sweep",
+        "wagner-circle",
+        "--counts",
+        "2,3,40",
+        "--driver",
+        "ga",
+        "--max-evals",
+        5,
+        "--workers",
+        1,
+    )
+    notes = {line.split()[0]: line.split()[-1] for line in output.splitlines() if line.strip()}
+    assert (notes["3"], notes["40"]) == ("best", "infeasible")
+    assert len(set(errors.splitlines())) == len(errors.splitlines())

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import wflo_mdao as wflo
+from wflo_mdao.report.tables import gross_to_net
 from wflo_mdao.runs.run_folder import read_summary
 
 
@@ -27,7 +29,7 @@ def test_the_page_states_the_result_and_how_to_repeat_it(folder_of):
     assert f"{gain:+.2%} from 366,942" in page and f"{summary['aep_mwh']:,.0f}" in page
     assert "The design is feasible." in page
     assert summary["run"]["command"] in page and re.search(r"Seed\s+7\b", page)
-    assert "iea37, superposition rss" in page
+    assert "iea37: wakes add in squares" in page
     assert all(f"{name} {release}" in page for name, release in summary["run"]["versions"].items())
     last = summary["turbines"][-1]
     assert re.search(
@@ -107,3 +109,16 @@ def test_a_bad_folder_is_named_and_keeps_its_page(folder_of, wflo_command, summa
     status, output, error = wflo_command("report", "run")
     assert (status, output) == (2, "") and "summary.json" in error and complaint in error
     assert source(Path("run")) == source(folder_of("sweep"))
+
+
+def test_money_and_energy_are_stated_on_their_true_basis():
+    case = wflo.load_case("offshore-sizing", {"layout.count": 6})
+    result = wflo.optimize(case, "ga", max_evals=3, out="run")
+    page = re.sub(r"\s+", " ", text(Path("run")))
+    assert f"Capital cost {result.capital_cost / 1e6:,.2f} million USD" in page
+    assert "depths from its bathymetry" in page and "m deep" not in page
+    assert "Energy sells for 130 USD per MWh" in page and "The start, at random places" in page
+    table = gross_to_net(result.summary)
+    names = ["Wakes", "Array cables", "Availability", "Electrical", "Other"]
+    assert [row[0] for row in table.rows[1:-1]] == names
+    assert table.rows[-1][-1] == f"{result.net_aep_mwh:,.0f}"

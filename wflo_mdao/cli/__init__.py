@@ -33,16 +33,29 @@ def _wflo(
         bool, typer.Option("--version", callback=_print_version, help="Show the release and exit.")
     ] = False,
 ) -> None:
-    """Design wind farms: layout, turbine sizes and build stages."""
+    """Design wind farms: layout, turbine sizes and build stages.
+
+    For example: wflo optimize onshore-sizing --time-limit 30
+    """
 
 
 class _Notices(logging.Handler):
+    """Says each notice and each warning once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        self._say(record.getMessage())
 
+    def show_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        self._say(f"Warning: {message}")
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    say(f"Warning: {message}")
+    def _say(self, line: str) -> None:
+        if line not in self._said:
+            self._said.add(line)
+            say(line)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -54,7 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", WfloWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = handler.show_warning
             app(arguments, prog_name="wflo")
     except InputError as error:
         say(f"Error: {error}")

@@ -18,13 +18,24 @@ Overrides = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the case. May be repeated."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
-DriverName = Annotated[str, Option(metavar="NAME", help="The optimizer.")]
+DRIVERS = (  # the catalogue would load OpenMDAO
+    "auto, slsqp, pyoptsparse, ga, pso, cmaes, adaptive-ga, pillai-pso, eps, cega, blea, modular, "
+    "nsga2, removal, weighted, joint"
+)
+DriverName = Annotated[str, Option(metavar="NAME", help=f"The optimizer: {DRIVERS}.")]
 DriverOptions = Annotated[
     list[str] | None,
     Option("--option", metavar="KEY=VALUE", help="A setting of the driver. May be repeated."),
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same search.")]
-TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this many seconds.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="S",
+        help="Stop after this many seconds. Without a limit: 60 for auto and for each run of a "
+        "comparison, 90 for staging, and at most 120 for the others.",
+    ),
+]
 MaxEvals = Annotated[int | None, Option(metavar="N", help="Stop at this many evaluations in all.")]
 Workers = Annotated[
     int | None, Option(metavar="N", help="Cores to use, here or on a cluster. By default, all.")

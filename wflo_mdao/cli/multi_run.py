@@ -7,6 +7,7 @@ import typer
 
 from wflo_mdao.cli.summary import NO_FEASIBLE_DESIGN
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
+from wflo_mdao.report.tables import sweep_note
 
 _KINDS = {
     "full": "Full",
@@ -72,8 +73,8 @@ def _print_sweep(summary: Mapping[str, Any]) -> None:
 
     print_table(
         f"{summary['case']}: mean power, kW",
-        list(columns.values()),
-        ([cell(row[key], key) for key in columns] for row in rows),
+        [*columns.values(), ""],
+        ([*(cell(row[key], key) for key in columns), sweep_note(summary, row)] for row in rows),
     )
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import typer
 
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
-from wflo_mdao.report.quantities import FIGURES, MONEY, in_currency
-from wflo_mdao.report.tables import before_and_after, stage_table
+from wflo_mdao.report.quantities import in_currency
+from wflo_mdao.report.tables import before_and_after, listing, stage_table
 from wflo_mdao.report.turbines import turbine_lines
 
 NO_FEASIBLE_DESIGN = 3
@@ -19,8 +19,9 @@ def print_figures(summary: Mapping[str, Any]) -> None:
     """A layout's figures, beside the start's if there was one, and what it violates."""
     with in_currency(summary.get("currency")):
         _, header, rows = before_and_after(summary)
-    rows = [[_short(label), *cells] for label, *cells in rows]
     print_table(f"{summary['case']}: {len(summary['turbines'])} turbines", header, rows)
+    if summary.get("initial") and "random_seed" in summary.get("inputs", {}).get("layout", {}):
+        output.print("The start is a random layout.")
     for line in turbine_lines(summary):
         output.print(line, soft_wrap=True)
     _print_stages(summary)
@@ -30,29 +31,20 @@ def print_figures(summary: Mapping[str, Any]) -> None:
         output.print(line, soft_wrap=True)
 
 
-def _short(label: str) -> str:
-    return label.replace(f", {MONEY}/", ", per ").removesuffix(f", {MONEY}")
-
-
 def _print_stages(summary: Mapping[str, Any]) -> None:
     for first in range(0, len(summary.get("stages", ())), _STAGES_ABREAST):
         with in_currency(summary.get("currency")):
             shown = stage_table({"stages": summary["stages"][first : first + _STAGES_ABREAST]})
-        rows = [
-            [label.replace(f"million {MONEY}", "millions"), *cells] for label, *cells in shown.rows
-        ]
-        print_table("", shown.header, rows)
+        print_table("", shown.header, shown.rows)
 
 
 def _print_front(summary: Mapping[str, Any]) -> None:
     """Points from end to end of the front. The summary has them all."""
     front, keys = summary["front"], summary["front_objectives"]
     picks = {round(k * (len(front) - 1) / (_SHOWN_POINTS - 1)) for k in range(_SHOWN_POINTS)}
-    rows = [
-        [str(row + 1), *(FIGURES[key].text(front[row][key]) for key in keys)]
-        for row in sorted(picks)
-    ]
-    print_table("The front", ["Point", *(_short(FIGURES[key].label) for key in keys)], rows)
+    with in_currency(summary.get("currency")):
+        points = [{"point": str(row + 1), **front[row]} for row in sorted(picks)]
+        print_table(*listing("The front", points, ["point", *keys]))
     output.print(f"Points: {len(front)}. Hypervolume: {summary['hypervolume']:.4f}.")
 
 

@@ -48,12 +48,20 @@ def print_json(value: Any) -> None:
 def print_table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: bool = True
 ) -> None:
-    """A table whose columns after the first hold numbers, or else text."""
+    """A table whose columns after the first hold numbers, or else text. No number is cut short."""
+    rows = list(rows)
     table = Table(
         title=title or None, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD
     )
     for index, name in enumerate(header):
-        table.add_column(name, justify="right" if index and numbers else "left", no_wrap=not index)
+        whole = [*name.split(), *(row[index] for row in rows if index < len(row))]
+        table.add_column(
+            name,
+            justify="right" if index and numbers else "left",
+            no_wrap=not index,
+            overflow="fold",
+            min_width=max(map(len, whole), default=0) if numbers else None,
+        )
     for row in rows:
         table.add_row(*row)
-    output.print(table)
+    output.print(table, crop=False)

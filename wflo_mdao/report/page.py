@@ -1,19 +1,18 @@
 """``report.html``: one page that needs no other file, no network and no script."""
 
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
-import numpy as np
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import load_case
 from wflo_mdao.files.text import write_text
 from wflo_mdao.report import tables
-from wflo_mdao.report.quantities import MONEY, change, in_currency, objective_key, quantity
+from wflo_mdao.report.basis import basis
+from wflo_mdao.report.quantities import change, in_currency, objective_key, quantity
 from wflo_mdao.report.sections import inputs_section, sections
 from wflo_mdao.report.tables import Summary
 from wflo_mdao.report.turbines import turbine_lines
@@ -77,7 +76,7 @@ def _page(case: Case, summary: Summary, folder: Path) -> str:
         feasible=[name for name, figures in judged.items() if figures.get("feasible")],
         broken=[(name, tables.violations(s)) for name, s in judged.items() if s.get("violations")],
         groups=groups,
-        facts=_facts(case, summary),
+        facts=basis(case, summary),
         command=summary.get("run", {}).get("command"),
     )
 
@@ -107,61 +106,17 @@ def _cards(summary: Summary) -> list[Card]:
         "objective_value",
         objective_key(str(summary.get("objective"))),
         "aep_mwh",
-        "efficiency",
+        *["efficiency"] * ("npv_at_once" not in summary),
     ]
     keys[2:2] = ["npv", "irr", "peak_funding"] if "npv_at_once" in summary else []
-    keys += ["net_capacity_factor", "capital_cost", "capital_cost_per_kw", "lcoe", "irr"]
+    keys += ["net_capacity_factor", "capital_cost_per_kw", "lcoe", "irr", "capital_cost"]
     keys += ["fine_rose_aep_mwh", "cable_length_m"]
     cards = []
     for key in dict.fromkeys(key for key in keys if summary.get(key) is not None):
         kind = tables.own_objective(summary) if key == "objective_value" else quantity(key)
         before = summary.get("initial", {}).get(key)
+        kind = kind.suited_to([summary[key], before])
         note = "" if before is None else f"{change(before, summary[key])} from {kind.text(before)}"
-        unit = kind.shown_unit.removeprefix(MONEY).replace("/", " per ").strip()
+        unit = kind.shown_unit.replace("/", " per ")
         cards.append(Card(kind.name, kind.text(summary[key]), unit, note))
     return cards[:_MOST_CARDS]
-
-
-def _facts(case: Case, summary: Summary) -> dict[str, str]:
-    """The models, the settings and the releases."""
-    wind, run, document = case.wind, summary.get("run", {}), case.document
-    turbulence = dict.fromkeys(f"{100 * f(wind.turbulence):.3g}%" for f in (np.min, np.max))
-    economics = document.get("economics")
-    varied = [*case.design, *summary.get("extension", {}).get("variables", ())]
-    facts = {
-        "Turbines": "; ".join(
-            f"{kind.name}: {kind.rated_power / 1e6:.3g} MW, rotor {2 * kind.rotor_radius:g} m, "
-            f"hub {kind.hub_height:g} m"
-            for kind in case.turbines
-        ),
-        "Wake model": _listed(document["wake"], "model"),
-        "Wind": f"directions {len(wind.directions)}, speeds {wind.speeds.shape[1]}, height "
-        f"{wind.height:g} m, turbulence {' to '.join(turbulence)}, shear exponent {wind.shear:g}"
-        + ". It varies over the ground, and wakes run straight at their height above that"
-        * bool(wind.resource),
-        "Site": f"{case.site.region.area / 1e6:.3g} km², spacing at least "
-        f"{case.site.min_spacing:g} rotor diameters"
-        + f", in {case.site.crs}"
-        * bool(case.site.crs),
-        "Economics": economics and _listed(economics, "model"),
-        "Losses": _listed(document.get("losses", {})),
-        "Objective": "driver" in run and f"{summary.get('objective')}, by {', '.join(varied)}",
-        "Driver": "driver" in run and _listed({"": run["driver"], **run["options"]}, ""),
-        "Weights": _listed(summary.get("weights", {})),
-        "Settings": _listed(run.get("settings", {})),
-        "Budget": _listed({key: run.get(key) for key in ("max_evals", "time_limit", "workers")}),
-        "Seed": str(run.get("seed", summary.get("seed", ""))),
-        "Stopped by": summary.get("stop_reason"),
-        "Source of the case": case.source,
-        "Versions": _listed(run.get("versions", {})),
-    }
-    return {name: text for name, text in facts.items() if text}
-
-
-def _listed(settings: Mapping[str, Any], first: str | None = None) -> str:
-    """Settings as 'name value', after the bare value of one of them."""
-    words = [str(settings[first])] if first is not None and first in settings else []
-    for name, value in settings.items():
-        if name != first and isinstance(value, str | int | float):
-            words.append(f"{name} {value:.7g}" if isinstance(value, float) else f"{name} {value}")
-    return ", ".join(words)

@@ -1,6 +1,6 @@
 """How each key of a summary is named and written for a reader."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
@@ -28,21 +28,32 @@ class Quantity(NamedTuple):
     name: str
     unit: str = ""
     style: str = ",.6g"
+    scale: float = 1.0
 
     @property
     def label(self) -> str:
         """The name with the unit."""
-        return f"{self.name}, {self.shown_unit}" if self.unit else self.name
+        return f"{self.name}, {self.shown_unit}" if self.shown_unit else self.name
 
     @property
     def shown_unit(self) -> str:
-        """The unit, with the currency named."""
-        return self.unit.replace(MONEY, _currency.get())
+        """The unit, with the currency if that has a name."""
+        if (currency := _currency.get()) != MONEY:
+            return self.unit.replace(MONEY, currency)
+        bare = self.unit.replace(f"million {MONEY}", "millions").replace(f"{MONEY}/", "per ")
+        return bare.removesuffix(MONEY)
 
     @property
     def factor(self) -> float:
         """From the summary's value to the one in ``unit``."""
-        return 100.0 if self.unit == "%" else 1.0
+        return 100.0 if self.unit == "%" else self.scale
+
+    def suited_to(self, values: Iterable[Any]) -> "Quantity":
+        """Money in millions, if some of the values are that large."""
+        size = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
+        if self.unit != MONEY or size < 2e6:
+            return self
+        return Quantity(self.name, f"million {MONEY}", ",.1f" if size >= 1e9 else ",.2f", 1e-6)
 
     def text(self, value: Any) -> str:
         """A value in ``unit``, without the unit. A dash stands for none."""

@@ -13,7 +13,7 @@ from wflo_mdao.report import plots, tables
 from wflo_mdao.report.drawings import Drawing, drawing, flow_drawing, layout_drawings
 from wflo_mdao.report.inputs import input_rows
 from wflo_mdao.report.quantities import objective_key, quantity
-from wflo_mdao.report.tables import Summary, Table, listing
+from wflo_mdao.report.tables import Summary, Table, listing, sweep_note
 from wflo_mdao.siting.noise import Noise
 
 _MOST_MAPS = 8
@@ -51,7 +51,7 @@ def sections(case: Case, summary: Summary, folder: Path) -> Iterator[Section]:
         yield _sweep(summary)
     if "turbines" not in summary:
         return
-    yield Section("Figures", [tables.before_and_after(summary)])
+    yield Section("Figures", [tables.before_and_after(summary), tables.gross_to_net(summary)])
     if "extension" in summary:
         yield _extension(summary)
     yield _layout(case, summary)
@@ -113,7 +113,9 @@ def _valued(summary: Summary, rows: list[Summary], keys: list[str]) -> Table:
 
 
 def _layout(case: Case, summary: Summary) -> Section:
-    start = {"The start.": summary["initial"]} if summary.get("initial") else {}
+    drawn = "random_seed" in summary.get("inputs", {}).get("layout", {})
+    caption = "The start, at random places." if drawn else "The start."
+    start = {caption: summary["initial"]} if summary.get("initial") else {}
     maps = layout_drawings(
         case, start | {"The result. Point at a turbine for its values.": summary}
     )
@@ -209,9 +211,8 @@ def _economics(summary: Summary) -> Section:
 
 def _sweep(summary: Summary) -> Section:
     powers = ["wake_free_power_kw", "mean_power_kw", "wake_loss_kw", "gain_kw"]
-    table = _valued(
-        summary, summary["sweep"], ["count", "value", "efficiency", *powers, "feasible"]
-    )
+    rows = [row | {"note": sweep_note(summary, row)} for row in summary["sweep"]]
+    table = _valued(summary, rows, ["count", "value", "efficiency", *powers, "note"])
     curve = drawing("The best design found for each count.", plots.plot_sweep, summary)
     losses = drawing("What its wakes take.", plots.plot_sweep, summary, "wake_loss_kw")
     return Section("Number of turbines", [curve, losses, table])
@@ -233,7 +234,7 @@ def _work(counts: Summary) -> dict[str, str]:
 
 
 def _comparison(summary: Summary) -> Section:
-    kind = quantity(summary["objective"])
+    kind = quantity(summary["objective"]).suited_to(row["best"] for row in summary["table"])
     ranked = {"best": "Best", "median": "Median", "q1": "First quartile", "q3": "Third quartile"}
     rows = [
         {"driver": row["driver"]}
@@ -246,7 +247,9 @@ def _comparison(summary: Summary) -> Section:
     ]
     verdict = [" ".join(summary["verdict"])]
     if summary["target"] is not None:
-        verdict[0] += f" The target is {kind.text(summary['target'])} {kind.unit}".rstrip() + "."
+        verdict[0] += (
+            f" The target is {kind.text(summary['target'])} {kind.shown_unit}".rstrip() + "."
+        )
     section = Section("Comparison of drivers", [listing(kind.label, rows), *verdict])
     caption = "The median over the seeds of the best design so far, and the quartiles."
     section.parts.append(drawing(caption, plots.plot_comparison, summary))

@@ -39,8 +39,9 @@ def listing(title: str, records: Sequence[Summary], keys: Sequence[str] = ()) ->
     kept = [
         key for key in keys if any(isinstance(row.get(key), str | int | float) for row in records)
     ]
-    rows = [[quantity(key).text(record.get(key)) for key in kept] for record in records]
-    return Table(title, [quantity(key).label for key in kept], rows)
+    kinds = {key: quantity(key).suited_to(row.get(key) for row in records) for key in kept}
+    rows = [[kind.text(record.get(key)) for key, kind in kinds.items()] for record in records]
+    return Table(title, [kind.label for kind in kinds.values()], rows)
 
 
 def before_and_after(summary: Summary) -> Table:
@@ -52,11 +53,31 @@ def before_and_after(summary: Summary) -> Table:
     for key, kind in (own | FIGURES).items():
         lossless = key == "net_aep_mwh" and summary.get(key) == summary.get("aep_mwh")
         if (value := summary.get(key)) is not None and not lossless:
+            kind = kind.suited_to([value, (initial or {}).get(key)])
             row = [kind.label, kind.text(value)]
             if initial:
                 row[1:] = kind.text(initial.get(key)), row[1], change(initial.get(key), value)
             rows.append(row)
     return Table("", ["", "Start", "Result", "Change"] if initial else ["", "Value"], rows)
+
+
+def gross_to_net(summary: Summary) -> Table:
+    """What each loss takes in turn, from the wake-free energy to that which is sold."""
+    left, taken = summary["wake_free_aep_mwh"], summary.get("existing_wake_loss_mwh", 0.0)
+    losses = {"Wakes": left - summary["aep_mwh"] - taken, "Taken from existing turbines": taken}
+    losses["Array cables"] = summary.get("cable_loss_kw", 0.0) * 8.76
+    rest = left - sum(losses.values())
+    for name, share in summary.get("losses", {}).items():
+        losses[name.capitalize()], rest = rest * share, rest * (1 - share)
+    net = summary.get("net_aep_mwh")
+    losses["The economic model's own factor"] = 0.0 if net is None else rest - net
+    rows = [["Gross, without wakes", "", "", f"{left:,.0f}"]]
+    for name, lost in losses.items():
+        if abs(lost) >= 0.5:
+            rows.append([name, f"{lost:,.0f}", f"{lost / (left or 1):.2%}", f"{left - lost:,.0f}"])
+            left -= lost
+    rows.append(["Net", "", "", f"{left:,.0f}"])
+    return Table("From gross to net energy, MWh a year", ["", "Lost", "Share", "Left"], rows)
 
 
 def stage_table(summary: Summary) -> Table:
@@ -66,11 +87,9 @@ def stage_table(summary: Summary) -> Table:
         kind = quantity(key)._replace(name=_OF_A_STAGE[key] or quantity(key).name)
         values = [stage.get(key) for stage in stages]
         if kind.unit == MONEY:
-            kind = kind._replace(unit=f"million {MONEY}", style=",.2f")
-            values = [value and value / 1e6 for value in values]
+            kind = Quantity(kind.name, f"million {MONEY}", ",.2f", 1e-6)
         elif kind.unit == "MWh":
-            kind = kind._replace(unit="GWh", style=",.2f")
-            values = [value and value / 1e3 for value in values]
+            kind = Quantity(kind.name, "GWh", ",.2f", 1e-3)
         if any(value is not None for value in values):
             rows.append([kind.label, *map(kind.text, values)])
     return Table("", ["Stage", *(str(stage["stage"]) for stage in stages)], rows)
@@ -115,6 +134,7 @@ def violations(summary: Summary) -> Table:
 def spreads(summary: Summary, key: str = "aep_mwh") -> list[Table]:
     """For each kind of noise, the statistics of one figure for every layout."""
     kind, layouts = quantity(key), [item for item in summary["layouts"] if key in item["rose"]]
+    kind = kind.suited_to(layout[key] for layout in layouts)
     fine = kind._replace(style=".3f") if kind.unit == "%" else kind
     paired = key == "aep_mwh" and len(layouts) > 1
     header = ["Layout", "Nominal", "Mean", "Std. dev.", "P50", "P90"] + ["Beats first"] * paired
@@ -135,7 +155,7 @@ def cross_evaluations(summary: Summary, figure: str = "aep_mwh") -> list[Table]:
     """A figure of every layout that has it under each wake model and rose, with its gain on the
     first."""
     layouts = [layout for layout in summary["layouts"] if figure in layout["rose"]]
-    kind, tables = quantity(figure), []
+    kind, tables = quantity(figure).suited_to(layout[figure] for layout in layouts), []
     for part, key, title in (
         ("wake_models", "model", "By wake model"),
         ("directions", "directions", "By number of wind directions"),
@@ -151,3 +171,12 @@ def cross_evaluations(summary: Summary, figure: str = "aep_mwh") -> list[Table]:
         header = ["Layout", *(layout["name"] for layout in layouts)]
         tables.append(Table(f"{title}: {kind.label}", header, rows))
     return tables if layouts else []
+
+
+def sweep_note(summary: Summary, row: Summary) -> str:
+    """Marks a sweep's best count, and those without a feasible layout."""
+    return (
+        "best"
+        if row["count"] == summary.get("best_count")
+        else "infeasible" * (not row["feasible"])
+    )

@@ -92,8 +92,10 @@ def study(multi_run: MultiRun) -> Result:
         message = f"No feasible layout was found for {listed(crowded)} turbines."
         warnings.warn(message, WfloWarning, stacklevel=2)
     largest = result_case(multi_run.folder / f"count-{last['count']}") if last["count"] else case
-    objective, _ = objective_of(case, ended[0][1] if ended else {}, config.staged)
-    summary = {"case": case.name, "objective": objective, "sweep": rows}
+    objective, sign = objective_of(case, ended[0][1] if ended else {}, config.staged)
+    sound = [row for row in rows if row["feasible"] and row["value"] is not None]
+    best = min(sound, key=lambda row: sign * row["value"])["count"] if sound else None
+    summary = {"case": case.name, "objective": objective, "sweep": rows, "best_count": best}
     return Result(largest.layout, summary | multi_run.totals(len(rows), len(jobs)))
 
 

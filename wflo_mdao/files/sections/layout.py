@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_TURBINES
 from wflo_mdao.files.cells.numerals import is_number, number
 from wflo_mdao.files.cells.units import squashed
@@ -74,6 +75,7 @@ class LayoutSection(PointsSection):
         layout = layout.with_geometry(rules.scattered(rng, layout.geometry))
         self.keep(x=layout.x, y=layout.y)
         self.count = None
+        understood("layout", random_seed=self.seed)
         return layout
 
     def _headed(self, table: Table) -> Table:

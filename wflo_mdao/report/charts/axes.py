@@ -86,7 +86,7 @@ def label(axis: Axis, kind: Quantity, values: ArrayLike = 0.0, ticks: int = 6) -
         ("kW", 2e4, "MW", 1e-3),
         ("m²", 2e5, "km²", 1e-6),
         ("m", 2e3, "km", 1e-3),
-        (MONEY, 2e6, f"millions of {MONEY}", 1e-6),
+        (MONEY, 2e6, f"million {MONEY}", 1e-6),
     ):
         if kind.unit == unit and size >= least:
             kind, factor = kind._replace(unit=larger), per_unit
