@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+import reference_tables
 import typer
 from pydantic import BaseModel
 
@@ -20,7 +21,7 @@ from wflo_mdao.search import methods
 from wflo_mdao.search.termination import Budget
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.M | re.S)
 NEEDS_A_CLUSTER = {"parallel.md"}
@@ -61,6 +62,17 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_generated_tables_are_current():
+    pages = [text for text in TEXT.values() if reference_tables.TABLE.search(text)]
+    assert len(pages) > 5
+    for text in pages:
+        assert text == reference_tables.current(text), "run python tests/reference_tables.py"
+
+
+def test_the_readme_leads_to_every_page():
+    assert [name for name in PAGES if f"/{name})" not in TEXT["README.md"]] == ["README.md"]
 
 
 def keys_of(kind):

@@ -1,4 +1,4 @@
-"""Imports run one way, as docs/architecture.md says."""
+"""Imports run one way, as docs/background/architecture.md says."""
 
 import ast
 from graphlib import TopologicalSorter

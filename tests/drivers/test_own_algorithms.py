@@ -136,7 +136,9 @@ def foreign_drivers():
     yield om.DOEDriver(om.UniformGenerator(num_samples=300, seed=0))
 
 
-@pytest.mark.parametrize("driver", filter(None, foreign_drivers()), ids=lambda d: type(d).__name__)
+@pytest.mark.parametrize(
+    "driver", [*filter(None, foreign_drivers())], ids=lambda d: type(d).__name__
+)
 def test_a_foreign_driver_is_stopped_at_its_budget_and_counted_truly(case, driver):
     problem, counter = wflo.build_problem(case), Counter()
     problem.model.add_subsystem("counter", counter, promotes=["*"])

@@ -4,12 +4,15 @@ from farms import farm, one_wind
 from scipy.stats import spearmanr
 
 import wflo_mdao as wflo
+from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.flow import models
 from wflo_mdao.flow.surrogate.fitting import Tuning, YieldSurrogate
 from wflo_mdao.options import catalogue
+from wflo_mdao.search.methods.auto import Auto
 from wflo_mdao.search.surrogate.calibration import fitted
 from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
+from wflo_mdao.search.surrogate.ranking import ranked
 from wflo_mdao.search.surrogate.tasks import HoppingTask
 from wflo_mdao.siting.rules import SitingRules
 
@@ -177,3 +180,21 @@ def test_a_gain_that_vanishes_on_a_fine_rose_is_warned_of():
         result = wflo.optimize("iea37-16", "slsqp")
     assert result.aep_mwh > result.initial["aep_mwh"]
     assert result.fine_rose_aep_mwh < result.initial["fine_rose_aep_mwh"]
+
+
+def test_layouts_get_no_credit_for_hiding_between_the_directions():
+    """On a rose of 30°, a close pair at 15° is unwaked, and a distant one at 0° is not."""
+    rose = {"direction": [0, 90, 180, 270], "speed": [9] * 4, "frequency": [0.25] * 4}
+    keys = {"wind": {"table": rose, "directions": 12}, "wake.model": "jensen", "layout.count": 2}
+    case = wflo.load_case("horns-rev", keys | {"site.boundary": {"circle": {"radius": 4000}}})
+    hidden, distant = [0, 500 * np.sin(np.pi / 12), 0, 500 * np.cos(np.pi / 12)], [0, 0, 0, 3000]
+    found = []
+
+    class Ranking(Auto):
+        def run(self, evaluator, rng):
+            designs = np.array([hidden, distant], dtype=float)
+            found.extend([evaluator.evaluate(designs).order()[0], ranked(evaluator, designs)[0]])
+            return "converged"
+
+    wflo.optimize(case, SearchDriver(Ranking(), workers=1))
+    assert found[0] == 0 and found[1].tolist() == distant

@@ -51,8 +51,9 @@ class Pyoptsparse(Descent):
     """One of pyOptSparse's gradient methods. ``tolerance`` is the optimizer's own."""
 
     optimizer: Literal["SLSQP", "IPOPT", "SNOPT"] = "SLSQP"
+    """Not for ``slsqp``."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """The optimizer's own options, which override ours."""
+    """Nor this: the optimizer's own options, such as ``{mu_strategy: adaptive}``."""
 
     def __post_init__(self) -> None:
         try:

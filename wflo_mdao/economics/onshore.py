@@ -1,4 +1,4 @@
-"""The terms of an onshore farm. docs/economics.md gives their sources."""
+"""The terms of an onshore farm. docs/reference/economics.md gives their sources."""
 
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal

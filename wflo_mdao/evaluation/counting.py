@@ -1,13 +1,11 @@
 """The evaluator that algorithms see: it counts, records, keeps the best design and ends the run."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
-from wflo_mdao.errors import WfloWarning
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
@@ -93,16 +91,11 @@ class CountingEvaluator:
     def turbine_yields(self, design: Floats) -> Floats:
         return self._backend.turbine_yields(design)
 
-    def under(self, wind: WindRose, fidelity: str) -> "CountingEvaluator":
+    def under(self, wind: WindRose, fidelity: str) -> "CountingEvaluator | None":
         backend = self._backend.under(wind)
-        if backend is None:
-            message = (
-                "A model cannot change its rose if it has a recorder, a solver, or a component of "
-                "yours that works on wind states; using all of it."
-            )
-            warnings.warn(message, WfloWarning, stacklevel=2)
-            return self
-        return CountingEvaluator(self._search, self._workers, backend, fidelity)
+        return (
+            CountingEvaluator(self._search, self._workers, backend, fidelity) if backend else None
+        )
 
     @property
     def workers(self) -> int:

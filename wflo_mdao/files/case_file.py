@@ -48,32 +48,52 @@ class FatigueSection(Section):
     """``effective_turbulence``: giving it adds that output, and ``max`` constrains it."""
 
     wohler_exponent: Annotated[Finite, Field(ge=1, le=30)] = 10.0
+    """About 10 for blades, and 4 for steel."""
     max: Positive | None = None
+    """A constraint on every turbine."""
 
 
 class CaseFile(PlantSections):
     """Every key of a case file but ``extends``, which has been applied by now."""
 
     format: Annotated[int, Field(ge=FORMAT, le=FORMAT)] = FORMAT
+    """The version of this format."""
     name: str
+    """Shown in results."""
     description: str = ""
+    """Free text."""
     source: str = ""
+    """Free text, which credits the data."""
     wake: dict[str, Any] = Field(default_factory=dict)
+    """The wake model and its settings."""
     layout: PlacedLayoutSection
+    """The turbines' places, or their count."""
     objective: ObjectiveSection = "aep"
+    """What to aim for: one name, or weights for several."""
     design: list[Literal["position", "hub_height", "rotor_radius", "rated_power", "type"]] = Field(
         default=["position"], min_length=1
     )
+    """What a search may change."""
     sizing: SizingSection = Field(default_factory=SizingSection)
+    """The bounds of the sizes, and who shares one."""
     limits: LimitsSection = Field(default_factory=LimitsSection)
+    """On clearance, tip height and capacity."""
     effective_turbulence: FatigueSection | None = None
+    """Computed if this section is given, even an empty one."""
     economics: EconomicsSection | None = None
+    """The cost model, its prices and the finance."""
     losses: dict[str, Any] | None = None
+    """What is lost besides the wakes."""
     noise: NoiseSection | None = None
+    """Receivers, and the limit at them."""
     existing: LayoutSection | None = None
+    """Turbines that stand already, whose losses count."""
     neighbours: LayoutSection | None = None
+    """Other owners' turbines, whose losses do not."""
     staging: StagingSection | None = None
+    """The stages of the build."""
     curve_speeds: list[Finite] | None = None
+    """m/s. With these, the power and thrust curves are inputs of the model."""
 
     @field_validator("design", mode="before")
     @classmethod

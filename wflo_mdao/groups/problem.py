@@ -33,9 +33,9 @@ def build_problem(
     """A plain OpenMDAO problem with the case's design variables, objective and constraints.
 
     It is not set up yet, so components, constraints and a driver can be added: see
-    docs/extending.md. With ``front``, the case's weighted objectives are declared one by one, for
-    a driver such as nsga2. A ``staged`` farm has the input ``stage``, and the project's worth as
-    its objective.
+    docs/guides/extending.md. With ``front``, the case's weighted objectives are declared one by
+    one, for a driver such as nsga2. A ``staged`` farm has the input ``stage``, and the project's
+    worth as its objective.
     """
     require_case(case, "build_problem")
     require_optimizable(case)

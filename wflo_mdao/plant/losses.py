@@ -15,8 +15,11 @@ class Losses:
     """``losses``: each is a share of what the others leave."""
 
     availability: Lost = 0.0
+    """For the time that turbines stand still."""
     electrical: Lost = 0.0
+    """In cables and transformers."""
     other: Lost = 0.0
+    """Such as soiling, icing and curtailment."""
 
     @property
     def kept(self) -> float:

@@ -1,4 +1,4 @@
-"""The record's tables, which docs/run-folder.md describes column by column."""
+"""The record's tables, which docs/reference/run-folder.md describes column by column."""
 
 import json
 import sqlite3

@@ -50,9 +50,9 @@ class Evaluator(Protocol):
     def turbine_yields(self, design: Floats) -> Floats:
         """Each turbine's AEP in a design that has been evaluated. It is not counted again."""
 
-    def under(self, wind: WindRose, fidelity: str) -> "Evaluator":
-        """An evaluator on a cheaper rose, sharing this one's budget and record. Its designs are
-        recorded with the label ``fidelity`` and never become the best."""
+    def under(self, wind: WindRose, fidelity: str) -> "Evaluator | None":
+        """An evaluator on another rose, if the model can change it. It shares this one's budget and
+        record, where its designs have the label ``fidelity``. They never become the best."""
 
     @property
     def workers(self) -> int:

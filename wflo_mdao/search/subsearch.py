@@ -1,11 +1,13 @@
 """A part of a search with its own start, best design and end, perhaps on a cheaper wind rose."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.errors import WfloWarning
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.scores import WORST, Score, Scores
 from wflo_mdao.search.termination import Budget, Stagnation
@@ -36,6 +38,13 @@ class SubSearch:
     ) -> None:
         self._full = full
         self._own = full if wind is None else full.under(wind, fidelity)
+        if self._own is None:
+            message = (
+                "A model cannot change its rose if it has a recorder, a solver, or a component of "
+                "yours that works on wind states; using all of it."
+            )
+            warnings.warn(message, WfloWarning, stacklevel=2)
+            self._own = full
         self.is_reduced = self._own is not full
         """False too where the model cannot change its rose."""
         self.space = replace(

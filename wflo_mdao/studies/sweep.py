@@ -58,7 +58,7 @@ def sweep(
     _on_progress: Callable[[RunCount], None] | None = None,
 ) -> Result:
     """One optimization for each number of turbines. The limits are each run's, and the layout is
-    that of the largest feasible count. See docs/comparing.md."""
+    that of the largest feasible count. See docs/reference/comparisons.md."""
     settings = {"counts": counts if isinstance(counts, str) else ",".join(map(str, counts))}
     (name,), own = named_drivers([driver])
     config = RunConfig.of_call(

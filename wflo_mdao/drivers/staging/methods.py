@@ -45,7 +45,9 @@ class StagingMethod(ABC):
     """``inner`` is the driver for positions and sizes: any that ``optimize`` takes, or 'none'."""
 
     inner: Any = "eps"
+    """The driver for positions and sizes. ``none`` keeps the layout."""
     inner_options: dict[str, Any] = field(default_factory=dict)
+    """Its options."""
 
     @property
     def name(self) -> str:

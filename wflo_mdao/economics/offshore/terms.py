@@ -1,4 +1,4 @@
-"""Every coefficient of the offshore model. docs/offshore.md gives their sources."""
+"""Every coefficient of the offshore model. docs/reference/offshore.md gives their sources."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal

@@ -55,10 +55,13 @@ class FileSection(Section):
     """A section that can name a file with a table, and say how that is to be read."""
 
     file: Path | None = None
+    """Its path, relative to the file that names it."""
     worksheet: str | None = None
+    """The sheet of a workbook."""
     columns: dict[str, str] | None = None
     """A header, a column's number or 'none', for each quantity that is not to be found by name."""
     units: dict[str, str] | None = None
+    """The unit of each quantity, where the file states none."""
 
     def usage(self, key: str) -> Usage:
         """The start of a table's account. The keys that are for reading it are spent."""
@@ -76,6 +79,7 @@ class TableSection(FileSection):
     """
 
     table: dict[str, list[Any]] | None = None
+    """The columns, in place of a file: ``{x: [0, 500], y: [0, 0]}``."""
     _origin: Path | None = None
 
     def read(self, key: str) -> Table:
@@ -117,7 +121,9 @@ class PointsSection(TableSection):
     """A section whose table or map has positions."""
 
     crs: Crs | None = None
+    """For positions: their system, if it is not ``site.crs`` and the file does not give it."""
     layer: Layers | None = None
+    """For positions: the layer of a map file, or a list of layers."""
 
     def read_points(self, key: str, role: str, frame: Frame) -> tuple[Table, Floats]:
         """The table, and its rows of x and y in the frame. ``role`` names the default layer."""

@@ -30,7 +30,10 @@ class LayoutSection(PointsSection):
     """A table of positions and perhaps sizes, or a count, which takes the table's place."""
 
     count: Annotated[int, Field(ge=1, le=MAX_TURBINES)] | None = None
+    """That many turbines at random places that keep the site's rules. It replaces listed positions,
+    which still give a ``hull`` its shape."""
     seed: Whole = 0
+    """For ``count``."""
 
     @model_validator(mode="after")
     def _has_turbines(self) -> Self:

@@ -21,12 +21,21 @@ class NoiseSection(Section):
     """Sound power is A-weighted, in the octaves from 63 Hz to 8 kHz."""
 
     receivers: PointsSection
+    """``{file}`` or ``{table}`` of positions, and perhaps ``name`` and a ``limit_db`` of their
+    own."""
     sound_power_db: Octaves | dict[str, Octaves]
+    """A-weighted, in the eight octaves from 63 Hz; or such a list for each turbine type, by
+    name."""
     limit_db: Level | None = None
+    """A constraint at every receiver without its own. Without any, levels are only reported."""
     height: Annotated[NonNegative, Field(le=500)] = 4.0
+    """Of the receivers, m."""
     ground: Share = 0.5
+    """G: 0 for hard ground, and 1 for porous."""
     temperature_c: Annotated[Finite, Field(ge=-30, le=50)] = 10.0
+    """For the air's absorption."""
     humidity: Annotated[Share, Field(ge=0.05)] = 0.7
+    """Likewise."""
 
     def build(self, plant: Plant) -> Noise:
         """The settings, with a limit for each receiver and a sound power for each turbine type."""

@@ -25,9 +25,14 @@ class PlacedLayoutSection(LayoutSection):
     """The layout, and how a search may change it."""
 
     mode: Literal["continuous", "array", "binary"] = "continuous"
+    """How a search may place the turbines."""
     mesh: Positive | None = None
+    """For ``binary``: the side of a triangular mesh of allowed positions, m. By default the least
+    spacing."""
     positions: LayoutSection | None = None
+    """For ``binary``: your own allowed positions, as ``{file}`` or ``{table}``, all on the site."""
     free_count: bool = False
+    """For ``binary``: whether the search chooses how many to build."""
 
     @model_validator(mode="after")
     def _settings_fit_the_mode(self) -> Self:

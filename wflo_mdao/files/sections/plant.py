@@ -39,9 +39,13 @@ class PlantSections(Section):
     """``turbine``, ``other_turbines``, ``wind``, ``site`` and ``layout``."""
 
     turbine: TurbineSection
+    """A bundled turbine's name, or its keys."""
     other_turbines: list[TurbineSection] | None = Field(default=None, max_length=MAX_TURBINES)
+    """Further types in the same forms, each with its own name."""
     wind: WindSection
+    """The climate."""
     site: SiteSection = Field(default_factory=SiteSection)
+    """The ground and its rules."""
     layout: LayoutSection
 
     def build_plant(self, hubs_vary: bool = False) -> Plant:

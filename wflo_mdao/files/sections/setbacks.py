@@ -22,11 +22,17 @@ class SetbackSection(PointsSection):
     """A map, a table of points or of lines' vertices, or shapes in place; and how far to keep."""
 
     name: str | None = None
+    """For the map's legend. By default the file's."""
     points: list[Point] | None = None
+    """In place of a file: a list of ``[x, y]``."""
     lines: list[Annotated[list[Point], Field(min_length=2)]] | None = None
+    """Likewise: a list of such lists."""
     polygons: list[Annotated[list[Point], Field(min_length=3)]] | None = None
+    """Likewise."""
     distance: Annotated[NonNegative, Field(le=1e5)] = 0.0
+    """m. Give this, or the next, or both."""
     tip_heights: Annotated[NonNegative, Field(le=100)] = 0.0
+    """More distance, as a multiple of each turbine's own tip height."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

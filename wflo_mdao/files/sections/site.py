@@ -26,13 +26,19 @@ class SiteSection(Section):
     """The boundary, the exclusion zones and the least spacing."""
 
     crs: Crs | None = None
+    """The map projection of x and y, such as ``EPSG:32632``. By default it is inferred."""
     boundary: AreaSection | None = None
-    """``None`` stands for 'hull'."""
+    """An area. By default ``hull``, the convex hull of the layout."""
     exclusions: list[AreaSection] = []  # noqa: RUF012
+    """An area, or a list of areas."""
     setbacks: list[SetbackSection] | None = None
+    """A list of shapes, with the distances to keep from them."""
     min_spacing: NonNegative = 2.0
+    """The least distance between two turbines, in the mean of their rotor diameters."""
     substations: Points = []  # noqa: RUF012
+    """A list of ``[x, y]``, or ``{file}`` or ``{table}`` of positions."""
     bathymetry: BathymetrySection | None = None
+    """``{file}`` or ``{table}`` of positions and ``depth``, or a grid."""
 
     @field_validator("boundary", mode="before")
     @classmethod

@@ -33,9 +33,14 @@ class SizingSection(Section):
     """The bounds of the sizes that ``design`` names, and which turbines share them."""
 
     hub_height: Range | None = None
+    """``[lowest, highest]``, m. By default the turbine's ± 30%, or a cost surface's range."""
     rotor_radius: Range | None = None
+    """Likewise."""
     rated_power_kw: Range | None = None
+    """``[lowest, highest]``. By default the turbine's ± 30%."""
     groups: Literal["each", "farm"] | int | list[int | str] = "each"
+    """Who shares a size or a type: ``each`` turbine has its own; the whole ``farm``; a number of
+    groups, each a run of the layout's rows; or a list with a label for each turbine."""
 
     @field_validator("groups", mode="before")
     @classmethod
@@ -132,8 +137,11 @@ class LimitsSection(Section):
     """Ground clearance, tip height and total capacity."""
 
     ground_clearance: Positive | None = None
+    """The least of hub height less radius, m. By default 10 if heights or radii vary."""
     tip_height: Positive | None = None
+    """The most of hub height plus radius, m."""
     capacity_mw: Positive | None = None
+    """The most rated power of the whole farm."""
 
     def build(self, sizing: Sizing, layout: Layout) -> Limits:
         """The limits, once it is clear that no rotor has to touch the ground."""

@@ -27,14 +27,28 @@ class StagingSection(Section):
     """Each list has an entry for each stage."""
 
     sizes: int | list[int] | None = None
+    """The turbines that each stage adds, or the number of equal stages, of which the earlier take
+    any remainder. By default as many stages as the other lists have, or else 4."""
     years: list[Year] | None = Field(default=None, min_length=1)
+    """Of commissioning. Only their differences count. By default 0, 2, 4 and so on."""
     weights: list[Finite] | None = Field(default=None, min_length=1)
+    """For ``weighted``: of each cumulative farm, the full one last. By default equal."""
     capital_limits: list[Positive | None] | None = Field(default=None, min_length=1)
+    """For ``joint``: the most capital that each stage may add, undiscounted, or ``null``."""
     plots: list[AreaSection] | None = Field(default=None, min_length=1)
+    """For ``weighted`` and ``joint``: each stage's ground, in the forms of ``site.boundary``. Only
+    its part within the site is used. Plots may touch but not overlap. ``weighted`` has strips by
+    default."""
     turbines: list[str] | None = Field(default=None, min_length=1)
+    """The name of each stage's type. ``design`` may then vary neither type, rotor nor rating."""
     prices_per_mwh: list[Finite | None] | None = Field(default=None, min_length=1)
+    """What each stage's energy sells for throughout its life, or ``null`` for the case's price.
+    ``price_escalation`` counts from the project's first year."""
     optional: list[StrictBool] | None = Field(default=None, min_length=1)
+    """For ``joint``: whether a stage may be built smaller, or left out, where that raises the NPV.
+    The first keeps at least one turbine."""
     connected: bool = False
+    """For ``joint``: whether each stage must be one piece of ground."""
 
     @field_validator("sizes", mode="before")
     @classmethod

@@ -82,10 +82,15 @@ class GenericSection(Section):
     """Smooth curves for any rated power, rotor and air."""
 
     rated_power_kw: Positive
+    """The layout's column of this name gives turbines ratings of their own."""
     cp: Annotated[Positive, Field(le=16 / 27)] = 0.455
+    """Of the electrical power."""
     ct: Annotated[Positive, Field(le=0.88)] = 0.8
+    """Below rated power."""
     cut_in: Annotated[NonNegative, Field(ge=0.5)] = 3.0
+    """m/s."""
     cut_out: Annotated[Positive, Field(le=MAX_SPEED)] = 25.0
+    """m/s."""
 
     def build(self, air_density: float, key: str) -> Generic:
         """The parameters."""
@@ -111,17 +116,32 @@ class TurbineSection(TableSection):
     """One turbine type. A file that gives its name and size saves those keys."""
 
     name: str = "turbine"
+    """What the layout's column ``type`` calls it. A file's own name goes before the default."""
     source: str | None = None
+    """Free text."""
     rotor_diameter: Size | None = None
+    """m. Required if the file has none."""
     hub_height: Size | None = None
+    """Likewise."""
     cubic: Cubic | None = None
+    """``{rated_power_kw, cut_in, rated_speed, cut_out, ct}``: power rises with the cube of the
+    speed above cut-in."""
     parametric: Parametric | None = None
+    """``{cp, cut_in, rated_speed, cut_out, ct, air_density}``: ½ρAU³Cp up to the rated speed. ρ is
+    1.225 by default."""
     generic: GenericSection | None = None
+    """Curves for any rating and rotor."""
     thrust: ThrustSection | None = None
+    """``{file}`` or ``{table}`` of ``wind_speed,ct``, which takes the place of any other ``ct``."""
     air_density: Density | None = None
+    """kg/m³, by default 1.225. Chooses the nearest table of a ``.wtg`` file, or turns a Cp curve
+    into power."""
     reference_density: Density | None = None
+    """kg/m³. The air that the curves are for. By default the file's, or 1.225."""
     price: Positive | None = None
+    """The turbine's own cost, in place of the model's."""
     mode: Count | None = None
+    """Chooses a table of a ``.wtg`` file by its number, from 1."""
 
     @model_validator(mode="after")
     def _has_curves(self) -> Self:

@@ -75,22 +75,42 @@ class WindSection(TableSection):
     """States (direction, speed, frequency), Weibull sectors, or records to be binned."""
 
     grid: str | None = None
-    """A resource grid, as a resolved case holds it."""
+    """A resource grid, as a run folder's case holds it."""
     other_files: list[Path] | None = None
     """The rest of ``file``, if that is a list."""
     height: Size | None = None
+    """At which the speeds hold, m. By default the file's, or else the hub's."""
     roughness: NonNegative | None = None
+    """m. At which a Global Wind Atlas file is read."""
     between_sectors: Literal["step", "linear"] | None = None
+    """How resampling fills the directions between sectors. By default ``step``."""
     shear: Annotated[Finite, Field(ge=-1, le=1)] = 0.0
+    """The power law's exponent, from ``height`` to each hub."""
     turbulence: Share = _TURBULENCE
+    """Ambient intensity, unless the table has a column for it."""
     turbulence_by_speed: TurbulenceSection | None = None
+    """``{file}`` or ``{table}`` of ``speed,turbulence`` and perhaps ``direction``: linear in speed,
+    from the nearest direction. It goes before the other two."""
     directions: Literal["auto", "given"] | int = "auto"
+    """``given``; a count, to which the rose is resampled; or ``auto``, which takes sectors wider
+    than 5° to 3°."""
     speed_step: Annotated[Finite, Field(ge=0.05, le=5)] = 1.0
+    """m/s. The bins' width for Weibull sectors, and for a time series named by ``file``."""
     air_density: Density | None = None
+    """kg/m³ at the site. Given curves are read at the speed times (ρ / ``reference_density``)^⅓, as
+    IEC 61400-12-1 has it for pitch regulation; the cut-out stays. It also chooses a ``.wtg`` file's
+    table."""
     calms: Annotated[Share, Field(lt=1)] | None = None
+    """The share of the time without wind, which the frequencies leave out."""
     weighting: Literal["records", "months"] | None = None
+    """``months`` evens a time series' seasons. By default ``records``."""
     north: Literal["geographic", "grid"] | None = None
+    """Which north the directions have. By default ``geographic``."""
     speed_bins: Literal["whole", "shares", "auto"] | None = None
+    """With ``shares``, a bin that cut-in or cut-out divides counts by its share, so AEP is
+    continuous in hub height. That is the default for a distribution (not a table of states) with
+    shear, a resource grid or a generic turbine. ``auto``, which windIO imports have, keeps whole
+    bins while every hub is at ``height``."""
     _is_binned: bool = False
     _known_ground: Any = None
 

@@ -24,7 +24,10 @@ class Descent(Algorithm):
     """
 
     max_iterations: Count = 1000
+    """Over all fresh starts."""
     tolerance: Positive = 1e-9
+    """SLSQP's is on the change of the scaled objective. IPOPT's ``tol`` is 100 times this, and
+    SNOPT's optimality tolerance 1000 times."""
     first_step: Positive = 0.02
     """The largest first change of a variable, as a share of its range."""
 

@@ -19,6 +19,7 @@ from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.fit import SurrogateFit
 from wflo_mdao.search.surrogate.mixed_search import best_mix
+from wflo_mdao.search.surrogate.ranking import ranked
 from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
@@ -35,7 +36,7 @@ _NOTABLE = 1e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Algorithm):
-    """It has no settings. docs/auto.md describes the method."""
+    """It has no settings. docs/background/auto.md describes the method."""
 
     meets_equalities = True
     default_time_limit = 60.0
@@ -113,7 +114,7 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
                 leader = best_sizes(evaluator, leader)
             fit.refit(leader, step)
         designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
-        found.append(designs[evaluator.evaluate(designs).order()])
+        found.append(ranked(evaluator, designs))
     if mixes and not whole and _search_mixes(evaluator, rng):
         return
     if whole and surrogate.pricing:

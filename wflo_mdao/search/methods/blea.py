@@ -19,11 +19,15 @@ class Blea(Evolutionary):
     """
 
     population: Size = 500
+    """Π."""
     pressure: Positive = 1.00015
+    """Sp₁, the multiple of the median to beat."""
     noise: NonNegative = 0.004
+    """Sp₂, the noise on that multiple."""
     turbine_mutation: Share = 0.1
+    """P_M2, the probability that a turbine mutates."""
     reach: Positive = 25.0
-    """The furthest mutation along each axis, m."""
+    """D_M, the furthest mutation along each axis, m."""
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         subsearch = self.subsearch(evaluator)

@@ -20,21 +20,31 @@ class Cega(Evolutionary):
     """
 
     start: Literal["random", "given"] = "random"
+    """``given`` puts the case's layout in the first population."""
     population: Size = 330
+    """Π."""
     gap: Share = 0.9
-    """The share of the population that children replace."""
+    """GG, the share of the population that children replace."""
     mutation: Share = 0.99
+    """P_M1, the probability that a child mutates."""
     reach: Positive = 70.0
-    """The furthest mutation along each axis, m."""
+    """D_M, the furthest mutation along each axis, m."""
     pressure: Positive = 1.0008
+    """Sp₁, the multiple of the median to beat."""
     noise: NonNegative = 0.005
+    """Sp₂, the noise on that multiple."""
     keep: Share = 0.9
-    """A turbine stays in crossover if it yields this share of the best turbine's energy."""
+    """p_b. A turbine stays in crossover if it yields this share of the best one's energy."""
     turbine_mutation: Share = 0.8
+    """P_M2, the probability that a turbine mutates."""
     exploit_pressure: Positive = 1.00075
+    """``pressure`` while exploiting."""
     exploit_noise: NonNegative = 0.005
+    """``noise`` while exploiting."""
     exploit_keep: Share = 0.95
+    """``keep`` while exploiting."""
     exploit_turbine_mutation: Share = 0.1
+    """``turbine_mutation`` while exploiting."""
     min_diversity: Share = 0.2
     """The share of the first diversity at which exploring ends."""
     min_gain: NonNegative = 0.0002

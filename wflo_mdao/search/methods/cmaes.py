@@ -24,16 +24,20 @@ class Cmaes(Algorithm):
     """Samples a normal distribution, which adapts to the better half of the samples."""
 
     population: Size = 20
+    """λ, the samples of a generation."""
     parents: Count | None = None
-    """The samples that it adapts to. By default half."""
+    """μ, the samples that it adapts to. By default half. Wagner also has 20 of 120."""
     active: bool = True
     """Whether the worst samples count too, with negative weights. The papers' do not."""
     generations: Count = 10_000
+    """The most that a run has."""
     step: Positive = 0.25
     """The first standard deviation, as a share of the range. For a position it is a share of the
     side of the ground that each turbine has."""
     covariance: Literal["auto", "full", "diagonal"] = "auto"
+    """``auto`` is diagonal above 100 variables."""
     start: Literal["better", "grid", "given"] = "better"
+    """Wagner's widest grid, the case's layout, or whichever scores better."""
     patience: Count = 500
     """Generations without improvement that end the run."""
 

@@ -24,14 +24,21 @@ class Eps(Algorithm):
     improve. Steps are in metres."""
 
     start: Literal["random", "given"] = "random"
+    """Random positions with the case's sizes, or its layout."""
     step: Positive = 400.0
+    """The first step in position, m."""
     min_step: Positive = 3.0
+    """The least, m."""
     height_step: Positive = 45.0
+    """The first step of the sub-search on hub height, m."""
     radius_step: Positive = 25.0
+    """And of that on rotor radius."""
     min_size_step: Positive = 1.0
+    """The least step of both."""
     pops: Whole = 5
     """How many of the weakest turbines are offered random places before each halving."""
     pop_tries: Count = 1000
+    """Random places for each."""
     pushes: bool = True
     """Whether a rotor that has no room to grow may push its neighbours away."""
 

@@ -23,10 +23,11 @@ class Ga(Algorithm):
     """Tournaments choose the parents, and the best of parents and children live on."""
 
     population: Size = 100
+    """The members of a generation."""
     crossover: Share = 0.9
     """The probability that two parents are crossed."""
     mutation: Share = 0.9
-    """The probability that a child mutates."""
+    """The probability that a child mutates, in about one variable."""
     patience: Count = 100
     """Generations without improvement that end the run."""
 

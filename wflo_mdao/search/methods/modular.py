@@ -23,10 +23,13 @@ class Modular(Algorithm):
     each time from the best design of the step before."""
 
     inner: str = "cmaes"
+    """Any other driver."""
     inner_options: dict[str, Any] = field(default_factory=dict)
+    """Its options. After the first step its ``start`` is ``given``."""
     direction_evals: Whole = 1000
-    """The paper's 50 generations, of 20 designs."""
+    """On the main direction: the paper's 50 generations, of 20 designs. 0 skips the step."""
     sector_evals: Whole = 4000
+    """On the main sector: the paper's 200 generations."""
     sector: Annotated[Positive, Field(le=360)] = 90.0
     """The main sector's width in degrees."""
     patience: Count | None = None

@@ -23,6 +23,7 @@ class Nsga2(Algorithm):
     crowded. It runs until its budget ends."""
 
     population: Size = 100
+    """The members of a generation."""
     crossover: Share = 0.9
     """The probability that two parents are crossed."""
     mutation: Share = 0.9

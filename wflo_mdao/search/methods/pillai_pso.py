@@ -18,6 +18,7 @@ class PillaiPso(Generational):
     """One neighbourhood holds the whole swarm, so eq. 7's C₂ and C₃ are one pull."""
 
     inertia: Share = 0.7298
+    """w, the share of its velocity that a particle keeps."""
     cognitive: NonNegative = 1.49618
     """C₁, the pull of a particle's own best design."""
     social: NonNegative = 1.49618

@@ -18,7 +18,9 @@ class Pso(Algorithm):
     """Each particle is drawn to its own best design and to the swarm's."""
 
     population: Size = 25
+    """The particles."""
     inertia: Share = 0.7298
+    """The share of its velocity that a particle keeps."""
     cognitive: NonNegative = 1.49618
     """The pull of a particle's own best design."""
     social: NonNegative = 1.49618
@@ -26,7 +28,7 @@ class Pso(Algorithm):
     max_velocity: Positive = 0.2
     """As a share of each variable's range."""
     adaptive: bool = False
-    """Whether pymoo retunes the inertia and the pulls in every generation."""
+    """Whether pymoo retunes the inertia and the pulls in every generation, which is slow."""
     patience: Count = 200
     """Generations without improvement that end the run."""
 

@@ -27,7 +27,7 @@ class Evolutionary(Algorithm):
     """The settings that CEGA and BLEA share."""
 
     directions: Whole = 72
-    """Of the rose that is searched on. Zero searches on the full rose."""
+    """At most so many in the reduced rose, with one speed each. 0 searches on the full rose."""
     rated_speed: Positive = 12.0
     """m/s. Stronger wind counts as this in a direction's power-equivalent speed."""
     patience: Count = 1000

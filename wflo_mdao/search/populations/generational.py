@@ -19,9 +19,13 @@ class Generational(Algorithm):
     """A population that evolves until its diversity, its progress or its generations run out."""
 
     population: Size = 100
+    """The members of a generation."""
     generations: Count = 1000
+    """The most that a run has."""
     min_diversity: Share = 0.1
+    """The run ends when no more than this share of the members differ."""
     patience: Count = 50
+    """Generations without improvement that end the run."""
 
     default_time_limit = TIME_LIMIT
 

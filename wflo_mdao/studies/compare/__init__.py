@@ -62,7 +62,7 @@ def compare(
     _on_progress: Callable[[RunCount], None] | None = None,
 ) -> Result:
     """Run each driver with ``seeds`` seeds from ``seed`` on, and rank them. The limits are each
-    run's, and the layout is the best run's. See docs/comparing.md.
+    run's, and the layout is the best run's. See docs/reference/comparisons.md.
 
     A driver is whatever ``optimize`` takes, or a function that makes one from a seed. A mapping
     gives objects their names.

@@ -1,0 +1,208 @@
+"""The manual's tables of keys, options, flags and variables, from the code.
+
+A table follows a line such as ``<!-- generated: options ga -->``. Run this file to rewrite them.
+"""
+
+import ast
+import dataclasses
+import inspect
+import json
+import re
+import warnings
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal, get_args, get_origin, get_type_hints
+
+import typer
+from pydantic import BaseModel
+
+import wflo_mdao as wflo
+from wflo_mdao.cli import app
+from wflo_mdao.drivers.catalogue import algorithm_class
+from wflo_mdao.files.case_file import CaseFile
+from wflo_mdao.files.sections.base import PointsSection
+from wflo_mdao.flow import models
+from wflo_mdao.options import catalogue, from_catalogue
+from wflo_mdao.plant.losses import Losses
+
+DOCS = Path(__file__).parents[1] / "docs"
+TABLE = re.compile(r"^(<!-- generated: (.*) -->\n)(?:\|.*\n)*", re.M)
+MONEY = """price_per_mwh discount_rate extra_capital_cost extra_annual_cost turbine_cost capacity
+    net_aep base_capital_cost base_om_cost capital_cost annual_om_cost annual_revenue profit npv
+    lcoe"""
+PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes, and their names
+    "": (
+        "iea37-16",
+        {},
+        """x y hub_height rotor_radius shear turbulence_factor speed_up ambient_turbulence
+        rotor_speed mean_power turbine_aep aep wake_free_aep efficiency boundary spacing""",
+    ),
+    "`curve_speeds`": (
+        "horns-rev",
+        {"curve_speeds": [4, 25], "economics": {"basis": "nrel"}},
+        "power_curve thrust_curve rated_power",
+    ),
+    "`design: [type]`": (
+        "horns-rev",
+        {"other_turbines": ["iea-3.4mw"], "design": ["type"]},
+        "type",
+    ),
+    "`effective_turbulence`": (
+        "iea37-16",
+        {"effective_turbulence": {}},
+        "turbulence effective_turbulence",
+    ),
+    "A resource grid": ("onshore-hills", {}, "local_speed_up local_turbulence probability"),
+    "`noise`": ("onshore-hills", {}, "noise_db"),
+    "`economics`": ("onshore-sizing", {}, MONEY),
+    "Offshore": ("middelgrunden", {}, "decommissioning_cost cable_length cable_loss water_depth"),
+    "`staged=True`": ("offshore-phases", {}, "stage npv_at_once lcoe_at_once"),
+}
+
+
+def meanings(kind):
+    """The docstring of each field, which may be inherited."""
+    found = {}
+    for base in reversed(kind.__mro__):
+        if base.__module__.startswith("wflo_mdao"):
+            for field, text in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
+                if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
+                    found[field.target.id] = " ".join(text.value.value.replace("``", "`").split())
+    return found
+
+
+def defaults(kind):
+    if issubclass(kind, BaseModel):
+        fields = kind.model_fields.items()
+        found = {key: "required" if f.is_required() else shown(f.default) for key, f in fields}
+        return found | ({"name": "the file's"} if kind is CaseFile else {})
+    return {field.name: shown(field.default) for field in dataclasses.fields(kind)}
+
+
+def shown(value):
+    if isinstance(value, float):
+        return f"{value:g}"
+    if isinstance(value, str):
+        return f"`{value}`" if value else ""
+    if isinstance(value, list) and value:
+        return f"`[{', '.join(value)}]`"
+    return json.dumps(value) if isinstance(value, int) else ""
+
+
+def choices(hint):
+    """The words that a field takes, if it takes nothing else."""
+    if get_origin(hint) is Literal:
+        return list(get_args(hint))
+    parts = [choices(part) for part in get_args(hint) if part is not type(None)]
+    return parts[0] if len(parts) == 1 else []
+
+
+def settings(heading, kinds, without=()):
+    """A row for each field, and a column of defaults for each kind."""
+    rows = {}
+    for kind in kinds.values():
+        hints, texts = get_type_hints(kind), meanings(kind)
+        for key in defaults(kind).keys() - rows.keys() - set(without):
+            words = ", ".join(map(shown, choices(hints[key])))
+            rows[key] = texts[key] + f" Of {words}." * bool(words)
+    columns = [defaults(kind) for kind in kinds.values()]
+    order = dict.fromkeys(key for column in columns for key in column if key in rows)
+    return [
+        [heading, *kinds, "Meaning"],
+        *([f"`{key}`", *(column.get(key, "–") for column in columns), rows[key]] for key in order),
+    ]
+
+
+def section_in(hint):
+    if isinstance(hint, type) and not get_args(hint) and issubclass(hint, BaseModel):
+        return hint
+    return next(filter(None, map(section_in, get_args(hint))), None)
+
+
+def keys(path=""):
+    kind = CaseFile
+    for key in filter(None, path.split(".")):
+        kind = Losses if key == "losses" else section_in(kind.model_fields[key].annotation)
+    has_a_file = "file" in defaults(kind)
+    return settings("Key", {"Default": kind}, PointsSection.model_fields if has_a_file else ())
+
+
+def file_keys():
+    return settings("Key", {"Default": PointsSection})
+
+
+def options(*names):
+    labels = map(shown, names) if names[1:] else ["Default"]
+    return settings("Option", dict(zip(labels, map(algorithm_class, names), strict=True)))
+
+
+def wake_keys():
+    rows = [["Model", "Superposition", "Rotor", "Own keys"]]
+    for name in catalogue(models):
+        own = defaults(from_catalogue(models, "", name))
+        del own["turbulence_exponent"]
+        shared = [own.pop("superposition"), own.pop("rotor")]
+        rows.append([shown(name), *shared, ", ".join(f"`{k}` {v}" for k, v in own.items())])
+    return rows
+
+
+def commands():
+    rows = [["Command", "Does"]]
+    for name, command in typer.main.get_command(app).commands.items():
+        given = [p.metavar for p in command.params if p.param_type_name == "argument"]
+        summary = " ".join(command.help.split("\n\n")[0].split())
+        rows.append([f"`wflo {' '.join([name, *given])}`", summary])
+    return rows
+
+
+def flags():
+    users = {}
+    for name, command in typer.main.get_command(app).commands.items():
+        for p in (p for p in command.params if p.param_type_name == "option"):
+            flag = f"`{p.opts[0]} {p.metavar or ''}".strip() + "`"
+            default = "required" if p.required else "" if p.is_flag else shown(p.default)
+            users.setdefault((flag, default, p.help), []).append(name)
+    rows = [[flag, ", ".join(of), default, text] for (flag, default, text), of in users.items()]
+    return [["Flag", "Of", "Default", "Meaning"], *sorted(rows)]
+
+
+def variables():
+    rows = [["Promoted name", "Needs", "Is", "Units", "Meaning"]]
+    for needs, (name, changes, listed) in PUBLIC_VARIABLES.items():
+        with warnings.catch_warnings(action="ignore"):
+            case = wflo.load_case(name, changes)
+            problem = wflo.build_problem(case, staged="staged" in needs)
+            problem.setup()
+        found = {}
+        for side in "input", "output":
+            every = problem.model.get_io_metadata(side, ["units", "desc", "tags"])
+            for entry in (entry for entry in every.values() if entry["desc"]):
+                is_set = side == "input" or "openmdao:indep_var" in entry["tags"]
+                found[entry["prom_name"]] = "input" if is_set else "output", entry
+        for variable in listed.split():
+            side, entry = found[variable]
+            meaning = entry["desc"] + ", if all is built at once" * variable.endswith("_at_once")
+            rows.append([shown(variable), needs, side, shown(entry["units"]), meaning])
+    return rows
+
+
+def escaped(cell):
+    return cell.replace("|", "\\|")
+
+
+def table(request):
+    name, *arguments = request.split()
+    makers = keys, file_keys, options, wake_keys, commands, flags, variables
+    header, *rows = {maker.__name__: maker for maker in makers}[name](*arguments)
+    lines = [f"| {' | '.join(map(escaped, row))} |" for row in (header, *rows)]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:], ""])
+
+
+def current(text):
+    """A page with its generated tables as the code has them."""
+    return TABLE.sub(lambda match: match[1] + table(match[2]), text)
+
+
+if __name__ == "__main__":
+    for page in DOCS.rglob("*.md"):
+        page.write_text(current(page.read_text(encoding="utf-8")), encoding="utf-8")
