@@ -1,13 +1,18 @@
-"""Our Tables 3 and 7 of Pillai et al. (2017), on the bundled reconstruction of Middelgrunden.
+"""Our Tables 3 and 7 of Pillai et al. (2017).
 
-    python tests/benchmarks/middelgrunden.py [--seconds 60] [--seed 1] [--drivers ga,pso]
-
-Each search has the paper's 30° sectors and 100% availability. Its layout is then scored at 1°.
-A last search, at 3°, shows what can be gained without exploiting the sectors.
+Table 7 has the real positions, boundary, turbine and rose from WFLO_REFERENCE_DATA, on the bundled
+case's seabed and prices. Each search has the paper's 30° sectors and 100% availability, and runs to
+its own stop. Its layout is then scored at 1°. Two runs go at once.
 """
 
 import argparse
+import os
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+from pathlib import Path
+
+import numpy as np
 
 import wflo_mdao as wflo
 
@@ -41,48 +46,65 @@ def table_3():
     print(f"| LCOE, £/MWh | {result.lcoe:.2f} | 92.74 |\n")
 
 
-def table_7(drivers, seconds, seed):
-    paper = {"economics.availability": 1, "economics.cables.exact.when": "never"}
-    coarse = wflo.load_case("middelgrunden", paper)
-    fine = coarse.on_directions(360)
-    built, built_fine = wflo.evaluate(coarse), wflo.evaluate(fine)
+def real_farm(**settings):
+    folder = Path(os.environ["WFLO_REFERENCE_DATA"], "middelgrunden")
+    x, y = np.loadtxt(folder / "layout.txt", usecols=(1, 2), unpack=True)
+    origin = x.max(), y.mean()  # of the bundled seabed
+    border = np.loadtxt(folder / "boundary.csv", delimiter=",", skiprows=1) - origin
+    settings |= {
+        "layout.table": {"x": (x - origin[0]).tolist(), "y": (y - origin[1]).tolist()},
+        "site.boundary": {"polygons": [border.tolist()]},
+        "turbine": {"file": folder / "bonus-2mw.wtg", "hub_height": 64},
+        "wind.file": folder / "rose-64m.csv",
+        "economics.availability": 1,
+        "economics.cables.exact.when": "never",
+    }
+    return wflo.load_case("middelgrunden", settings)
 
-    def row(label, result, effort, printed):
-        lifetime = -sum(year["discounted"] for year in result.cash_flow) + sum(
-            year["revenue"] / (1 + coarse.economics.discount_rate) ** year["year"]
-            for year in result.cash_flow
-        )
-        gain = 1 - result.lcoe / built.lcoe
-        fine_gain = 1 - wflo.evaluate(fine, result.layout).lcoe / built_fine.lcoe
-        print(
-            f"| {label}{'' if result.feasible else ' (infeasible)'} | {lifetime / 1e6:.1f} "
-            f"| {result.net_aep_mwh / 1e3:.1f} | {result.lcoe:.2f} | {gain:.2%} | {fine_gain:.2%} "
-            f"| {printed} | {effort} |",
-            flush=True,
-        )
 
-    print(
-        "| Run | Lifetime cost, £M | Net AEP, GWh | LCOE, £/MWh | Gain at 30° | Gain at 1° ", end=""
-    )
-    print("| Paper | Evaluations, seconds |\n" + "|---" * 8 + "|")
-    row("As built", built, "", "")
-    for driver in drivers:
-        for mode, settings in MODES.items():
-            case = wflo.load_case("middelgrunden", {**paper, "layout.mode": mode, **settings})
-            result = wflo.optimize(case, driver, seed=seed, time_limit=seconds)
-            effort = f"{result.evaluations:,}, {result.seconds:.0f}"
-            row(f"`{driver}`, {mode}", result, effort, TABLE_7.get(driver, {}).get(mode, ""))
-    result = wflo.optimize(coarse.on_directions(120), drivers[-1], seed=seed, time_limit=seconds)
-    effort = f"{result.evaluations:,}, {result.seconds:.0f}"
-    row(f"`{drivers[-1]}`, searching at 3°", wflo.evaluate(coarse, result.layout), effort, "")
+def gains(driver, mode, directions, seed, seconds):
+    """The fall of the LCOE at 30° and at 1°, the evaluations, and whether the clock ended them."""
+    warnings.simplefilter("ignore", wflo.WfloWarning)
+    built, case = real_farm(), real_farm(**{"layout.mode": mode}, **MODES[mode])
+    case = case.on_directions(directions) if directions else case
+    result = wflo.optimize(case, driver, seed=seed, time_limit=seconds, workers=1)
+    assert result.feasible
+    falls = [
+        1 - wflo.evaluate(judge, result.layout).lcoe / wflo.evaluate(judge).lcoe
+        for judge in (built, built.on_directions(360))
+    ]
+    return *falls, result.evaluations, result.stop_reason == "time_limit"
+
+
+def table_7(seeds, seconds, auto_seconds):
+    rows = [*product([*TABLE_7, "auto"], MODES, [None]), ("auto", "continuous", 120)]
+    print("| Driver | Mode | Paper | Gain at 30° | At 1° | Evaluations | Out of time |")
+    print("|---|---" + "|--:" * 5 + "|")
+    with ProcessPoolExecutor(2) as pool:
+        runs = {
+            row: [
+                pool.submit(gains, *row, seed, auto_seconds if row[0] == "auto" else seconds)
+                for seed in range(1, seeds + 1)
+            ]
+            for row in rows
+        }
+        for (driver, mode, directions), futures in runs.items():
+            values = np.array([future.result() for future in futures])
+            coarse, fine, evaluations = np.median(values[:, :3], axis=0)
+            print(
+                f"| `{driver}` | {mode}{', searched at 3°' if directions else ''} "
+                f"| {TABLE_7.get(driver, {}).get(mode, '')} | {coarse:.2%} | {fine:.2%} "
+                f"| {evaluations:,.0f} | {values[:, 3].sum():.0f} of {seeds} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=60, help="for each search")
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--drivers", default="adaptive-ga,pillai-pso,ga,pso,auto")
-    arguments = parser.parse_args()
-    warnings.filterwarnings("ignore", "The gain in")  # the table shows it
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=300, help="the most for one search")
+    parser.add_argument("--auto-seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=3)
+    given = parser.parse_args()
+    warnings.simplefilter("ignore", wflo.WfloWarning)
     table_3()
-    table_7(arguments.drivers.split(","), arguments.seconds, arguments.seed)
+    table_7(given.seeds, given.seconds, given.auto_seconds)

@@ -180,7 +180,8 @@ def test_a_users_part_with_other_units_and_indices_runs_on_the_tape(form):
         squares = (1 if form in made else 3) * (design[[4, 0, 4]] / 1e3) ** 2
         np.testing.assert_allclose(direct.lookup(problem.model.get_source("mine.out")), squares)
         for ours, theirs in zip(scores, through_model.evaluate(design[None]), strict=True):
-            np.testing.assert_allclose(ours, theirs, rtol=1e-10)
+            # A turbine on the border has a margin of zero, but for rounding.
+            np.testing.assert_allclose(ours, theirs, rtol=1e-10, atol=1e-14)
         np.testing.assert_allclose(slopes, through_model.differentiate(design), 1e-7, 1e-14)
 
 

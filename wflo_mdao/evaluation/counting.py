@@ -92,10 +92,9 @@ class CountingEvaluator:
         return self._backend.turbine_yields(design)
 
     def under(self, wind: WindRose, fidelity: str) -> "CountingEvaluator | None":
-        backend = self._backend.under(wind)
-        return (
-            CountingEvaluator(self._search, self._workers, backend, fidelity) if backend else None
-        )
+        if (backend := self._backend.under(wind)) is None:
+            return None
+        return CountingEvaluator(self._search, self._workers, backend, fidelity)
 
     @property
     def workers(self) -> int:
