@@ -9,7 +9,7 @@ from wflo_mdao.flow import models
 from wflo_mdao.flow.surrogate.fitting import Tuning, YieldSurrogate
 from wflo_mdao.options import catalogue
 from wflo_mdao.search.methods.auto import Auto
-from wflo_mdao.search.surrogate.calibration import fitted
+from wflo_mdao.search.surrogate.calibration import Layouts, fitted
 from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.ranking import ranked
@@ -151,6 +151,26 @@ def test_a_fitted_surrogate_foretells_other_moves_better(model):
         return 1 - spearmanr(values[101:], gains[100:]).statistic
 
     assert unexplained(optimizer.problem.tuned(tuning)) < 0.8 * unexplained(optimizer.problem)
+
+
+def test_a_fit_heeds_whole_layouts_where_the_moves_say_little():
+    case = wflo.load_case("horns-rev", {"layout.count": 12})
+    optimizer, geometry = optimizer_of(case), case.layout.geometry
+    centre = geometry[:2].mean(axis=1, keepdims=True)
+    layouts = np.repeat(geometry[None], 4, axis=0)
+    layouts[:, :2] = centre + np.reshape([1, 0.8, 0.6, 0.4], (4, 1, 1)) * (geometry[:2] - centre)
+    layouts[0, 0, 0] += 100
+    efficiencies = [wflo.evaluate(case, case.layout.with_geometry(g)).efficiency for g in layouts]
+    gains = 12 * (np.array(efficiencies) - wflo.evaluate(case).efficiency)
+    problem = optimizer.problem.tuned(Tuning(strength=-0.7))
+    one_move = problem, geometry, np.array([0]), layouts[0, :2, :1], gains[:1]
+
+    def error(tuning):
+        values = SurrogateOptimizer(problem.tuned(tuning), None).values
+        return np.abs((values(layouts[1:]) - values(geometry[None])) / gains[1:] - 1).max()
+
+    assert error(fitted(*one_move)) > 0.3
+    assert error(fitted(*one_move, layouts=Layouts(layouts[1:], gains[1:]))) < 0.05
 
 
 def test_a_descent_ends_where_slsqp_on_the_model_gains_nothing():

@@ -27,6 +27,7 @@ _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 600, 1.5, 30_000  # evaluations in a cycle of refinement
 _STARTS = 6
 _CALIBRATION = 0.07  # of the surrogate's time for a first look, and as much again for the fit
+_BEFORE_REFIT = 0.4  # of the surrogate's time after its first fit
 _PRICING = 0.06  # of the time, for each map of the places' costs
 _MIXING_MOVES = 50  # per turbine
 _MIXING = (0.2, 0.55, 0.85)  # of the time, by which each search of unlike turbines ends
@@ -113,6 +114,9 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
             if farm.is_sized:
                 leader = best_sizes(evaluator, leader)
             fit.refit(leader, step)
+            if surrogate.pricing:  # a search finds where the fit is wrong, which the next one mends
+                until = budget.seconds + _BEFORE_REFIT * (deadline - budget.seconds)
+                fit.refit(ranked(evaluator, fit.explored(until))[0], step / 2)
         designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
         found.append(ranked(evaluator, designs))
     if mixes and not whole and _search_mixes(evaluator, rng):

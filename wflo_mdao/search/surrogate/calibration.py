@@ -1,4 +1,7 @@
-"""Fits the surrogate to the model, by what both say of the same one-turbine moves."""
+"""Fits the surrogate to the model, by what both say of the same moves and layouts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,6 +15,14 @@ _FEWEST, _MOST = 40, 600  # moves
 _RANGE = Tuning(width=1.5, growth=1.0, strength=1.5, saturation=5.0)
 _LEAST_SATURATION = -1.2
 _FIT_STEPS = 10
+_PACKINGS = (0.96, 0.92, 0.86)  # factors on a layout's distances from its centre
+
+
+class Layouts(NamedTuple):
+    """Geometries, and how many free turbines' yields each gains."""
+
+    geometries: Floats
+    gains: Floats
 
 
 def calibrated(
@@ -20,11 +31,13 @@ def calibrated(
     design: Floats,
     rng: np.random.Generator,
     deadline: float,
+    others: Sequence[Floats] = (),
 ) -> SurrogateProblem:
     """The problem whose field best predicts the moves that the model scores by the deadline.
 
     Its places must be those of the yield alone. If the moves are too few, or change nothing, the
-    problem is returned as it is.
+    problem is returned as it is. Where costs count, it also has to predict the ``others``, which
+    are geometries, and closer packings: one turbine's moves say little of what short cables lose.
     """
     farm = evaluator.space.farm
     assert farm is not None
@@ -35,14 +48,25 @@ def calibrated(
     by_yields = not (evaluator.space.surrogate and evaluator.space.surrogate.is_the_objective)
     total, changes = evaluator.turbine_yields(design).sum() if by_yields else 0.0, []
     unit = total / SurrogateOptimizer(problem, rng).values(geometry[None])[0]
+
+    def yield_gain(trial: Floats) -> float:
+        evaluator.evaluate(trial[None])
+        return float((evaluator.turbine_yields(trial).sum() - total) / (unit or 1.0))
+
+    layouts = None
+    if by_yields:
+        geometries = np.array([*_packed_closer(problem, geometry), *others])
+        geometries[:, 2:] = geometry[2:]
+        whole = np.array([yield_gain(farm.design(each, design)) for each in geometries])
+        usable = np.isfinite(whole) & (whole != 0)
+        layouts = Layouts(geometries[usable], whole[usable]) if usable.any() else None
     for turbine, place in zip(turbines, places.T, strict=True):
         if evaluator.budget.seconds > deadline:
             break
         columns, moved = farm.columns[:2, turbine], design.copy()
         moved[columns] = place
         if by_yields:
-            evaluator.evaluate(moved[None])
-            changes.append((evaluator.turbine_yields(moved).sum() - total) / (unit or 1.0))
+            changes.append(yield_gain(moved))
         else:
             changes.append(first - evaluator.move(design, columns, place).objective)
     gains = np.array(changes)
@@ -50,7 +74,7 @@ def calibrated(
         return problem
     known = np.flatnonzero(np.isfinite(gains))
     moves = turbines[known], places[:, known], gains[known]
-    return problem.tuned(fitted(problem, geometry, *moves, any_unit=not by_yields))
+    return problem.tuned(fitted(problem, geometry, *moves, any_unit=not by_yields, layouts=layouts))
 
 
 def fitted(
@@ -60,11 +84,12 @@ def fitted(
     places: Floats,
     gains: Floats,
     any_unit: bool = True,
+    layouts: Layouts | None = None,
 ) -> Tuning:
     """The tuning under which moving each turbine to its place gains most nearly what is given: in
-    any unit, or in free turbines' yields."""
+    any unit, or in free turbines' yields. Some ``layouts`` together weigh as much as the moves."""
     # A search is decided by the moves that change little, so errors count relative to the gain.
-    weights = 1 / (np.abs(gains) + np.median(np.abs(gains)))
+    weights = _relative(gains)
     wanted, rng = weights * gains, np.random.default_rng(0)
 
     both_places = np.hstack([places, geometry[:2, turbines]])
@@ -73,12 +98,27 @@ def fitted(
         optimizer = SurrogateOptimizer(problem.tuned(Tuning(*numbers)), rng)
         there, here = np.split(optimizer.worths(geometry, np.tile(turbines, 2), both_places), 2)
         predicted = weights * (there - here)
-        scale = abs(predicted @ wanted) / max(predicted @ predicted, 1e-300) if any_unit else 1.0
-        return scale * predicted - wanted
+        square = max(float(predicted @ predicted), 1e-300)
+        scale = abs(predicted @ wanted) / square if any_unit else 1.0
+        if layouts is None:
+            return scale * predicted - wanted
+        values = optimizer.values(np.concatenate([geometry[None], layouts.geometries]))
+        missed = _relative(layouts.gains) * (values[1:] - values[0] - layouts.gains)
+        return np.append(scale * predicted - wanted, np.sqrt(len(gains) / len(missed)) * missed)
 
     high = np.array(_RANGE)
     low = np.append(-high[:-1], _LEAST_SATURATION)
     return Tuning(*least_squares(errors, high / 100, bounds=(low, high), max_nfev=_FIT_STEPS).x)
+
+
+def _relative(gains: Floats) -> Floats:
+    return 1 / (np.abs(gains) + np.median(np.abs(gains)))
+
+
+def _packed_closer(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
+    inwards = np.zeros_like(geometry)
+    inwards[:2] = problem.free * (geometry[:2].mean(axis=1, keepdims=True) - geometry[:2])
+    return [problem.rules.repaired(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
 
 
 def _moves(

@@ -22,6 +22,7 @@ class SurrogateFit:
         self._evaluator, self._rng, self._seconds, self._farm = evaluator, rng, seconds, farm
         self.is_priced = True
         """Whether it stands for the objective, and not for the yield alone."""
+        self._found: list[Floats] = []
         self.refit(design, 0.0)
 
     def refit(self, design: Floats, seconds: float) -> None:
@@ -38,7 +39,7 @@ class SurrogateFit:
         if seconds:
             quiet = problem.on(replace(places, receivers=np.empty((3, 0))))
             deadline = evaluator.budget.seconds + seconds
-            problem = calibrated(evaluator, quiet, design, self._rng, deadline)
+            problem = calibrated(evaluator, quiet, design, self._rng, deadline, self._found)
         if pricing:
             priced = pricing.priced(places, design, self._seconds, self._rng)
             self.is_priced, places = priced is not None, priced or places
@@ -49,8 +50,8 @@ class SurrogateFit:
         leader."""
         evaluator, start = self._evaluator, self._farm.geometry(self._design)
         search = SurrogateSearch(evaluator, self._problem, start, self._rng, deadline)
-        layouts = search.run(lambda leader: evaluator.evaluate(self._design_of(leader)[None]))
-        return np.array([self._design_of(layout) for layout in layouts])
+        self._found = search.run(lambda leader: evaluator.evaluate(self._design_of(leader)[None]))
+        return np.array([self._design_of(layout) for layout in self._found])
 
     def _design_of(self, geometry: Floats) -> Floats:
         return self._evaluator.space.repaired(self._farm.design(geometry, self._design))
