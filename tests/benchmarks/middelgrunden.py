@@ -8,11 +8,11 @@ its own stop. Its layout is then scored at 1°. Two runs go at once.
 import argparse
 import os
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+from seeds import by_seed
 
 import wflo_mdao as wflo
 
@@ -62,7 +62,7 @@ def real_farm(**settings):
     return wflo.load_case("middelgrunden", settings)
 
 
-def gains(driver, mode, directions, seed, seconds):
+def gains(driver, mode, directions, seconds, seed):
     """The fall of the LCOE at 30° and at 1°, the evaluations, and whether the clock ended them."""
     warnings.simplefilter("ignore", wflo.WfloWarning)
     built, case = real_farm(), real_farm(**{"layout.mode": mode}, **MODES[mode])
@@ -80,23 +80,15 @@ def table_7(seeds, seconds, auto_seconds):
     rows = [*product([*TABLE_7, "auto"], MODES, [None]), ("auto", "continuous", 120)]
     print("| Driver | Mode | Paper | Gain at 30° | At 1° | Evaluations | Out of time |")
     print("|---|---" + "|--:" * 5 + "|")
-    with ProcessPoolExecutor(2) as pool:
-        runs = {
-            row: [
-                pool.submit(gains, *row, seed, auto_seconds if row[0] == "auto" else seconds)
-                for seed in range(1, seeds + 1)
-            ]
-            for row in rows
-        }
-        for (driver, mode, directions), futures in runs.items():
-            values = np.array([future.result() for future in futures])
-            coarse, fine, evaluations = np.median(values[:, :3], axis=0)
-            print(
-                f"| `{driver}` | {mode}{', searched at 3°' if directions else ''} "
-                f"| {TABLE_7.get(driver, {}).get(mode, '')} | {coarse:.2%} | {fine:.2%} "
-                f"| {evaluations:,.0f} | {values[:, 3].sum():.0f} of {seeds} |",
-                flush=True,
-            )
+    rows = [(*row, auto_seconds if row[0] == "auto" else seconds) for row in rows]
+    for (driver, mode, directions, _), values in by_seed(gains, rows, seeds):
+        coarse, fine, evaluations = np.median(values[:, :3], axis=0)
+        print(
+            f"| `{driver}` | {mode}{', searched at 3°' if directions else ''} "
+            f"| {TABLE_7.get(driver, {}).get(mode, '')} | {coarse:.2%} | {fine:.2%} "
+            f"| {evaluations:,.0f} | {values[:, 3].sum():.0f} of {seeds} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -6,11 +6,12 @@ Two runs go at once. The 2200-22 plant needs WFLO_REFERENCE_DATA.
 import argparse
 import os
 import warnings
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+from seeds import by_seed
 
 import wflo_mdao as wflo
 
@@ -73,13 +74,9 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=5)
     given = parser.parse_args()
     print("| Case | Method | Median NPV, millions | Worst | Best |\n|---|---|--:|--:|--:|")
-    with ProcessPoolExecutor(2) as pool:
-        seeds = range(1, given.seeds + 1)
-        runs = {
-            pair: [pool.submit(npv_of, *pair, seed, given.seconds) for seed in seeds]
-            for pair in product(given.cases, given.methods)
-        }
-        for (name, method), futures in runs.items():
-            values = np.array([future.result() for future in futures]) / 1e6
-            cells = " | ".join(f"{f(values):,.1f}" for f in (np.median, np.min, np.max))
-            print(f"| {name} | {method} | {cells} |", flush=True)
+    rows = list(product(given.cases, given.methods))
+    for (name, method), values in by_seed(
+        partial(npv_of, seconds=given.seconds), rows, given.seeds
+    ):
+        cells = " | ".join(f"{f(values) / 1e6:,.1f}" for f in (np.median, np.min, np.max))
+        print(f"| {name} | {method} | {cells} |", flush=True)

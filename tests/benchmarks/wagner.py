@@ -6,9 +6,11 @@ runs go at once, on one core each.
 
 import argparse
 import warnings
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
 
 import numpy as np
+from seeds import by_seed
 
 import wflo_mdao as wflo
 
@@ -38,19 +40,10 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=3)
     given = parser.parse_args()
     print("| Turbines | The paper | `cmaes` | Seconds | `auto` |\n" + "|--:" * 5 + "|")
-    with ProcessPoolExecutor(2) as pool:
-        runs = {
-            (count, driver): [
-                pool.submit(power, count, driver, seed, given.seconds)
-                for seed in range(1, given.seeds + 1)
-            ]
-            for count in given.counts
-            for driver in ("cmaes", "auto")
-        }
-        for count in given.counts:
-            (own, seconds), (auto, _) = (
-                np.median([run.result() for run in runs[count, driver]], axis=0)
-                for driver in ("cmaes", "auto")
-            )
-            cells = f"{PAPER[count]:,} | {own:,.0f} | {seconds:.0f} | {auto:,.0f}"
-            print(f"| {count} | {cells} |", flush=True)
+    rows = list(product(given.counts, ("cmaes", "auto")))
+    runs = by_seed(partial(power, seconds=given.seconds), rows, given.seeds)
+    for count in given.counts:
+        (own, seconds), (auto, _) = (np.median(next(runs)[1], axis=0) for _ in range(2))
+        print(
+            f"| {count} | {PAPER[count]:,} | {own:,.0f} | {seconds:.0f} | {auto:,.0f} |", flush=True
+        )

@@ -218,3 +218,13 @@ def test_layouts_get_no_credit_for_hiding_between_the_directions():
 
     wflo.optimize(case, SearchDriver(Ranking(), workers=1))
     assert found[0] == 0 and found[1].tolist() == distant
+
+
+@pytest.mark.parametrize("apart", [0.0, 1e-15, 1e-9])
+def test_a_descent_parts_two_turbines_in_one_place(apart, monkeypatch):
+    case = wflo.load_case("iea37-16", {"layout.count": 9})
+    optimizer, geometry = optimizer_of(case), case.layout.geometry.copy()
+    geometry[:2, :2] = [[0.0, apart], [0.0, 0.0]]
+    monkeypatch.setattr(optimizer, "repaired", lambda unrepaired: unrepaired)
+    ended = optimizer.descended(geometry, finely=True)
+    assert np.hypot(*(ended[:2, 0] - ended[:2, 1])) > 0.99 * 2 * 130

@@ -126,10 +126,13 @@ def _cost(
             east, north = x - geometry[0, j], y - geometry[1, j]
             least = packed.min_spacing * (geometry[3, i] + geometry[3, j])
             square = east**2 + north**2
-            if 0 < square < least * least:
-                gap = math.sqrt(square) - least
+            if square < least * least:
+                distance = math.sqrt(square)
+                gap = distance - least
                 cost += stiffness * gap * gap
-                push = 2 * stiffness * gap / (gap + least)
+                if distance == 0:  # as in a corner of the site; any direction parts them
+                    east = distance = 1.0
+                push = 2 * stiffness * gap / distance
                 slope[0, i], slope[1, i] = slope[0, i] + push * east, slope[1, i] + push * north
                 slope[0, j], slope[1, j] = slope[0, j] - push * east, slope[1, j] - push * north
     for i in range(geometry.shape[1]):
