@@ -10,6 +10,7 @@ wind:
     weibull_k: [2.2, 2.3, 2.4, 2.4, 2.3, 2.2, 2.2, 2.4, 2.4, 2.2, 2.1, 2.1]
   height: 150
   turbulence: 0.06
+  directions: 240 # these wakes are narrow, and a search would hide turbines between 120
 wake: {model: turbopark}
 site:
   boundary: {polygons: [[[0, 1000], [11000, 0], [16000, 5000], [14000, 12500], [3000, 13000]]]}

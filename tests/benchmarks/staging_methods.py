@@ -47,22 +47,26 @@ def in_turn(source, settings, seed, seconds):
         share = seconds * size / len(whole.layout)
         result = wflo.optimize(case, seed=seed, time_limit=share, workers=1)
         rows += [row | {"stage": number} for row in result.turbines]
-    table = {key: [row[key] for row in rows] for key in (*COLUMNS, "stage")}
-    result = wflo.evaluate(wflo.load_case(source, settings | {"layout": {"table": table}}))
-    return result.staged_npv if result.feasible else np.nan
+    return rows
 
 
 def npv_of(name, method, seed, seconds):
+    """On the rose of the search, and on one of 1° unless the case has a single wind."""
     warnings.simplefilter("ignore")
     source, settings = source_of(name)
     settings["objective"] = "npv"
-    if method == "in turn":
-        return in_turn(source, settings, seed, seconds)
     if method == "connected":
         method, settings["staging.connected"] = "joint", True
-    case = wflo.load_case(source, settings)
-    result = wflo.stage(case, method, "auto", seed=seed, time_limit=seconds, workers=1)
-    return result.npv if result.feasible else np.nan
+    if method == "in turn":
+        rows = in_turn(source, settings, seed, seconds)
+    else:
+        case = wflo.load_case(source, settings)
+        rows = wflo.stage(case, method, "auto", seed=seed, time_limit=seconds, workers=1).turbines
+    table = {key: [row[key] for row in rows] for key in (*COLUMNS, "stage")}
+    plan = wflo.load_case(source, settings | {"layout": {"table": table}})
+    fine = plan.on_directions(360) if len(plan.wind.directions) > 1 else plan
+    results = wflo.evaluate(plan), wflo.evaluate(fine)
+    return [result.staged_npv if result.feasible else np.nan for result in results]
 
 
 if __name__ == "__main__":
@@ -73,10 +77,13 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=60, help="for each run")
     parser.add_argument("--seeds", type=int, default=5)
     given = parser.parse_args()
-    print("| Case | Method | Median NPV, millions | Worst | Best |\n|---|---|--:|--:|--:|")
+    print(
+        "| Case | Method | Median NPV | Worst | Best | Median at 1° |\n|---|---" + "|--:" * 4 + "|"
+    )
     rows = list(product(given.cases, given.methods))
     for (name, method), values in by_seed(
         partial(npv_of, seconds=given.seconds), rows, given.seeds
     ):
-        cells = " | ".join(f"{f(values) / 1e6:,.1f}" for f in (np.median, np.min, np.max))
-        print(f"| {name} | {method} | {cells} |", flush=True)
+        own, fine = values.T / 1e6
+        figures = np.median(own), own.min(), own.max(), np.median(fine)
+        print(f"| {name} | {method} | {' | '.join(f'{x:,.1f}' for x in figures)} |", flush=True)

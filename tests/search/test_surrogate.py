@@ -12,7 +12,7 @@ from wflo_mdao.search.methods.auto import Auto
 from wflo_mdao.search.surrogate.calibration import Layouts, fitted
 from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.search.surrogate.ranking import ranked
+from wflo_mdao.search.surrogate.ranking import Ranking
 from wflo_mdao.search.surrogate.tasks import HoppingTask
 from wflo_mdao.siting.rules import SitingRules
 
@@ -210,13 +210,14 @@ def test_layouts_get_no_credit_for_hiding_between_the_directions():
     hidden, distant = [0, 500 * np.sin(np.pi / 12), 0, 500 * np.cos(np.pi / 12)], [0, 0, 0, 3000]
     found = []
 
-    class Ranking(Auto):
+    class Judge(Auto):
         def run(self, evaluator, rng):
             designs = np.array([hidden, distant], dtype=float)
-            found.extend([evaluator.evaluate(designs).order()[0], ranked(evaluator, designs)[0]])
+            found.append(evaluator.evaluate(designs).order()[0])
+            found.append(Ranking(evaluator).ranked(designs)[0])
             return "converged"
 
-    wflo.optimize(case, SearchDriver(Ranking(), workers=1))
+    wflo.optimize(case, SearchDriver(Judge(), workers=1))
     assert found[0] == 0 and found[1].tolist() == distant
 
 

@@ -52,8 +52,7 @@ class DirectBackend(Backend):
         if farm is None or self._by_openmdao:
             return None
         twin = new_problem(farm.under(wind))
-        twin.setup()
-        twin.final_setup()
+        internals.set_up_components(twin)
         try:
             return DirectBackend(self.formulation, twin)
         except ShapeMismatch:

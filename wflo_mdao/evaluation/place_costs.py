@@ -21,7 +21,7 @@ from wflo_mdao.flow.surrogate.places import Places, all_links
 from wflo_mdao.groups.internals import Declared
 from wflo_mdao.search.farm_variables import FarmVariables
 
-_FLOW = {"rotor_speed", "local_speed_up"}
+_FLOW = {"rotor_speed", "local_speed_up", "mean_power"}
 _ROUTES = {"route_length", "road_length", "cable_length"}
 _MORE_POWER = 1e-3
 _SMOOTH = 1e-3  # of a turbine's yield: a map is not refined once it changes less
@@ -46,7 +46,7 @@ class PlaceCosts:
             np.isin(np.arange(sum(len(v.indices) for v in variables)), farm.columns[:2]), self._ends
         )
         sources = {item.source for item, own in zip(variables, moved, strict=True) if own.any()}
-        self._by_place = self._after(sources, held=_FLOW | _ROUTES)
+        self._by_place = self._after(sources, held=_FLOW | _ROUTES | {"cable_loss"})
         self._by_routes = self._after(sources, held=_FLOW)
         self._map: tuple[bytes, Floats] | None = None
 
@@ -80,7 +80,7 @@ class PlaceCosts:
         its mean turbine."""
         base = self._scored(design, self._tape.steps)
         unit, sources = self._worth_of_a_turbines_yield(base), [v.source for v in self._variables]
-        steps = self._after(sources, held=_FLOW | _ROUTES | {"mean_power"})
+        steps = self._after(sources, held=_FLOW | _ROUTES)
         return (np.array([self._scored(other, steps) for other in others]) - base) / unit
 
     def _after(self, arrays: Collection[str], held: Collection[str]) -> list[Step]:

@@ -319,6 +319,14 @@ def matrix_partials_of(component: Any) -> dict[tuple[str, str], Any]:
     }
 
 
+def set_up_components(problem: om.Problem) -> None:
+    """Set a problem up for its components' use alone. It cannot run, for it gets no transfers,
+    whose indices take most of the time on a fine rose."""
+    problem.setup()
+    problem.model._setup_transfers = lambda: None
+    problem.final_setup()
+
+
 class BulkGroup(om.Group):
     """A group that passes large arrays between its parts as blocks.
 

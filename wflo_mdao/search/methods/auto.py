@@ -19,7 +19,7 @@ from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.fit import SurrogateFit
 from wflo_mdao.search.surrogate.mixed_search import best_mix
-from wflo_mdao.search.surrogate.ranking import ranked
+from wflo_mdao.search.surrogate.ranking import Ranking
 from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
@@ -101,7 +101,7 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
     if mixes and not whole:
         share = 0.08
     bases = _sizes_to_search(evaluator)
-    found = []
+    found, ranking = [], Ranking(evaluator)
     for done, base in enumerate(bases, 1):
         fit = SurrogateFit(evaluator, rng, base, budget.time_limit * _PRICING / len(bases))
         if not fit.is_priced:
@@ -116,9 +116,9 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
             fit.refit(leader, step)
             if surrogate.pricing:  # a search finds where the fit is wrong, which the next one mends
                 until = budget.seconds + _BEFORE_REFIT * (deadline - budget.seconds)
-                fit.refit(ranked(evaluator, fit.explored(until))[0], step / 2)
+                fit.refit(ranking.ranked(fit.explored(until))[0], step / 2)
         designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
-        found.append(ranked(evaluator, designs))
+        found.append(ranking.ranked(designs))
     if mixes and not whole and _search_mixes(evaluator, rng):
         return
     if whole and surrogate.pricing:

@@ -1,6 +1,7 @@
 """Ranks the surrogate's layouts on the model, without credit for fitting the rose's bins."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,14 +10,26 @@ from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Scores
 
 
-def ranked(evaluator: Evaluator, designs: Floats) -> Floats:
-    """Some designs, best first. Where the directions only sample a climate, that is by the mean of
-    the scores on those and on the directions half way between."""
-    scores, surrogate = evaluator.evaluate(designs), evaluator.space.surrogate
-    if surrogate and surrogate.is_sampled and len(designs) > 1:
+class Ranking:
+    """Where the directions only sample a climate, designs are ranked by the mean of their scores on
+    those and on the directions half way between."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+
+    def ranked(self, designs: Floats) -> Floats:
+        """Some designs, best first."""
+        scores = self._evaluator.evaluate(designs)
+        if len(designs) > 1 and self._shifted:
+            mean = np.mean([scores.objectives, self._shifted.evaluate(designs).objectives], axis=0)
+            scores = Scores(mean, scores.violation, scores.margins)
+        return designs[scores.order()]
+
+    @cached_property
+    def _shifted(self) -> Evaluator | None:
+        surrogate = self._evaluator.space.surrogate
+        if not (surrogate and surrogate.is_sampled):
+            return None
         wind = surrogate.wind
         between = replace(wind, directions=wind.directions + wind.sector_width / 2)
-        if shifted := evaluator.under(between, "shifted"):
-            mean = np.mean([scores.objectives, shifted.evaluate(designs).objectives], axis=0)
-            scores = Scores(mean, scores.violation, scores.margins)
-    return designs[scores.order()]
+        return self._evaluator.under(between, "shifted")
