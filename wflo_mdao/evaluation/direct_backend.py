@@ -52,7 +52,8 @@ class DirectBackend(Backend):
         if farm is None or self._by_openmdao:
             return None
         twin = new_problem(farm.under(wind))
-        internals.set_up_components(twin)
+        twin.setup()
+        twin.final_setup()
         try:
             return DirectBackend(self.formulation, twin)
         except ShapeMismatch:

@@ -12,6 +12,7 @@ import openmdao.api as om
 from openmdao.core.driver import RecordingDebugging
 from openmdao.utils.general_utils import determine_adder_scaler
 from openmdao.utils.units import unit_conversion
+from openmdao.vectors import default_transfer
 from openmdao.vectors.default_transfer import DefaultTransfer
 from scipy.sparse import issparse
 
@@ -21,6 +22,10 @@ _UNBOUNDED = 1e29  # 3.44 writes a missing bound as 1e30, and 3.45 as None
 _OURS = ("wflo_mdao.components.", "wflo_mdao.groups.")
 _HOOKS = {"compute", "compute_partials", "compute_jacvec_product"}
 _BULK, _BLOCKS = 5000, 100  # the fewest entries of a group, and the most blocks of a transfer
+
+# OpenMDAO copies each connection's indices out of a range, one by one. For the wind at every rotor
+# in every state, that is most of a set-up's time. An array has the same indices.
+vars(default_transfer)["range"] = np.arange
 
 
 @dataclass(frozen=True, eq=False)
@@ -317,14 +322,6 @@ def matrix_partials_of(component: Any) -> dict[tuple[str, str], Any]:
         for (of, wrt), meta in component._subjacs_info.items()
         if wrt.rpartition(".")[2] in inputs and issparse(meta["val"])
     }
-
-
-def set_up_components(problem: om.Problem) -> None:
-    """Set a problem up for its components' use alone. It cannot run, for it gets no transfers,
-    whose indices take most of the time on a fine rose."""
-    problem.setup()
-    problem.model._setup_transfers = lambda: None
-    problem.final_setup()
 
 
 class BulkGroup(om.Group):
