@@ -202,6 +202,14 @@ def test_a_gain_that_vanishes_on_a_fine_rose_is_warned_of():
     assert result.fine_rose_aep_mwh < result.initial["fine_rose_aep_mwh"]
 
 
+def test_a_gain_that_shrinks_on_a_fine_rose_is_warned_of_with_its_share():
+    case = wflo.load_case("iea37-16", {"wind.directions": 24, "layout.count": 9})
+    with pytest.warns(wflo.WfloWarning, match="shrinks by") as said:
+        result = wflo.optimize(case, "slsqp")
+    fine, own = (result.summary[k] - result.initial[k] for k in ("fine_rose_aep_mwh", "aep_mwh"))
+    assert f"by {1 - fine / own:.0%} on" in str(said[-1].message)
+
+
 def test_layouts_get_no_credit_for_hiding_between_the_directions():
     """On a rose of 30°, a close pair at 15° is unwaked, and a distant one at 0° is not."""
     rose = {"direction": [0, 90, 180, 270], "speed": [9] * 4, "frequency": [0.25] * 4}

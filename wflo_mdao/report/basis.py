@@ -28,6 +28,8 @@ def basis(case: Case, summary: Summary) -> dict[str, str]:
     objective, reason = str(summary.get("objective")), str(summary.get("stop_reason", ""))
     name = objective if "extension" in summary else quantity(objective).name
     model, _, _ = (wake.pop(key, None) for key in ("model", "superposition", "rotor"))
+    if not (case.wake.feels_turbulence or case.fatigue):
+        wake.pop("turbulence_exponent", None)
     facts = {
         "Turbines": "; ".join(
             f"{kind.name}: {kind.rated_power / 1e6:.3g} MW, rotor {2 * kind.rotor_radius:g} m, "

@@ -13,6 +13,7 @@ from wflo_mdao.results.solution import Solution
 from wflo_mdao.results.summary import solved
 
 _FINE_DIRECTIONS = 360
+_LEAST_KEPT = 0.75  # of a gain on that rose, for no warning
 _FOLLOW_THE_WIND = ("efficiency", "profit", "npv", "lcoe")
 
 
@@ -42,8 +43,15 @@ def compared(
     name = case.objective if case.objective in _FOLLOW_THE_WIND else "aep"
     key, sign = OBJECTIVES[name].key, OBJECTIVES[name].sign
     first, last = start.get(key), summary.get(key)
-    gained = first is not None and last is not None and sign * last < sign * first
-    if gained and sign * after.get_val(name).item() >= sign * before.get_val(name).item():
-        message = f"The gain in {name} vanishes on a 1° rose. Raise wind.directions."
-        warnings.warn(message, WfloWarning, stacklevel=2)
+    if first is not None and last is not None and sign * last < sign * first:
+        _warn_of_a_fitted_rose(
+            name, (after.get_val(name) - before.get_val(name)).item() / (last - first)
+        )
     return Result(found.case.layout, summary)
+
+
+def _warn_of_a_fitted_rose(name: str, kept: float) -> None:
+    if kept < _LEAST_KEPT:
+        fate = "vanishes" if kept <= 0 else f"shrinks by {1 - kept:.0%}"
+        message = f"The gain in {name} {fate} on a 1° rose. Raise wind.directions."
+        warnings.warn(message, WfloWarning, stacklevel=3)

@@ -102,7 +102,8 @@ def legend(ax: Axes, entries: Iterable[tuple[Artist, str]], **placing: Any) -> N
     pairs = [(artist, _shortened(name)) for artist, name in entries]
     if not pairs:
         return
-    columns = max(1, min(4, 60 // (8 + max(len(name) for _, name in pairs))))
+    fewest = 2 if len(pairs) > 5 else 1  # a tall legend leaves no room for the chart
+    columns = max(fewest, min(4, 60 // (8 + max(len(name) for _, name in pairs))))
     placing = placing or {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns}
     artists, names = zip(*pairs, strict=True)
     box = ax.legend(
