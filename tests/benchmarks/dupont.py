@@ -1,13 +1,16 @@
 """The four cases of DuPont and Cagan (2016) under ``eps`` and ``auto``, beside the paper's farms.
 
-    python tests/benchmarks/dupont.py [--seconds 60]
-
-The bound is 40 turbines of the most profitable size, with no wakes. The last column is how much
-the AEP changes when each wake is averaged over a rotor before wakes are superposed.
+Each row is the seed of median profit. The bound is 40 turbines of the most profitable size, with no
+wakes. The last column is how much the AEP changes when each wake is averaged over a rotor before
+wakes are superposed.
 """
 
 import argparse
 import warnings
+from functools import partial
+from itertools import product
+
+from seeds import by_seed
 
 import wflo_mdao as wflo
 
@@ -31,29 +34,29 @@ def row(name, source, values, *notes):
     )
 
 
+def search(name, driver, seed, seconds):
+    warnings.simplefilter("ignore", wflo.WfloWarning)
+    result = wflo.optimize(name, driver, seed=seed, time_limit=seconds, workers=1)
+    assert result.feasible
+    other = wflo.evaluate(wflo.load_case(name, {"wake.overlap": "per_wake"}), result.layout)
+    return *figures(result), result.seconds, other.aep_mwh / result.aep_mwh - 1
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60)
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--seeds", type=int, default=3)
+    given = parser.parse_args()
     warnings.simplefilter("ignore", wflo.WfloWarning)
-    print(
-        "| Case | Source | Profit, M$ | MW | Hub, m | Radius, m | Run | `per_wake` |\n"
-        + "|---" * 8
-        + "|"
-    )
-    for name, printed in PAPER.items():
-        row(name, "the paper", printed, "", "")
-        for driver in ("eps", "auto"):
-            result = wflo.optimize(name, driver, seed=1, time_limit=seconds, workers=1)
-            assert result.feasible
-            other = wflo.evaluate(wflo.load_case(name, {"wake.overlap": "per_wake"}), result.layout)
-            run = f"{result.seconds:.0f} s, {result.stop_reason}"
-            row(
-                "",
-                f"`{driver}`",
-                figures(result),
-                run,
-                f"{other.aep_mwh / result.aep_mwh - 1:+.3%}",
-            )
-        alone = wflo.optimize(wflo.load_case(name, {"layout.count": 1}), max_evals=2000)
-        row("", "wake-free bound", figures(alone, 40), "", "")
+    print("| Case | Source | Profit, M$ | MW | Hub, m | Radius, m ", end="")
+    print("| Worst seed, M$ | Seconds | `per_wake` |\n|---|---" + "|--:" * 7 + "|")
+    rows = list(product(PAPER, ("eps", "auto")))
+    for (name, driver), runs in by_seed(partial(search, seconds=given.seconds), rows, given.seeds):
+        if driver == "eps":
+            row(name, "the paper", PAPER[name], "", "", "")
+        runs = runs[runs[:, 0].argsort()]
+        *median, seconds, overlap = runs[len(runs) // 2]
+        row("", f"`{driver}`", [*median, runs[0, 0]], f"{seconds:.0f}", f"{overlap:+.2%}")
+        if driver == "auto":
+            alone = wflo.optimize(wflo.load_case(name, {"layout.count": 1}), max_evals=2000)
+            row("", "wake-free bound", figures(alone, 40), "", "", "")
