@@ -60,7 +60,11 @@ def _polynomial(coefficients: tuple, x: Lanes) -> Lanes:
 @inline
 def exp(x: Lanes) -> Lanes:
     """e**x. It stops falling at 1e-100, or 1e-30, which keeps products clear of denormals."""
-    twos = maximum(x, -69.0 if is_single(x) else -230.0) * (1 / _LN2)
+    return _exp2(maximum(x, -69.0 if is_single(x) else -230.0) * (1 / _LN2))
+
+
+@inline
+def _exp2(twos: Lanes) -> Lanes:
     whole = floor(twos + 0.5)
     return _fitted(_EXP2, twos - whole) * two_to(whole)
 
@@ -78,6 +82,21 @@ def log(x: Lanes) -> Lanes:
 def power(base: Lanes, exponent: float) -> Lanes:
     """base**exponent for a positive base."""
     return exp(exponent * log(base))
+
+
+def raised_to(exponent: float) -> Callable[[Lanes], Lanes]:
+    """``power`` for one exponent. In singles it raises the mantissa and the power of two side by
+    side, which takes half as long as a logarithm and then an exponential."""
+    (fit,) = _fit(lambda t: (1 + t) ** exponent, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
+
+    @inline
+    def raised(base: Lanes) -> Lanes:
+        if not is_single(base):
+            return power(base, exponent)
+        twos = binary_exponent(base * math.sqrt(2.0))
+        return _polynomial(fit, base * two_to(-twos) - 1) * _exp2(exponent * twos)
+
+    return raised
 
 
 @inline

@@ -4,7 +4,7 @@ I₊ = 0.73 a^0.8325 I₀^p (x/D)^−0.32, split into the factor that belongs to
 that belongs to the distance.
 """
 
-from wflo_mdao.compiled.elementary import exp, log, power
+from wflo_mdao.compiled.elementary import power, raised_to
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import Lanes, maximum, where
 from wflo_mdao.flow.wake_model import momentum_deficit
@@ -12,6 +12,7 @@ from wflo_mdao.flow.wake_model import momentum_deficit
 FADE_EXPONENT = -0.32
 _INDUCTION_EXPONENT = 0.8325
 _FLOOR = 1e-10  # keeps the powers of a stopped rotor and of still air finite
+_by_induction, _by_distance = raised_to(_INDUCTION_EXPONENT), raised_to(FADE_EXPONENT)
 
 
 @inline
@@ -27,10 +28,10 @@ def rotor_factor(thrust: Lanes) -> tuple[Lanes, Lanes]:
     doubled, slope = momentum_deficit(thrust)
     induction = maximum(0.5 * doubled, _FLOOR)
     by_thrust = where(induction > _FLOOR, 0.5 * _INDUCTION_EXPONENT * slope / induction, 0.0)
-    return power(induction, _INDUCTION_EXPONENT), by_thrust
+    return _by_induction(induction), by_thrust
 
 
 @inline
 def fade(downwind: Lanes, radius: Lanes) -> Lanes:
     """(x/D)^−0.32."""
-    return exp(FADE_EXPONENT * log(maximum(downwind * (0.5 / radius), _FLOOR)))
+    return _by_distance(maximum(downwind * (0.5 / radius), _FLOOR))
