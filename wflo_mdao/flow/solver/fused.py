@@ -4,7 +4,6 @@ It is the propagation's own sweep, over sixteen speeds at once and only the ``ne
 Directions are solved again with all their speeds until the bound on that error is small.
 """
 
-from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +25,7 @@ from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
 from wflo_mdao.flow.power import PowerCurves
 from wflo_mdao.flow.solver.needed_speeds import Speeds, all_speeds, needed_speeds
 from wflo_mdao.flow.solver.propagation import sweep
-from wflo_mdao.flow.solver.steps import (
-    DEFICIT,
-    LOCAL,
-    SPEED_UP,
-    FlowSetup,
-    Scratch,
-    new_scratch,
-)
+from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Scratch
 from wflo_mdao.flow.solver.wake_solver import WakeSolver, centred
 from wflo_mdao.flow.wake_model import Constants
 
@@ -76,7 +68,6 @@ class FusedPower:
         self._power, self._doubt = np.empty((directions, turbines)), np.empty(directions)
         self._spans = np.zeros((3, len(curves.table.headers)))
         self._prepared: dict[int, tuple[FlowSetup, Floats, _Weighing]] = {}
-        self._scratch: dict[tuple[int, int], Scratch] = {}
         self._reach, self._known = 1.0, b""
         self.states: list[PowerStates] = []
         """Of the last layout, if it ``keeps_states``."""
@@ -146,10 +137,8 @@ class FusedPower:
         setup, ambient, weighing = self._prepared[width]
 
         def run(first: int, stop: int) -> None:
-            if (own := (get_ident(), width)) not in self._scratch:
-                self._scratch[own] = new_scratch(turbines, width, single=True)
             given = self._solver.model.constants, setup, farm, ambient, weighing
-            _sweep_and_weigh(*given, self._scratch[own], directions[first:stop])
+            _sweep_and_weigh(*given, self._solver.scratch(width, True), directions[first:stop])
 
         share_out(run, len(directions), len(directions) * turbines * width // _CHEAPNESS)
         return PowerStates(weighing.states, directions, speeds.merging)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from threading import get_ident
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from wflo_mdao.flow.solver.steps import (
     RADIUS,
     SPEED_UP,
     FlowSetup,
+    Scratch,
     States,
     X,
     Y,
@@ -85,6 +87,13 @@ class WakeSolver:
             with_turbulence or model.feels_turbulence,
         )
         self._work = self.shape[0] * self.shape[1] * max(self.shape[2], 8)
+        self._scratch: dict[tuple[int, int, bool], Scratch] = {}
+
+    def scratch(self, speeds: int, single: bool = False) -> Scratch:
+        """This thread's work arrays for a sweep."""
+        if (own := (get_ident(), speeds, single)) not in self._scratch:
+            self._scratch[own] = new_scratch(self.shape[1], speeds, single)
+        return self._scratch[own]
 
     def solve(
         self, farm: Floats, ambient: Floats, spent: Flow | None = None, speed: Floats | None = None
@@ -148,7 +157,7 @@ class WakeSolver:
 
     def _fill(self, flow: Flow) -> None:
         def run(first: int, stop: int) -> None:
-            propagate(*self._arguments(flow), new_scratch(*self.shape[1:]), first, stop)
+            propagate(*self._arguments(flow), self.scratch(self.shape[2]), first, stop)
 
         share_out(run, self.shape[0], self._work)
 
