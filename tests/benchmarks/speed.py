@@ -2,8 +2,9 @@
 
     python tests/benchmarks/speed.py
 
-Ours go through ``run_model`` and ``compute_totals`` on the problem from ``build_problem``. Both
-gradients include their forward pass. Each figure is the best of several interleaved rounds.
+Ours go through ``make_evaluator``, and through ``run_model`` and ``compute_totals`` on the problem
+from ``build_problem``. Both gradients include their forward pass. Each figure is the best of
+several interleaved rounds.
 """
 
 import resource

@@ -1,12 +1,10 @@
 """Evaluations a second in whole searches, on one core, beside those of another checkout.
 
-The two take turns, and each figure is the best of its rounds. WFLO_REFERENCE_DATA adds the LCOE of
-the IEA 740-10 plant.
+The two take turns, and each figure is the best of its rounds.
 """
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -15,8 +13,6 @@ import numpy as np
 
 RUNS = [(case, driver) for case in ("horns-rev", "horns-rev-jensen") for driver in ("ga", "eps")]
 RUNS += [("iea37-16", "cmaes")]
-if data := os.environ.get("WFLO_REFERENCE_DATA"):
-    RUNS += [(f"{data}/iea-740-10/lcoe.yaml", driver) for driver in ("ga", "eps")]
 SEARCH = """
 import json, sys, wflo_mdao as wflo
 for name, driver in json.loads(sys.argv[1]):
@@ -30,7 +26,7 @@ for name, driver in json.loads(sys.argv[1]):
 
 def rates(checkout, seconds):
     command = [sys.executable, "-W", "ignore", "-c", SEARCH, json.dumps(RUNS), str(seconds)]
-    done = subprocess.run(command, cwd=checkout, capture_output=True, text=True, check=True)
+    done = subprocess.run(command, cwd=checkout, stdout=subprocess.PIPE, text=True, check=True)
     return list(map(float, done.stdout.split()))
 
 
@@ -45,4 +41,4 @@ if __name__ == "__main__":
     print("| Case | Driver | This checkout | The other | Ratio |\n|---|---|--:|--:|--:|")
     for (case, driver), ours, other in zip(RUNS, *best, strict=True):
         cells = f"{ours:,.0f} | {other:,.0f} | {ours / other:.1f}"
-        print(f"| {Path(case).stem} | `{driver}` | {cells} |")
+        print(f"| {case} | `{driver}` | {cells} |")
