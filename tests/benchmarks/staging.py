@@ -79,14 +79,13 @@ def header(title, *names):
 
 def table(name, method, result):
     number, *printed = PAPER[name, method]
-    header(
-        f"Table {number}: {name}, {method}, {result.evaluations:,} evaluations. Ours (the paper's)",
-        *("Turbines", "Profit, millions", "Power, MW", "Hub height, m", "Rotor radius, m"),
-    )
+    label = number, f"{name}, `{method}`, {result.stop_reason.replace('_', ' ')}"
     for farm, theirs in zip(result.stages[::-1], printed, strict=True):
         sizes = farm["mean_hub_height"], farm["mean_rotor_radius"]
         ours = farm["profit"] / 1e6, farm["mean_power_kw"] / 1e3, *sizes
-        row(farm["turbines"], *(f"{a:.1f} ({b or '–'})" for a, b in zip(ours, theirs, strict=True)))
+        cells = (f"{a:.1f} ({b or '–'})" for a, b in zip(ours, theirs, strict=True))
+        row(*label, farm["turbines"], *cells)
+        label = "", ""
 
 
 def greedy_profits(case, counts):
@@ -127,8 +126,10 @@ def main():
     parser.add_argument("--time-limit", type=float, default=90, help="for each run")
     parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
     settings = parser.parse_args()
-    warnings.filterwarnings("ignore", "The gain in")
+    warnings.filterwarnings("ignore", "The gain in|The best plan that was found loses money")
     layouts = {}
+    columns = "Table", "Case, method, end", "Turbines", "Profit, M$", "MW", "Hub, m", "Radius, m"
+    header("Ours (the paper's)", *columns)
     for name, method in (key for key in PAPER if key[0] in settings.cases):
         result = stage(name, method, "eps", time_limit=settings.time_limit, workers=1)
         assert result.feasible, (name, method)
