@@ -138,7 +138,8 @@ class FusedPower:
 
         def run(first: int, stop: int) -> None:
             given = self._solver.model.constants, setup, farm, ambient, weighing
-            _sweep_and_weigh(*given, self._solver.scratch(width, True), directions[first:stop])
+            scratch = self._solver.scratch(width, single=True)
+            _sweep_and_weigh(*given, scratch, directions[first:stop])
 
         share_out(run, len(directions), len(directions) * turbines * width // _CHEAPNESS)
         return PowerStates(weighing.states, directions, speeds.merging)

@@ -123,7 +123,7 @@ class WakeSolver:
         changes = Changes(*given, np.empty(self.shape), self._tracked())
 
         def run(first: int, stop: int) -> None:
-            tangent(*self._arguments(flow), changes, new_scratch(*self.shape[1:]), first, stop)
+            tangent(*self._arguments(flow), changes, self.scratch(self.shape[2]), first, stop)
 
         share_out(run, self.shape[0], self._work)
         return changes.speed, changes.turbulence
@@ -145,7 +145,7 @@ class WakeSolver:
 
         def run(first: int, stop: int) -> None:
             weights = Weights(*given, farm, ambient, thrust, work_array(5, speeds))
-            adjoint(*self._arguments(flow), weights, new_scratch(turbines, speeds), first, stop)
+            adjoint(*self._arguments(flow), weights, self.scratch(speeds), first, stop)
 
         share_out(run, directions, self._work)
         if len(flow.farm) == LOCAL:
