@@ -86,7 +86,7 @@ def power(base: Lanes, exponent: float) -> Lanes:
 
 def raised_to(exponent: float) -> Callable[[Lanes], Lanes]:
     """``power`` for one exponent. In singles it raises the mantissa and the power of two side by
-    side, which takes half as long as a logarithm and then an exponential."""
+    side, so that no exponential waits for a logarithm."""
     (fit,) = _fit(lambda t: (1 + t) ** exponent, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
 
     @inline
