@@ -8,6 +8,7 @@ import pytest
 import wflo_mdao as wflo
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.flow.surrogate.mix import RATING, SIZE, WORTH
+from wflo_mdao.search.methods.auto import Auto
 from wflo_mdao.search.surrogate import mixed_search
 from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.sizes import Sizes
@@ -62,9 +63,20 @@ def test_one_size_for_the_farm_is_no_mix():
 
 @pytest.mark.usefixtures("processor_time")
 def test_auto_mixes_sizes_where_large_turbines_do_not_all_fit():
-    result = wflo.optimize("dupont-square", time_limit=6, workers=1)
+    result = wflo.optimize("dupont-square", time_limit=4, workers=1)
     assert result.feasible and result.counts["surrogate"] > 0
     assert np.ptp(result.layout.rotor_radius) > 25
+
+
+@pytest.mark.usefixtures("processor_time")
+def test_sizes_are_mixed_even_if_preparing_them_took_all_their_time(monkeypatch):
+    def late(_, evaluator, rng):
+        mixed_search.best_mix(evaluator, rng, evaluator.best[0], deadline=0.0)
+        return "converged"
+
+    monkeypatch.setattr(Auto, "run", late)
+    result = wflo.optimize("dupont-square", workers=1)
+    assert result.feasible and np.ptp(result.layout.rotor_radius) > 25
 
 
 def test_an_annealing_begins_with_a_premium_on_yield_and_ends_without():

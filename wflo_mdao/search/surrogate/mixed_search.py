@@ -13,7 +13,7 @@ from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
 from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.search.surrogate.tasks import AnnealingTask
 
-_ROUND = 0.5  # s
+_ROUND, _SHORTEST = 0.5, 0.1  # s
 _HEATS = (1e-3, 1.2e-2)  # of the largest turbine's yield
 _STIFFNESS = 0.008
 _PREMIUM, _PREMIUM_ENDS = 0.6, 0.5  # the most, and the share of an annealing by which it has gone
@@ -41,6 +41,7 @@ def best_mix(
     mix = mix._replace(stiffness=_STIFFNESS * largest**2)
     problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable, mix).on(priced)
     start, best = sizes.geometry, WORST
+    deadline = max(deadline, budget.seconds + _SHORTEST)  # the fields may have taken all the time
     while budget.seconds < deadline:
         for geometry in _annealed(evaluator, rng, problem, start, largest, deadline):
             trial = sizes.design_of(geometry)
