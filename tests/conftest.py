@@ -29,10 +29,15 @@ class _UnrenderedFigure(Figure):
 
 
 @pytest.fixture(autouse=True)
-def _render_charts_only_where_they_are_tested(request, monkeypatch):
-    """Every run folder still gets its page, and every chart is plotted."""
-    if request.path.parent.name not in ("report", "stored") and "rendered" not in request.keywords:
-        monkeypatch.setattr(drawings, "Figure", _UnrenderedFigure)
+def _abridge_what_follows_a_search(request, monkeypatch):
+    """Every run still gets its page and one alternative. Its charts are plotted but not rendered,
+    and its flow map is coarse."""
+    if request.path.parent.name in ("report", "stored") or "unabridged" in request.keywords:
+        return
+    monkeypatch.setattr(drawings, "Figure", _UnrenderedFigure)
+    monkeypatch.setattr("wflo_mdao.results.flow_map._ROWS", 24)
+    monkeypatch.setattr("wflo_mdao.results.flow_map._COLUMNS", 45)
+    monkeypatch.setattr("wflo_mdao.results.alternatives._MOST", 1)
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,7 @@ import wflo_mdao as wflo
 PUBLISHED = 366_941.57116  # MWh, IEA Wind Task 37's baseline of 16 turbines
 
 
-@pytest.mark.rendered
+@pytest.mark.unabridged
 @pytest.mark.parametrize("driver", ["slsqp", "ga", "cmaes", "eps"])
 def test_a_search_stops_at_its_budget_and_resumes(driver, wflo_command):
     status, output, _ = wflo_command(

@@ -5,6 +5,7 @@ import difflib
 import importlib
 import pkgutil
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from types import ModuleType
 from typing import Annotated, Any, TypeVar
 
@@ -59,9 +60,14 @@ def configure(kind: type[Settings], values: Mapping[str, Any], place: str) -> Se
         if name not in names:
             raise InputError(f"{place}: {unknown('key', name, names)}")
     try:
-        return TypeAdapter(kind).validate_python(dict(values))
+        return _adapter(kind).validate_python(dict(values))
     except ValidationError as error:
         raise InputError(explain(error, place)) from None
+
+
+@lru_cache
+def _adapter(kind: type) -> TypeAdapter:
+    return TypeAdapter(kind)
 
 
 def catalogue(package: ModuleType) -> list[str]:

@@ -136,6 +136,7 @@ def foreign_drivers():
     yield om.DOEDriver(om.UniformGenerator(num_samples=300, seed=0))
 
 
+@pytest.mark.unabridged
 @pytest.mark.parametrize(
     "driver", [*filter(None, foreign_drivers())], ids=lambda d: type(d).__name__
 )

@@ -33,6 +33,7 @@ def test_the_map_gives_each_turbine_the_speed_that_the_model_does(model):
 
 
 @pytest.mark.parametrize("direction", [0.0, 135.0, 270.0])
+@pytest.mark.unabridged
 def test_one_wake_is_the_benchmarks_gaussian(direction):
     case = wflo.load_case("iea37-16")
     case = replace(case, layout=Layout.of([0.0], [0.0], 110.0, 65.0))
@@ -43,6 +44,7 @@ def test_one_wake_is_the_benchmarks_gaussian(direction):
     np.testing.assert_allclose(field.speeds, 9.8 * (1 - deficit * (x > 0)), atol=1e-6)
 
 
+@pytest.mark.unabridged
 def test_a_neighbour_casts_the_wake_that_a_turbine_of_the_layout_would():
     own, other, bounds = (
         {"x": [0], "y": [0]},

@@ -56,7 +56,9 @@ def history(folder):
 
 def test_autos_restarts_run_on_the_workers(address, run, monkeypatch):
     monkeypatch.delattr(workers, "side_by_side")
-    summary = run("optimize", *SMALL, "--time-limit", 0.5, "--scheduler", address)
+    # A new cluster may spend its first run on loading the kernels.
+    words = "optimize", *SMALL, "--time-limit", 0.5, "--scheduler", address
+    _, summary = run(*words), run(*words)
     assert summary["counts"]["surrogate"] > 0 and summary["feasible"]
     assert summary["aep_mwh"] > summary["initial"]["aep_mwh"]
 

@@ -10,7 +10,7 @@ import wflo_mdao as wflo
 from wflo_mdao.recording.shortlist import Shortlist
 from wflo_mdao.siting.spacing import are_distinct
 
-pytestmark = pytest.mark.filterwarnings("ignore:The gain in")
+pytestmark = [pytest.mark.filterwarnings("ignore:The gain in"), pytest.mark.unabridged]
 
 
 def test_they_are_the_best_distinct_designs_of_the_record():

@@ -302,8 +302,9 @@ def test_modular_checks_its_inner_driver(options, message):
 def test_eps_grows_a_rotor_by_pushing_an_unwaked_neighbour_away():
     abreast = {"x": [1800, 2200], "y": [2000, 2000]}
     case = wflo.load_case("dupont-square", {"layout": {"table": abreast}})
+    options = {"start": "given", "pops": 0}
     radii = [
-        wflo.optimize(case, "eps", options={"start": "given", "pushes": pushes}).layout.rotor_radius
+        wflo.optimize(case, "eps", options=options | {"pushes": pushes}).layout.rotor_radius
         for pushes in (True, False)
     ]
     assert radii[0].min() > 66 and radii[1].sum() <= 80.001

@@ -154,7 +154,7 @@ def test_every_driver_on_the_hills(driver):
     )
 
 
-@pytest.mark.rendered
+@pytest.mark.unabridged
 def test_stages_on_the_hills():
     result = wflo.stage(hills(staging={"sizes": 2}, objective="npv"), max_evals=120, out="run")
     assert result.feasible and len(result.stages) == 2
