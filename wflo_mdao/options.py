@@ -60,7 +60,7 @@ def configure(kind: type[Settings], values: Mapping[str, Any], place: str) -> Se
         if name not in names:
             raise InputError(f"{place}: {unknown('key', name, names)}")
     try:
-        return _adapter(kind).validate_python(dict(values))
+        return _adapter(kind).validate_python(dict(values))  # type: ignore[arg-type]
     except ValidationError as error:
         raise InputError(explain(error, place)) from None
 
