@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -88,9 +89,14 @@ def outcome(wind="weibull", keys=None, **texts):
     return values, [str(item.message) for item in caught]
 
 
+@cache
+def clean_values(wind):
+    return outcome(wind)[0]
+
+
 def assert_same_or_named(table, text, *clues):
     wind = table if table in WINDS else "weibull"
-    (expected, _), (values, messages) = outcome(wind), outcome(wind, **{table: text})
+    expected, (values, messages) = clean_values(wind), outcome(wind, **{table: text})
     if len(values or ()) != len(expected) or not np.allclose(values, expected, rtol=1e-6):
         said = " ".join(messages)
         assert any(clue in said for clue in clues), (text[:200], messages)
@@ -212,7 +218,7 @@ def test_columns_and_units_always_mend(table):
         for letter, (name, cells) in zip("jklmn", CLEAN[table].items(), strict=False)
     }
     wind, units = table if table in WINDS else "weibull", {n: u for n, (u, _) in factors.items()}
-    expected, _ = outcome(wind)
+    expected = clean_values(wind)
     for text, names in (
         (text_of(columns), columns),
         (text_of(columns).partition("\n")[2], range(1, 9)),
