@@ -8,6 +8,7 @@ import pytest
 import wflo_mdao as wflo
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
+from wflo_mdao.evaluation.counting import CountingEvaluator
 from wflo_mdao.plant.design import Limits
 from wflo_mdao.plant.site import Circle, Polygon, Site
 from wflo_mdao.plant.wind import WindRose
@@ -32,7 +33,7 @@ class Formula:
         self.space, self.function, self.max_evals = space, function, max_evals
         self.seen, self.best = [], (space.start, WORST)
 
-    def evaluate(self, designs):
+    def evaluate(self, designs, *, exact=False):
         farm, count = self.space.farm, len(designs)
         broken = [farm.rules.violation(farm.geometry(d)) / 1e3 if farm else 0.0 for d in designs]
         values = np.array([[self.function(design)] for design in designs], dtype=float)
@@ -270,6 +271,21 @@ def test_modular_steps_on_by_budget_or_by_stagnation():
     options = {"inner": "eps", "inner_options": {"pops": 0}, "patience": 3}
     counts = wflo.optimize("iea37-16", "modular", options=options, max_evals=120).summary["counts"]
     assert counts["reduced"] < 80 and counts["move"] > 0
+
+
+def test_a_descent_inside_modular_gets_double_precision_on_every_rose(monkeypatch):
+    evaluate, roses = CountingEvaluator.evaluate, set()
+
+    def watched(evaluator, designs, *, exact=False):
+        if exact:
+            roses.add(evaluator._fidelity)
+        return evaluate(evaluator, designs, exact=exact)
+
+    monkeypatch.setattr(CountingEvaluator, "evaluate", watched)
+    options = {"inner": "slsqp", "direction_evals": 10, "sector_evals": 10}
+    result = wflo.optimize("iea37-16", "modular", options=options, max_evals=60)
+    assert roses == {"direction", "sector", "full"}
+    assert result.feasible and result.aep_mwh > result.summary["initial"]["aep_mwh"]
 
 
 @pytest.mark.parametrize(

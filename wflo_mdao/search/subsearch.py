@@ -9,6 +9,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import WfloWarning
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import WORST, Score, Scores
 from wflo_mdao.search.termination import Budget, Stagnation
 
@@ -28,7 +29,7 @@ class SubSearch:
 
     def __init__(
         self,
-        full: Any,
+        full: Evaluator,
         wind: WindRose | None,
         fidelity: str,
         start: Floats,
@@ -37,14 +38,14 @@ class SubSearch:
         patience: int | None = None,
     ) -> None:
         self._full = full
-        self._own = full if wind is None else full.under(wind, fidelity)
-        if self._own is None:
+        own = full if wind is None else full.under(wind, fidelity)
+        if own is None:
             message = (
                 "A model cannot change its rose if it has a recorder, a solver, or a component of "
                 "yours that works on wind states; using all of it."
             )
             warnings.warn(message, WfloWarning, stacklevel=2)
-            self._own = full
+        self._own = full if own is None else own
         self.is_reduced = self._own is not full
         """False too where the model cannot change its rose."""
         self.space = replace(
@@ -62,11 +63,11 @@ class SubSearch:
         """The sub-search's own limit if it has one, for an algorithm that plans by its budget."""
         return Budget(self._max_evals, None, self._count) if self._max_evals else self._full.budget
 
-    def evaluate(self, designs: Floats) -> Scores:
+    def evaluate(self, designs: Floats, *, exact: bool = False) -> Scores:
         parts: list[Scores] = []
         while len(designs):
             batch, designs = np.split(designs, [self._allowance()])
-            parts.append(scores := self._own.evaluate(batch))
+            parts.append(scores := self._own.evaluate(batch, exact=exact))
             row = scores.order()[0]
             self._enter(batch[row], scores.score(row), len(batch))
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))

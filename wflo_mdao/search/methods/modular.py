@@ -80,7 +80,7 @@ class Modular(Algorithm):
         return configure(type(self._algorithm), self.inner_options | {"start": "given"}, "")
 
 
-def _search(algorithm: Algorithm, subsearch: Any, rng: np.random.Generator) -> str:
+def _search(algorithm: Algorithm, subsearch: Evaluator, rng: np.random.Generator) -> str:
     space = subsearch.space
     subsearch.evaluate(np.clip(space.start, space.lower, space.upper)[None])
     return algorithm.run(subsearch, rng)
