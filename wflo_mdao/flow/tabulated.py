@@ -12,7 +12,7 @@ from wflo_mdao.flow.curves import CurveTable, pack_curves
 from wflo_mdao.plant.turbine import Curve
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _basis(
     speeds: tuple[float, ...], adapt: Callable[..., Curve], arguments: tuple, *keywords: tuple
 ) -> tuple[Floats, csr_array, int, Floats, csr_array]:

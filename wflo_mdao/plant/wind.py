@@ -96,7 +96,9 @@ class WindRose:
         directions = np.round(anchor % width, 9) % width + width * np.arange(count)
         shares = self.shares_in(directions, width)
         reached = shares.any(axis=1)
-        rows = [self._blend(row) for row in shares[reached]]
+        mixes = {row.tobytes(): row for row in shares[reached]}  # most are their neighbour's
+        blends = {key: self._blend(row) for key, row in mixes.items()}
+        rows = [blends[row.tobytes()] for row in shares[reached]]
         states = np.zeros((3, len(rows), max(row.shape[1] for row in rows)))
         for index, row in enumerate(rows):
             states[:, index, : row.shape[1]] = row
