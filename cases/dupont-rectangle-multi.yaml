@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: dupont-rectangle
 description: The same rectangle in 36 directions and three speeds
 source: >-

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: dupont-square
 description: DuPont's 40 turbines in 8 × 2 km, sized for profit in one wind
 site:

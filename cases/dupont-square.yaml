@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: DuPont's 40 turbines in 4 × 4 km, sized for profit in one wind
 source: >-
   DuPont and Cagan (2016). The shear, wake decay, power coefficient, price and size bounds are not
@@ -13,13 +13,15 @@ wind:
   table: {direction: [180], speed: [10], frequency: [1]}
   height: 80
   shear: 0.15567
+  turbulence: 0.06 # assumed; these wakes do not use it
   directions: given
 site:
   boundary: {polygons: [[[0, 0], [4000, 0], [4000, 4000], [0, 4000]]]}
   min_spacing: 5
-layout: {count: 40}
+layout: {count: 40, seed: 0}
 wake: {model: park3d}
 objective: profit
 design: [position, hub_height, rotor_radius]
+sizing: {groups: each}
 limits: {ground_clearance: 19}
 economics: {model: onshore, basis: paper, currency: USD, capacity_factor: 0.4}

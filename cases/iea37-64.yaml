@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: iea37-16
 description: IEA Wind Task 37 case 1, 64 turbines in a circle, 16 directions
 site: {boundary: {circle: {center: [0, 0], radius: 3000}}}

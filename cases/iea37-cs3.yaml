@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: IEA Wind Task 37 case 3, 25 turbines in a concave site, 20 directions
 source: >-
   IEA Wind Task 37 layout case study 3, as given in windIO 2.1.1 (Apache-2.0). The benchmark's
@@ -8,7 +8,7 @@ turbine:
   rotor_diameter: 198
   hub_height: 119
   cubic: {rated_power_kw: 10000, cut_in: 4, rated_speed: 11, cut_out: 25, ct: 0.8888888888888888}
-wind: {file: tables/iea37-cs3-rose.csv, turbulence: 0.075, directions: given}
+wind: {file: tables/iea37-cs3-rose.csv, turbulence: 0.075, shear: 0, directions: given}
 wake: {model: iea37}
 layout: {file: tables/iea37-cs3-layout.csv}
 site:

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: iea37-cs3
 description: IEA Wind Task 37 case 4, 81 turbines in five parcels, 360 directions
 source: >-

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: Middelgrunden, 20 turbines of 2 MW, offshore LCOE in pounds of 2011
 source: >-
   A reconstruction after Pillai et al. (2017), in local coordinates. The arc, the site's area, the
@@ -8,7 +8,7 @@ source: >-
   Table 3, so their agreement with it validates nothing.
 turbine:
   {name: 2 MW stand-in, file: tables/middelgrunden-turbine.csv, rotor_diameter: 76, hub_height: 64}
-wind: {file: tables/middelgrunden-rose.csv, turbulence: 0.1, directions: given}
+wind: {file: tables/middelgrunden-rose.csv, turbulence: 0.1, shear: 0, directions: given}
 site:
   boundary:
     polygons: [[[-1250, -1000], [-200, -2000], [200, -2000], [350, 0], [200, 2000], [-1250, 2000]]]
@@ -22,6 +22,7 @@ economics:
   model: offshore
   basis: paper
   currency: GBP
+  exchange_rate: 1 # the prices below were calibrated with the other defaults taken as pounds
   lifetime: 25
   discount_rate: 0.084
   availability: 0.93
@@ -32,6 +33,7 @@ economics:
   turbines: {price_per_kw: 695.65}
   foundations: {type: gravity, base: 233600, per_m: 7790, per_m2: 292, scour_protection: 25000}
   cables:
+    keep_inside: false
     catalogue:
       - {name: 95 mm², resistance_ohm_per_km: 0.193, current_a: 300, price_per_m: 139}
       - {name: 240 mm², resistance_ohm_per_km: 0.0754, current_a: 480, price_per_m: 194}

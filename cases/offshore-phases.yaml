@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: 60 offshore turbines in three phases, downwind of a neighbour, for the highest NPV
 source: The site, its depths, its wind, the neighbour and the prices are invented. The costs follow NREL's.
 turbine: {name: 15mw, generic: {rated_power_kw: 15000}, rotor_diameter: 240, hub_height: 150}
@@ -10,7 +10,6 @@ wind:
     weibull_k: [2.2, 2.3, 2.4, 2.4, 2.3, 2.2, 2.2, 2.4, 2.4, 2.2, 2.1, 2.1]
   height: 150
   turbulence: 0.06
-  directions: 240 # these wakes are narrow, and a search would hide turbines between 120
 wake: {model: turbopark}
 site:
   boundary: {polygons: [[[0, 1000], [11000, 0], [16000, 5000], [14000, 12500], [3000, 13000]]]}
@@ -28,10 +27,8 @@ staging:
   years: [2030, 2033, 2036]
   prices_per_mwh: [135, 125, 115]
   connected: true
-losses: {availability: 0.05, electrical: 0.02, other: 0.03}
 economics:
   model: offshore
-  basis: nrel
   price_per_mwh: 125
   port: [-60000, 0]
   transmission: {landfall: [-40000, 8000]}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: 60 turbines of about 15 MW to place and size for the lowest LCOE, over a sloping seabed
 source: The site, its depths and its wind are invented. The costs follow NREL's models and its 2024 review.
 turbine: {generic: {rated_power_kw: 15000}, rotor_diameter: 240, hub_height: 150}
@@ -21,9 +21,7 @@ objective: lcoe
 design: [position, hub_height, rotor_radius, rated_power]
 sizing: {hub_height: [125, 190], rotor_radius: [100, 150], rated_power_kw: [10000, 19000], groups: farm}
 limits: {ground_clearance: 25, capacity_mw: 1000}
-losses: {availability: 0.05, electrical: 0.02, other: 0.03}
 economics:
   model: offshore
-  basis: nrel
   port: [-60000, 0]
   transmission: {landfall: [-40000, 8000]}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: 16 turbines to place and size on a ridge, between roads and homes, for the lowest LCOE
 source: The hills, their wind, the roads, the homes and the sound power are invented. The costs follow NREL's.
 turbine: {generic: {rated_power_kw: 5000}, rotor_diameter: 150, hub_height: 115}
@@ -24,5 +24,4 @@ objective: lcoe
 design: [position, hub_height, rotor_radius, rated_power]
 sizing: {hub_height: [90, 170], rotor_radius: [60, 90], rated_power_kw: [4000, 7000], groups: farm}
 limits: {ground_clearance: 30, tip_height: 240}
-losses: {availability: 0.03, electrical: 0.02, other: 0.05}
-economics: {model: onshore, basis: nrel}
+economics: {basis: nrel}

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 description: 25 turbines of 4 to 7 MW to place and size for the lowest LCOE, on present-day costs
 source: The site and its wind are invented. The costs follow NREL's models and its 2024 review.
 turbine: {generic: {rated_power_kw: 5000}, rotor_diameter: 150, hub_height: 110}
@@ -22,5 +22,4 @@ objective: lcoe
 design: [position, hub_height, rotor_radius, rated_power]
 sizing: {hub_height: [90, 170], rotor_radius: [60, 100], rated_power_kw: [4000, 7000], groups: farm}
 limits: {ground_clearance: 30, tip_height: 250}
-losses: {availability: 0.03, electrical: 0.02, other: 0.05}
-economics: {model: onshore, basis: nrel}
+economics: {basis: nrel}

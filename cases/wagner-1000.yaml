@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: wagner-100
 description: Wagner's 1000 turbines in 10 × 20 km, Park wakes on Weibull scales
 site:

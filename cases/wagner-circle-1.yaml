@@ -1,4 +1,4 @@
-format: 1
+format: 2
 extends: wagner-circle
 description: The same circle in Wagner's scenario 1, with one prevailing wind
 source: >-

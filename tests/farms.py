@@ -29,6 +29,7 @@ def farm(x, y, wind=None, *, hub_height=None, rotor_radius=None, **overrides):
         "wind.table": wind or COARSE_ROSE,
         "wind.directions": "given",
         "site.boundary": OPEN_SITE,
+        "sizing.groups": "each",
     }
     settings |= {key.replace("__", "."): value for key, value in overrides.items()}
     return wflo.load_case("horns-rev", settings)

@@ -27,9 +27,10 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("doc
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.M | re.S)
 NEEDS_A_CLUSTER = {"parallel.md"}
+COARSE = {"\nwind:\n": "\nwind:\n  directions: 12\n"}
 SMALLER = {
-    "offshore-phases": {"count: 60": "count: 6", "[20, 20, 20]": "[2, 2, 2]", ": 240 #": ": 12 #"},
-    "onshore-sizing": {"\nwind:\n": "\nwind:\n  directions: 12\n"},
+    "offshore-phases": {"count: 60": "count: 6", "[20, 20, 20]": "[2, 2, 2]"} | COARSE,
+    "onshore-sizing": COARSE,
     "onshore-hills": {"count: 16": "count: 5"},
     "middelgrunden": {"\n  cables:\n": "\n  cables:\n    exact: {when: never}\n"},
 }

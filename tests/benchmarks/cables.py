@@ -34,6 +34,7 @@ def farm(count, seed, station, obstacles):
         "boundary": {"polygons": [[[-half, -half], [half, -half], [half, half], [-half, half]]]},
         "exclusions": [{"polygons": obstacles}] if obstacles else [],
         "substations": [station],
+        "substation_clearance": 0,
         "min_spacing": 4,
     }
     return wflo.load_case("horns-rev", {"layout.count": count, "layout.seed": seed, "site": site})

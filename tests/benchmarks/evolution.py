@@ -53,7 +53,7 @@ WITHOUT_NOISE = 500  # generations
 STRONG = {"pressure": 1.002, "noise": 0.02, "exploit_pressure": 1.002, "exploit_noise": 0.02}
 QUIET = {"pressure": 1.0001, "noise": 1e-4}
 SELECTION = {
-    "cega": [{}, STRONG, {"exploit_noise": 1e-4}, STRONG],
+    "cega": [{"exploit_noise": 0.005}, STRONG, {"exploit_noise": 1e-4}, STRONG],
     "blea": [{}, {"pressure": 1.002}, QUIET, QUIET],
 }
 # Horns Rev at 62 m, from north in steps of 30°: Feng and Shen, Energies 8 (2015) 3075.

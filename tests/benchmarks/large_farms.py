@@ -22,7 +22,7 @@ CASES = {"park": "wagner-100"} | dict.fromkeys(["park3d", "jensen", "gaussian"],
 def seconds(model, name, count):
     """An evaluation and a 200 m move of any turbine, at five turbines to the square kilometre."""
     site = {"circle": {"radius": 1000 * np.sqrt(count / 5 / np.pi)}}
-    overrides = {"wake.model": model, "layout.count": count, "site.boundary": site}
+    overrides = {"wake.model": model, "layout": {"count": count, "seed": 0}, "site.boundary": site}
     problem = wflo.build_problem(wflo.load_case(name, overrides))
     problem.driver = wflo.make_driver("eps")
     problem.setup()

@@ -12,6 +12,8 @@ import wflo_mdao as wflo
 
 NAMES = ["iea-740-10", "dupont-square", "onshore-sizing", "offshore-sizing", "onshore-hills"]
 NAMES += ["offshore-phases"]
+PLANT = {"site.min_spacing": 2, "site.substation_clearance": 0}  # as it was published
+PLANT |= {"economics.cables.keep_inside": False}
 
 
 def outcome(case, seed, seconds):
@@ -29,7 +31,7 @@ def measure(name, seeds, seconds, long_seconds):
     source = name
     if name == "iea-740-10":
         source = Path(os.environ["WFLO_REFERENCE_DATA"], name, "lcoe.yaml")
-    case = wflo.load_case(source)
+    case = wflo.load_case(source, PLANT if name == "iea-740-10" else {})
     outcome(case, 0, 5)  # compiles
     values, scales = np.transpose([outcome(case, seed, seconds) for seed in range(1, seeds + 1)])
     cells = [name, case.objective, ", ".join(f"{value:.2f}" for value in values)]

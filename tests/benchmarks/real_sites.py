@@ -56,7 +56,9 @@ def many_exclusions():
         "| 2,000 zones | Driver | Search, s | In all, s | Gain, seeds 1–3 |\n|---|---|--:|--:|---|"
     )
     for name, zones in forms.items():
-        case = wflo.load_case("iea37-36", {"site.exclusions": zones, "layout.count": 36})
+        case = wflo.load_case(
+            "iea37-36", {"site.exclusions": zones, "layout": {"count": 36, "seed": 0}}
+        )
         wflo.optimize(case, time_limit=1)  # compiles
         for driver in "auto", "eps":
             began = time.perf_counter()
@@ -96,6 +98,7 @@ def pywake_gwh(case, layout, shift):
 def reference_plant(seeds):
     folder = Path(os.environ["WFLO_REFERENCE_DATA"], "iea-740-10")
     settings = {"wind.directions": 360, "wind.between_sectors": "linear", "site.bathymetry": None}
+    settings["site.min_spacing"] = 2
     settings["wake"] = {"model": "jensen", "decay": 0.05, "rotor": "hub"}
     cases = {
         name: wflo.load_case(folder / f"ROWP_{name}_System.yaml", settings)

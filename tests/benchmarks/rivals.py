@@ -33,7 +33,9 @@ def concave_site(seed):
     angles = (np.arange(11) + rng.uniform(0, 0.7, 11)) * 2 * np.pi / 11
     points = rng.uniform(700, 2400, 11) * np.exp(1j * angles)
     ring = np.column_stack([points.real, points.imag]).tolist()
-    return wflo.load_case("horns-rev", {"site.boundary": {"polygons": [ring]}, "layout.count": 30})
+    return wflo.load_case(
+        "horns-rev", {"site.boundary": {"polygons": [ring]}, "layout": {"count": 30, "seed": 0}}
+    )
 
 
 def case_of(name):

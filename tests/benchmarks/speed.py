@@ -80,7 +80,9 @@ def beside_pywake(name):
 
 def large_farm():
     site = {"circle": {"radius": 10_000}}
-    _, gradient = set_up(wflo.load_case("horns-rev", {"layout.count": 1000, "site.boundary": site}))
+    _, gradient = set_up(
+        wflo.load_case("horns-rev", {"layout": {"count": 1000, "seed": 0}, "site.boundary": site})
+    )
     seconds, peak = best_time(gradient, 2), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"\n1000 turbines, AEP and gradient: {seconds:.2f} s, {peak / 2**20:.2f} GB at most")
 

@@ -27,9 +27,12 @@ def source_of(name):
         return name, {"economics.capacity_factor": 1.0, "staging.sizes": [10] * 4}
     plant = Path(os.environ["WFLO_REFERENCE_DATA"], name, "wind_energy_system.yaml")
     return plant, {
-        "economics": {"model": "offshore", "basis": "nrel", "price_per_mwh": 125, "depth": 35},
+        "economics": {"model": "offshore", "basis": "nrel", "price_per_mwh": 125, "depth": 35}
+        | {"cables": {"keep_inside": False}},
         "staging": {"sizes": [33, 33, 34], "years": [0, 3, 6]},
         "wind.directions": 120,
+        "wake.rotor": "hub",
+        "site": {"min_spacing": 2, "substation_clearance": 0},
     }
 
 

@@ -66,7 +66,7 @@ def test_a_run_leaves_only_its_folder_which_stands_alone(wflo_command):
         "designs.sqlite",
         "report.html",
     }
-    assert (folder / "layout.csv").read_text().startswith("x,y,hub_height,rotor_radius\n")
+    assert (folder / "layout.csv").read_text().startswith("x,y,hub_height,rotor_radius,")
     again = wflo_command(
         "evaluate", folder / "case.yaml", "--layout", folder / "layout.csv", "--json"
     )
@@ -105,7 +105,7 @@ def test_an_overfull_site_exits_3_with_its_violations(wflo_command, arguments):
         ("evaluate horns-rev --set site.min_spacing=-1", "site.min_spacing"),
         ("evaluate horns-rev --set wind.turbulence=.nan", "wind.turbulence"),
         ("evaluate horns-rev --set objective", "key=value"),
-        ("evaluate horns-rev --set format=2", "format"),
+        ("evaluate horns-rev --set format=3", "format"),
         ("evaluate horns-rev --layout none.csv", "none.csv"),
         ("optimize iea37-16 --driver slsq", "Did you mean 'slsqp'"),
         ("optimize iea37-16 --driver slsqp --option tolerence=1", "Did you mean 'tolerance'"),

@@ -24,7 +24,7 @@ WIND = {
     "turbulence": [0.09, 0.06, 0.1, 0.07, 0.11, 0.08, 0.08, 0.06],
 }
 L_SHAPE = [[-200, -200], [1100, -200], [1100, 420], [470, 420], [470, 1100], [-200, 1100]]
-ECONOMICS = {"model": "onshore", "om_per_kw_year": 30, "fixed_cost": 1e6, "capacity_factor": 0.9}
+ECONOMICS = {"basis": "paper", "om_per_kw_year": 30, "fixed_cost": 1e6, "capacity_factor": 0.9}
 
 
 def ids(wake):

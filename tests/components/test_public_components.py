@@ -26,7 +26,7 @@ def run(model, mode="auto", **values):
 @pytest.fixture(scope="module")
 def whole():
     objective = {"lcoe": 1, "cable_length": 1, "land_area": 1}
-    sections = {"economics": {}, "effective_turbulence": {}, "objective": objective}
+    sections = {"economics": {"basis": "paper"}, "effective_turbulence": {}, "objective": objective}
     case = irregular(count=4, extent=500, **sections)
     return case, run(wflo.WindFarm(case))
 
@@ -112,7 +112,7 @@ CURVE_CASES = {
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
 @pytest.mark.parametrize("kind", CURVE_CASES)
 def test_totals_by_the_curves_are_exact(kind, mode):
-    case = irregular(count=4, extent=500, **{"economics": {}} | CURVE_CASES[kind])
+    case = irregular(count=4, extent=500, **{"economics": {"basis": "paper"}} | CURVE_CASES[kind])
     problem = run(wflo.WindFarm(case, curve_speeds=SPEEDS), mode)
     problem.set_val("thrust_curve", 0.85 - SPEEDS / 35)
     problem.run_model()

@@ -43,7 +43,9 @@ def random_search(evaluator, rng):
 def test_an_evaluator_scores_in_the_objectives_own_units(objective):
     circle = {"circle": {"center": [450, 450], "radius": 900}}
     design = ["position", "hub_height"]
-    case = irregular(objective=objective, economics={}, design=design, site__boundary=circle)
+    case = irregular(
+        objective=objective, economics={"basis": "paper"}, design=design, site__boundary=circle
+    )
     evaluator, key = wflo.make_evaluator(case), {"aep": "aep_mwh"}.get(objective, objective)
     assert evaluator.maximised == (objective == "aep")
     np.testing.assert_array_equal(evaluator.start, case.layout.geometry[:3].ravel())

@@ -1,6 +1,5 @@
 """Present-day costs, against NREL's own models and its 2024 review."""
 
-import numpy as np
 import pytest
 from farms import generic, grid_plant, sea_plant
 from scipy.optimize import brentq
@@ -49,10 +48,11 @@ def test_the_reviews_offshore_plant_to_which_the_constants_are_calibrated():
 
 
 def test_foundations_and_erection_follow_the_height_and_roads_and_cables_the_layout():
-    base = per_kw(grid_plant(3300, 148, 100, 9))
+    central = {"site.substation_clearance": 0}
+    base = per_kw(grid_plant(3300, 148, 100, 9, **central))
     taller, wider = (
         per_kw(grid_plant(3300, 148, 130, 9)),
-        per_kw(grid_plant(3300, 148, 100, 9, (14, 14))),
+        per_kw(grid_plant(3300, 148, 100, 9, (14, 14), **central)),
     )
     assert taller["foundations"] / base["foundations"] == pytest.approx(
         156 / 127, rel=0.05
@@ -117,7 +117,7 @@ def test_the_built_in_prices_are_converted_and_given_ones_are_not(model):
     assert (euros.npv, euros.lcoe) == pytest.approx((0.9 * dollars.npv, 0.9 * dollars.lcoe))
     own = scored(currency="EUR", exchange_rate=0.9, price_per_mwh=70)
     assert own.annual_revenue == pytest.approx(70 * own.net_aep_mwh)
-    with pytest.warns(wflo.WfloWarning, match="exchange_rate"):
+    with pytest.raises(wflo.InputError, match="exchange_rate"):
         scored(currency="EUR")
 
 
@@ -135,12 +135,3 @@ def test_a_turbines_price_takes_the_place_of_the_models(economics):
     assert [row["turbine_cost"] for row in wflo.evaluate(case).turbines] == pytest.approx(
         [4.2e6] * 2
     )
-
-
-@pytest.mark.parametrize("model", ["onshore", "offshore"])
-def test_a_case_that_falls_back_on_the_papers_costs_is_told(model):
-    with pytest.warns(wflo.WfloWarning, match="economics.basis to nrel"):
-        told = wflo.load_case("horns-rev", {"economics.model": model})
-    chosen = wflo.load_case("horns-rev", {"economics": {"model": model, "basis": "paper"}})
-    assert told.economics == chosen.economics
-    assert np.isfinite(wflo.evaluate(told).lcoe)

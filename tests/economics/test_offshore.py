@@ -52,7 +52,9 @@ def farm(**overrides):
         "wind.directions": 12,
         "site.boundary": {"polygons": [SQUARE]},
         "objective": "lcoe",
+        "sizing.groups": "each",
         "economics.model": "offshore",
+        "economics.basis": "paper",
         "economics.cables.exact.when": "never",
     }
     changes = {key.replace("__", "."): value for key, value in overrides.items()}
@@ -250,6 +252,7 @@ def test_rotors_grow_no_further_than_the_largest_cable_allows():
     case = farm(
         design=["rotor_radius"],
         sizing__rotor_radius=[30, 55],
+        limits__ground_clearance=10,
         economics__cables__catalogue=[cable],
     )
     result = wflo.optimize(case, "slsqp", max_evals=100, workers=1)

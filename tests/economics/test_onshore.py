@@ -11,10 +11,12 @@ FLAT = {
     "hub_height": [50, 150],
     "rotor_radius": [20, 60],
 }
+FITTED = {"basis": "paper", "cost_surface": {"file": "costs.csv"}}
 
 
 def test_profit_npv_and_lcoe_by_hand():
     economics = {
+        "basis": "paper",
         "cost_surface": FLAT,
         "fixed_cost": 5e5,
         "price_per_mwh": 60,
@@ -34,7 +36,9 @@ def test_profit_npv_and_lcoe_by_hand():
 
 
 def test_a_farm_that_sells_nothing_has_no_lcoe():
-    assert wflo.evaluate(farm([0], [0], one_wind(speed=1), economics={})).lcoe is None
+    assert (
+        wflo.evaluate(farm([0], [0], one_wind(speed=1), economics={"basis": "paper"})).lcoe is None
+    )
 
 
 def test_a_table_of_costs_is_fitted_and_its_residual_reported():
@@ -49,7 +53,7 @@ def test_a_table_of_costs_is_fitted_and_its_residual_reported():
         header="hub_height,rotor_radius,cost",
         comments="",
     )
-    result = wflo.evaluate(farm([0], [0], economics={"cost_surface": {"file": "costs.csv"}}))
+    result = wflo.evaluate(farm([0], [0], economics=FITTED))
     terms = np.column_stack([radius**0, radius, height, radius**2, radius * height, height**2])
     fit = np.linalg.pinv(terms) @ cost
     assert result.capital_cost == pytest.approx(fit @ [1, 40, 70, 1600, 2800, 4900])
@@ -61,7 +65,7 @@ def test_a_table_too_thin_to_fit_is_refused():
         "hub_height,rotor_radius,cost\n" + "".join(f"{2 * r},{r},{r}00000\n" for r in range(30, 40))
     )
     with pytest.raises(wflo.InputError, match=r"costs\.csv.*do not fix a quadratic"):
-        farm([0], [0], economics={"cost_surface": {"file": "costs.csv"}})
+        farm([0], [0], economics=FITTED)
 
 
 @pytest.mark.parametrize(
@@ -82,8 +86,3 @@ def test_a_table_too_thin_to_fit_is_refused():
 def test_sizes_that_make_no_sense_are_refused_with_the_reason(overrides, message):
     with pytest.raises(wflo.InputError, match=message):
         wflo.evaluate(wflo.load_case("dupont-square", overrides))
-
-
-def test_an_economic_objective_without_economics_says_what_it_assumes():
-    with pytest.warns(wflo.WfloWarning, match="priced as DuPont"):
-        assert wflo.evaluate(wflo.load_case("iea37-16", {"objective": "lcoe"})).lcoe > 0

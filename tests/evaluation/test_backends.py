@@ -21,7 +21,7 @@ SIZED = {
     "design": ["position", "hub_height", "rotor_radius"],
     "site__boundary": {"circle": {"center": [450, 450], "radius": 700}},
     "objective": "lcoe",
-    "economics": {},
+    "economics": {"basis": "paper"},
     "limits": {"tip_height": 160, "capacity_mw": 18},
 }
 

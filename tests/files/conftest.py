@@ -13,6 +13,7 @@ SMALL = {
     "turbine": "v80",
     "wind": {"table": {"direction": [270], "speed": [8], "frequency": [1]}},
     "layout": {"table": {"x": [0, 500, 0], "y": [0, 0, 600]}},
+    "wake": {"model": "jensen"},  # which needs no turbulence
 }
 
 

@@ -70,7 +70,7 @@ def outcome(wind="weibull", keys=None, **texts):
     files = {name: {"file": f"{name}.csv"} | (keys or {}).get(name, {}) for name in CLEAN}
     document = {
         "turbine": files["turbine"] | {"rotor_diameter": 100, "hub_height": 100},
-        "wind": files[wind],
+        "wind": files[wind] | {"height": 100},
         "layout": files["layout"],
         "site": {"boundary": {"polygons": [SQUARE]}, "exclusions": [files["exclusions"]]},
     }
@@ -178,7 +178,7 @@ def test_a_second_block(table, longer, gap, same_header):
         for name, cells in first.items()
     }
     assert_same_or_named(
-        table, text_of(first) + gap + text_of(second), "line", "dropped", "polygon"
+        table, text_of(first) + gap + text_of(second), "line", "dropped", "polygon", "repeats"
     )
 
 
@@ -259,7 +259,10 @@ def test_the_account_is_in_the_json_the_report_and_a_resumed_run(wflo_command):
     assert inputs["layout"]["columns"]["x"] == {"header": "Easting (km)", "unit": "km"}
     assert (inputs["layout"]["left"], inputs["turbine"]["rated_power_kw"]) == (["Comment"], 2700)
     assert inputs["wind"]["mean_speed_m_s"] == pytest.approx(10 * 0.8857, rel=1e-3)  # Γ(1 + 1/k)
-    assert inputs["defaults"]["wind.height"] == 100 and "wind.turbulence" not in inputs["defaults"]
+    assert (
+        inputs["defaults"]["site.min_spacing"] == 3
+        and inputs["wind"]["turbulence_from"] == "the file"
+    )
     assert json.loads(wflo_command("inspect", "case.yaml", "--json")[1])["inputs"] == inputs
     wflo.optimize("case.yaml", "pso", max_evals=2, out="run")
     assert wflo.resume("run", max_evals=3).inputs == inputs

@@ -22,9 +22,9 @@ SCATTERED = (HOURS * 137.5 % 360).tolist()
 
 
 def case_of(**sections):
-    Path("case.yaml").write_text(
-        yaml.safe_dump({"turbine": SMALL, "wind": WEST, "layout": ROW} | sections)
-    )
+    """Its wakes need no turbulence."""
+    usual = {"turbine": SMALL, "wind": WEST, "layout": ROW, "wake": {"model": "jensen"}}
+    Path("case.yaml").write_text(yaml.safe_dump(usual | sections))
     return wflo.load_case("case.yaml")
 
 
@@ -64,7 +64,7 @@ def quietly(**sections):
     ],
 )
 def test_a_sensors_name_gives_its_unit_and_height(header, factor, height):
-    case = quietly(wind=file(record(**{header: [8 / factor] * 720, "Dir": SCATTERED})))
+    case = quietly(wind=file(record(**{header: [8 / factor] * 720, "Dir": SCATTERED}), shear=0))
     assert (mean_speed(case), case.wind.height) == pytest.approx((8, height))
 
 
@@ -81,7 +81,8 @@ def test_a_records_turbulence_is_found_and_read_in_its_unit(columns):
 
 
 def test_calms_without_a_direction_keep_their_share_of_the_time():
-    speeds, directions = ["calm"] * 72 + [0.2] * 108 + [8] * 540, [""] * 180 + SCATTERED[180:]
+    speeds = ["calm"] * 72 + [0.2, 0.3] * 54 + [8] * 540
+    directions = [""] * 180 + SCATTERED[180:]
     case = quietly(wind=file(record(speed=speeds, direction=directions)))
     assert wflo.evaluate(case).wake_free_aep_mwh == pytest.approx(0.75 * 3 * 1.5 * 8760)
 
@@ -99,16 +100,8 @@ def test_a_coarse_vanes_steps_are_sectors(named):
 @pytest.mark.parametrize(
     ("columns", "complaint"),
     [
-        ({"direction": SCATTERED[:500] + [270.4] * 220}, "vane seems stuck in 220"),
-        (
-            {"speed": [*(4 + HOURS[:620] * 0.618 % 9), *[3.3] * 100]},
-            "anemometer seems stuck in 100",
-        ),
-        ({"flag": [""] * 700 + ["ice"] * 20}, "20 records are flagged"),
         ({"Vereisung": [0] * 700 + [1] * 20}, "could be the flag"),
-        ({"direction": HOURS % 12 + 1}, "sector numbers"),
         ({"speed": 12 + HOURS * 0.618 % 20}, "in another unit"),
-        ({"time": np.repeat(record(360)["time"], 2)}, "several heights or masts"),
         ({"TI": [0.7] * 720}, "not that of real wind"),
     ],
 )
@@ -117,32 +110,39 @@ def test_a_doubtful_record_is_warned_of(columns, complaint):
         case_of(wind=file(record(speed=[8] * 720, direction=SCATTERED) | columns))
 
 
-def test_flagged_records_are_dropped_on_request():
-    columns = record(speed=[8] * 700 + [1] * 20, direction=SCATTERED, ice=[0] * 700 + [1] * 20)
-    assert mean_speed(quietly(wind=file(columns, columns={"flag": "ice"}))) == pytest.approx(8)
+@pytest.mark.parametrize(
+    ("columns", "complaint"),
+    [
+        ({"direction": HOURS % 12 + 1}, "sector numbers"),
+        ({"time": np.repeat(record(360)["time"], 2)}, "several heights or masts"),
+        ({"status": ["A", "B", "B", "C"] * 180}, "which value is good"),
+    ],
+)
+def test_a_record_that_cannot_be_told_is_refused(columns, complaint):
+    with pytest.raises(wflo.InputError, match=complaint):
+        case_of(wind=file(record(speed=[8] * 720, direction=SCATTERED) | columns))
 
 
 def test_of_several_heights_the_nearest_is_read_at_its_own_height():
     long = record(speed=[6, 8] * 360, direction=SCATTERED, height=[40, 80] * 360)
     wide = record(WS_40m=[6] * 720, WS_80m=[8] * 720, WD=SCATTERED)
     for columns in long, wide:
-        with pytest.warns(wflo.WfloWarning, match="80"):
-            case = case_of(wind=file(columns, height=100, shear=0.1))
+        case = case_of(wind=file(columns, height=100))
         assert (mean_speed(case), case.wind.height) == pytest.approx((8, 80))
+        assert case.wind.shear == pytest.approx(math.log2(8 / 6))
 
 
 @pytest.mark.parametrize(
     "form", ["{:%Y-%m-%d %H:%M}", "{:%d/%m/%Y %H:%M}", "{:%m/%d/%Y}", "{:%d-%b-%y}"]
 )
-def test_uneven_seasons_are_warned_of_and_can_be_weighted(form):
+def test_uneven_seasons_are_evened(form):
     """A year, and a second first half. That half has 10 m/s, and the other 6."""
     days = (np.datetime64("2029-01-01T00") + 24 * np.arange(365 + 181)).tolist()
     columns = {"date": map(form.format, days), "speed": [10 if d.month < 7 else 6 for d in days]}
     section = file(columns | {"direction": SCATTERED[: len(days)]})
-    with pytest.warns(wflo.WfloWarning, match="wind.weighting to months"):
-        assert mean_speed(case_of(wind=section)) == pytest.approx((362 * 10 + 184 * 6) / 546)
-    even = quietly(wind=section | {"weighting": "months"})
-    assert mean_speed(even) == pytest.approx((181.25 * 10 + 184 * 6) / 365.25)
+    assert mean_speed(quietly(wind=section)) == pytest.approx((181.25 * 10 + 184 * 6) / 365.25)
+    counted = quietly(wind=section | {"weighting": "records"})
+    assert mean_speed(counted) == pytest.approx((362 * 10 + 184 * 6) / 546)
 
 
 STATES = "direction,speed,frequency\n" + "".join(
@@ -176,7 +176,7 @@ def test_twelve_named_sectors_are_thirty_degrees_wide():
 
 def test_what_frequencies_leave_to_calms():
     rose = "direction,speed,frequency\nN,8,20\nE,8,20\nS,8,20\nW,8,20\n"
-    with pytest.warns(wflo.WfloWarning, match="set wind.calms to 0.2"):
+    with pytest.raises(wflo.InputError, match=r"set wind\.calms to 0\.2"):
         case_of(wind=file(rose))
     for section in file(rose, calms=0.2), file(rose + "Calm,0,20\n", "calm.csv"):
         assert mean_speed(quietly(wind=section)) == pytest.approx(6.4)
@@ -192,8 +192,7 @@ def test_a_mean_speed_does_not_stand_in_for_unread_weibulls():
     ("wind", "complaint"),
     [
         (WEST | {"shear": 0.15}, "Set wind.height"),
-        (WEST | {"height": 10}, "Set wind.shear"),
-        ({"table": {"direction": [90, 270], "speed": [8, 8], "frequency": [0.5, 0.5]}}, "to given"),
+        ({"table": {"direction": [90, 270], "speed": [8, 8], "frequency": [0.5, 0.5]}}, "alone"),
     ],
 )
 def test_a_wind_that_may_not_be_what_was_meant_is_warned_of(wind, complaint):
@@ -249,17 +248,14 @@ def test_cp_is_interpolated_before_it_becomes_power():
 @pytest.mark.parametrize(
     ("sections", "complaint"),
     [
+        ({"turbine": SMALL | {"table": CURVE | {"ct": [0.8, 0, 0]}}}, "no thrust from 12"),
         (
-            {"turbine": SMALL | {"thrust": {"table": {"wind_speed": [3, 7], "ct": [0.8, 0.8]}}}},
-            "no thrust from 7",
+            {"turbine": SMALL | {"table": {"speed": [3, 12], "power": [0, 0.5], "ct": [1, 1]}}},
+            "is read in MW",
         ),
         (
-            {"turbine": SMALL | {"table": {"speed": [3, 12], "power": [0, 1], "ct": [1, 1]}}},
-            "normalised",
-        ),
-        (
-            {"neighbours": {"table": {"x": [-800], "y": [0], "type": ["nrel-5mw"]}}},
-            "type 'nrel-5mw'",
+            {"neighbours": {"table": {"x": [-800], "y": [0], "type": ["V100"]}}},
+            "type 'V100'",
         ),
     ],
 )
@@ -297,7 +293,7 @@ def test_a_workbook_with_a_header_of_two_rows():
     ):
         book.active.append(row)
     book.save("farm.xlsx")
-    layout = quietly(layout={"file": "farm.xlsx"}).layout
+    layout = quietly(layout={"file": "farm.xlsx"}, wind=WEST | {"shear": 0}).layout
     np.testing.assert_allclose(layout.geometry[:, 0], [1000, 2000, 91.44, 45])
     assert layout.names == ("T1", "T2")
 
@@ -332,14 +328,15 @@ def test_one_farm_has_one_yield_in_every_coordinate_system(crs, unit):
     )
 
 
-def test_a_run_folders_case_from_before_north_and_shares_keeps_its_result():
+def test_typing_a_default_changes_nothing():
     rose = {"direction": [270], "frequency": [1], "weibull_a": [11], "weibull_k": [2]}
     place = {"table": {"x": [3075068, 3075568], "y": [3483954] * 2}}
     wind = {"table": rose, "height": 70, "shear": 0.1, "turbulence": 0.06, "directions": "auto"}
-    with pytest.warns(wflo.WfloWarning, match="set wind.north to geographic"):
-        stored = case_of(wind=wind | {"speed_step": 1}, layout=place, site={"crs": "EPSG:3035"})
-    plain = case_of(wind=wind | {"speed_bins": "whole"}, layout=place)
-    assert wflo.evaluate(stored).aep_mwh == wflo.evaluate(plain).aep_mwh
+    typed, plain = (
+        wflo.evaluate(case_of(wind=wind | keys, layout=place, site={"crs": "EPSG:3035"})).aep_mwh
+        for keys in ({"speed_step": 1}, {})
+    )
+    assert typed == plain
 
 
 def box(west, east, south=500, north=1500):

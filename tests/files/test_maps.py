@@ -10,6 +10,7 @@ import numpy as np
 import pyogrio.raw
 import pytest
 import shapely
+from farms import one_wind
 
 from wflo_mdao import InputError, WfloWarning, load_case
 from wflo_mdao.files.exports import write_geojson
@@ -171,7 +172,7 @@ def test_substations_and_soundings_come_from_files(load, write):
         "bathymetry": {"file": write("b.xyz", "500000 0 -30\n500100 0 -35\n")},
     }
     with pytest.warns(WfloWarning, match="read as sea bed elevations"):
-        site = load(layout={"table": {"x": [5e5], "y": [0]}}, site=site).site
+        site = load(layout={"table": {"x": [5e5], "y": [900]}}, site=site).site
     np.testing.assert_allclose(site.substations, [(5e5, 0)], atol=1e-6)
     assert site.bathymetry[:, 2].tolist() == [30, 35]
 
@@ -179,21 +180,22 @@ def test_substations_and_soundings_come_from_files(load, write):
 def test_a_layout_without_a_header_is_read_only_where_it_is_plain(load, write):
     with pytest.warns(WfloWarning, match="read as name, x, y, hub_height"):
         layout = load(
-            layout={"file": write("l.txt", '"A 1"\t0\t0\t64\n"A 2"\t400\t9\t66\n')}
+            layout={"file": write("l.txt", '"A 1"\t0\t0\t64\n"A 2"\t400\t9\t64.5\n')}
         ).layout
-    assert (layout.names, layout.hub_height.tolist()) == (("A 1", "A 2"), [64, 66])
+    assert (layout.names, layout.hub_height.tolist()) == (("A 1", "A 2"), [64, 64.5])
     with pytest.raises(InputError, match="add a header"):
         load(layout={"file": write("l.txt", "0 0 64\n400 9 66\n")})
 
 
 def test_layout_csv_reads_back_with_every_column(load, write):
     table = {"lon": [3, 3], "lat": [0, 0.01], "name": ["=A", "007"], "type": ["nrel-5mw", "v80"]}
-    case = load(layout={"table": table}, other_turbines=["nrel-5mw"])
+    types = {"other_turbines": ["nrel-5mw"], "wind": {"table": one_wind(), "shear": 0}}
+    case = load(layout={"table": table}, **types)
     columns = dict(zip(("x", "y", "hub_height", "rotor_radius"), case.layout.geometry, strict=True))
     columns |= turbine_labels(case) | {"stage": [1, 2]}
     text = layout_csv([{name: cells[k] for name, cells in columns.items()} for k in range(2)], {})
-    assert text.startswith("x,y,hub_height,rotor_radius,stage,name,type,longitude,latitude\n")
-    again = load(layout={"file": write("layout.csv", text)}, other_turbines=["nrel-5mw"])
+    assert text.startswith("x,y,hub_height,rotor_radius,stage,name,type,longitude,latitude,")
+    again = load(layout={"file": write("layout.csv", text)}, **types)
     np.testing.assert_array_equal(again.layout.geometry, case.layout.geometry)
     assert turbine_labels(again) == turbine_labels(case)
 

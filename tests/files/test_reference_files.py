@@ -22,7 +22,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
     ],
 )
 def test_wind_climates_load(reference_data, load, name, sectors):
-    assert len(load(wind={"file": str(reference_data / name)}).given_wind.directions) == sectors
+    assert (
+        len(load(wind={"file": str(reference_data / name), "shear": 0}).given_wind.directions)
+        == sectors
+    )
 
 
 def test_a_masts_mean_speed_is_kept(reference_data, load):

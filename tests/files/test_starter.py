@@ -25,7 +25,10 @@ def test_another_wake_model_needs_one_word_changed(wflo_command):
     assert load_case(path).wake.decay == 0.04
 
 
-@pytest.mark.parametrize("name", ["horns-rev", "iea37-16", "iea37-cs4", "dupont-square"])
+@pytest.mark.parametrize(
+    "name",
+    ["horns-rev", "iea37-16", "iea37-cs4", "dupont-square", "middelgrunden", "offshore-phases"],
+)
 def test_a_copy_is_the_same_case(wflo_command, name):
     assert wflo_command("init", "copy", "--from", name)[0] == 0
     assert load_case("copy/case.yaml").document == load_case(name).document
@@ -36,3 +39,11 @@ def test_no_file_is_overwritten(wflo_command, write):
     status, _, error = wflo_command("init", ".")
     assert (status, [path.read_text() for path in Path().iterdir()]) == (2, ["mine"])
     assert "wind.csv: this file exists" in error
+
+
+def test_what_was_derived_is_derived_again_after_an_edit(wflo_command):
+    wflo_command("init", "farm")
+    path, dollars = Path("farm/case.yaml"), evaluate("farm/case.yaml").lcoe
+    money = "basis: nrel\n  currency: DKK\n  exchange_rate: 7"
+    path.write_text(path.read_text("utf-8").replace("basis: nrel", money), "utf-8")
+    assert evaluate(path).lcoe == pytest.approx(7 * dollars)

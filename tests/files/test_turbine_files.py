@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from farms import one_wind
 
 from wflo_mdao import InputError, WfloWarning, load_case
 
@@ -85,9 +86,42 @@ def test_floris_4_lists_kilowatts_and_floris_3_coefficients(load, write, curves,
 
 def test_a_layout_names_each_turbines_type(load, write):
     keys = {"other_turbines": ["nrel-5mw"], "layout": {"file": "l.csv"}}
+    keys["wind"] = {"table": one_wind(), "shear": 0}
     write("l.csv", "x,y,type\n0,0,nrel-5mw\n900,0,v80\n")
     layout = load(**keys).layout
     assert (layout.kind.tolist(), layout.rotor_radius.tolist()) == ([1, 0], [63, 40])
     write("l.csv", "x,y,type\n0,0,v90\n")
     with pytest.raises(InputError, match="line 2: type must be one of v80, nrel-5mw"):
         load(**keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"rotor_diameter": 120}, "curves of v80 are for 80 m"),
+        ({"thrust": {"table": {"wind_speed": [3, 15], "ct": [0.8, 0.3]}}}, "runs from 3 to 15"),
+        ({"thrust": {"table": {"wind_speed": [8, 25], "ct": [0.8, 0.1]}}}, "runs from 8 to 25"),
+    ],
+)
+def test_a_turbine_that_contradicts_itself_is_refused(load, keys, complaint):
+    with pytest.raises(InputError, match=complaint):
+        load(turbine={"bundled": "v80"} | keys)
+
+
+@pytest.mark.parametrize(
+    ("columns", "complaint"),
+    [
+        ({"type": ["nrel-5mw"] * 2}, "has the type 'nrel-5mw'"),
+        ({"type": ["V80", "V90"]}, "has the type 'V90'"),
+        ({"rated_power_kw": [3000] * 2}, "listed at 3000 kW"),
+    ],
+)
+def test_a_layout_that_contradicts_the_turbine_is_refused(load, columns, complaint):
+    with pytest.raises(InputError, match=complaint):
+        load(layout={"table": {"x": [0, 900], "y": [0, 0]} | columns})
+
+
+def test_a_normalised_power_curve_is_refused(load):
+    table = {"speed": [3, 12], "power": [0, 1], "ct": [0.8, 0.8]}
+    with pytest.raises(InputError, match="normalised"):
+        load(turbine={"table": table, "rotor_diameter": 100, "hub_height": 80})

@@ -68,12 +68,18 @@ def test_a_tab_file_lists_upper_edges_and_per_mille(load, write):
     np.testing.assert_allclose(states(case), [*expected, [285, 2, 0.04], [285, 6, 0.36]])
 
 
-def test_a_files_height_is_kept_and_a_missing_shear_is_pointed_out(load, write):
+def test_a_files_height_is_kept_and_cannot_be_contradicted(load, write):
     write("mast.tab", TAB.replace("70.0", "40.0"))
-    with pytest.warns(WfloWarning, match="given at 40 m.*Set wind.shear"):
-        assert load(wind={"file": "mast.tab"}).wind.height == 40
-    with pytest.warns(WfloWarning, match="height of 40 m. The case's 50 m is used"):
-        assert load(wind={"file": "mast.tab", "height": 50, "shear": 0.1}).wind.height == 50
+    assert load(wind={"file": "mast.tab", "shear": 0.1}).wind.height == 40
+    with pytest.raises(InputError, match=r"wind\.shear: .* 40 m, and hubs are at 70 m"):
+        load(wind={"file": "mast.tab"})
+    with pytest.raises(InputError, match="height of 40 m, and the case says 50 m"):
+        load(wind={"file": "mast.tab", "height": 50, "shear": 0.1})
+
+
+def test_a_tab_file_that_is_cut_short_is_refused(load, write):
+    with pytest.raises(InputError, match="cut short"):
+        load(wind={"file": write("mast.tab", "Mast\n0 0 70\n2 1 0\n50 50\n4 300 300\n8 500 500\n")})
 
 
 def test_a_short_line_of_a_tab_file_is_named(load, write):
@@ -89,7 +95,7 @@ def test_binned_records_give_the_records_own_yield(load, write):
     power, rose = case.turbines[0].power, case.wind
     assert (power(rose.speeds) * rose.probability).sum() == pytest.approx(power(speed).mean())
     northerly = np.mean((direction >= 357.5) | (direction < 2.5))
-    assert rose.probability[0].sum() == pytest.approx(northerly)
+    assert case.given_wind.probability[0].sum() == pytest.approx(northerly)
 
 
 LOGGER = """"TOA5","Mast 3","CR1000","1234"

@@ -29,7 +29,12 @@ def system(load, write):
         turbine = yaml.safe_load(
             (EXAMPLES / "plant_energy_turbine/IEA37_3.35MW_turbine.yaml").read_text()
         )
-        resource = resource or {"wind_direction": [0], "wind_speed": [8], "probability": field(1)}
+        resource = resource or {
+            "wind_direction": [0],
+            "wind_speed": [8],
+            "probability": field(1),
+            "turbulence_intensity": field(0.1),
+        }
         document = {
             "name": "demo",
             "site": {
@@ -59,7 +64,7 @@ def test_every_example_system_loads(path):
     "path", sorted(EXAMPLES.glob("plant_energy_resource/*.yaml")), ids=lambda path: path.stem
 )
 def test_every_example_resource_loads(path):
-    settings = {"wind.file": path}
+    settings = {"wind.file": path, "wind.shear": 0}
     if path.stem.startswith(("Gridded", "WT")):
         with pytest.raises(InputError, match="no wind data on the site"):
             load_case("iea37-16", settings)
@@ -70,7 +75,7 @@ def test_every_example_resource_loads(path):
 
 def test_iea_case_1_gives_the_published_yield():
     path = SYSTEMS / "IEA37_case_study_1_2_wind_energy_system.yaml"
-    aep = evaluate(load_case(path, {"wake.model": "iea37"})).aep_mwh
+    aep = evaluate(load_case(path, {"wake.model": "iea37", "wind.directions": "given"})).aep_mwh
     assert aep == pytest.approx(366941.57116, rel=1e-8)
     assert aep == pytest.approx(evaluate("iea37-16").aep_mwh, rel=1e-9)
 
@@ -131,7 +136,8 @@ def test_several_types_and_a_cp_curve(write):
     site = EXAMPLES / "plant_energy_site/IEA37_case_study_3_energy_site.yaml"
     farm = EXAMPLES / "plant_wind_farm/multiple_types.yaml"
     with pytest.warns(WfloWarning, match="names no coordinate system"):
-        case = load_case(write("s.yaml", f"site: !include {site}\nwind_farm: !include {farm}"))
+        path = write("s.yaml", f"site: !include {site}\nwind_farm: !include {farm}")
+        case = load_case(path, {"wind.shear": 0})
     assert (case.layout.names[0], case.layout.hub_height[:2].tolist()) == ("WT01", [150, 119])
     assert case.turbines[1].power(4) == pytest.approx(0.6125 * np.pi * 120**2 * 4**3 * 0.359305118)
 

@@ -7,6 +7,7 @@ from peers import EQUIVALENTS, pywake_turbine_aep_mwh
 from py_wake import NOJ
 from py_wake.deficit_models.utils import ct2a_mom1d
 from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+from py_wake.rotor_avg_models import GaussianOverlapAvgModel
 from py_wake.superposition_models import LinearSum, SquaredSum
 
 import wflo_mdao as wflo
@@ -61,3 +62,10 @@ def test_mixed_sizes_in_sheared_wind(model, seed):
 def test_other_superpositions_and_rotor_averages(settings, peer):
     case = sheared(1, 9, 1800, wake=settings, wind__directions=24)
     assert_matches(case, peer)
+
+
+def test_the_gaussian_over_the_rotor():
+    """PyWake reads the mean from a table, and so agrees less closely."""
+    case = wflo.load_case("horns-rev", {"wake.rotor": "average", "wind.directions": 36})
+    peer = partial(Niayifar_PorteAgel_2016, rotorAvgModel=GaussianOverlapAvgModel())
+    np.testing.assert_allclose(turbine_aep(case), pywake_turbine_aep_mwh(case, peer), rtol=2e-4)

@@ -109,7 +109,7 @@ def test_auto_keeps_its_surrogate_behind_a_users_component():
 
 
 def test_parts_run_in_the_order_of_their_data_between_ours_and_within_a_users_group():
-    case = irregular(economics={})
+    case = irregular(economics={"basis": "paper"})
     mine, money = om.Group(), {"units": "USD"}
     names = dict.fromkeys(["extra_annual_cost", "premium", "capital_cost"], money)
     for name, formula in (
@@ -126,7 +126,7 @@ def test_parts_run_in_the_order_of_their_data_between_ours_and_within_a_users_gr
 
 
 def priced_by_profit():
-    problem = wflo.build_problem(irregular(economics={"om_share": 0}))
+    problem = wflo.build_problem(irregular(economics={"basis": "paper", "om_share": 0}))
     units = {"price_per_mwh": {"units": "USD/(MW*h)"}, "profit": {"units": "USD"}}
     market = om.ExecComp("price_per_mwh = 100 - 1e-7 * profit", **units)
     problem.model.add_subsystem("market", market, promotes=["*"])
@@ -149,7 +149,7 @@ def test_a_cycle_needs_solvers_and_is_right_with_them():
 
 
 def test_a_design_variable_that_a_component_sets_is_refused():
-    problem = wflo.build_problem(irregular(design=["rotor_radius"], economics={}))
+    problem = wflo.build_problem(irregular(design=["rotor_radius"], economics={"basis": "paper"}))
     problem.model.add_subsystem("rotor", rotors(90.0, 7), promotes=["*"])
     with pytest.raises(RuntimeError, match="Design variable 'rotor_radius'"):
         wflo.optimize(problem, "slsqp", max_evals=2)
@@ -176,8 +176,10 @@ def test_the_objective_can_be_a_users_own():
 @pytest.mark.parametrize("driver", ["slsqp", "ga", "auto"])
 def test_two_nested_farms_are_optimized_together(driver):
     cases = {
-        "north": wflo.load_case("iea37-16", {"layout.count": 5}),
-        "south": wflo.load_case("iea37-16", {"layout.count": 4, "wake.model": "jensen"}),
+        "north": wflo.load_case("iea37-16", {"layout.count": 5, "layout.seed": 0}),
+        "south": wflo.load_case(
+            "iea37-16", {"layout.count": 4, "layout.seed": 0, "wake.model": "jensen"}
+        ),
     }
     problem, energy = om.Problem(reports=False), {"units": "GW*h"}
     total = om.ExecComp("total = north + 2 * south", total=energy, north=energy, south=energy)

@@ -23,6 +23,8 @@ RIDGE_TURBINES = {
 }
 AXES = np.arange(-200.0, 1700, 300), np.arange(-200.0, 1100, 400), np.array([60.0, 120])
 TURBINES = {"x": [30, 520, 1010, 1390], "y": [40, 110, 20, 700], "hub_height": [65, 80, 110, 95]}
+LIKE_70_M = 30 * (200 / 30) ** (40 / 170)
+"""As far from 30 to 200 m in the logarithm as 70 m is in the height, which the peers go by."""
 
 
 def climate(x, y, height):
@@ -49,7 +51,7 @@ def wrg(name="site.wrg", heights=AXES[2], at=climate, head=True, label="", point
 
 def on_grid(file=None, turbines=TURBINES, **overrides):
     file = file or [wrg(f"{height:g}.wrg", [height]) for height in AXES[2]]
-    wind = {"wind.file": file, "wind.directions": 24, "wind.height": None}
+    wind = {"wind.file": file, "wind.directions": 24, "wind.height": None, "wind.shear": 0}
     site = {"site.boundary": {"polygons": [[[0, 0], [1500, 0], [1500, 900], [0, 900]]]}}
     overrides = {key.replace("__", "."): value for key, value in overrides.items()}
     return wflo.load_case("horns-rev", wind | site | {"layout.table": turbines} | overrides)
@@ -72,8 +74,12 @@ def integral(power, frequency, scale, shape):
 
 def test_each_turbine_yields_the_integral_of_its_own_weibulls():
     case, nodes = on_grid(), np.stack(np.meshgrid(*AXES, indexing="ij"), axis=-1)
-    between = RegularGridInterpolator(AXES, np.apply_along_axis(lambda at: climate(*at), -1, nodes))
-    own = between(np.transpose(list(TURBINES.values()))) / [[1000], [10], [100]]
+    values, (x, y, height) = (
+        np.apply_along_axis(lambda at: climate(*at), -1, nodes),
+        TURBINES.values(),
+    )
+    between = RegularGridInterpolator([*AXES[:2], np.log(AXES[2])], values)
+    own = between(np.transpose([x, y, np.log(height)])) / [[1000], [10], [100]]
     np.testing.assert_allclose(
         gross(case), [integral(case.turbines[0].power, *rows) for rows in own], rtol=2e-3
     )
@@ -105,9 +111,8 @@ def test_parque_ficticio_against_pywake():
     }
     settings = {
         "wind.file": str(RIDGE),
-        "wind.turbulence": 0.06,
-        "wind.height": None,
         "turbine.table": table,
+        "turbine.hub_height": LIKE_70_M,
     }
     case = wflo.load_case(
         "horns-rev", settings | {"layout.table": RIDGE_TURBINES, "site.boundary": "hull"}
@@ -156,7 +161,6 @@ def test_totals_on_a_grid_with_turbulence_and_standing_turbines(model, mode):
         site__boundary="hull",
         wake={"model": model},
         wind__shear=0.1,
-        wind__turbulence=0.06,
         existing={"table": {"x": [263500], "y": [6506300]}},
         effective_turbulence={},
     )
@@ -221,7 +225,9 @@ def test_scattered_points_give_the_plane_that_they_lie_on():
 def test_windios_examples(name):
     file = Path(windIO.__file__).parent / "examples/plant/plant_energy_resource" / name
     with pytest.warns(wflo.WfloWarning, match="were scaled"):
-        case = on_grid(str(file), RIDGE_TURBINES, site__boundary="hull", wind__turbulence=0.06)
+        case = on_grid(
+            str(file), RIDGE_TURBINES, site__boundary="hull", turbine__hub_height=LIKE_70_M
+        )
     own = case.wind.resource.at(case.layout.geometry)[0, 0, 0]
     assert own == pytest.approx(np.array([0.0530306, 0.0386013]) / 0.0916319, rel=5e-3)
 
@@ -248,7 +254,7 @@ def test_a_grid_survives_a_run_folder_a_starter_and_windio():
         wflo.optimize(case, "eps", max_evals=60),
         wflo.optimize(case, "eps", max_evals=30, out="run"),
     )
-    write_starter(Path("copy"), case)
+    write_starter(Path("copy"), case, case.document)
     write_windio(case, "plant.yaml")
     for path in Path().glob("*.wrg"):
         path.unlink()
@@ -292,7 +298,6 @@ def test_between_linear_sectors_the_weibulls_are_interpolated():
             "no wind data on the site",
         ),
         ({"wind__height": 10}, "its own heights"),
-        ({"wind__roughness": 0.1}, "only for a generalized"),
         ({"wind__file": "cut.wrg"}, "line 3"),
         ({"wind__file": ["60.wrg", "60.wrg"]}, "given twice"),
         ({"wind__file": "empty.wrg"}, "no point in this file"),

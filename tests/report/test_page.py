@@ -123,13 +123,13 @@ def test_money_and_energy_are_stated_on_their_true_basis():
     page = re.sub(r"\s+", " ", text(Path("run")))
     assert f"Capital cost {result.capital_cost / 1e6:,.2f} million USD" in page
     assert "depths from its bathymetry" in page and "m deep" not in page
-    assert "Energy sells for 130 USD per MWh" in page and "The start, at random places" in page
+    assert "Energy sells for 130 USD per MWh" in page and "The start: a regular grid" in page
     table = gross_to_net(result.summary)
     names = ["Wakes", "Array cables", "Availability", "Electrical", "Other"]
     assert [row[0] for row in table.rows[1:-1]] == names
     assert table.rows[-1][-1] == f"{result.net_aep_mwh:,.0f}"
     irr = 100 * (result.irr - result.summary["initial"]["irr"])
-    assert f"{irr:+.2f} points from" in page and "The changes are from a random layout" in page
+    assert f"{irr:+.2f} points from" in page and "The changes are from a regular grid" in page
     assert f"Land area, km² {result.summary['initial']['land_area_m2'] / 1e6:.2f}" in page
 
 
@@ -142,8 +142,11 @@ def test_the_turbulence_is_that_of_winds_that_occur():
 def test_a_hilly_site_states_its_wind_and_its_rules():
     case = wflo.load_case("onshore-hills", {"neighbours.table": {"x": [100], "y": [3000]}})
     facts = basis(case, {})
-    assert "from data at 80, 180 m, with a shear exponent of 0 above and below" in facts["Wind"]
-    assert facts["Site"].endswith("; 20 m + 1.1 tip heights from roads; 3 tip heights from homes")
+    assert "from data at 80, 180 m, with a shear exponent of 0.158 above and below" in facts["Wind"]
+    assert facts["Site"].endswith(
+        "; 20 m + 1.1 tip heights from roads; 3 tip heights from homes; "
+        "1 tip height from substations"
+    )
     assert facts["Standing turbines"].startswith("1 neighbouring")
     assert facts["Bounds and limits"] == (
         "hub height 90 to 170 m, rotor radius 60 to 90 m, rated power 4 to 7 MW, "

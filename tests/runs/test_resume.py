@@ -331,7 +331,7 @@ def test_bad_input_leaves_no_folder(wflo_command, flags):
 @pytest.mark.parametrize(
     ("name", "old", "new", "complaint"),
     [
-        ("run.json", '"format": 1', '"format": 2', "upgrade wflo_mdao"),
+        ("run.json", '"format": 2', '"format": 3', "upgrade wflo_mdao"),
         ("run.json", '"optimize"', '"other"', "cannot resume 'other'"),
         ("run.json", "{", "", "damaged"),
         ("case.yaml", "objective: aep", "objective: efficiency", "not the case that the run"),

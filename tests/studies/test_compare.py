@@ -42,7 +42,7 @@ def test_the_command_gives_the_runs_that_optimize_does(case, wflo_command):
     status, out, _ = wflo_command(*words.split(), *flags.split())
     summary = json.loads(out)
     assert status == 0
-    assert json.loads(Path("all/summary.json").read_text()) == {"format": 1, **summary}
+    assert json.loads(Path("all/summary.json").read_text()) == {"format": 2, **summary}
     rows = {(row["driver"], row["seed"]): row for row in summary["runs"]}
     assert list(rows) == [("pso", 7), ("pso", 8), ("slsqp", 7), ("slsqp", 8)]
     alone = wflo.optimize(case, "pso", seed=8, max_evals=30, options={"population": 6})

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The gain in")
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    case = wflo.load_case("iea37-16", {"layout.count": 4})
+    case = wflo.load_case("iea37-16", {"layout.count": 4, "layout.seed": 0})
     return case, wflo.optimize(case, "eps", max_evals=25, out=tmp_path_factory.mktemp("run"))
 
 

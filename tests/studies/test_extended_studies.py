@@ -18,7 +18,7 @@ SMALL = {
     "wind.directions": "given",
     "layout.count": 4,
     "site.boundary": {"circle": {"center": [0, 0], "radius": 500}},
-    "economics": {},
+    "economics": {"basis": "paper"},
     "objective": "lcoe",
     "staging.sizes": 2,
 }
@@ -34,7 +34,7 @@ def plain():
     """What ``other_turbine`` makes of the case."""
     columns = {"wind_speed": SPEEDS, "power_kw": POWER_KW, "thrust_coefficient": THRUST}
     table = {name: values.tolist() for name, values in columns.items()}
-    money = {"fixed_cost": 4e6, "price_per_mwh": 70}
+    money = {"basis": "paper", "fixed_cost": 4e6, "price_per_mwh": 70}
     return wflo.load_case("horns-rev", SMALL | {"turbine.table": table, "economics": money})
 
 

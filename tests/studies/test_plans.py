@@ -46,6 +46,7 @@ def planned(case, order):
 def test_any_plan_can_be_built_and_its_cash_adds_up(order, seed, land, substations, years):
     keys = {"staging__years": years, "staging__prices_per_mwh": [150, None, 90]}
     keys |= {"economics__construction_years": 2, "economics__price_escalation": 0.01}
+    keys |= {"economics__inflation": 0}
     case = phases(
         len(order), (1, 1, 1), land, layout__seed=seed, site__substations=substations, **keys
     )
@@ -126,7 +127,7 @@ def test_a_road_to_a_far_first_stage_is_built_whole_and_the_cranes_come_back():
 @pytest.mark.parametrize("land", [False, True])
 def test_a_plans_totals(land, mode):
     keys = {"design": ["position", "hub_height", "rotor_radius", "rated_power"], "wind__shear": 0.1}
-    keys |= {"wind__height": 137}
+    keys |= {"wind__height": 137, "sizing__groups": "each"}
     keys |= {
         "staging__prices_per_mwh": [150, None],
         "site__substations": [],

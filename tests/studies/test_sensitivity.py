@@ -143,7 +143,7 @@ def test_the_folder_repeats_itself_and_is_never_overwritten(wflo_command, monkey
     status, output, _ = wflo_command("sensitivity", "iea37-16", *flags, "--json")
     summary = json.loads(output)
     assert (status, [len(layout["turbines"]) for layout in summary["layouts"]]) == (0, [16, 3])
-    assert json.loads(Path("s/summary.json").read_text()) == {"format": 1, **summary}
+    assert json.loads(Path("s/summary.json").read_text()) == {"format": 2, **summary}
     files = {path.name: path.read_bytes() for path in Path("s").iterdir()}
     assert files.keys() == {
         "case.yaml",

@@ -99,7 +99,9 @@ def test_a_single_stage_is_worth_the_unstaged_npv(name):
 
 
 def test_joint_finds_the_best_order_of_a_given_layout():
-    case = irregular(count=5, extent=600, economics={}, staging={"sizes": [2, 1, 2]})
+    case = irregular(
+        count=5, extent=600, economics={"basis": "paper"}, staging={"sizes": [2, 1, 2]}
+    )
     stages = case.stages
     problem, best = wflo.build_problem(case, staged=True), -np.inf
     problem.setup()
@@ -150,7 +152,9 @@ def test_strips_share_the_ground_as_the_stages_share_the_turbines():
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
 def test_a_staged_problem_has_exact_totals_and_runs_on_the_tape(mode):
     design = ["position", "hub_height", "rotor_radius"]
-    case = irregular(count=6, extent=600, economics={}, objective="profit", design=design)
+    case = irregular(
+        count=6, extent=600, economics={"basis": "paper"}, objective="profit", design=design
+    )
     problem = wflo.build_problem(case, staged=True)
     problem.setup(mode=mode)
     problem.run_model()
@@ -194,7 +198,7 @@ def test_a_comparison_with_a_staging_driver_judges_all_by_the_projects_npv():
 
 def test_another_packages_driver_can_search_within_a_method():
     inner = om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False)
-    case = irregular(count=4, extent=600, economics={}, staging={"sizes": 2})
+    case = irregular(count=4, extent=600, economics={"basis": "paper"}, staging={"sizes": 2})
     result = stage(case, "joint", inner, max_evals=40)
     assert result.feasible and result.evaluations <= 40 and result.counts["gradient"]
     assert result.npv > result.initial["npv"]

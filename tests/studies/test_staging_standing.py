@@ -23,14 +23,16 @@ def plain(*tables, **overrides):
 def test_an_extension_earns_what_it_adds_and_a_neighbour_nothing():
     after = turbine_aep(plain(NEW, EXISTING, NEIGHBOURS))
     before = turbine_aep(plain(EXISTING, NEIGHBOURS))
-    case = plain(NEW, **STANDING, economics={})
+    case = plain(NEW, **STANDING, economics={"basis": "paper"})
     result = wflo.evaluate(case)
     np.testing.assert_allclose(turbine_aep(case), after[:3], rtol=1e-12)
     assert result.existing_aep_mwh == pytest.approx(after[3:5].sum())
     assert result.existing_wake_loss_mwh == pytest.approx(before[:2].sum() - after[3:5].sum())
     assert result.aep_mwh == pytest.approx(after[:5].sum() - before[:2].sum())
     assert result.mean_power_kw == pytest.approx(result.aep_mwh / 8.76)
-    assert result.capital_cost == wflo.evaluate(plain(NEW, economics={})).capital_cost
+    assert (
+        result.capital_cost == wflo.evaluate(plain(NEW, economics={"basis": "paper"})).capital_cost
+    )
     assert result.annual_revenue == pytest.approx(100 * result.aep_mwh)
 
 

@@ -42,6 +42,7 @@ def sized(count=5, **overrides):
 
 def typed(**overrides):
     settings = TYPES | {"layout.table": SIX, "design": ["type"], "objective": "npv"}
+    settings["sizing"] = {"groups": "each"}
     return grid_plant(0, 0, 0, 1, **settings | overrides)
 
 

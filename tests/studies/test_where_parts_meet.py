@@ -19,7 +19,7 @@ def test_dotted_weights_add_up():
 
 
 def test_a_farm_that_cannot_be_priced_is_refused_before_the_search():
-    case = wflo.load_case("iea37-cs3", {"objective": "lcoe", "economics": {}})
+    case = wflo.load_case("iea37-cs3", {"objective": "lcoe", "economics": {"basis": "paper"}})
     with pytest.raises(wflo.InputError, match="cost surface holds"):
         wflo.optimize(case, out="run")
     assert not Path("run").exists()
@@ -29,7 +29,7 @@ def test_a_farm_that_cannot_be_priced_is_refused_before_the_search():
     ("overrides", "message"),
     [
         ({"sizing.hub_height": [80, 120]}, "sizing.hub_height is not used"),
-        ({"sizing.groups": "farm"}, "sizing.groups is not used"),
+        ({"sizing.groups": 2}, "sizing.groups is not used"),
         (
             {"layout.table": {"x": [0], "y": [0], "rotor_radius": [40]}},
             "takes the place of the turbine's 65",

@@ -5,6 +5,7 @@ import pytest
 from farms import solved
 
 import wflo_mdao as wflo
+from wflo_mdao.flow.models.gaussian import Gaussian
 
 IEA_BASELINES = {
     "iea37-16": 366_941.571,
@@ -46,14 +47,40 @@ def test_ten_free_turbines_of_duponts_largest_size():
     assert result.capital_cost / 10 == pytest.approx(35_867_618, abs=1)
 
 
-def test_horns_rev_against_large_eddy_simulation(reference_data):
+def powers_at_horns_rev(directions, rotor):
+    """At 8 m/s, by direction and turbine, over that of a free turbine."""
+    count = len(directions)
+    rose = {"direction": list(directions), "speed": [8] * count, "frequency": [1 / count] * count}
+    settings = {"wind.table": rose, "wind.directions": "given", "wake.rotor": rotor}
+    case = wflo.load_case("horns-rev", settings)
+    power = case.turbines[0].power
+    return power(solved(case)["rotor_speed"])[..., 0] / power(8)
+
+
+def test_the_default_gaussian_is_averaged_over_the_rotor():
+    assert Gaussian().rotor == "average"
+
+
+@pytest.mark.parametrize(("rotor", "error"), [("hub", 0.0237), ("average", 0.0196)])
+def test_horns_rev_against_large_eddy_simulation(reference_data, rotor, error):
+    """The errors are those of PyWake's same model."""
     direction, simulated = np.loadtxt(reference_data / "horns-rev" / "les-efficiency.dat").T
     distinct, row = np.unique(direction, return_inverse=True)
-    count = len(distinct)
-    rose = {"direction": distinct.tolist(), "speed": [8] * count, "frequency": [1 / count] * count}
-    case = wflo.load_case("horns-rev", {"wind.table": rose, "wind.directions": "given"})
-    power = case.turbines[0].power
-    modelled = power(solved(case)["rotor_speed"]).mean(axis=(1, 2)) / power(8)
-    error = np.abs(modelled[row] - simulated).mean()
-    print(f"mean absolute error {error:.4f}")
-    assert error < 0.025
+    modelled = powers_at_horns_rev(distinct.tolist(), rotor).mean(axis=1)
+    assert np.abs(modelled[row] - simulated).mean() == pytest.approx(error, abs=2e-4)
+
+
+def test_the_mean_over_the_rotor_is_nearer_to_horns_revs_measured_rows(reference_data):
+    """The six inner rows at 270° ± 2.5°, with a standard deviation of 5° in the direction."""
+    measured = np.loadtxt(reference_data / "horns-rev" / "measured-rows-270.dat")[:, 1]
+    directions, sector = np.arange(250, 290.1, 0.5), np.arange(267.5, 272.6, 0.5)
+    weights = np.exp(-0.5 * ((directions[:, None] - sector) / 5) ** 2).sum(axis=1)
+    errors = {}
+    for rotor in "hub", "average":
+        powers = np.average(powers_at_horns_rev(directions.tolist(), rotor), 0, weights)
+        errors[rotor] = np.abs(powers.reshape(10, 8)[:, 1:-1].mean(axis=1) - measured / measured[0])
+        print(
+            rotor, f"mean error {errors[rotor].mean():.4f}, second turbine {errors[rotor][1]:.4f}"
+        )
+    assert errors["average"].mean() < min(0.025, errors["hub"].mean())
+    assert errors["average"][1] < errors["hub"][1] / 2

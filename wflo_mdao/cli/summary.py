@@ -10,9 +10,9 @@ from wflo_mdao.report.quantities import in_currency
 from wflo_mdao.report.tables import (
     PRICE_AT_ONCE,
     before_and_after,
+    drawn_start,
     listing,
     stage_table,
-    starts_at_random,
 )
 from wflo_mdao.report.turbines import turbine_lines
 
@@ -26,8 +26,8 @@ def print_figures(summary: Mapping[str, Any]) -> None:
     with in_currency(summary.get("currency")):
         _, header, rows = before_and_after(summary)
     print_table(f"{summary['case']}: {len(summary['turbines'])} turbines", header, rows)
-    if starts_at_random(summary):
-        output.print("The start is a random layout.")
+    if drawn := drawn_start(summary):
+        output.print(f"The start is {drawn}.")
     if "npv_at_once" in summary:
         output.print(PRICE_AT_ONCE, soft_wrap=True)
     for line in turbine_lines(summary):

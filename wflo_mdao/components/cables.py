@@ -43,7 +43,8 @@ class CableNetwork(OffshoreComponent):
         self.network: Network | None = None
         self._landfall = terms.transmission.landfall if isinstance(terms, Offshore) else None
         self._stages = np.arange(1, len(years) + 1)[:, None]
-        self._discount = discount_factors(terms.discount_rate, years - years[0])
+        starts = years - years[0]
+        self._discount = discount_factors(terms.discount_rate, starts) * terms.price_level(starts)
         self.takes("x", "y", "rated_power", "built", *["stage"] * bool(self.options["years"]))
         self.gives(*ROUTES, shape=self.count)
         self.gives(*SUMS, shape=len(years))

@@ -5,7 +5,11 @@ from typing import Any
 from wflo_mdao.components.base import Component, declare
 from wflo_mdao.components.glossary import describe
 from wflo_mdao.components.power import by_own_states
-from wflo_mdao.flow.fatigue import effective_turbulence, effective_turbulence_slopes
+from wflo_mdao.flow.fatigue import (
+    effective_turbulence,
+    effective_turbulence_slopes,
+    running_probability,
+)
 
 
 class EffectiveTurbulence(Component):
@@ -14,13 +18,17 @@ class EffectiveTurbulence(Component):
     def initialize(self) -> None:
         declare(self.options, "wind", "count")
         self.options.declare(
+            "turbines", default=(), recordable=False, desc="Only speeds at which these run count"
+        )
+        self.options.declare(
             "wohler_exponent", default=10.0, lower=1.0, desc="10 for blades, 4 for steel"
         )
 
     def setup(self) -> None:
         directions, speeds = self.options["wind"].speeds.shape
         shape = (directions, self.options["count"], speeds)
-        self._weighting = self.options["wind"].probability, self.options["wohler_exponent"]
+        probability = running_probability(self.options["wind"], self.options["turbines"])
+        self._weighting = probability, self.options["wohler_exponent"]
         self.add_input("turbulence", shape=shape, **describe("turbulence"))
         self.add_output(
             "effective_turbulence", shape=shape[1], units=None, desc="Fatigue-equivalent intensity"

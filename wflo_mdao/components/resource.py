@@ -14,7 +14,7 @@ _PLACE = ("x", "y", "hub_height")
 
 
 class LocalWind(Component):
-    """A resource grid at each hub: linear in x, y and height."""
+    """A resource grid at each hub: linear in x, y and the logarithm of height."""
 
     def initialize(self) -> None:
         declare(self.options, "wind", "layout")

@@ -24,7 +24,8 @@ class Schedule:
     costs: Mapping[str, Floats]
     energy: Mapping[str, Floats]
     """What is sold, in MWh."""
-    price_escalation: float = 0.0
+    price_index: Floats
+    """Each year's factor on its price."""
 
     @classmethod
     def of(cls, terms: Economics) -> "Schedule":
@@ -33,23 +34,20 @@ class Schedule:
         building = 1 if isinstance(terms, Onshore) else terms.construction_years
         year = np.arange(1 - building, terms.lifetime + 1 + offshore)
         running = ((year >= 1) & (year <= terms.lifetime)).astype(float)
+        level = terms.price_level(year)
         costs = {
-            "capital_cost": (year <= 0) / building,
-            "annual_om_cost": running * escalated(terms.om_escalation, year),
+            "capital_cost": level * (year <= 0) / building,
+            "annual_om_cost": running * terms.price_level(year, terms.om_escalation),
         }
         if offshore:
-            costs["decommissioning_cost"] = (year > terms.lifetime).astype(float)
-        return cls(year, costs, {"net_aep": running}, terms.price_escalation)
+            costs["decommissioning_cost"] = level * (year > terms.lifetime)
+        prices = terms.price_level(year, terms.price_escalation)
+        return cls(year, costs, {"net_aep": running}, prices)
 
     @property
     def price_entry(self) -> Indices:
         """Each year's place in a list of prices by year of operation."""
         return np.maximum(self.year - 1, 0)
-
-    @property
-    def price_index(self) -> Floats:
-        """Each year's factor on its price."""
-        return escalated(self.price_escalation, self.year)
 
     def prices(self, price_per_mwh: ArrayLike) -> Floats:
         """Each year's price. The last that is given holds from then on."""
@@ -59,11 +57,6 @@ class Schedule:
 def discount_factors(rate: float, years: ArrayLike) -> Floats:
     """What one unit in each of the given years is worth in year 0."""
     return (1 + rate) ** -np.asarray(years, dtype=float)
-
-
-def escalated(rate: float, years: Indices) -> Floats:
-    """What one unit in year 1 has grown to in each of the given years."""
-    return (1 + rate) ** np.maximum(years - 1.0, 0.0)
 
 
 def internal_rate_of_return(cash: Floats) -> float | None:

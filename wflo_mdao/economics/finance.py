@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.options import Finite, NonNegative, Positive
 
 Lifetime = Annotated[int, Field(ge=1, le=200)]
@@ -21,11 +23,20 @@ Money = Annotated[NonNegative, IS_MONEY]
 
 @dataclass(frozen=True, kw_only=True)
 class Finance:
-    """The price list, the currency, and the yearly growth of prices after the first year."""
+    """The price list, the currency, and the yearly growth of prices."""
 
     basis: Literal["paper", "nrel"] = "paper"
     currency: Currency | None = None
     exchange_rate: Positive = 1.0
     """The currency's units to a dollar."""
-    price_escalation: Escalation = 0.0
-    om_escalation: Escalation = 0.0
+    inflation: Escalation | None = None
+    """With this, each year's cash is in that year's money, and the discount rate is nominal."""
+    price_escalation: Escalation | None = None
+    om_escalation: Escalation | None = None
+    """These two count from the first year of operation. Without them, inflation holds."""
+
+    def price_level(self, year: Indices, escalation: float | None = None) -> Floats:
+        """Each year's factor on an amount that has an escalation, or that follows inflation."""
+        if escalation is None:
+            return (1 + (self.inflation or 0.0)) ** year.astype(float)
+        return (1 + escalation) ** np.maximum(year - 1.0, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.economics import Economics
-from wflo_mdao.economics.cash_flow import Schedule, discount_factors, escalated
+from wflo_mdao.economics.cash_flow import Schedule, discount_factors
 from wflo_mdao.economics.offshore.terms import Offshore
 
 Span = tuple[int, int]
@@ -71,11 +71,13 @@ class Timetable:
                 once.costs.get("decommissioning_cost", np.zeros(len(once.year))),
             )
         )
+        later = terms.price_level(starts)[:, None]
+        self._building, self._removing = later * self._building, later * self._removing
         self._finished = year > starts[:, None]
         self._own_price = np.array(prices, dtype=float)[:, None]
         self._lifetime = np.arange(terms.lifetime)
-        self._price_index = escalated(terms.price_escalation, year)
-        self._om_index = escalated(terms.om_escalation, year)
+        self._price_index = terms.price_level(year, terms.price_escalation)
+        self._om_index = terms.price_level(year, terms.om_escalation)
         offshore = isinstance(terms, Offshore)
         self._link_share = terms.transmission.om_share if isinstance(terms, Offshore) else 0.0
         self._revenue_share = 0.0 if isinstance(terms, Offshore) else terms.om_share

@@ -84,7 +84,8 @@ class Cabling:
     spare_share: NonNegative = 0.1
     substations: Count = 1
     """How many to place, on a site that lists none."""
-    keep_inside: bool = False
+    keep_inside: bool | None = None
+    """Whether cables keep within the boundary. By default they do unless it parts the site."""
     exact: Exact = Exact()
 
     def capacity(self, cable: Cable) -> float:

@@ -10,7 +10,7 @@ from wflo_mdao.electrical.exact import exact_tree
 from wflo_mdao.electrical.heuristic import heuristic_tree
 from wflo_mdao.electrical.paths import Paths, seabed_of
 from wflo_mdao.electrical.region import headings
-from wflo_mdao.electrical.substations import cluster_weights, share_evenly
+from wflo_mdao.electrical.substations import clear_of, cluster_weights, share_evenly
 from wflo_mdao.electrical.tree import Graph
 from wflo_mdao.plant.site import Site
 
@@ -30,7 +30,7 @@ class Network(NamedTuple):
     exits: Floats
     """Where each terminal's cables reach open ground, which as a rule is where it stands."""
     centring: Floats | None
-    """The matrix that placed the substations among the turbines, unless they were given."""
+    """The matrix that centres the substations among the turbines, unless they were given."""
     graph: Graph
     parent: Indices
     load: Floats
@@ -61,6 +61,7 @@ class Router:
     def __init__(self, site: Site, cabling: Cabling, laying_per_m: float) -> None:
         self.seabed = seabed_of(site, cabling.keep_inside)
         self._cabling, self._kinds = cabling, np.array(cabling.useful)
+        self._clearance = site.substation_clearance
         self._given = np.array(site.substations, dtype=float).reshape(-1, 2)
         cables = [cabling.catalogue[kind] for kind in self._kinds]
         self._capacity = np.array([cabling.capacity(cable) * _ROUNDING for cable in cables])
@@ -140,17 +141,20 @@ class Router:
         if len(self._given):
             return self._given, None
         centring = cluster_weights(points, min(self._cabling.substations, len(points)))
-        return centring @ points, centring
+        return clear_of(points, centring @ points, self._clearance)[0], centring
 
     def _by_turbines(self, network: Network, by_exit: Floats) -> Floats:
         count, centring = len(network.parent), network.centring
+        points, stations = network.terminals[:count], self._given
+        if centring is not None:
+            stations, nearest, by_centre = clear_of(points, centring @ points, self._clearance)
         if self.seabed.open:
-            points = network.terminals[:count]
-            stations = self._given if centring is None else centring @ points
             by_exit = self.seabed.open.pull(np.concatenate([points, stations]), by_exit)
         if centring is None:
             return by_exit[:, :count]
-        return by_exit[:, :count] + centring.T @ by_exit[:, count:]
+        to_centre = np.einsum("csi,sij->csj", by_exit[:, count:], by_centre)
+        to_nearest = np.eye(count)[nearest].T @ (by_exit[:, count:] - to_centre)
+        return by_exit[:, :count] + centring.T @ to_centre + to_nearest
 
 
 def _homes(length: Floats, count: int, balanced: bool) -> Indices:

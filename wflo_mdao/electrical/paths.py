@@ -16,9 +16,10 @@ from shapely.geometry.polygon import orient
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline, kernel
 from wflo_mdao.electrical.region import SLACK, Region, headings
-from wflo_mdao.plant.site import Circle, Site, Zone
+from wflo_mdao.plant.site import Circle, Site, Zone, merged
 
 _SIDES = 32  # of the polygon that stands for a circle
+_MOST_VERTICES = 150  # of a boundary; the time to route grows as their square
 _NUDGE = 1e-6  # m
 _BEND_BONUS = 1e-9  # m; makes a path list the corners that it grazes, which ``cross`` needs
 
@@ -41,18 +42,21 @@ class Paths(NamedTuple):
 
 
 class Seabed:
-    """Where cables may lie: clear of the site's exclusions, and within its parcels if asked.
+    """Where cables may lie: clear of the site's exclusions, and within its parcels unless
+    ``keep_inside`` is false, or is ``None`` and that would cut some ground off.
 
     ``open`` is the ground that a substation reaches, or ``None`` if nothing is in the way.
     ``pockets`` is the ground of the site that none reaches, if there is any.
     """
 
-    def __init__(self, site: Site, keep_inside: bool) -> None:
+    def __init__(self, site: Site, keep_inside: bool | None) -> None:
         self.open: Region | None = None
         self.pockets: Region | None = None
         self._origin = site.bounds.mean(axis=0)
         self._walls, self._corners = np.empty((0, 4)), np.empty((0, 2))
         self._between, self._onward = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
+        if keep_inside is None:
+            keep_inside = _is_worth_keeping_inside(site)
         if site.exclusions or keep_inside:
             reached, pockets = _divide(site, keep_inside)
             self.open = Region(shapely.MultiPolygon(reached))
@@ -104,9 +108,19 @@ class Seabed:
 
 
 @lru_cache(maxsize=2)
-def seabed_of(site: Site, keep_inside: bool) -> Seabed:
+def seabed_of(site: Site, keep_inside: bool | None) -> Seabed:
     """The site's, which is kept because a study sets its model up several times."""
     return Seabed(site, keep_inside)
+
+
+def _is_worth_keeping_inside(site: Site) -> bool:
+    """Whether a cable could leave the parcels at all, and every turbine can be reached within
+    them."""
+    ground = merged(site.parcels)
+    is_convex = ground.convex_hull.area <= ground.area * (1 + 1e-9)
+    if is_convex and not ground.boundary.intersects(site.excluded):
+        return False
+    return not _divide(site, keep_inside=True)[1]
 
 
 def _divide(site: Site, keep_inside: bool) -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
@@ -116,12 +130,25 @@ def _divide(site: Site, keep_inside: bool) -> tuple[list[shapely.Polygon], list[
     if not keep_inside:
         everything = shapely.union_all([ground, barred, *map(shapely.Point, site.substations)])
         ground = everything.envelope.buffer(site.size, join_style="mitre")
-    pieces = shapely.get_parts(ground.difference(barred))
+    pieces = shapely.get_parts(_simplified(ground, site.size).difference(barred))
     share = shapely.area(shapely.intersection(pieces, site.region))
     reached = {np.argmin(shapely.distance(pieces, shapely.Point(at))) for at in site.substations}
     reached = reached or {np.argmax(share)}
     pockets = [piece for k, piece in enumerate(pieces) if k not in reached and share[k] > 0]
     return [pieces[k] for k in sorted(reached)], pockets
+
+
+def _simplified(ground: shapely.Geometry, size: float) -> shapely.Geometry:
+    """The ground itself; or if it has too many corners to route round, a little less of it."""
+    parts, tolerance, simple = shapely.get_parts(ground), 1e-4 * size, ground
+    while (
+        shapely.get_num_coordinates(simple) > _MOST_VERTICES + 8 * len(parts)
+        and tolerance < size / 50
+    ):
+        inner = shapely.simplify(shapely.buffer(parts, -tolerance, quad_segs=2), tolerance)
+        largest = (max(shapely.get_parts(part), key=shapely.area, default=part) for part in inner)
+        simple, tolerance = shapely.union_all(list(largest)), 1.5 * tolerance
+    return ground if simple.is_empty else simple
 
 
 def _outline(zone: Zone, around: bool) -> shapely.Polygon:

@@ -6,6 +6,8 @@ from scipy.optimize import linear_sum_assignment
 from wflo_mdao.arrays import Floats, Indices
 
 _ROUNDS = 20
+_COINCIDENT = 1.0  # m; from a turbine so near, any way is as good as another
+_ASIDE = np.array([0.6, 0.8])
 
 
 def share_evenly(cost: Floats) -> Indices:
@@ -35,3 +37,20 @@ def cluster_weights(points: Floats, count: int) -> Floats:
             break
         cluster = nearer
     return weights
+
+
+def clear_of(points: Floats, centres: Floats, clearance: float) -> tuple[Floats, Indices, Floats]:
+    """Substations at some centres, each moved straight away from its nearest turbine if that is
+    within the clearance; those turbines; and each substation's 2 × 2 derivative by its centre."""
+    steps = centres[:, None] - points
+    nearest = np.argmin((steps * steps).sum(axis=2), axis=1)
+    stations, by_centre = centres.copy(), np.tile(np.eye(2), (len(centres), 1, 1))
+    for k, step in enumerate(steps[np.arange(len(centres)), nearest]):
+        if (distance := np.hypot(*step)) < clearance:
+            is_on_it = distance < _COINCIDENT
+            away = _ASIDE if is_on_it else step / distance
+            stations[k] = points[nearest[k]] + clearance * away
+            by_centre[k] = (
+                0.0 if is_on_it else (np.eye(2) - np.outer(away, away)) * clearance / distance
+            )
+    return stations, nearest, by_centre

@@ -61,9 +61,7 @@ def _receivers(case: Case, kind: int, height: float) -> tuple[Floats, tuple[floa
     terms = np.column_stack([np.ones(len(square)), np.log(square), np.sqrt(square)])
     heard = noise.intensity(_DISTANCES, np.array(height), noise.sound_power[kind])
     level, spreading, absorption = np.linalg.lstsq(terms, np.log(heard), rcond=None)[0]
-    room, limited = 10 ** (noise.limits / 10), np.isfinite(noise.limits)
-    if standing:
-        taken = noise.heard(standing.layout.geometry, standing.layout.kind)
-        room = np.maximum(room - taken, 0.01 * room)
+    limits = (noise.beside(standing.layout) if standing else noise).limits
+    room, limited = 10 ** (limits / 10), np.isfinite(limits)
     rows = np.vstack([noise.receivers[limited].T, level - np.log(room[limited])])
     return rows, (above, spreading, min(absorption, 0.0))

@@ -1,16 +1,21 @@
 """The account of a case's inputs: what was taken from each file, and what was left."""
 
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
 from typing import Any
+
+from wflo_mdao.errors import WfloWarning
 
 
 @dataclass
 class _Account:
     inputs: dict[str, Any] = field(default_factory=dict)
     closings: list[Callable[[], None]] = field(default_factory=list)
+    paths: set[str] = field(default_factory=set)
 
 
 _open: ContextVar[_Account | None] = ContextVar("account", default=None)
@@ -18,13 +23,28 @@ _open: ContextVar[_Account | None] = ContextVar("account", default=None)
 
 @contextmanager
 def accounting() -> Iterator[dict[str, Any]]:
-    """Gather what readers say, by the case's keys. An account within another is the same one."""
+    """Gather what readers say, by the case's keys. An account within another is the same one.
+
+    It is stored with results, which are passed on, so it names files without their folders.
+    """
     account = _open.get() or _Account()
     token = _open.set(account)
     try:
         yield account.inputs
         while account.closings:
             account.closings.pop(0)()
+        account.inputs.update(without_folders(account.inputs, account.paths))
+    finally:
+        _open.reset(token)
+
+
+@contextmanager
+def unaccounted() -> Iterator[None]:
+    """Read something without a word, because it will be read again."""
+    token = _open.set(_Account())
+    try:
+        with warnings.catch_warnings(action="ignore", category=WfloWarning):
+            yield
     finally:
         _open.reset(token)
 
@@ -37,7 +57,29 @@ def understood(key: str, **facts: Any) -> None:
             entry[name] = entry.get(name, []) + value if isinstance(value, list) else value
 
 
+def note_path(path: Path) -> None:
+    """Enter a path that readers may speak of."""
+    if account := _open.get():
+        account.paths |= {str(path), str(path.absolute())}
+
+
 def when_read(closing: Callable[[], None]) -> None:
     """Have something done once the whole case has been read."""
     if account := _open.get():
         account.closings.append(closing)
+
+
+def without_folders(values: Any, paths: Iterable[str]) -> Any:
+    """JSON values in which each of some paths, of any system, is cut to its last part."""
+    names = {path: PureWindowsPath(path).name for path in sorted(paths, key=len, reverse=True)}
+
+    def cut(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: cut(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [cut(item) for item in value]
+        for path, name in names.items() if isinstance(value, str) else ():
+            value = value.replace(path, name) if name else value
+        return value
+
+    return cut(values)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,26 +12,25 @@ from pydantic import Field, ValidationError, field_validator
 from wflo_mdao.case import Case, Fatigue
 from wflo_mdao.economics import Economics
 from wflo_mdao.economics.onshore import Onshore
-from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import accounting, understood
 from wflo_mdao.files.documents import FORMAT, Document, read_document, with_overrides
 from wflo_mdao.files.inspection import note_defaults
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
+from wflo_mdao.files.sections.directions import modelled_wind
 from wflo_mdao.files.sections.economics import (
-    EconomicsSection,
     build_economics,
     check_pricing,
+    choose_model,
+    is_offshore,
     usual_losses,
 )
-from wflo_mdao.files.sections.layout import LayoutSection
-from wflo_mdao.files.sections.noise import NoiseSection
 from wflo_mdao.files.sections.objective import ObjectiveSection, weight_sets
-from wflo_mdao.files.sections.onshore import OnshoreSection
 from wflo_mdao.files.sections.placement import PlacedLayoutSection
 from wflo_mdao.files.sections.plant import Plant, PlantSections
 from wflo_mdao.files.sections.sizing import LimitsSection, SizingSection
-from wflo_mdao.files.sections.staging import StagingSection, build_standing
+from wflo_mdao.files.sections.staging import StagingSection
 from wflo_mdao.flow import models
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.options import Finite, Positive, configure, explain, from_catalogue
@@ -40,7 +38,6 @@ from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.objectives import OBJECTIVES, WEIGHTED_SUM
 from wflo_mdao.plant.staging import Staging
-from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.weibull_scales import ScaleRose
 
 
@@ -56,7 +53,7 @@ class FatigueSection(Section):
 class CaseFile(PlantSections):
     """Every key of a case file but ``extends``, which has been applied by now."""
 
-    format: Annotated[int, Field(ge=FORMAT, le=FORMAT)] = FORMAT
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
     """The version of this format."""
     name: str
     """Shown in results."""
@@ -80,20 +77,19 @@ class CaseFile(PlantSections):
     """On clearance, tip height and capacity."""
     effective_turbulence: FatigueSection | None = None
     """Computed if this section is given, even an empty one."""
-    economics: EconomicsSection | None = None
+    economics: dict[str, Any] | None = None
     """The cost model, its prices and the finance."""
     losses: dict[str, Any] | None = None
     """What is lost besides the wakes."""
-    noise: NoiseSection | None = None
-    """Receivers, and the limit at them."""
-    existing: LayoutSection | None = None
-    """Turbines that stand already, whose losses count."""
-    neighbours: LayoutSection | None = None
-    """Other owners' turbines, whose losses do not."""
     staging: StagingSection | None = None
     """The stages of the build."""
     curve_speeds: list[Finite] | None = None
     """m/s. With these, the power and thrust curves are inputs of the model."""
+
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _may_be_bare(cls, value: Any) -> Any:
+        return {} if value is None else value
 
     @field_validator("design", mode="before")
     @classmethod
@@ -102,8 +98,11 @@ class CaseFile(PlantSections):
 
     def build(self) -> Case:
         """The case, which carries this file as it stands once it is resolved."""
-        (plant, standing), wake = self._build_with_standing(), self._build_wake()
-        if wake.superposes_pointwise and plant.wind.resource:
+        self.format, wake = FORMAT, self._build_wake()
+        varied = [*self.design, *["type"] * self._has_a_choice_of_types]
+        plant = self.build_plant(varied, is_offshore(self.economics))
+        self._warn_of_unused_types(plant)
+        if wake.superposes_pointwise and plant.given_wind.resource:
             raise InputError(
                 "wake: superposing point by point needs one climate; choose another model"
             )
@@ -114,7 +113,7 @@ class CaseFile(PlantSections):
         sizing = self.sizing.build(self.design, plant.turbines, plant.layout, surface)
         losses = self._build_losses(economics)
         check_pricing(economics, plant, sizing)
-        placement = self.layout.placement(plant, standing)
+        placement = self.layout.placement(plant)
         self._warn_of_other_sizes(plant)
         if placement and "position" not in self.design:
             raise InputError(
@@ -126,25 +125,26 @@ class CaseFile(PlantSections):
         staging = (
             self.staging.build(plant, self.design, bool(economics)) if self.staging else Staging()
         )
-        noise = self.noise.build(plant) if self.noise else None
-        _warn_of_unknown_wind(plant, standing)
+        existing = plant.standing.existing_capacity(plant.turbines) if plant.standing else 0.0
+        limits = self.limits.build(sizing, plant.layout, existing)
+        self._require_turbulence(wake)
+        _warn_of_unknown_wind(plant)
         document = self.model_dump(mode="json", exclude_none=True)
         case = Case(
             name=self.name,
             source=self.source,
             **plant._asdict(),
+            wind=modelled_wind(self.wind, plant, wake),
             wake=wake,
             objective=WEIGHTED_SUM if weights else self.objective,
             weights=weights,
             design=tuple(self.design),
             placement=placement,
             sizing=sizing,
-            limits=self.limits.build(sizing, plant.layout),
+            limits=limits,
             fatigue=Fatigue(fatigue.wohler_exponent, fatigue.max) if fatigue else None,
             economics=economics,
             losses=losses,
-            noise=noise,
-            standing=standing,
             staging=staging,
             document={key: document[key] for key in ("format", "name")} | document,
         )
@@ -154,18 +154,24 @@ class CaseFile(PlantSections):
     def _has_a_choice_of_types(self) -> bool:
         return "type" in self.design or bool(self.staging and self.staging.turbines)
 
-    def _build_with_standing(self) -> tuple[Plant, Standing | None]:
-        """A layout that is only a count is scattered clear of the turbines that stand."""
-        count, plant = self.layout.count, self.build_plant("hub_height" in self.design)
-        standing = build_standing(self.existing, self.neighbours, plant)
-        used = plant.layout.kind.any() or (standing and standing.layout.kind.any())
+    def _require_turbulence(self, wake: WakeModel) -> None:
+        if self.wind.has_turbulence or not (wake.uses_turbulence or self.effective_turbulence):
+            return
+        user = (
+            f"the {self.wake['model']} wake model"
+            if wake.uses_turbulence
+            else "effective_turbulence"
+        )
+        raise InputError(
+            f"wind.turbulence: {user} needs it, and no file gives it. Add the ambient intensity, "
+            "such as 'turbulence: 0.12', or the ground's roughness length, such as "
+            "'roughness: 0.03', under wind."
+        )
+
+    def _warn_of_unused_types(self, plant: Plant) -> None:
+        used = plant.layout.kind.any() or (plant.standing and plant.standing.layout.kind.any())
         if len(plant.turbines) > 1 and not (used or self._has_a_choice_of_types):
             warn("other_turbines: the layout uses none of them. Name them in its column 'type'.")
-        if standing and count:
-            turbine, self.layout.count = plant.turbines[0], count
-            site = cleared(plant.site, standing, turbine.rotor_radius)
-            plant = plant._replace(layout=self.layout.scattered(turbine, site))
-        return plant, standing
 
     def _warn_of_other_sizes(self, plant: Plant) -> None:
         """A layout written for one turbine would silently resize another."""
@@ -181,31 +187,24 @@ class CaseFile(PlantSections):
     def _build_economics(self, plant: Plant) -> Economics | None:
         names = [self.objective] if isinstance(self.objective, str) else self.objective
         if self.economics is None and any(OBJECTIVES[name].needs_economics for name in names):
-            message = (
-                "The case has no economics, so it is priced as DuPont and Cagan's onshore farm of "
-                "2016. For present-day costs, set economics.basis to nrel."
-            )
-            warnings.warn(message, WfloWarning, stacklevel=2)
-            self.economics = OnshoreSection(basis="paper")
+            self.economics = {}
         if self.economics is None:
             return None
+        choose_model(self.economics, plant)
         ratings = [turbine.rated_power for turbine in plant.turbines if self._has_a_choice_of_types]
         ratings += [1e3 * (self.sizing.rated_power_kw or (0, 0))[1]] * (
             "rated_power" in self.design
         )
-        if (
-            isinstance(self.economics, dict)
-            and (self.losses or {}).get("availability")
-            and self.economics["model"] == "offshore"
-        ):
+        if (self.losses or {}).get("availability") and self.economics["model"] == "offshore":
             self.economics.setdefault("availability", 1.0)
         return build_economics(self.economics, plant, max(ratings, default=0.0))
 
     def _build_losses(self, economics: Economics | None) -> Losses:
-        if self.losses is None and economics and economics.basis == "nrel":
-            self.losses = dataclasses.asdict(usual_losses(economics))
-            understood("defaults", **{f"losses.{key}": share for key, share in self.losses.items()})
-        losses = configure(Losses, self.losses or {}, "losses")
+        usual, stated = dataclasses.asdict(usual_losses(economics)), self.losses or {}
+        taken = {key: share for key, share in usual.items() if share and key not in stated}
+        understood("defaults", **{f"losses.{key}": share for key, share in taken.items()})
+        losses = configure(Losses, usual | stated, "losses")
+        self.losses = dataclasses.asdict(losses) if stated or taken else None
         if losses.availability and getattr(economics, "availability", 1) < 1:
             raise InputError("losses.availability: economics has an availability too; keep one")
         return losses
@@ -230,7 +229,7 @@ class CaseFile(PlantSections):
             stretch=binned.stretch,
             linear=binned.linear,
         )
-        return plant._replace(given_wind=given, wind=self.wind.modelled(given))
+        return plant._replace(given_wind=given)
 
     def _build_wake(self) -> WakeModel:
         settings = dict(self.wake)
@@ -240,8 +239,8 @@ class CaseFile(PlantSections):
         return wake
 
 
-def _warn_of_unknown_wind(plant: Plant, standing: Standing | None) -> None:
-    if standing and (resource := plant.wind.resource):
+def _warn_of_unknown_wind(plant: Plant) -> None:
+    if (standing := plant.standing) and (resource := plant.given_wind.resource):
         places, nodes = standing.layout.geometry[:2].T, resource.mesh.points
         if beyond := np.count_nonzero(
             ((places < nodes.min(axis=0)) | (places > nodes.max(axis=0))).any(axis=1)
@@ -265,9 +264,10 @@ def load_case(case: str | Path, overrides: Mapping[str, Any] | None = None) -> C
 
 def changed_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     """A loaded case with more keys set. A boundary that was a hull stays as it is."""
-    changed = build_case(with_overrides(dict(case.document), overrides))
+    with accounting() as inputs:
+        changed = build_case(with_overrides(dict(case.document), overrides))
     sections = {key.partition(".")[0] for key in overrides}
-    new = {key: entry for key, entry in changed.inputs.items() if key.partition(".")[0] in sections}
+    new = {key: entry for key, entry in inputs.items() if key.partition(".")[0] in sections}
     return dataclasses.replace(changed, inputs={**case.inputs, **new})
 
 

@@ -18,6 +18,9 @@ _STRETCH = 0.01  # the most that a projection may change distances on the site
 _CHECKED = 200_000  # points of one file
 _FAR = 150e3  # m from the site, beyond any wake, sound or array cable
 _AGREEMENT = 100.0  # m between a row's x, y and its longitude and latitude, which may be rounded
+_ANOTHER_SYSTEM = 5000.0  # m; if all rows are further apart, x and y are in another system
+_UNMOVED = 0.5  # m; a spreadsheet may round a position by nearly this
+_DEGREE = 111e3  # m
 
 
 class Frame:
@@ -56,15 +59,27 @@ class Frame:
                 degrees, crs if crs and _is_angular(crs) else DEGREES, table.place
             )
         points, crs = _planar(table, crs)
-        if crs is None:
-            guess = self.crs or _utm(degrees)
-            if np.abs(_transform(degrees, DEGREES, guess) - points).max() <= _AGREEMENT:
-                crs = guess
-            elif self.crs:
-                warn(
-                    f"{table.place}: x, y are not in site.crs, so longitude and latitude are read."
-                )
-                return self.projected(degrees, DEGREES, table.place)
+        stated = crs or self.crs
+        crs = stated or _utm(degrees)
+        placed = _transform(degrees, DEGREES, crs)
+        if table.candidates("written_x") and table.candidates("written_y"):
+            points, placed = _as_edited(table, points, placed)
+        apart = np.hypot(*(placed - points).T) * (_DEGREE if _is_angular(crs) else 1.0)
+        if not apart.min() <= _ANOTHER_SYSTEM:
+            if stated is None or crs != self.crs:
+                return self.projected(points, stated, table.place)
+            warn(f"{table.place}: x, y are not in site.crs, so longitude and latitude are read.")
+            return self.projected(degrees, DEGREES, table.place)
+        if stated is None and apart.min() > _AGREEMENT:  # as in another datum
+            return self.projected(points, None, table.place)
+        # Rounding parts the two by about as much in every row.
+        allowed = np.clip(5 * np.median(apart), _AGREEMENT / 10, _AGREEMENT)
+        for row in np.flatnonzero(~(apart <= allowed)).tolist():
+            raise InputError(
+                f"{table.place}: {table.where(row)}: x and y lie {apart[row]:,.0f} m from the "
+                f"longitude and latitude. Correct one pair, or set {table.usage.key}.columns."
+                "longitude to none."
+            )
         return self.projected(points, crs, table.place)
 
     def projected(self, points: Floats, crs: str | None, place: str) -> Floats:
@@ -129,6 +144,17 @@ def to_degrees(points: Floats, crs: str) -> Floats:
 
 def _pair(table: Table, first: str, second: str) -> Floats:
     return np.column_stack([table.numbers(first), table.numbers(second)])
+
+
+def _as_edited(table: Table, points: Floats, placed: Floats) -> tuple[Floats, Floats]:
+    """A result's x and y, and where its degrees fall, with either following the other where only
+    that has been changed. Two further columns have x and y as they were written."""
+    written = np.column_stack([table.numbers(f"written_{axis}", gaps=True) for axis in "xy"])
+    in_metres, in_degrees = (np.hypot(*(p - written).T)[:, None] for p in (points, placed))
+    if not (in_degrees <= _ANOTHER_SYSTEM).any():
+        return points, placed
+    follows = (in_metres <= _UNMOVED) & (in_degrees > _UNMOVED)
+    return np.where(follows, placed, points), np.where(in_degrees <= _UNMOVED, points, placed)
 
 
 def _planar(table: Table, crs: str | None) -> tuple[Floats, str | None]:

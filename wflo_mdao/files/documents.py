@@ -10,13 +10,16 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.files.ceilings import MAX_NESTING, check_size
 from wflo_mdao.files.formats.entries import Entry
+from wflo_mdao.files.migration import case_in_format_2, is_recorded
+from wflo_mdao.files.notices import reading
+from wflo_mdao.files.sections.base import Inherited
 from wflo_mdao.files.text import located
 from wflo_mdao.files.windio.system import is_windio, windio_case
 from wflo_mdao.files.yaml_text import Included, NetCdf, parse_yaml, read_yaml
 from wflo_mdao.options import unknown
 
 Document = dict[str, Any]
-FORMAT = 1
+FORMAT = 2
 
 _CURVES = {"file", "table", "cubic", "parametric", "generic"}
 _AREAS = {"file", "polygons", "circle"}
@@ -28,21 +31,24 @@ _DISPLACES = {
     },
     **{("layout", key): {"count", "seed"} for key in ("file", "table")},
     **{
-        ("wind", key): {
-            "turbulence_by_speed",
-            "calms",
-            "weighting",
-            "speed_bins",
-            "grid",
-            "roughness",
-        }
+        ("wind", key): {"turbulence_by_speed", "calms", "weighting", "speed_bins", "grid"}
         for key in ("file", "table")
     },
     ("wind", "shear"): {"speed_bins"},
     ("wind", "turbulence"): {"turbulence_by_speed"},
+    ("wind", "turbulence_by_speed"): {"turbulence"},
     **{("", key): _OF_A_TABLE for key in ("file", "table")},
 }
 """The inherited keys that lose their meaning when a key is given, in a section or in any."""
+_OF_A_CLIMATE = ("height", "shear", "turbulence", "air_density")
+"""These are inherited too, but give way to what a new wind file measures."""
+_OF_ANY_MODEL = {
+    "economics": {
+        *("basis", "currency", "exchange_rate", "price_per_mwh", "lifetime", "discount_rate"),
+        *("inflation", "price_escalation", "om_escalation"),
+    }
+}
+"""The keys that stay when a section's model changes."""
 _WHOLE_TURBINES = (".wtg", ".yaml", ".yml")
 _REPLACED_WHOLE = {"table", "boundary", "objective"}
 
@@ -58,11 +64,14 @@ def read_document(
     document = read_yaml(path)
     if is_windio(document):
         return windio_case(Entry(document, path))
-    if document.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
+    if (version := str(document.get("format", FORMAT))) not in map(str, range(1, FORMAT + 1)):
         raise InputError(
-            f"{path}: format: this release reads format {FORMAT}, not {document['format']!r}; "
-            "correct it, or upgrade wflo_mdao"
+            f"{path}: format: this release reads formats 1 to {FORMAT}, not "
+            f"{document['format']!r}; correct it, or upgrade wflo_mdao"
         )
+    if int(version) < FORMAT and is_recorded(path):
+        with reading(path, "case of a run"):
+            document = case_in_format_2(document)
     try:
         document = _anchored({"name": path.stem, **document}, path.parent)
     except InputError as error:
@@ -78,7 +87,8 @@ def read_document(
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
     """The document with each dotted key set. Paths are relative to the working folder."""
     # The keys that displace others go first, so that the order they were given in is of no account.
-    for key in sorted(overrides, key=lambda key: key.split(".")[-1] not in {"model", *_CURVES}):
+    first = {"model", "currency", *_CURVES}
+    for key in sorted(overrides, key=lambda key: key.split(".")[-1] not in first):
         change = overrides[key]
         check_size(key.count("."), MAX_NESTING, "parts to the key", f"{key:.40}")
         for step in reversed(key.split(".")):
@@ -149,13 +159,18 @@ def _bundled_turbine(name: str) -> Document:
 
 def _merged(base: Document, changes: Document, section: str = "") -> Document:
     if "model" in base and changes.get("model", base["model"]) != base["model"]:
-        return changes  # one model's settings mean nothing to another
+        base = {key: value for key, value in base.items() if key in _OF_ANY_MODEL.get(section, ())}
     displaced = set().union(
         *(_DISPLACES.get((place, key), ()) for key in changes for place in (section, ""))
     )
     if section == "economics" and changes.get("basis") == "nrel":
         displaced |= {"cost_surface", "capacity_factor"}
+    if changes.get("currency", base.get("currency")) != base.get("currency") and "currency" in base:
+        displaced |= {"exchange_rate"}
     result = {key: value for key, value in base.items() if key not in displaced - changes.keys()}
+    if section == "wind" and changes.keys() & {"file", "table"}:
+        stale = (key for key in _OF_A_CLIMATE if type(result.get(key)) in (int, float))
+        result |= {key: Inherited(result[key]) for key in stale}
     for key, value in changes.items():
         inherited: Any = result.get(key)
         nested = isinstance(value, dict) and isinstance(inherited, dict)

@@ -22,19 +22,20 @@ def write_windio(case: Case, path: Path | str) -> None:
     """Write the case as one windIO 2 system file, which evaluates to the same yield."""
     if case.standing:
         warn("The windIO file leaves out existing and neighbouring turbines, and their wakes.")
-    if case.document["wind"].get("calms") and "weibull_a" in case.document["wind"]["table"]:
+    if case.document["wind"].get("calms") and "speed" not in case.document["wind"].get("table", ()):
         warn("windIO's Weibull sectors have no calms, so other tools will give a higher yield.")
     _write(Path(path), yaml_text(windio_system(case)))
 
 
-def write_geojson(case: Case, path: Path | str, stages: list[int] | None = None) -> None:
+def write_geojson(case: Case, path: Path | str) -> None:
     """Write the turbines and the site, each feature with its ``role``.
 
     The coordinates are longitude and latitude where the site has a coordinate system.
     """
     site = case.site
     columns = dict(zip(TURBINE_VARIABLES, case.layout.geometry.tolist(), strict=True))
-    columns |= turbine_labels(case) | ({"stage": stages} if stages else {})
+    columns |= {"rated_power_kw": (case.rated_power / 1e3).tolist()} | turbine_labels(case)
+    columns |= {} if case.layout.stage is None else {"stage": case.layout.stage.tolist()}
     turbines = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     features = [
         *((shapely.Point(row["x"], row["y"]), {"role": "turbine", **row}) for row in turbines),

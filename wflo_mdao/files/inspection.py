@@ -1,5 +1,6 @@
 """What is understood of a case's files, without building its models."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,13 @@ from pydantic import ValidationError
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import accounting, understood
 from wflo_mdao.files.documents import read_document, with_overrides
+from wflo_mdao.files.sections.economics import is_offshore
 from wflo_mdao.files.sections.layout import LayoutSection
 from wflo_mdao.files.sections.plant import PlantSections
 from wflo_mdao.options import explain
 
 _DEFAULTS = {
-    "wind": ("shear", "turbulence", "directions", "north"),
+    "wind": ("directions", "north"),
     "site": ("min_spacing",),
 }
 
@@ -22,7 +24,7 @@ _DEFAULTS = {
 def plant_inputs(
     case: str | Path, overrides: Mapping[str, Any]
 ) -> tuple[str, dict[str, Any]] | None:
-    """A case's name and ``inputs``, unless it has files beyond the plant's, or a layout mode.
+    """A case's name and ``inputs``, unless it has stages, a layout mode or a file of costs.
 
     This loads neither OpenMDAO nor numba. It does not check the case's other sections.
     """
@@ -30,18 +32,16 @@ def plant_inputs(
         document = with_overrides(read_document(case), overrides)
         layout = document.get("layout")
         modal = isinstance(layout, dict) and layout.keys() - LayoutSection.model_fields.keys()
-        standing = document.get("existing") or document.get("neighbours")
-        if (
-            modal
-            or standing
-            or _names_a_file([document.get(key) for key in ("staging", "economics", "noise")])
-        ):
+        if modal or document.get("staging") or _names_a_file(document.get("economics")):
             return None
         try:
             plant = PlantSections.model_validate(
                 {k: v for k, v in document.items() if k in PlantSections.model_fields}
             )
-            plant.build_plant()
+            plant.build_plant(
+                re.findall(r"\w+", str(document.get("design"))),
+                is_offshore(document.get("economics")),
+            )
         except ValidationError as error:
             raise InputError(f"{case}: {explain(error)}") from None
         note_defaults(document, plant.model_dump(mode="json", exclude_none=True))
@@ -62,15 +62,8 @@ def note_defaults(given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None
         for key in keys
         if key not in (given.get(section) or {})
     }
-    wind = resolved["wind"]
-    if (
-        "turbulence" in wind.get("table", ())
-        or "turbulence_by_speed" in wind
-        or wind["turbulence"] != 0.06
-    ):
-        taken.pop("wind.turbulence", None)
-    if wind["shear"]:
-        taken.pop("wind.shear", None)
+    if "air_density" not in resolved["wind"]:
+        taken["wind.air_density"] = "that of the curves"
     if "crs" not in resolved["site"]:
         taken.pop("wind.north", None)
     if (given.get("site") or {}).get("boundary") in (None, "hull"):

@@ -12,7 +12,18 @@ ALTERNATIVE = "alternative-{}.csv"
 
 
 def layout_csv(turbines: Sequence[Mapping[str, Any]], summary: Mapping[str, Any]) -> str:
-    """Turbines of a summary, as a table that reads back to the last digit."""
+    """Turbines of a summary, as a table that reads back to the last digit.
+
+    The last columns let a reader tell whose sizes these are, and which of a row's two positions
+    has been edited.
+    """
     names = [name for name in _LAYOUT_COLUMNS if name in turbines[0]]
     names += ["rated_power_kw"] * (summary.get("curves") == "generic")
-    return table_csv({name: [turbine[name] for turbine in turbines] for name in names})
+    columns = {name: [turbine[name] for turbine in turbines] for name in names}
+    if types := summary.get("types"):
+        own = [types[turbine.get("type", next(iter(types)))] for turbine in turbines]
+        sizes = (size for size in own[0] if size in columns)
+        columns |= {f"type_{size}": [nominal[size] for nominal in own] for size in sizes}
+    if "longitude" in columns:
+        columns |= {f"written_{axis}": columns[axis] for axis in "xy"}
+    return table_csv(columns)

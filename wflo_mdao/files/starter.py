@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from dataclasses import MISSING, fields
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +21,12 @@ SAMPLE = {
             "frequency": [0.04, 0.04, 0.05, 0.06, 0.07, 0.07, 0.09, 0.12, 0.16, 0.15, 0.1, 0.05],
             "weibull_a": [7.5, 7.2, 7.4, 7.9, 8.1, 8.0, 8.6, 9.5, 10.1, 9.9, 9.1, 8.0],
             "weibull_k": [2.1, 2.1, 2.2, 2.3, 2.3, 2.2, 2.2, 2.3, 2.4, 2.3, 2.2, 2.1],
+            "turbulence": [0.1] * 12,
         },
-        "turbulence": 0.08,
     },
-    "economics": {"model": "onshore", "basis": "nrel"},
+    "economics": {"basis": "nrel"},
     "site": {
         "boundary": {"polygons": [[[0, 0], [2000, 0], [2300, 1200], [1800, 1900], [0, 1700]]]},
-        "min_spacing": 3,
     },
     "layout": {
         "table": {
@@ -50,9 +49,9 @@ _COMMENTS = {
     "wind": "Where the wind comes from, in degrees clockwise from north, and how often.",
     "wind.file": "a rose, Weibull sectors, a WAsP .tab file or a mast's time series",
     "wind.height": "of the speeds; by default the file's, or else the hub's",
-    "wind.shear": "the power law's exponent",
-    "wind.turbulence": "intensity, unless the file gives it",
-    "wind.directions": "auto refines a coarse rose to 3°; or given, or a count",
+    "wind.shear": "the power law's exponent; by default what the file measures",
+    "wind.turbulence": "intensity; by default what the file measures",
+    "wind.directions": "auto takes as many as the wakes need; or given, or a count",
     "wind.speed_step": "m/s, for Weibull sectors and time series",
     "wind.north": "or grid, if the directions are from the map's y axis",
     "site": "Where turbines may stand. Longitudes and latitudes are projected to metres.",
@@ -62,24 +61,28 @@ _COMMENTS = {
     "site.exclusions": "a list of areas, in the boundary's forms",
     "site.min_spacing": "rotor diameters",
     "site.substations": "a list of [x, y], or {file: ...}",
-    "layout": "The turbines that a search starts from. 'count: 25' scatters that many instead.",
+    "layout": "The turbines that a search starts from. 'count: 25' draws a grid instead.",
     "layout.file": "x,y and perhaps name, hub_height, rotor_radius; or xlsx or a map",
-    "layout.seed": "for count",
+    "layout.seed": "for count, at random places",
     "wake": "The wake model. Settings at their defaults are shown as comments.",
     "objective": "What to optimize.",
     "design": "What a search may change: position, hub_height, rotor_radius, rated_power, type.",
-    "economics": "Present-day costs, after NREL. Replace whichever you know better.",
+    "economics": "The costs. Defaults are shown as comments: state those that you know better.",
     "losses": "The shares of the energy that are lost, apart from wakes.",
 }
 _FIRST = ("format", "name", "description", "source")
 _KEY = re.compile(r"( *)(\w+):")
 
 
-def write_starter(folder: Path, case: Case) -> list[Path]:
-    """Write a case to a folder, and list the files. No file is overwritten."""
+def write_starter(folder: Path, case: Case, stated: Mapping[str, Any]) -> list[Path]:
+    """Write a case to a folder, and list the files. No file is overwritten.
+
+    ``stated`` is the document that it was built from. A value that was only derived is shown as a
+    comment, so that it is derived again when the user changes what it follows from.
+    """
     texts: dict[str, str] = {}
     document = {key: case.document[key] for key in _FIRST} | dict(case.document)
-    lean, idle = _without_tables(document, (), texts), _idle_keys(case)
+    lean, idle = _without_tables(document, (), texts), _derived_keys(case, stated)
     sections = (_commented(section, value, idle) for section, value in lean.items())
     texts = {CASE: _INTRODUCTION + "".join(sections)} | texts
     paths = [folder / name for name in texts]
@@ -94,18 +97,27 @@ def write_starter(folder: Path, case: Case) -> list[Path]:
     return paths
 
 
-def _idle_keys(case: Case) -> set[str]:
-    """Keys at their defaults, which would be in the way of another wind file or wake model."""
-    idle = {
-        f"wake.{field.name}": field.default is not MISSING
-        and field.default == getattr(case.wake, field.name)
-        for field in fields(case.wake)
+def _derived_keys(case: Case, stated: Mapping[str, Any]) -> set[str]:
+    def unstated(resolved: Any, given: Any, path: str) -> Iterator[str]:
+        for key, value in resolved.items() if isinstance(resolved, dict) else ():
+            if not isinstance(given, dict) or key not in given:
+                yield f"{path}.{key}"
+            elif key != "cost_surface":
+                yield from unstated(value, given[key], f"{path}.{key}")
+
+    keys = {
+        key
+        for name in ("wake", "economics", "losses", "limits")
+        for key in unstated(case.document.get(name), stated.get(name), name)
     }
-    idle["wind.shear"] = case.wind.shear == 0
-    idle["wind.height"] = idle["wind.shear"] and case.wind.height == case.turbines[0].hub_height
-    idle["wind.speed_bins"] = idle["wind.shear"] and not case.wind.bin_width
-    idle["wind.turbulence"] = "turbulence" in case.document["wind"].get("table", ())
-    return {key for key in idle if idle[key]}
+    # What a record has measured stays stated, since the record is not written again.
+    wind, height = case.inputs.get("wind", {}), case.inputs.get("defaults", {}).get("wind.height")
+    derived = {
+        key for key in ("shear", "turbulence") if wind.get(f"{key}_from", "the file") != "the file"
+    }
+    derived |= {"height"} if height else set()
+    derived |= {"speed_bins"} if not case.wind.bin_width and not case.wind.shear else set()
+    return keys - {"wake.model", "economics.basis"} | {f"wind.{key}" for key in derived}
 
 
 def _without_tables(value: Any, keys: tuple[str, ...], texts: dict[str, str]) -> Any:
@@ -141,7 +153,7 @@ def _commented(section: str, value: Any, idle: set[str]) -> str:
         if isinstance(value, dict) and (match := _KEY.match(line)):
             path[len(match[1]) // 2 :] = [match[2]]
             comment = _COMMENTS.get(".".join(path)) if len(path) > 1 else None
-            if ".".join(path) in idle:
-                line = f"{match[1]}# {line.lstrip()}"
+        if any(".".join(path[:depth]) in idle for depth in range(2, len(path) + 1)):
+            line = f"  # {line[2:]}"
         lines.append(f"{line:<25} # {comment}" if comment else line)
     return "\n".join(lines) + "\n"

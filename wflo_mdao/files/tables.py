@@ -178,9 +178,12 @@ class Table:
         """Refuse the first row in which a condition on a column does not hold."""
         if not holds.all():
             row = int(np.argmin(holds))
-            where = f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
-            cell = self.columns[self.header(name)][row]
+            cell, where = self.columns[self.header(name)][row], self.where(row)
             raise InputError(f"{self.place}: {where}: {name} {complaint}, not {cell!r:.60}")
+
+    def where(self, row: int) -> str:
+        """A row's place, for a message."""
+        return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
 
     def _named(self, wanted: str, name: str) -> str:
         """The header that is written so, or nearly so, or has that number."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import note_path
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_VALUES, check_size
 from wflo_mdao.files.notices import note, reading
 
@@ -27,9 +28,10 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']([\w-]+)""")
 
 def located(name: str | Path, folder: Path) -> Path:
     """A path within a case, which may begin with ~, or have Windows' backslashes."""
-    if os.path.lexists(folder / name):
-        return folder / name
-    return folder / os.path.expanduser(str(name).replace("\\", "/"))  # noqa: PTH111  (Path's raises)
+    if not os.path.lexists(folder / name):
+        name = os.path.expanduser(str(name).replace("\\", "/"))  # noqa: PTH111  (Path's raises)
+    note_path(folder / name)
+    return folder / name
 
 
 def read_bytes(path: Path, ceiling: int = MAX_BYTES, first: int = -1) -> bytes:

@@ -70,6 +70,7 @@ class WakeModel:
     - ``reach(model, shape) -> (radius, slope)``: a cone that holds the deficit and the edge
     - optionally ``disc_deficit(model, shape, downwind, offset, radius) -> Effect``: the mean over
       a rotor, where there is a closed form
+    - optionally the plain method ``edge_width``, from which the step between directions follows
     """
 
     superposition: Literal["linear", "rss"] = "rss"
@@ -78,6 +79,8 @@ class WakeModel:
     turbulence_exponent: Finite = 0.0325
     """On the ambient intensity in Crespo's added turbulence. Other sources print −0.0325."""
 
+    uses_turbulence: ClassVar[bool] = True
+    """Whether the wakes depend on the ambient turbulence, which a case must then give."""
     feels_turbulence: ClassVar[bool] = False
     """Whether ``emit`` gets the local turbulence, wakes included, or the ambient one."""
     scales_with_inflow: ClassVar[bool] = False
@@ -112,6 +115,11 @@ class WakeModel:
     def superposes_pointwise(self) -> bool:
         """Whether wakes are superposed before they are averaged over a rotor, and not after."""
         return False
+
+    def edge_width(self, downwind: float, turbulence: float) -> float:
+        """The distance across the wind in which a wake fades, as a standard deviation. Lengths
+        are in rotor diameters. A low estimate only costs directions; this one suits a sharp rim."""
+        return 0.0
 
     @cached_property
     def _record(self) -> np.ndarray:

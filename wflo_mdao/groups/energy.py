@@ -53,9 +53,11 @@ class EnergyYield(BulkGroup):
         parts["wake_free"] = _free_power(farm) if case.wind.resource else WakeFreePower(**farm)
         parts["annual"] = AnnualEnergy(count=count, extension=extension)
         if case.fatigue:
-            exponent = case.fatigue.wohler_exponent
             parts["fatigue"] = EffectiveTurbulence(
-                wind=case.wind, count=count, wohler_exponent=exponent
+                wind=case.wind,
+                count=count,
+                turbines=case.priced_as or case.turbines,
+                wohler_exponent=case.fatigue.wohler_exponent,
             )
         add_parts(self, parts)
         start_at_layout(self, case, PLACED[2:] if wake else PLACED)  # a user's may lack x and y

@@ -25,7 +25,7 @@ class Limits:
     """The least height of a rotor's lowest point, m."""
     tip_height: float | None = None
     capacity: float | None = None
-    """The most rated power of the whole farm, W."""
+    """The most rated power of the new turbines, W."""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,11 @@ FREQUENCY, SCALE, SHAPE, TURBULENCE, SPEED_UP = range(5)
 _REFERENCE = 0.9  # the quantile of the site's mean speeds that has a speed-up of 1
 
 
+def weibull_mean(scale: Floats, shape: Floats) -> Floats:
+    """The mean speed of Weibull distributions."""
+    return np.asarray(scale * gamma(1 + np.minimum(1 / shape, 99)))
+
+
 @dataclass(frozen=True, eq=False)
 class ResourceGrid:
     """As it was read."""
@@ -98,7 +103,7 @@ class LocalResource:
         if not grid.known.all():  # a search may pass over ground without data
             nearest = KDTree(points[grid.known]).query(points[~grid.known])[1]
             values[~grid.known] = values[np.flatnonzero(grid.known)[nearest]]
-        values[:, :, SPEED_UP] = values[:, :, SCALE] * gamma(1 + 1 / values[:, :, SHAPE])
+        values[:, :, SPEED_UP] = weibull_mean(values[:, :, SCALE], values[:, :, SHAPE])
         own = grid.known & shapely.intersects_xy(ground, points)
         level = int(np.argmin(np.abs(grid.heights - height)))
         there = values[own if own.sum() > 3 else grid.known, level]
@@ -112,14 +117,13 @@ class LocalResource:
 
     def at(self, geometry: Floats) -> Floats:
         """(value or slope by x, y and height; turbine; quantity; sector), for rows of those
-        three."""
+        three. It is linear in the logarithm of height, as the wind's profile is."""
         planes = self.mesh.interpolate(geometry[:2].T, self.values)
         if len(self.heights) == 1:
             return np.concatenate([planes[:, :, 0], np.zeros_like(planes[:1, :, 0])])
-        (level, share, slope), each = (
-            located(self.heights, geometry[2]),
-            np.arange(geometry.shape[1]),
-        )
+        height, each = np.maximum(geometry[2], 1e-3), np.arange(geometry.shape[1])
+        level, share, slope = located(np.log(self.heights), np.log(height))
+        slope = slope / height
         below, rise = planes[:, each, level], planes[:, each, level + 1] - planes[:, each, level]
         return np.concatenate(
             [below + share[:, None, None] * rise, slope[:, None, None] * rise[:1]]

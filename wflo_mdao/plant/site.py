@@ -56,6 +56,8 @@ class Setback:
     shapes: tuple[shapely.Geometry, ...]
     distance: float
     tip_heights: float
+    rule: str = "setback"
+    """What a violation of it is called."""
 
     def ground(self, tip_height: float) -> shapely.Geometry:
         """Where a turbine of some tip height may not stand, with arcs as chords."""
@@ -81,6 +83,8 @@ class Site:
     """The usual turbine's, for which ``region`` leaves the setbacks out."""
     known_wind: shapely.Geometry | None = None
     """The ground that has wind data, if that is not all of it."""
+    substation_clearance: float = 0.0
+    """How far from any tower a substation is placed, m. Listed ones are among the setbacks."""
 
     @cached_property
     def excluded(self) -> shapely.Geometry:

@@ -20,6 +20,10 @@ class Standing:
     existing: int
     """How many are the owner's. Only their losses count."""
 
+    def existing_capacity(self, turbines: Sequence[TurbineType]) -> float:
+        """The rated power of the owner's, W."""
+        return float(rated_powers(turbines, self.layout)[: self.existing].sum())
+
 
 def cleared(site: Site, standing: Standing | None, rotor_radius: float) -> Site:
     """The site less the ground on which such a rotor would be too close to a standing turbine."""

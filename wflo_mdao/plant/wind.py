@@ -49,11 +49,13 @@ class WindRose:
 
     @property
     def sector_width(self) -> float:
-        """The usual step between directions. A lone direction is a line, without width."""
-        if len(self.directions) == 1:
-            return 0.0
-        gaps = np.sort(_gaps(np.sort(self.directions)))
-        return float(gaps[(len(gaps) - 1) // 2])
+        """The usual step between its directions."""
+        return sector_width(self.directions)
+
+    @property
+    def mean_turbulence(self) -> float:
+        """Over the time."""
+        return float(np.average(self.turbulence, weights=self.probability + 1e-300))
 
     def height_ratio(self, height: Floats) -> Floats:
         """Some heights over the nearest at which the wind is known, for the power law."""
@@ -158,6 +160,12 @@ class WindRose:
         return np.array(
             [speeds, np.bincount(column, weight), turbulence / np.bincount(column, floored)]
         )
+
+
+def sector_width(directions: ArrayLike) -> float:
+    """The usual step between some directions. A lone direction is a line, without width."""
+    gaps = np.sort(_gaps(np.unique(np.mod(directions, 360.0))))
+    return float(gaps[(len(gaps) - 1) // 2]) if len(gaps) > 1 else 0.0
 
 
 def weibull_probability(frequency: Floats, scale: Floats, shape: Floats, edges: Floats) -> Floats:

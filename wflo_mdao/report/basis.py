@@ -72,16 +72,17 @@ def _wind(case: Case) -> str:
     wind = case.wind
     occurring = wind.turbulence[wind.probability > 0]
     turbulence = dict.fromkeys(f"{100 * end(occurring):.3g}%" for end in (np.min, np.max))
-    text = (
-        f"{len(wind.directions)} directions × {wind.speeds.shape[1]} speeds at {wind.height:g} m, "
-        f"turbulence {' to '.join(turbulence)}"
-    )
+    text = f"{len(wind.directions)} directions × {wind.speeds.shape[1]} speeds at {wind.height:g} m"
+    text += f", turbulence {' to '.join(turbulence)}" * bool(occurring.any())
+    if density := case.document["wind"].get("air_density"):
+        text += f", air density {density:.3f} kg/m³"
     if wind.resource is None:
-        return f"{text}, shear exponent {wind.shear:g}"
+        return f"{text}, shear exponent {wind.shear:.3g}"
     heights = ", ".join(f"{height:g}" for height in wind.resource.heights)
     return (
         f"{text}. It varies over the ground, from data at {heights} m, with a shear exponent of "
-        f"{wind.shear:g} above and below those. Wakes run straight at their height above the ground"
+        f"{wind.shear:.3g} above and below those. Wakes run straight at their height above the "
+        "ground"
     )
 
 
@@ -97,6 +98,9 @@ def _site(case: Case) -> str:
     for setback in site.setbacks:
         parts = {"m": setback.distance, "tip heights": setback.tip_heights}
         reach = " + ".join(f"{size:g} {unit}" for unit, size in parts.items() if size)
+        reach = (
+            reach.replace("1 tip heights", "1 tip height") if setback.tip_heights == 1 else reach
+        )
         text += f"; {reach or '0 m'} from {setback.name}"
     return text
 
@@ -121,7 +125,7 @@ def _limits(case: Case) -> str:
     limits = {
         "ground clearance at least {:g} m": case.limits.ground_clearance,
         "tip height at most {:g} m": case.limits.tip_height,
-        "capacity at most {:g} MW": case.limits.capacity and case.limits.capacity / 1e6,
+        "new capacity at most {:g} MW": case.limits.capacity and case.limits.capacity / 1e6,
         "effective turbulence at most {:.1%}": case.fatigue and case.fatigue.max,
     }
     return ", ".join(lines + [form.format(value) for form, value in limits.items() if value])
@@ -136,11 +140,12 @@ def _economics(case: Case) -> str:
     if staged := case.staging.prices_per_mwh:
         each = ", ".join("that" if price is None else f"{price:g}" for price in staged)
         text += f", and in a plan's stages for {each}"
-    text += (
-        f". The farm runs for {terms.lifetime} years, discounted at {100 * terms.discount_rate:g}%"
-    )
+    rate = 100 * terms.discount_rate
+    text += f". The farm runs for {terms.lifetime} years, discounted at {rate:.4g}%"
     growth = {"prices": terms.price_escalation, "running costs": terms.om_escalation}
     rises = [f"{name} rise by {100 * rate:g}% a year" for name, rate in growth.items() if rate]
+    if terms.inflation:
+        rises.append(f"inflation is {100 * terms.inflation:g}%, so the rate and LCOE are nominal")
     return "; ".join([text, *rises]) + ". case.yaml has every cost"
 
 

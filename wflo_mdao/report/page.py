@@ -9,7 +9,6 @@ import jinja2
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.case_file import load_case
-from wflo_mdao.files.text import write_text
 from wflo_mdao.report import tables
 from wflo_mdao.report.basis import basis
 from wflo_mdao.report.quantities import in_currency, objective_key, quantity
@@ -45,7 +44,7 @@ def write_report(folder: str | Path) -> Path:
         message = f"a value is missing or of the wrong kind ({error}); restore the file"
         raise InputError(f"{folder / run_folder.SUMMARY}: {message}") from error
     try:
-        write_text(folder / REPORT, text)
+        run_folder.replace_files(folder, {REPORT: text})
     except OSError as error:
         message = f"{folder / REPORT}: {error.strerror}; check the folder's permissions and room"
         raise InputError(message) from None
@@ -104,7 +103,9 @@ def _outline(summary: Summary) -> str:
 def _origin(shown: Summary, best_run: str | None) -> str:
     """Whose the headline figures are, and what their changes are from."""
     whose = f" The figures below are those of the best run, {best_run}." if best_run else ""
-    return whose + " The changes are from a random layout." * tables.starts_at_random(shown)
+    return whose + (
+        f" The changes are from {start}." if (start := tables.drawn_start(shown)) else ""
+    )
 
 
 def _cards(summary: Summary) -> list[Card]:
@@ -117,7 +118,7 @@ def _cards(summary: Summary) -> list[Card]:
     ]
     keys[2:2] = ["npv", "irr", "peak_funding"] if "npv_at_once" in summary else []
     keys += ["net_capacity_factor", "capital_cost_per_kw", "lcoe", "irr", "capital_cost"]
-    keys += ["fine_rose_aep_mwh", "cable_length_m"]
+    keys += ["fine_rose_aep_mwh"] * tables.has_a_finer_rose(summary) + ["cable_length_m"]
     cards = []
     for key in dict.fromkeys(key for key in keys if summary.get(key) is not None):
         kind = tables.own_objective(summary) if key == "objective_value" else quantity(key)

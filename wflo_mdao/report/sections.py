@@ -116,7 +116,7 @@ def _valued(summary: Summary, rows: list[Summary], keys: list[str]) -> Table:
 
 
 def _layout(case: Case, summary: Summary) -> Section:
-    caption = "The start, at random places." if tables.starts_at_random(summary) else "The start."
+    caption = f"The start: {drawn}." if (drawn := tables.drawn_start(summary)) else "The start."
     start = {caption: summary["initial"]} if summary.get("initial") else {}
     maps = layout_drawings(
         case, start | {"The result. Point at a turbine for its values.": summary}

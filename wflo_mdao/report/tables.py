@@ -47,13 +47,13 @@ def listing(title: str, records: Sequence[Summary], keys: Sequence[str] = ()) ->
 
 def before_and_after(summary: Summary) -> Table:
     """A layout's figures, beside the start's if there was one."""
-    initial = summary.get("initial")
+    initial, aep = summary.get("initial"), summary.get("aep_mwh")
     rows, own = [], {}
     if "objective_value" in summary:
         own["objective_value"] = own_objective(summary)
     for key, kind in (own | FIGURES).items():
-        lossless = key == "net_aep_mwh" and summary.get(key) == summary.get("aep_mwh")
-        if (value := summary.get(key)) is not None and not lossless:
+        repeats = key in ("net_aep_mwh", "fine_rose_aep_mwh") and summary.get(key) == aep
+        if (value := summary.get(key)) is not None and not repeats:
             kind = kind.suited_to([value, (initial or {}).get(key)])
             row = [kind.label, kind.text(value)]
             if initial:
@@ -63,10 +63,17 @@ def before_and_after(summary: Summary) -> Table:
     return Table("", ["", "Start", "Result", "Change"] if initial else ["", "Value"], rows)
 
 
-def starts_at_random(summary: Summary) -> bool:
-    """Whether a search's start, from which its changes are reckoned, was drawn at random."""
-    drawn = "random_seed" in summary.get("inputs", {}).get("layout", {})
-    return "initial" in summary and (drawn or summary.get("starts") == "random")
+def drawn_start(summary: Summary) -> str:
+    """What a search's changes are reckoned from, if that is no layout of the user's."""
+    layout = summary.get("inputs", {}).get("layout", {})
+    is_random = "random_seed" in layout or summary.get("starts") == "random"
+    drawn = "a random layout" if is_random else layout.get("drawn_as", "")
+    return drawn if "initial" in summary else ""
+
+
+def has_a_finer_rose(summary: Summary) -> bool:
+    """Whether the yield on a 1° rose is a check, and not the yield itself."""
+    return bool(summary.get("fine_rose_aep_mwh") != summary.get("aep_mwh"))
 
 
 def gross_to_net(summary: Summary) -> Table:

@@ -21,7 +21,7 @@ def compared(
     case: Case, found: Solution, initial: Solution | None = None, *, final: bool = True
 ) -> Result:
     """A design's figures beside those of the start, by default the case's own layout. Each is also
-    on a 1° rose, unless its wakes are a user's."""
+    on a rose of 1° or finer, unless its wakes are a user's."""
     initial = initial or Solution(case)
     start = initial.figures()
     del start["inputs"]
@@ -34,6 +34,10 @@ def compared(
     if "rotor_speed" in found.case.prescribed:
         summary["fine_rose_aep_mwh"] = start["fine_rose_aep_mwh"] = None
         return Result(found.case.layout, summary)
+    if len(case.wind.directions) >= _FINE_DIRECTIONS:
+        for figures in summary, start:
+            figures["fine_rose_aep_mwh"] = figures["aep_mwh"]
+        return Result(found.case.layout, summary)
 
     before, after = (
         solved(design.case.on_directions(_FINE_DIRECTIONS)) for design in (initial, found)
@@ -43,7 +47,8 @@ def compared(
     name = case.objective if case.objective in _FOLLOW_THE_WIND else "aep"
     key, sign = OBJECTIVES[name].key, OBJECTIVES[name].sign
     first, last = start.get(key), summary.get(key)
-    if first is not None and last is not None and sign * last < sign * first:
+    is_coarse = case.document["wind"]["directions"] != "auto"
+    if is_coarse and first is not None and last is not None and sign * last < sign * first:
         _warn_of_a_fitted_rose(
             name, (after.get_val(name) - before.get_val(name)).item() / (last - first)
         )
@@ -53,5 +58,5 @@ def compared(
 def _warn_of_a_fitted_rose(name: str, kept: float) -> None:
     if kept < _LEAST_KEPT:
         fate = "vanishes" if kept <= 0 else f"shrinks by {1 - kept:.0%}"
-        message = f"The gain in {name} {fate} on a 1° rose. Raise wind.directions."
+        message = f"The gain in {name} {fate} on a 1° rose. Set wind.directions to auto."
         warnings.warn(message, WfloWarning, stacklevel=3)

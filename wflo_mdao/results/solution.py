@@ -10,6 +10,7 @@ import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.files.sections.layout import refuse_grounded_rotors
 from wflo_mdao.groups import internals
 from wflo_mdao.groups.farm import AT_ONCE, WindFarm, farms_in
 from wflo_mdao.groups.internals import Declared
@@ -71,6 +72,22 @@ class Solution:
         }
         return cls(solved_case(farm), own, violations, expected)
 
+    @classmethod
+    def final(cls, problem: om.Problem) -> "Solution":
+        """The same for a design that is to be reported, which is refused if a user's component has
+        made it meaningless."""
+        for name in _users_parts(problem.model):
+            part = next(s for s in problem.model.system_iter() if s.pathname == name)
+            for output in part.get_io_metadata("output", return_rel_names=False).values():
+                if not output["discrete"] and np.isnan(part.get_val(output["prom_name"])).any():
+                    raise InputError(
+                        f"{name}: its output {output['prom_name']} is NaN at the final design; "
+                        "mend that component, or bound its inputs"
+                    )
+        solution = cls.of(problem)
+        refuse_grounded_rotors(solution.case.layout, "your components")
+        return solution
+
     def figures(self, *, final: bool = False) -> dict[str, Any]:
         """The design's summary. A ``final`` one is worth the exact cable router's time."""
         summary = dict(assessed(self.case, final=final).summary)
@@ -93,7 +110,7 @@ def extended(case: Case, extend: Extend | None) -> Solution:
     problem = extended_problem(case.as_it_stands(), extend, searched=False)
     problem.setup()
     problem.run_model()
-    return Solution.of(problem)
+    return Solution.final(problem)
 
 
 def only_farm(problem: om.Problem) -> WindFarm:

@@ -11,8 +11,9 @@ from wflo_mdao.components.power import HOURS_PER_YEAR
 from wflo_mdao.electrical.spanning_tree import tree_length
 from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.files.labels import turbine_labels
-from wflo_mdao.files.sections.sizing import refuse_grounded_rotors
+from wflo_mdao.files.sections.layout import refuse_grounded_rotors
 from wflo_mdao.groups.farm import run_once
+from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 from wflo_mdao.results.audit import audit
 from wflo_mdao.results.economics import check_costable, economic_figures
@@ -59,6 +60,12 @@ def assessed(case: Case, *, final: bool = False) -> Result:
         **economics,
         "losses": asdict(case.losses),
         "curves": "generic" if generic else "given",
+        "types": {
+            kind.name: {size: getattr(kind, size) for size in SIZES}
+            | {"rated_power_kw": kind.rated_power / 1e3}
+            for kind in case.priced_as or case.turbines
+        },
+        "directions": len(case.wind.directions),
         **({"active_bounds": active_bounds(case)} if case.sizing.bounds else {}),
         "inputs": dict(case.inputs),
         "feasible": not violations,

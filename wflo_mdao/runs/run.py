@@ -86,7 +86,7 @@ class Run:
     def solution_of(self, problem: om.Problem) -> Solution:
         """The design at which a problem was last run."""
         if self.is_extended:
-            return Solution.of(problem)
+            return Solution.final(problem)
         return Solution(with_layout(self.case, problem.model.layout()))
 
     def search(
@@ -138,7 +138,7 @@ class Run:
             held = formulation.design()
             try:
                 formulation.solve(design)
-                return Solution.of(formulation.problem)
+                return Solution.final(formulation.problem)
             finally:
                 with suppress(om.AnalysisError):
                     formulation.solve(held)

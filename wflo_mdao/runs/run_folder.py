@@ -6,21 +6,24 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.layout_file import ALTERNATIVE, layout_csv
+from wflo_mdao.files.migration import record_in_format_2
+from wflo_mdao.files.notices import note, reading, warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.files.yaml_text import yaml_text
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.recording.schema import refuse_newer
 
-FORMAT = 1
+FORMAT = 2
 CASE, CONFIG, SUMMARY, LAYOUT = "case.yaml", "run.json", "summary.json", "layout.csv"
 _LOCK, _RESERVE = ".lock", ".reserve"
+_WRITTEN = "files_sha256"
 _RESERVE_BYTES, _BYTES_PER_TURBINE = 2**19, 2**12
 
 
@@ -118,14 +121,16 @@ def release_room(folder: Path) -> None:
 
 def write_config(folder: Path, config: Mapping[str, Any]) -> None:
     """Write what repeats the run, and tie it to the folder's case."""
-    document = {"format": FORMAT, **config, "case_sha256": _case_digest(folder)}
+    document = {"format": FORMAT, **config, "case_sha256": _digest(folder / CASE)}
+    document[_WRITTEN] = _stored_config(folder).get(_WRITTEN, {})
     write_text(folder / CONFIG, json.dumps(document, indent=1))
 
 
 def read_config(folder: Path) -> dict[str, Any]:
     """What ``write_config`` was given, if the case is the one that the run began with."""
     config = _read_json(folder / CONFIG, "name a run folder")
-    if not (folder / CASE).is_file() or config.pop("case_sha256", None) != _case_digest(folder):
+    config.pop(_WRITTEN, None)
+    if not (folder / CASE).is_file() or config.pop("case_sha256", None) != _digest(folder / CASE):
         raise InputError(
             f"{folder / CASE}: this is not the case that the run began with; put that back, or "
             "start a new run"
@@ -148,26 +153,67 @@ def _read_json(path: Path, mend: str) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path}: the file is damaged; restore it") from None
     refuse_newer(path, version, FORMAT)
-    return document
+    with reading(path, "file of a run"):
+        return document if version == FORMAT else record_in_format_2(document)
 
 
-def _case_digest(folder: Path) -> str:
-    return hashlib.sha256((folder / CASE).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+def _stored_config(folder: Path) -> dict[str, Any]:
+    """``run.json`` as it stands; nothing if the folder has none, as that of a sensitivity study."""
+    try:
+        return dict(json.loads((folder / CONFIG).read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
+        return {}
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def write_result(folder: Path, summary: Mapping[str, Any]) -> None:
     """Write the summary, and the layouts that it lists."""
-    write_text(folder / LAYOUT, layout_csv(summary["turbines"], summary))
     others = summary.get("alternatives", [])
-    for other in others:
-        write_text(folder / other["layout"], layout_csv(other["turbines"], summary))
-    for place in count(len(others) + 1):  # those of an earlier ending
-        if not (stale := folder / ALTERNATIVE.format(place)).exists():
-            break
-        stale.unlink()
-    write_summary(folder, summary)
+    texts: dict[str, str | None] = {LAYOUT: layout_csv(summary["turbines"], summary)}
+    texts |= {other["layout"]: layout_csv(other["turbines"], summary) for other in others}
+    earlier = map(ALTERNATIVE.format, count(len(others) + 1))
+    texts |= dict.fromkeys(takewhile(lambda name: (folder / name).exists(), earlier))
+    replace_files(folder, texts | {SUMMARY: _summary_text(summary)})
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
     """Write what ``--json`` prints, under the format's version."""
-    write_text(folder / SUMMARY, json.dumps({"format": FORMAT, **summary}, indent=1))
+    replace_files(folder, {SUMMARY: _summary_text(summary)})
+
+
+def _summary_text(summary: Mapping[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, **summary}, indent=1)
+
+
+def replace_files(folder: Path, texts: Mapping[str, str | None]) -> None:
+    """Write some of a folder's result files, and remove those that have no text.
+
+    ``run.json`` keeps the digest of each. A file that has another may hold its user's work, and is
+    first given a new name.
+    """
+    config = _stored_config(folder)
+    written = config.get(_WRITTEN, {})
+    for name, text in texts.items():
+        path, new = folder / name, text and hashlib.sha256(text.encode()).hexdigest()
+        if config and path.is_file() and _digest(path) not in (written.get(name), new):
+            _set_aside(path, is_changed=name in written)
+        if text is None:
+            path.unlink(missing_ok=True)
+        else:
+            write_text(path, text)
+        written[name] = new
+    if config:
+        config[_WRITTEN] = {name: digest for name, digest in written.items() if digest}
+        write_text(folder / CONFIG, json.dumps(config, indent=1))
+
+
+def _set_aside(path: Path, is_changed: bool) -> None:
+    names = (path.with_stem(f"{path.stem}-kept" + f"-{k}" * (k > 1)) for k in count(1))
+    kept = path.rename(next(name for name in names if not name.exists()))
+    if is_changed:
+        warn(f"{path} has been changed since it was written. Your version is now {kept.name}.")
+    else:
+        note(f"{path} may have been changed since it was written, and is kept as {kept.name}.")

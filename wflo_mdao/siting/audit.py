@@ -54,7 +54,7 @@ def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
             within
         ]
         short = setback.distance + setback.tip_heights * tip - distance
-        violations += exceedances("setback", short, TOLERANCE, "m")
+        violations += exceedances(setback.rule, short, TOLERANCE, "m")
     return violations
 
 

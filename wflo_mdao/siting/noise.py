@@ -1,10 +1,11 @@
 """Sound outdoors after ISO 9613-2 (1996): spreading, the air's absorption and flat ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.plant.layout import Layout
 
 OCTAVES = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
 """Hz."""
@@ -58,6 +59,12 @@ class Noise:
         """The sum of some turbines' intensities at each receiver."""
         distance = self.distances(geometry[0], geometry[1])
         return self.intensity(distance, geometry[2], self.sound_power[kind]).sum(axis=1)
+
+    def beside(self, standing: Layout) -> "Noise":
+        """The same with the limits that some standing turbines leave to others: at least 1%."""
+        room = 10 ** (self.limits / 10)
+        left = np.maximum(room - self.heard(standing.geometry, standing.kind), 0.01 * room)
+        return replace(self, limits=10 * np.log10(left))
 
     def _near(self, height: Floats | float, distance: Floats) -> Floats:
         """The attenuation by the ground near the source or the receiver (Table 3)."""

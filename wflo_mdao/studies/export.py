@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import listed, unknown
 from wflo_mdao.recording.conversions import write_cases, write_csv
@@ -46,14 +44,12 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
     elif to in _OF_THE_RESULT:
         case = result_case(folder)
         from wflo_mdao.files import exports
-        from wflo_mdao.runs import run_folder
 
-        stages = [turbine.get("stage") for turbine in run_folder.read_summary(folder)["turbines"]]
         with _claimed(out):
             if to == "windio":
                 exports.write_windio(case, out)
             else:
-                exports.write_geojson(case, out, stages if any(stages) else None)
+                exports.write_geojson(case, out)
         amount = {"turbines": len(case.layout)}
     elif to in _OF_MANY_RUNS:
         raise InputError(f"--to {to}: name the folder of a comparison, not of one run")
@@ -78,18 +74,15 @@ def _write_table(folder: Path, to: str, out: Path) -> int:
 
 def result_case(folder: Path) -> "Case":
     """The run's case, with the result's turbines."""
-    from wflo_mdao.files.case_file import changed_case, load_case
-    from wflo_mdao.plant.layout import TURBINE_VARIABLES
+    from wflo_mdao.files.case_file import load_case
+    from wflo_mdao.results.result import layout_in
     from wflo_mdao.runs import run_folder
 
-    turbines = run_folder.read_summary(folder).get("turbines")
-    if turbines is None:
+    summary = run_folder.read_summary(folder)
+    if "turbines" not in summary:
         raise InputError(f"{folder}: this holds no result to export; name the folder of a run")
     case = load_case(folder / run_folder.CASE)
-    if len(turbines) != len(case.layout):
-        return changed_case(case, {"layout.file": folder / run_folder.LAYOUT})
-    geometry = np.array([[turbine[name] for turbine in turbines] for name in TURBINE_VARIABLES])
-    return replace(case, layout=case.layout.with_geometry(geometry))
+    return replace(case, layout=layout_in(case, summary))
 
 
 @contextmanager

@@ -20,15 +20,15 @@ def command(
 ) -> None:
     """Write a commented, working case with its tables, to edit."""
     from wflo_mdao.files.case_file import build_case
-    from wflo_mdao.files.documents import with_overrides
+    from wflo_mdao.files.documents import read_document, with_overrides
     from wflo_mdao.files.starter import SAMPLE, write_starter
 
-    if source is None:
-        sample = with_overrides({"name": folder.resolve().name}, SAMPLE)
-        case = build_case(with_overrides(sample, assignments(overrides, "--set")))
-    else:
-        case = case_from(source, overrides)
-    paths = [str(path) for path in write_starter(folder, case)]
+    base = (
+        read_document(source) if source else with_overrides({"name": folder.resolve().name}, SAMPLE)
+    )
+    stated = with_overrides(base, assignments(overrides, "--set"))
+    case = case_from(source, overrides) if source else build_case(stated)
+    paths = [str(path) for path in write_starter(folder, case, stated)]
     if as_json:
         print_json({"case": paths[0], "files": paths})
     else:

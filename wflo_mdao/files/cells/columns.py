@@ -17,11 +17,14 @@ from wflo_mdao.files.cells.units import (
     ANGLE,
     COUNTS,
     DECIBELS,
+    DENSITY,
     LENGTH,
     MONEY,
     POWER,
+    PRESSURE,
     SHARE,
     SPEED,
+    TEMPERATURE,
     Units,
     squashed,
 )
@@ -30,6 +33,7 @@ _LOGGER_WORDS = {"ts", "rn", "avg", "smp", "wvc", "std", "max", "min", "tot"}
 _NEUTRAL = "in of the at wind turbine wtg rotor value values val parameter param mean avg average"
 _ON_THE_MAP = "utm epsg wgs etrs nad osgb zone point coord coords coordinate position pos location"
 _ON_THE_MAP += " decimal grid projected e n east north"
+_OF_THE_AIR = "air ambient atmospheric barometric outside station surface hub height"
 
 
 @dataclass(frozen=True)
@@ -113,9 +117,14 @@ QUANTITIES = {
     ),
     "height": Quantity("level z", LENGTH, "", "agl measurement sensor above ground"),
     "flag": Quantity("quality qc qa status valid icing iced", {}, "", "data flag code"),
+    "air_density": Quantity("density rho dens", DENSITY, "", _OF_THE_AIR),
+    "temperature": Quantity("temp tmp airtc tair", TEMPERATURE, "t ta", _OF_THE_AIR),
+    "pressure": Quantity("press pres baro barometer bp", PRESSURE, "sp ps p", _OF_THE_AIR),
+    "humidity": Quantity("rh hum relhum", SHARE, "", f"relative rel {_OF_THE_AIR}"),
 }
 # A preamble has such words as often as a header.
-_RARE = ("cost", "rated_power_kw", "stage", "line", "limit_db", "height", "flag", "std")
+_RARE = {"cost", "rated_power_kw", "stage", "line", "limit_db", "height", "flag", "std"}
+_RARE |= {"air_density", "temperature", "pressure", "humidity"}
 _WHOLE_WORDS = {"wind", "rotor", "water", "turbine", "sector", "weibull", "power", "valid"}
 _OTHER_THINGS = re.compile(
     "temp(erature)?|pressure|humidity|rh|density|elev(ation)?|altitude|ground|comments?|notes?|"

@@ -72,6 +72,23 @@ POWER = _units(
     ("MW", 1e3, "megawatt megawatts"),
     ("per unit", math.nan, "pu % percent normalised normalized"),
 )
+DENSITY = _units(("kg/m³", 1, "kgperm3"), ("g/cm³", 1e3, ""), ("lb/ft³", 16.01846, ""))
+PRESSURE = _units(
+    ("Pa", 1, "pascal"),
+    ("hPa", 100, "mb mbar millibar millibars"),
+    ("kPa", 1e3, ""),
+    ("bar", 1e5, ""),
+    ("atm", 101_325, ""),
+    ("mmHg", 133.322, "torr"),
+    ("inHg", 3386.39, ""),
+    ("psi", 6894.76, ""),
+)
+TEMPERATURE = _units(
+    ("°C", 1, "c degc degreec degreesc celsius degreescelsius"),
+    ("°F", 1 / 1.8, "f degf degreef degreesf fahrenheit"),
+    ("K", 1, "kelvin degk"),
+)
+"""These also differ in their zero."""
 DECIBELS = _units(("dB", 1, "dba"))
 COUNTS = _units(("hours", 1, "h hrs hyear hoursyear hoursperyear"), ("counts", 1, "count records"))
 MONEY = _units(("currency", 1, "usd eur gbp"), ("thousands", 1e3, "kusd keur"))

@@ -1,5 +1,8 @@
 """The checked columns of a wind table, and its states laid out by direction and speed."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats
@@ -11,8 +14,10 @@ from wflo_mdao.files.climates.bearings import compass, is_calm, middle
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.tables import Table
 from wflo_mdao.files.unread import could_be
+from wflo_mdao.plant.resource import weibull_mean
 
 _FEWEST_SECTORS, _MOST_SECTORS = 4, 72  # that are numbered
+_MOST_OF_THE_TIME = 0.95  # a sum of frequencies under this is not short by rounding
 
 
 def wind_columns(table: Table, knows_calms: bool) -> tuple[dict[str, Floats], float]:
@@ -38,6 +43,14 @@ def wind_columns(table: Table, knows_calms: bool) -> tuple[dict[str, Floats], fl
         _refuse_unread_weibulls(table, columns)
     whole = knows_calms or calms > 0 or table.usage.read_in.get("frequency") in ("hours", "counts")
     return columns | {"frequency": _as_probability(columns["frequency"], table, whole)}, calms
+
+
+def mean_speed(columns: Mapping[str, Any]) -> float:
+    """Of a table of states or of Weibull sectors, weighted by its frequencies as they are."""
+    given = {name: np.asarray(cells) for name, cells in columns.items()}
+    weibulls = "speed" not in given
+    speeds = weibull_mean(given["weibull_a"], given["weibull_k"]) if weibulls else given["speed"]
+    return float(given["frequency"] @ speeds)
 
 
 def _refuse_unread_weibulls(table: Table, columns: dict[str, Floats]) -> None:
@@ -159,12 +172,11 @@ def _as_probability(frequency: Floats, table: Table, is_whole: bool) -> Floats:
     if abs(total - 1) <= 1e-3:
         return frequency
     whole = 1 if total < 2 else 100 if 50 < total < 125 else 1000 if 700 < total < 1100 else total
+    if total / whole < _MOST_OF_THE_TIME and not is_whole:
+        raise InputError(
+            f"{table.place}: the frequencies sum to {total:.4g}, not {whole:g}. If the rest is "
+            f"calm, set wind.calms to {1 - total / whole:.4g}; to scale them up, set it to 0."
+        )
     if abs(total / whole - 1) > 0.005 * (whole > 1) and not is_whole:
-        mend = f" If the rest is calm, set wind.calms to {1 - total / whole:.4g}." * bool(
-            total < whole
-        )
-        warn(
-            f"{table.place}: the frequencies sum to {total:.4g}, and were scaled to sum to "
-            f"{whole:g}.{mend}"
-        )
+        warn(f"{table.place}: the frequencies sum to {total:.4g}, and were scaled to {whole:g}.")
     return frequency / total

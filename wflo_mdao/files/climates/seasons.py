@@ -8,13 +8,14 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.notices import note, warn
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ]|(\d\d))(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?|[a-z]{3})[a-z]*[-/. ](\d\d(?:\d\d)?)")
-_UNEVEN = 0.05  # the share of the records that would have to move to other months
+_THINNEST = 0.1  # of the usual month's records; with fewer, a month does not stand for itself
 _FEWEST_DAYS = 45  # a shorter record is plainly a sample
 
 
@@ -38,39 +39,29 @@ def _number(text: str) -> int:
     return int(text) if text.isdigit() else _NAMES.index(text) + 1 if text in _NAMES else 0
 
 
-def monthly_weights(
-    month: Indices | None, days: int, valid: Flags, wanted: bool, place: object
-) -> Floats | None:
-    """If they are ``wanted``, weights that give each month its share of a year.
-
-    Otherwise this says so if the ``valid`` records, from so many days, cover the months unevenly.
-    """
+def record_weights(
+    month: Indices | None, days: int, valid: Flags, weighting: str | None, place: object
+) -> Floats:
+    """Weights for the ``valid`` records, from so many days. Unless the ``weighting`` is by records,
+    each month gets its share of a year, if all twelve are there."""
+    weights = valid.astype(float)
+    if weighting == "records":
+        return weights
     if month is None or not (dated := valid & (month >= 0)).any():
-        if wanted:
+        if weighting:
             raise InputError(
                 f"{place}: wind.weighting: the months are not known; name a column of dates such "
                 "as 2030-01-31 in wind.columns.time"
             )
-        return None
-    shares, even = np.bincount(month[dated], minlength=12) / dated.sum(), _DAYS / _DAYS.sum()
-    missing = ", ".join(calendar.month_abbr[k + 1] for k in range(12) if not shares[k])
-    if wanted and missing:
-        raise InputError(
-            f"{place}: wind.weighting: there is no record in {missing}; give a whole year"
-        )
-    if wanted:
-        return np.where(month >= 0, (even / shares)[month], 1.0)
-    if np.abs(shares - even).sum() / 2 > _UNEVEN:
-        ratios = shares / even
-        what = (
-            f"there is no record in {missing}"
-            if missing
-            else (
-                f"{calendar.month_name[int(np.argmax(ratios)) + 1]} counts "
-                f"{ratios.max() / ratios.min():.2g} times as much as "
-                f"{calendar.month_name[int(np.argmin(ratios)) + 1]}"
-            )
-        )
-        mend = "Give a whole year." if missing else "Set wind.weighting to months to even them."
-        (warn if days >= _FEWEST_DAYS else note)(f"{place}: the seasons are uneven: {what}. {mend}")
-    return None
+        return weights
+    shares = np.bincount(month[dated], minlength=12) / dated.sum()
+    thin = np.flatnonzero(shares < _THINNEST * np.median(shares[shares > 0])).tolist()
+    if not thin:
+        understood("wind", weighting="months")
+        return weights * np.where(month >= 0, (_DAYS / _DAYS.sum() / shares)[month], 1.0)
+    lack = f"there is little or no record in {', '.join(calendar.month_abbr[k + 1] for k in thin)}"
+    if weighting:
+        raise InputError(f"{place}: wind.weighting: {lack}; give a whole year")
+    say = warn if days >= _FEWEST_DAYS else note
+    say(f"{place}: the seasons are uneven: {lack}. Give a whole year.")
+    return weights

@@ -17,9 +17,9 @@ _COMPONENT = r"{}_?(\d+m?)?(\W.*)?|.*{}ward.*"
 _KEYS = ("speed", "direction", "u", "v", "std", "turbulence")
 
 
-def choose(table: Table, height: float) -> tuple[dict[str, str], bool]:
+def choose(table: Table, height: float) -> tuple[dict[str, str], list[tuple[str, ...]]]:
     """The header for each of speed and direction, or u and v, and for std or turbulence if any; and
-    whether there were speeds at several heights.
+    the speed, or the u and v, of each sensor at another height.
 
     What ``wind.columns`` does not give is found by its name, nearest to ``height``.
     """
@@ -68,7 +68,13 @@ def choose(table: Table, height: float) -> tuple[dict[str, str], bool]:
         warn(f"{table.place}: reading {listing}. wind.columns chooses others.")
     else:
         note(f"{table.place}: reading a time series with {listing}.")
-    return chosen, len({height_of(name) for name in (*speeds, speed)}) > 1
+    level, norths = height_of(speed), {height_of(name): name for name in options.get("v", ())}
+    elsewhere = {
+        name: own for name in speeds if level and (own := height_of(name) or level) != level
+    }
+    if "u" in chosen:
+        return chosen, [(name, norths[own]) for name, own in elsewhere.items() if own in norths]
+    return chosen, [(name,) for name in elsewhere]
 
 
 def _nearest(

@@ -1,21 +1,36 @@
 """Time series from masts and reanalyses."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.cells.columns import height_of, is_known, is_something_else, words_of
+from wflo_mdao.files.cells.columns import (
+    height_of,
+    is_known,
+    is_something_else,
+    units_in,
+    words_of,
+)
 from wflo_mdao.files.cells.numerals import is_number
+from wflo_mdao.files.cells.units import SPEED
+from wflo_mdao.files.climates.air import air_columns, mean_density
 from wflo_mdao.files.climates.bearings import compass, is_calm
-from wflo_mdao.files.climates.binning import Series, binned, usable
-from wflo_mdao.files.climates.seasons import monthly_weights, months_of
+from wflo_mdao.files.climates.binning import Series, binned
+from wflo_mdao.files.climates.profiles import fitted_shear, speed_ratio
+from wflo_mdao.files.climates.screening import (
+    FASTEST,
+    STATED_CALM,
+    TEN_MINUTES,
+    flagged_records,
+    usable_records,
+)
+from wflo_mdao.files.climates.seasons import months_of, record_weights
 from wflo_mdao.files.climates.sensors import choose
-from wflo_mdao.files.notices import note, warn
+from wflo_mdao.files.notices import note
 from wflo_mdao.files.records import Records, numbers_of
-from wflo_mdao.files.tables import Table
+from wflo_mdao.files.tables import NONE, Table
 from wflo_mdao.files.unread import Cells, accounted
 
 _DATE = 11  # characters
@@ -72,57 +87,115 @@ def _time_column(table: Table) -> str | None:
 
 
 def series_keys(
-    records: Records, table: Table, height: float, step: float, by_month: bool
+    records: Records,
+    table: Table,
+    height: float,
+    hub_height: float,
+    step: float,
+    weighting: str | None,
 ) -> dict[str, Any]:
-    """The keys of ``wind``, from the sensors that are nearest ``height``. ``table`` is a sample."""
-    usage = accounted(table).usage
-    chosen, several = choose(table, height)
-    factors = {key: unit.factor if (unit := table.unit(key)) else 1.0 for key in chosen}
-    others = {
-        key: table.header(key)
-        for key in ("height", "flag")
-        if key in table and len(table.candidates(key)) == 1
-    }
-    if time := _time_column(table):
-        usage.used["time"] = time
-    month = next((h for h in table.columns if words_of(h) == ("month",)), None)
-    headers = chosen | others | {k: h for k, h in (("time", time), ("month", month)) if h}
-    values, labels = _columns(records, headers)
-    values |= {key: values[key] * factor for key, factor in factors.items()}
-    usage.rows, usage.dropped = len(values[next(iter(chosen))]), records.comments
+    """The keys of ``wind``, from the sensors that are nearest ``height``. ``table`` is a sample.
 
-    level = height_of(chosen.get("speed") or chosen["u"])
-    kept = (
-        _unflagged(values["flag"], labels["flag"], table)
-        if "flag" in others
-        else np.ones(usage.rows, dtype=bool)
-    )
-    if "height" in others:
-        heights = values["height"] * (unit.factor if (unit := table.unit("height")) else 1.0)
-        level, several, kept = _at_one_height(heights, height, kept, table) or (
-            level,
-            several,
-            kept,
-        )
-    elif "repeats" in values and values["repeats"].mean() > 0.3:
-        warn(
-            f"{table.place}: '{time}' repeats, so several heights or masts may share a column, and "
-            "all are used. Name the column that tells them apart in wind.columns.height."
-        )
-    usage.dropped += int((~kept).sum())
-    series = _series({key: values[key][kept] for key in chosen}, table)
+    The key ``several_heights`` says whether there was a choice.
+    """
+    usage = accounted(table).usage
+    chosen, elsewhere = choose(table, height)
+    air = air_columns(table, hub_height)
+    headers = chosen | air | _side_columns(table, elsewhere)
+    values, labels = _columns(records, headers)
+    values |= {key: values[key] * unit.factor for key in chosen if (unit := table.unit(key))}
+    usage.rows = len(values[next(iter(chosen))])
+    series = _series({key: values[key] for key in chosen}, table)
+    level, ratios, kept = _level(values, series.speed, headers, height, table)
+    series = Series._make(None if column is None else column[kept] for column in series)
+    values = {key: column[kept] for key, column in values.items() if key != "repeats"}
+
+    others = _other_speeds(elsewhere, {headers[key]: values[key] for key in values}, table)
+    flagged, is_named = np.zeros(len(series.speed), dtype=bool), "flag" in usage.columns
+    for key in (key for key in labels if key.startswith("flag")):
+        flagged |= flagged_records(values[key], labels[key], headers[key], table.place, is_named)
     months, days = _months(values, labels)
-    months = None if months is None else months[kept]
-    weight = monthly_weights(months, days, usable(series), by_month, table.place)
-    usage.dropped += int((~usable(series)).sum())
-    states = binned(series._replace(weight=weight), step, table.place)
+    per_day = len(series.speed) / days if days else TEN_MINUTES
+    valid = usable_records(*series[:2], table.place, per_day, flagged, [s for _, s in others])
+    usage.dropped = records.comments + usage.rows - int(valid.sum())
+    _refuse_sector_numbers(series.direction[valid], table)
+    weight = record_weights(months, days, valid, weighting, table.place)
+
+    states = binned(series, weight, step, table.place)
     if len(chosen) > 2 and "turbulence" not in states:
         name = chosen.get("std") or chosen.get("turbulence")
         raise InputError(
             f"{table.place}: '{name}' gives no turbulence intensity from 0 to 1; "
             "add its unit, such as [%], or set wind.columns.std to none"
         )
-    return {"table": states, "several_heights": several} | ({"height": level} if level else {})
+    ratios += [(own, speed_ratio(series.speed, other, weight, per_day)) for own, other in others]
+    weather = {name: values[name] for name in air}
+    measured = {
+        "height": level,
+        "shear": fitted_shear(level, ratios) if level else None,
+        "air_density": mean_density(table, weather, weight, hub_height) if air else None,
+    }
+    known = {key: value for key, value in measured.items() if value is not None}
+    return {"table": states, "several_heights": bool(ratios)} | known
+
+
+def _side_columns(table: Table, elsewhere: list[tuple[str, ...]]) -> dict[str, str]:
+    """The headers of the flags, the further anemometers, the time and the height."""
+    found = _numbered("flag", table.candidates("flag") if "flag" in table else [])
+    found |= _numbered("other speed", [header for sensor in elsewhere for header in sensor])
+    if time := _time_column(table):
+        found["time"] = time
+    if month := next((h for h in table.columns if words_of(h) == ("month",)), None):
+        found["month"] = month
+    if "height" in table and len(table.candidates("height")) == 1:
+        found["height"] = table.header("height")
+    table.usage.used |= found
+    return found
+
+
+def _level(
+    values: dict[str, Any], speed: Floats, headers: dict[str, str], wanted: float, table: Table
+) -> tuple[float | None, list[tuple[float, float]], Flags]:
+    """As ``_at_one_height``, for any record. The height may be unknown."""
+    if "height" in values and (found := _at_one_height(values["height"], speed, wanted, table)):
+        return found
+    every = np.ones(len(speed), dtype=bool)
+    if table.usage.columns.get("height") == NONE:
+        return None, [], every
+    if "repeats" in values and values["repeats"].mean() > 0.3:
+        raise InputError(
+            f"{table.place}: '{headers['time']}' repeats, so several heights or masts may share a "
+            "column. Name the column that tells them apart in wind.columns.height, or set that to "
+            "none."
+        )
+    return height_of(headers.get("speed") or headers["u"]), [], every
+
+
+def _numbered(name: str, headers: list[str]) -> dict[str, str]:
+    return {f"{name} {k}" if k > 1 else name: header for k, header in enumerate(headers, 1)}
+
+
+def _other_speeds(
+    sensors: list[tuple[str, ...]], by_header: dict[str, Floats], table: Table
+) -> list[tuple[float, Floats]]:
+    """Each further anemometer's height and speeds. Without a unit, it has that of the main one."""
+    main = table.unit("speed" if "speed" in table.usage.used else "u")
+    found = []
+    for first, *north in sensors:
+        unit = next((SPEED[name] for name in units_in("speed", first) if name in SPEED), main)
+        speed = np.hypot(by_header[first], by_header[north[0]]) if north else by_header[first]
+        found.append((height_of(first) or 0.0, speed * (unit.factor if unit else 1.0)))
+    return found
+
+
+def _refuse_sector_numbers(direction: Floats, table: Table) -> None:
+    distinct = np.unique(direction[np.isfinite(direction)])
+    narrow = len(direction) > 100 and len(distinct) > 3 and distinct[0] >= 0 and distinct[-1] <= 36
+    if narrow and "direction" in table.usage.used and "direction" not in table.usage.read_in:
+        raise InputError(
+            f"{table.place}: every direction is under {np.floor(distinct[-1]) + 1:g}°. Turn sector "
+            "numbers or tens of degrees into degrees, or set wind.units.direction to rad or deg."
+        )
 
 
 def _columns(
@@ -130,7 +203,8 @@ def _columns(
 ) -> tuple[dict[str, Any], dict[str, list[str]]]:
     """Each column's numbers. Those of dates and flags are places in a list of their labels."""
     parts: dict[str, list[np.ndarray]] = {}
-    labels: dict[str, dict[str, int]] = {"time": {}, "flag": {}, "direction": {}}
+    flags = (key for key in headers if key.startswith("flag"))
+    labels: dict[str, dict[str, int]] = {key: {} for key in ("time", "direction", *flags)}
     for block in records.blocks(headers.values()):
         for key, header in headers.items():
             cells, known = block[header], labels.get(key)
@@ -148,7 +222,7 @@ def _columns(
                 words = np.flatnonzero(np.isnan(values))
                 if known is None:
                     calms = {cell for cell in {cells[k] for k in words} if is_calm(cell)}
-                    values[[k for k in words if cells[k] in calms]] = 0.0
+                    values[[k for k in words if cells[k] in calms]] = STATED_CALM
                 else:  # a place among the words, below any sentinel
                     values[words] = [-1e9 - known.setdefault(cells[k], len(known)) for k in words]
             parts.setdefault(key, []).append(values)
@@ -182,39 +256,27 @@ def _series(values: dict[str, Floats], table: Table) -> Series:
     return Series(values["direction"], values["speed"], values.get("turbulence"))
 
 
-def _unflagged(flag: Indices, labels: list[str], table: Table) -> Flags:
-    """The records with the commonest flag, once the user has named the column."""
-    usual = Counter(flag.tolist()).most_common(1)[0][0]
-    header, odd = table.header("flag").strip(), int((flag != usual).sum())
-    if "flag" in table.usage.columns:
-        note(
-            f"{table.place}: {odd:,} records are dropped, whose '{header}' is not "
-            f"'{labels[usual]}'."
-        )
-        return flag == usual
-    if odd:
-        warn(
-            f"{table.place}: {odd:,} records are flagged in '{header}', and are used. Set "
-            f"wind.columns.flag to '{header}' to keep only those with '{labels[usual]}', or to "
-            "none."
-        )
-    return np.ones(len(flag), dtype=bool)
-
-
 def _at_one_height(
-    heights: Floats, wanted: float, kept: Flags, table: Table
-) -> tuple[float, bool, Flags] | None:
-    levels = np.unique(heights[(heights > 0) & (heights <= 1000)])
+    heights: Floats, speed: Floats, wanted: float, table: Table
+) -> tuple[float, list[tuple[float, float]], Flags] | None:
+    """The nearest of a column's heights; the others, each with its mean speed over the nearest's;
+    and the nearest's records."""
+    heights = heights * (unit.factor if (unit := table.unit("height")) else 1.0)
+    levels = np.unique(heights[(heights > 0) & (heights <= 1000)]).tolist()
     if not 0 < len(levels) <= 50:
         del table.usage.used["height"]
         return None
-    level = float(levels[np.argmin(np.abs(levels - wanted))])
+    level, sound = min(levels, key=lambda own: abs(own - wanted)), (speed > 0) & (speed <= FASTEST)
     if len(levels) > 1:
-        warn(
-            f"{table.place}: '{table.header('height').strip()}' has {len(levels)} heights, and "
-            f"only the records at {level:g} m are read. wind.height chooses the nearest."
+        note(
+            f"{table.place}: '{table.header('height').strip()}' has {len(levels)} heights. The "
+            f"records at {level:g} m are read, and the others give the shear."
         )
-    return level, len(levels) > 1, kept & (heights == level)
+    means = {own: speed[at].mean() for own in levels if (at := sound & (heights == own)).any()}
+    ratios = [
+        (own, means.get(own, 0.0) / means.get(level, np.inf)) for own in levels if own != level
+    ]
+    return level, ratios, heights == level
 
 
 def _months(values: dict[str, Any], labels: dict[str, list[str]]) -> tuple[Indices | None, int]:

@@ -14,6 +14,7 @@ from wflo_mdao.files.text import read_bytes
 _READ = {
     *("wind_direction", "wind_speed", "turbulence_intensity", "height", "reference_height"),
     *("probability", "sector_probability", "weibull_a", "weibull_k", "x", "y", "depth"),
+    *("density", "z0", "time"),
 }
 
 
@@ -39,6 +40,8 @@ def read_netcdf(
         check_size(
             sum(math.prod(v.shape) for v in wanted.values()), 4 * MAX_RECORDS, "values", path
         )
+        if (time := wanted.pop("time", None)) is not None:
+            variables["time"]["data"] = _days(netcdf, time)
         for name, variable in wanted.items():
             variables[name]["data"] = np.ma.filled(variable[...].astype(float), np.nan)
             for attribute in {"units", "positive"} & set(variable.ncattrs()):
@@ -46,3 +49,15 @@ def read_netcdf(
         return (
             {"time": {"dims": ["time"]}} | variables if "time" in dataset.dimensions else variables
         )
+
+
+def _days(netcdf: Any, time: Any) -> np.ndarray | None:
+    """Each time's date, or its text; ``None`` for bare numbers."""
+    if time.dtype is str:
+        return np.asarray(time[...])
+    if " since " not in (units := getattr(time, "units", "")) or units.startswith("nano"):
+        return None
+    first, later = netcdf.num2date([0, 1000], units)
+    per_day = 1000 * 86_400 / (later - first).total_seconds()
+    days = np.floor(np.ma.filled(time[...], 0) / per_day + first.hour / 24).astype("timedelta64[D]")
+    return np.datetime64(first.strftime("%Y-%m-%d")) + days

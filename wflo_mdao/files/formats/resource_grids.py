@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_GRID_VALUES, check_size
 from wflo_mdao.files.notices import note, reading, warn
 from wflo_mdao.files.text import decoded, read_bytes, read_text
+from wflo_mdao.plant.atmosphere import WATER
 from wflo_mdao.plant.mesh import Grid, mesh_of
 from wflo_mdao.plant.resource import ResourceGrid
 
@@ -61,7 +61,7 @@ def at_points(places: Floats, values: Floats, directions: Floats, source: object
     if len(heights) > 1 and node.max() + 1 >= len(places) == len(set(node.tolist())):
         warn(
             f"{source}: each place has its own height, from {heights[0]:g} to {heights[-1]:g} m. "
-            "Its wind is taken to hold at their mean, so keep wind.shear at 0."
+            "Its wind is taken to hold at their mean, so set wind.shear to 0."
         )
         heights, level = places[:, 2].mean(keepdims=True), 0 * level
     shape = (len(mesh.points), len(heights), *values.shape[1:])
@@ -185,9 +185,9 @@ def _surfer(path: Path) -> tuple[Floats, Floats, Floats]:
     return x, y, np.where(np.abs(values) < _BLANK, values, np.nan)
 
 
-def read_generalized_climate(path: Path, roughness: float | None, height: float) -> dict[str, Any]:
-    """The keys of ``wind``. It is interpolated in the logarithms of the roughness and the
-    height."""
+def read_generalized_climate(path: Path, roughness: float | None, bounds: Floats) -> ResourceGrid:
+    """The climate at each height, the same all over some ground. It is interpolated in the
+    logarithm of the roughness."""
     with reading(path, "generalized wind climate"):
         numbers = np.array(
             read_text(path).partition("\n")[2].replace(",", ".").split(), dtype=float
@@ -202,25 +202,20 @@ def read_generalized_climate(path: Path, roughness: float | None, height: float)
         table = rest.reshape(classes, 1 + 2 * levels, sectors)
     if roughness is None:
         raise InputError(f"{path}: set wind.roughness, from {lengths[0]:g} to {lengths[-1]:g} m")
-    for name, value, known in ("roughness", roughness, lengths), ("height", height, heights):
-        if not known[0] <= value <= known[-1] or (np.diff(known) <= 0).any():
-            raise InputError(
-                f"{path}: wind.{name} must be from {known[0]:g} to {known[-1]:g} m, not {value:g}"
-            )
-
-    def between(value: float, known: Floats, values: Floats) -> Floats:
-        logs = np.log(np.maximum([value, *known], 2e-4))  # the roughness of water is listed as 0
-        return np.apply_along_axis(lambda column: np.interp(logs[0], logs[1:], column), 0, values)
-
-    rows = between(roughness, lengths, table)
-    scale, shape = between(height, heights, rows[1:].reshape(levels, 2, sectors))
+    if (np.diff(lengths) <= 0).any() or (np.diff(heights, prepend=0) <= 0).any():
+        raise InputError(f"{path}: its roughnesses and heights must rise; export it again")
+    if not lengths[0] <= roughness <= lengths[-1]:
+        raise InputError(
+            f"{path}: wind.roughness must be from {lengths[0]:g} to {lengths[-1]:g} m, not "
+            f"{roughness:g}"
+        )
+    logs = np.log(np.maximum([roughness, *lengths], WATER))
+    rows = np.apply_along_axis(lambda column: np.interp(logs[0], logs[1:], column), 0, table)
+    frequency = np.broadcast_to(rows[0] / rows[0].sum(), (levels, 1, sectors))
+    values = np.concatenate([frequency, rows[1:].reshape(levels, 2, sectors)], axis=1)
     warn(
         f"{path}: this is a climate for flat ground of one roughness, and not the wind at the "
         "site. For that, give a resource grid or a mast's record."
     )
-    columns = {
-        "direction": np.arange(sectors) * 360 / sectors,
-        "frequency": rows[0] / rows[0].sum(),
-    }
-    columns |= {"weibull_a": scale, "weibull_k": shape}
-    return {"height": height, "table": {name: cells.tolist() for name, cells in columns.items()}}
+    directions = np.arange(sectors) * 360 / sectors
+    return ResourceGrid(Grid(*bounds.T), heights, directions, np.array([values] * 4))

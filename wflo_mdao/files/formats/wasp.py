@@ -60,8 +60,11 @@ def read_tab(path: Path) -> dict[str, Any]:
     totals = shares.sum(axis=1)
     if not frequency.any() or (frequency[totals == 0] > 0).any():
         raise InputError(f"{path}: line {lines[2][0]}: a sector has no speeds or no wind; add them")
-    if 500 < np.median(totals) < 990:
-        warn(f"{path}: a sector sums to {np.median(totals):.0f}‰, not 1000. Is the file cut short?")
+    if 500 < (usual := np.median(totals)) < 990:
+        message = f"{path}: a sector sums to {usual:.0f}‰, not 1000. Is the file cut short?"
+        if usual < 950:
+            raise InputError(f"{message} Export it again.")
+        warn(message)
     probability = shares * (frequency / frequency.sum() / np.maximum(totals, 1e-300))[:, None]
     table = {
         "direction": np.repeat(offset + np.arange(sectors) * 360 / sectors, len(bins)),

@@ -13,7 +13,6 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import is_map, map_points
-from wflo_mdao.files.notices import warn
 from wflo_mdao.files.table_files import read_table
 from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.files.unread import accounted
@@ -21,6 +20,10 @@ from wflo_mdao.options import explain, unknown
 
 Crs = Annotated[str, BeforeValidator(lambda code: f"EPSG:{code}" if type(code) is int else code)]
 Layers = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+
+class Inherited(float):
+    """A value that a base case gave for another file than the one that is now named."""
 
 
 class Section(BaseModel):
@@ -101,7 +104,7 @@ class TableSection(FileSection):
     def adopt(self, keys: Mapping[str, Any], *, contested: str) -> None:
         """Put what the file says in its place. The case's own keys come first.
 
-        The user is told if the two differ in the key ``contested``.
+        The case is refused if the two differ in the key ``contested``.
         """
         own = {key: getattr(self, key) for key in self.model_fields_set - {"file", "worksheet"}}
         own = {key: value for key, value in own.items() if value is not None}
@@ -111,7 +114,10 @@ class TableSection(FileSection):
             raise InputError(f"{self.file}: {explain(error)}") from None
         ours, theirs = own.get(contested), keys.get(contested)
         if ours and theirs and abs(ours - theirs) > 0.01 * ours:
-            warn(f"{self.file} has a {contested} of {theirs:g} m. The case's {ours:g} m is used.")
+            raise InputError(
+                f"{self.file} has a {contested} of {theirs:g} m, and the case says {ours:g} m. "
+                f"Remove {contested} from the case, or correct the file."
+            )
         self._origin, self.file, self.worksheet = self.file, None, None
         for key in keys:
             setattr(self, key, getattr(merged, key))

@@ -1,17 +1,18 @@
 """``economics``: the choice of economic model and of its price list."""
 
-from typing import Annotated, Any
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from wflo_mdao.economics import Economics
 from wflo_mdao.economics.offshore.terms import Offshore
 from wflo_mdao.economics.onshore import Onshore, OnshoreNrel
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.offshore import build_offshore
-from wflo_mdao.files.sections.onshore import OnshoreSection
+from wflo_mdao.files.sections.onshore import OnshoreSection, build_onshore
 from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.files.sections.price_lists import priced, write_out
 from wflo_mdao.options import unknown
@@ -20,39 +21,50 @@ from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.turbine import rated_powers
 
 _MODELS, _BASES = ("onshore", "offshore"), ("paper", "nrel")
+_OF_THE_PAPER = {"cost_surface", "capacity_factor"}
 _NREL_RANGES = {OnshoreNrel: (0.5e6, 10e6), Offshore: (4e6, 25e6)}  # W
 
 
-def _by_model(given: Any) -> OnshoreSection | dict[str, Any] | None:
-    if given is None:
-        return None
-    if not isinstance(given, dict):
-        raise ValueError(f"give its keys, such as {{model: offshore}}, not {given!r}")
-    if (model := given.get("model", "onshore")) not in _MODELS:
-        raise ValueError(unknown("model", model, _MODELS))
-    if (basis := given.get("basis", "paper")) not in _BASES:
-        raise ValueError(unknown("basis", basis, _BASES))
-    if (model, basis) == ("onshore", "paper"):
-        return OnshoreSection.model_validate(given)
-    return {"model": model, **given}
-
-
-EconomicsSection = Annotated[Any, BeforeValidator(_by_model)]
-"""An ``OnshoreSection``, or another model's keys, which are checked as they are built."""
-
-
-def build_economics(section: EconomicsSection, plant: Plant, most: float) -> Economics:
-    """The section's terms, for a plant whose rated powers may rise to ``most``."""
-    ratings = rated_powers(plant.turbines, plant.layout)
+def is_offshore(section: Any) -> bool:
+    """Whether ``economics`` says that the farm is at sea: by its model, or by a key such as a depth
+    or a port."""
     if not isinstance(section, dict):
-        if section.basis is None and section.cost_surface is None:
-            _warn_of_the_papers("DuPont and Cagan's of 2016")
-        return section.build()
+        return False
+    on_land = {field.name for field in fields(OnshoreNrel)} | OnshoreSection.model_fields.keys()
+    at_sea = {field.name for field in fields(Offshore)} - on_land
+    return section.get("model", "offshore" if at_sea & section.keys() else None) == "offshore"
+
+
+def choose_model(section: dict[str, Any], plant: Plant) -> None:
+    """Set the section's ``model`` and ``basis``."""
+    has_depths = plant.site.bathymetry is not None
+    usual = {"model": _MODELS[has_depths or is_offshore(section)], "basis": "nrel"}
+    for key, choices in ("model", _MODELS), ("basis", _BASES):
+        if key not in section:
+            understood("defaults", **{f"economics.{key}": usual[key]})
+        if section.setdefault(key, usual[key]) not in choices:
+            raise InputError(f"economics: {unknown(key, section[key], choices)}")
+    if has_depths and section["model"] == "onshore":
+        raise InputError(
+            "economics.model: the site has water depths, and the model is onshore. Set it to "
+            "offshore, or site.bathymetry to null."
+        )
+    for key in sorted(section.keys() & _OF_THE_PAPER) if section["basis"] == "nrel" else ():
+        raise InputError(
+            f"economics.{key}: this is for DuPont and Cagan's costs. Add 'basis: paper' under "
+            "economics, or remove the key and give the turbine a price."
+        )
+
+
+def build_economics(section: dict[str, Any], plant: Plant, most: float) -> Economics:
+    """The terms of a section whose model is chosen, for a plant whose rated powers may rise to
+    ``most``. The section is left written out."""
+    ratings = rated_powers(plant.turbines, plant.layout)
     terms: Offshore | OnshoreNrel
     if section["model"] == "offshore":
-        if not section.keys() & {"basis", "turbines"}:
-            _warn_of_the_papers("defaults for Pillai's model of 2017, which suit turbines of 5 MW")
         terms = build_offshore(section, plant, max(most, ratings.max()))
+    elif section["basis"] == "paper":
+        return build_onshore(section)
     else:
         terms = priced(OnshoreNrel(), section)
         write_out(terms, section)
@@ -66,15 +78,10 @@ def build_economics(section: EconomicsSection, plant: Plant, most: float) -> Eco
     return terms
 
 
-def _warn_of_the_papers(what: str) -> None:
-    warn(
-        f"economics: the costs are {what}. Set economics.basis to nrel for present-day costs, or "
-        "to paper to keep these."
-    )
-
-
-def usual_losses(terms: Economics) -> Losses:
+def usual_losses(terms: Economics | None) -> Losses:
     """Those that ``basis: nrel`` assumes. Offshore, the array cables' come on top."""
+    if terms is None or terms.basis == "paper":
+        return Losses()
     if isinstance(terms, Offshore):
         return Losses(availability=0.05 * (terms.availability == 1), electrical=0.02, other=0.03)
     return Losses(availability=0.03, electrical=0.02, other=0.05)

@@ -1,5 +1,6 @@
 """``noise``: the receivers, their limits, and the turbines' sound power."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -9,8 +10,9 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.sections.base import PointsSection, Section
-from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.options import Finite, NonNegative, Share, unknown
+from wflo_mdao.plant.site import Site
+from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.siting.noise import Noise, air_absorption
 
 Level = Annotated[Finite, Field(ge=0, le=140)]
@@ -37,13 +39,11 @@ class NoiseSection(Section):
     humidity: Annotated[Share, Field(ge=0.05)] = 0.7
     """Likewise."""
 
-    def build(self, plant: Plant) -> Noise:
+    def build(self, turbines: Sequence[TurbineType], site: Site) -> Noise:
         """The settings, with a limit for each receiver and a sound power for each turbine type."""
         if not (self.receivers.file or self.receivers.table):
             raise InputError("noise.receivers: give a file or a table")
-        table, points = self.receivers.read_points(
-            "noise.receivers", "receiver", Frame.of(plant.site)
-        )
+        table, points = self.receivers.read_points("noise.receivers", "receiver", Frame.of(site))
         limits, kept = np.full(len(points), self.limit_db or np.inf), {}
         if "limit_db" in table:
             own = table.numbers("limit_db", gaps=True)
@@ -56,7 +56,7 @@ class NoiseSection(Section):
         understood(
             "noise.receivers", receivers=len(points), with_a_limit=int(np.isfinite(limits).sum())
         )
-        names, given = [turbine.name for turbine in plant.turbines], self.sound_power_db
+        names, given = [turbine.name for turbine in turbines], self.sound_power_db
         by_type = given if isinstance(given, dict) else dict.fromkeys(names, given)
         for name in by_type.keys() - set(names):
             raise InputError(f"noise.sound_power_db: {unknown('turbine', name, names)}")

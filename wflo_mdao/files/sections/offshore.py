@@ -1,19 +1,19 @@
 """``economics`` with ``model: offshore``."""
 
-import logging
 from dataclasses import replace
 from typing import Any
 
 from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
 from wflo_mdao.economics.offshore.terms import Offshore, nrel_offshore
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
+from wflo_mdao.files.notices import note
 from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.files.sections.price_lists import priced, write_out
 from wflo_mdao.plant.weibull_scales import ScaleRose
 
 _PORT_DISTANCE = 30e3  # m east of the site's centre, unless the case names a port
 _SHORE_DISTANCE = 50e3  # the same for a landfall, as in NREL's reference plant
-_log = logging.getLogger(__name__)
 
 
 def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offshore:
@@ -29,20 +29,20 @@ def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offs
     if is_nrel and "landfall" not in _keys(section, "transmission"):
         link = replace(terms.transmission, landfall=(x + _SHORE_DISTANCE, y))
         terms = replace(terms, transmission=link)
-        _log.info(
-            "Assuming 50 km to the shore. Set economics.transmission.landfall to change that."
-        )
+        _assume("transmission.landfall", "50 km east of the site")
     _check(terms, usual, plant)
     if terms.port is None:
         terms = replace(terms, port=(x + (_SHORE_DISTANCE if is_nrel else _PORT_DISTANCE), y))
-        distance = 50 if is_nrel else 30
-        _log.info(
-            "Assuming a port %d km east of the site. Set economics.port to change that.", distance
-        )
+        _assume("port", f"{50 if is_nrel else 30} km east of the site")
     if plant.site.bathymetry is None and "depth" not in section:
-        _log.info("Assuming %g m of water. Set economics.depth or site.bathymetry.", terms.depth)
+        _assume("depth", f"{terms.depth:g} m")
     write_out(terms, section)
     return terms
+
+
+def _assume(key: str, value: str) -> None:
+    understood("defaults", **{f"economics.{key}": value})
+    note(f"Assuming {value} for economics.{key}.")
 
 
 def _keys(section: dict[str, Any], name: str) -> dict[str, Any]:
@@ -52,7 +52,7 @@ def _keys(section: dict[str, Any], name: str) -> dict[str, Any]:
 def _check(terms: Offshore, usual: Offshore, plant: Plant) -> None:
     """Refuse what cannot be costed, and settings that would have no effect."""
     site, supply = plant.site, terms.turbines
-    if isinstance(plant.wind, ScaleRose):
+    if isinstance(plant.given_wind, ScaleRose):
         raise InputError(
             "economics: cable losses need wind speeds, and this wake model works on Weibull "
             "scales. Choose another wake.model."
@@ -73,6 +73,6 @@ def _check(terms: Offshore, usual: Offshore, plant: Plant) -> None:
     stock = replace(usual.turbines, price_per_kw=usual.turbines.price_per_kw * terms.exchange_rate)
     if terms.basis == "nrel" and replace(supply, price_factor=1.0) != stock:
         raise InputError(
-            "economics.turbines: basis: nrel has its own model of a turbine; set its price_factor, "
-            "or give the turbine a price"
+            "economics.turbines: basis: nrel has its own model of a turbine. Set its price_factor, "
+            "give the turbine a price, or add 'basis: paper' under economics"
         )

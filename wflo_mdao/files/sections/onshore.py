@@ -1,20 +1,23 @@
 """``economics`` with ``model: onshore`` and ``basis: paper``."""
 
 import logging
-from typing import Annotated, Literal, Self
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from wflo_mdao.economics.cost_surface import DUPONT, TERMS, CostSurface
 from wflo_mdao.economics.finance import Currency, Escalation
 from wflo_mdao.economics.onshore import Onshore
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.sections.base import Section, TableSection
+from wflo_mdao.files.sections.price_lists import settle_money
 from wflo_mdao.files.sections.sizing import Range
-from wflo_mdao.options import Finite, NonNegative, Positive, Share
+from wflo_mdao.options import Finite, NonNegative, Positive, Share, explain
 
 _KEY = "economics.cost_surface"
+_PRICE, _DISCOUNT_RATE = 100.0, 0.07
 _log = logging.getLogger(__name__)
 
 
@@ -71,21 +74,39 @@ class OnshoreSection(Section):
     """The defaults are DuPont and Cagan's, except the capacity factor and the discount rate."""
 
     model: Literal["onshore"] = "onshore"
-    basis: Literal["paper"] | None = None
+    basis: Literal["paper"] = "paper"
     currency: Currency | None = None
-    price_escalation: Escalation = 0.0
-    om_escalation: Escalation = 0.0
+    exchange_rate: Positive = 1.0
+    inflation: Escalation | None = None
+    price_escalation: Escalation | None = None
+    om_escalation: Escalation | None = None
     cost_surface: CostSurfaceSection | None = None
     fixed_cost: NonNegative = 0.0
-    price_per_mwh: Positive = 100.0
+    price_per_mwh: Positive | None = None
     capacity_factor: Annotated[Share, Field(gt=0)] = 1.0
     om_share: Share = 0.007
     om_per_kw_year: NonNegative = 0.0
     lifetime: Annotated[int, Field(ge=1, le=200)] = 20
-    discount_rate: Annotated[NonNegative, Field(lt=1)] = 0.07
+    discount_rate: Annotated[NonNegative, Field(lt=1)]
 
     def build(self) -> Onshore:
         """The terms."""
-        surface = self.cost_surface.build() if self.cost_surface else DUPONT
-        self.basis = "paper"
+        converted = tuple(self.exchange_rate * value for value in DUPONT.coefficients)
+        own = self.cost_surface
+        surface = own.build() if own else replace(DUPONT, coefficients=converted)
+        self.price_per_mwh = self.price_per_mwh or _PRICE * self.exchange_rate
         return Onshore(cost_surface=surface, **self.model_dump(exclude={"model", "cost_surface"}))
+
+
+def build_onshore(section: dict[str, Any]) -> Onshore:
+    """The terms. The section is left written out."""
+    is_own = bool(section.get("cost_surface") and section.get("price_per_mwh"))
+    settle_money(section, _DISCOUNT_RATE, in_dollars=not is_own)
+    try:
+        checked = OnshoreSection.model_validate(section)
+    except ValidationError as error:
+        raise InputError(explain(error, "economics")) from None
+    terms = checked.build()
+    section.clear()
+    section.update(checked.model_dump(mode="json", exclude_none=True))
+    return terms

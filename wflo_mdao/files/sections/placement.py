@@ -13,7 +13,7 @@ from wflo_mdao.files.sections.plant import Plant
 from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import ArrayMode, BinaryMode, Placement
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.standing import Standing, cleared
+from wflo_mdao.plant.standing import cleared
 from wflo_mdao.siting.audit import boundary_violations, spacing_violations
 from wflo_mdao.siting.grids import triangular_mesh
 from wflo_mdao.siting.rules import SitingRules
@@ -42,11 +42,11 @@ class PlacedLayoutSection(LayoutSection):
             raise ValueError("give mesh or positions, not both")
         return self
 
-    def placement(self, plant: Plant, standing: Standing | None) -> Placement | None:
+    def placement(self, plant: Plant) -> Placement | None:
         """The mode, or ``None`` for free positions."""
         if self.mode != "binary":
             return ArrayMode() if self.mode == "array" else None
-        positions = self._listed_positions(plant) if self.positions else self._mesh(plant, standing)
+        positions = self._listed_positions(plant) if self.positions else self._mesh(plant)
         if positions.shape[1] < (1 if self.free_count else len(plant.layout)):
             raise InputError(
                 f"layout: {positions.shape[1]} allowed positions cannot hold {len(plant.layout)} "
@@ -68,7 +68,7 @@ class PlacedLayoutSection(LayoutSection):
             )
         return listed.geometry[:2]
 
-    def _mesh(self, plant: Plant, standing: Standing | None) -> Floats:
+    def _mesh(self, plant: Plant) -> Floats:
         spacing = (
             self.mesh or max(plant.site.min_spacing, 1.0) * 2 * plant.layout.rotor_radius.max()
         )
@@ -79,7 +79,7 @@ class PlacedLayoutSection(LayoutSection):
                 f"layout.mesh: {spacing:g} m gives over {_MAX_POSITIONS} positions; widen it"
             )
         radius = plant.layout.rotor_radius.max()
-        site = cleared(plant.site, standing, radius)
+        site = cleared(plant.site, plant.standing, radius)
         return triangular_mesh(SitingRules.of(site, 1), spacing)
 
     def _refuse_what_a_free_count_cannot_keep(self, plant: Plant, positions: Floats) -> None:

@@ -1,5 +1,6 @@
 """The sections that describe the plant, built together because they depend on each other."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,13 +14,17 @@ from wflo_mdao.files.coordinates import Frame, distortion
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
 from wflo_mdao.files.sections.layout import LayoutSection
+from wflo_mdao.files.sections.noise import NoiseSection
 from wflo_mdao.files.sections.site import SiteSection
+from wflo_mdao.files.sections.standing import build_standing
 from wflo_mdao.files.sections.turbine import TurbineSection
-from wflo_mdao.files.sections.wind import WindSection
+from wflo_mdao.files.sections.wind import Hubs, WindSection
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
+from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.siting.noise import Noise
 
 _GRID_NORTH = 3.5  # degrees; within its zone, UTM's is nearer true north
 _TRUE_SCALE = 1.1e-3  # as UTM is within its zone
@@ -30,13 +35,14 @@ class Plant(NamedTuple):
 
     turbines: tuple[TurbineType, ...]
     given_wind: WindRose
-    wind: WindRose
     site: Site
     layout: Layout
+    standing: Standing | None
+    noise: Noise | None
 
 
 class PlantSections(Section):
-    """``turbine``, ``other_turbines``, ``wind``, ``site`` and ``layout``."""
+    """The turbines, the wind, the site with its rules, and the layouts."""
 
     turbine: TurbineSection
     """A bundled turbine's name, or its keys."""
@@ -47,27 +53,39 @@ class PlantSections(Section):
     site: SiteSection = Field(default_factory=SiteSection)
     """The ground and its rules."""
     layout: LayoutSection
+    existing: LayoutSection | None = None
+    """Turbines that stand already, whose losses count."""
+    neighbours: LayoutSection | None = None
+    """Other owners' turbines, whose losses do not."""
+    noise: NoiseSection | None = None
+    """Receivers, and the limit at them."""
 
-    def build_plant(self, hubs_vary: bool = False) -> Plant:
-        """Read every file, and leave the sections resolved."""
+    def build_plant(self, design: Sequence[str] = (), offshore: bool = False) -> Plant:
+        """Read every file, and leave the sections resolved. ``design`` names what may vary, and
+        ``offshore`` is whether the rest of the case says that the site is at sea."""
+        self.wind.read_file(self.turbine.nominal_hub_height())
         turbines = self._build_turbines()
         frame, source = Frame(self.site.crs, may_infer=True), self.layout.file or "layout.table"
-        layout = self.layout.listed(turbines, frame)
+        layout = self.layout.listed(turbines, frame, resized="rotor_radius" in design)
         check_size(len(layout or ()), MAX_TURBINES, "turbines", source)
         tip = min(turbine.hub_height + turbine.rotor_radius for turbine in turbines)
         site = self.site.build(layout, frame, tip)
-        hubs = np.append(
-            [kind.hub_height for kind in turbines], layout.hub_height if layout else []
+        standing = build_standing(self.existing, self.neighbours, turbines, site)
+        layout = None if self.layout.count else layout
+        hubs, at_sea = _hubs(turbines, layout, standing, design), site.bathymetry is not None
+        given_wind = self._on_the_map(
+            self.wind.build(turbines, site, hubs, offshore or at_sea), site
         )
-        given_wind = self.wind.build(turbines, site, None if hubs_vary else hubs)
         if self.wind.known_ground is not None:
             site = replace(site, known_wind=self.wind.known_ground)
-        if layout is None or self.layout.count is not None:
-            layout = self.layout.scattered(turbines[0], site)
+        noise = self.noise.build(turbines, site) if self.noise else None
+        if layout is None:
+            free = cleared(site, standing, turbines[0].rotor_radius)
+            left = noise.beside(standing.layout) if noise and standing else noise
+            layout = self.layout.drawn(turbines[0], free, given_wind, left)
         understood("layout", turbines=len(layout))
         understood("site", crs=site.crs, area_m2=site.region.area)
-        given_wind = self._on_the_map(given_wind, site)
-        return Plant(turbines, given_wind, self.wind.modelled(given_wind), site, layout)
+        return Plant(turbines, given_wind, site, layout, standing, noise)
 
     def _on_the_map(self, rose: WindRose, site: Site) -> WindRose:
         """The rose with its directions from the y axis."""
@@ -98,3 +116,20 @@ class PlantSections(Section):
         if len({turbine.name for turbine in turbines}) < len(turbines):
             raise InputError("other_turbines: two types have the same name; give each its own")
         return turbines
+
+
+def _hubs(
+    turbines: Sequence[TurbineType],
+    layout: Layout | None,
+    standing: Standing | None,
+    design: Sequence[str],
+) -> Hubs:
+    nominal = np.array([turbine.hub_height for turbine in turbines])
+    heights, kinds = ([layout.hub_height], [layout.kind]) if layout else ([nominal[:1]], [])
+    if standing:
+        heights.append(standing.layout.hub_height[: standing.existing])
+        kinds.append(standing.layout.kind[: standing.existing])
+    if "type" in design:
+        heights, kinds = [*heights, nominal], [np.arange(len(nominal))]
+    used = np.unique(np.concatenate([[0], *kinds]))
+    return Hubs(np.concatenate(heights), "hub_height" in design, nominal[used])

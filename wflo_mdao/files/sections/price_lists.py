@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 from wflo_mdao.economics.finance import IS_MONEY, Finance
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.notices import warn
 from wflo_mdao.options import configure, unknown
 
 Terms = TypeVar("Terms", bound=Finance)
+_DOLLARS = ("USD", "$", "US$")
 
 
 def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
@@ -16,15 +16,9 @@ def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
     given = {key: value for key, value in section.items() if key != "model"}
     if isinstance(given.get("price_per_mwh"), int | float):
         given["price_per_mwh"] = [given["price_per_mwh"]]
-    own = {field.name for field in fields(Finance)}
-    money = configure(Finance, {key: given[key] for key in own & given.keys()}, "economics")
+    money = settle_money(given, getattr(defaults, "discount_rate", 0.0))
     if money.basis == "nrel":
         given.setdefault("currency", "USD" if money.exchange_rate == 1 else None)
-        if given["currency"] not in ("USD", "$") and "exchange_rate" not in given:
-            warn(
-                f"economics: the built-in prices are dollars, and are taken as {money.currency} "
-                f"one for one. Set economics.exchange_rate to the {money.currency} to a dollar."
-            )
     usual = _converted(defaults, money.exchange_rate)
     terms = configure(type(defaults), _over_defaults(usual, given, "economics"), "economics")
     prices, lifetime = len(getattr(terms, "price_per_mwh", ())), getattr(terms, "lifetime", 0)
@@ -34,6 +28,34 @@ def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
             "one for each year at most"
         )
     return terms
+
+
+def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = True) -> Finance:
+    """Refuse keys that mix currencies, or real and nominal terms, and fill in the discount rate.
+
+    ``real_rate`` is the built-in one. ``in_dollars`` is whether any built-in price is used.
+    """
+    own = {field.name for field in fields(Finance)}
+    money = configure(Finance, {key: given[key] for key in own & given.keys()}, "economics")
+    is_dollars = (money.currency or "").upper() in _DOLLARS
+    if money.currency and in_dollars and not is_dollars and "exchange_rate" not in given:
+        raise InputError(
+            f"economics.exchange_rate: the built-in prices are in dollars. Add the "
+            f"{money.currency} to a dollar, as 'exchange_rate: …' under economics."
+        )
+    if is_dollars and money.exchange_rate != 1:
+        raise InputError("economics.exchange_rate: the currency is the dollar; name another one")
+    rate = given.get("discount_rate")
+    is_real = rate is None or (money.basis == "nrel" and rate == real_rate)
+    if is_real and money.inflation is None and (money.price_escalation or money.om_escalation):
+        raise InputError(
+            f"economics.inflation: prices escalate, and the discount_rate of {real_rate:g} is a "
+            "real one. Add the inflation, such as 'inflation: 0.025', or 0 if the escalation is "
+            "real too; or give a nominal discount_rate."
+        )
+    if rate is None:
+        given["discount_rate"] = real_rate + (money.inflation or 0.0) * (1 + real_rate)
+    return money
 
 
 def write_out(terms: Finance, section: dict[str, Any]) -> None:

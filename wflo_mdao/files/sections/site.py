@@ -3,7 +3,8 @@
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Tag, field_validator
+import shapely
+from pydantic import Discriminator, Field, Tag, field_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
@@ -14,7 +15,7 @@ from wflo_mdao.files.sections.bathymetry import BathymetrySection
 from wflo_mdao.files.sections.setbacks import SetbackSection
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import Site, convex_hull
+from wflo_mdao.plant.site import Setback, Site, convex_hull
 
 Points = Annotated[
     Annotated[list[Point], Tag("in-place")] | Annotated[PointsSection, Tag("in-a-table")],
@@ -33,10 +34,12 @@ class SiteSection(Section):
     """An area, or a list of areas."""
     setbacks: list[SetbackSection] | None = None
     """A list of shapes, with the distances to keep from them."""
-    min_spacing: NonNegative = 2.0
+    min_spacing: NonNegative = 3.0
     """The least distance between two turbines, in the mean of their rotor diameters."""
     substations: Points = []  # noqa: RUF012
     """A list of ``[x, y]``, or ``{file}`` or ``{table}`` of positions."""
+    substation_clearance: Annotated[NonNegative, Field(le=1e4)] | None = None
+    """m from a substation to any tower. By default that turbine's tip height."""
     bathymetry: BathymetrySection | None = None
     """``{file}`` or ``{table}`` of positions and ``depth``, or a grid."""
 
@@ -76,6 +79,11 @@ class SiteSection(Section):
         setbacks = tuple(
             s.build(f"site.setbacks.{k}", frame) for k, s in enumerate(self.setbacks or ())
         )
+        clearance = self.substation_clearance
+        if substations and clearance != 0:
+            reach = (0.0, 1.0) if clearance is None else (clearance, 0.0)
+            stations = tuple(shapely.points(substations))
+            setbacks += (Setback("substations", stations, *reach, rule="substation_clearance"),)
         site = Site(
             parcels,
             exclusions,
@@ -85,9 +93,15 @@ class SiteSection(Section):
             frame.crs,
             setbacks,
             tip_height,
+            substation_clearance=tip_height if clearance is None else clearance,
         )
         if site.region.area == 0:
-            key = "setbacks" if setbacks else "exclusions"
+            if not (self.setbacks or exclusions):
+                raise InputError(
+                    "site.substation_clearance: the whole site is within it; widen site.boundary, "
+                    "or lower the clearance"
+                )
+            key = "setbacks" if self.setbacks else "exclusions"
             raise InputError(f"site.{key}: they cover the whole site; leave some ground")
         frame.check(site.bounds)
         self.crs = frame.crs

@@ -11,13 +11,14 @@ from wflo_mdao.economics.cost_surface import CostSurface
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.sections.base import Section
+from wflo_mdao.files.sections.layout import refuse_grounded_rotors
 from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import SIZES, Limits, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import TurbineType, rated_powers
 
 _LEEWAY = 0.3  # without bounds or a cost surface, a size may change by this share
-_CLEARANCE = 10.0  # m; the default once sizes vary
+_CLEARANCE = 25.0  # m; the default once sizes vary, about that of turbines on the market
 
 
 def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -38,8 +39,8 @@ class SizingSection(Section):
     """Likewise."""
     rated_power_kw: Range | None = None
     """``[lowest, highest]``. By default the turbine's ± 30%."""
-    groups: Literal["each", "farm"] | int | list[int | str] = "each"
-    """Who shares a size or a type: ``each`` turbine has its own; the whole ``farm``; a number of
+    groups: Literal["each", "farm"] | int | list[int | str] = "farm"
+    """Who shares a size or a type: the whole ``farm``; ``each`` turbine has its own; a number of
     groups, each a run of the layout's rows; or a list with a label for each turbine."""
 
     @field_validator("groups", mode="before")
@@ -80,7 +81,7 @@ class SizingSection(Section):
             elif getattr(self, size):
                 warn(f"sizing.{size} is not used, since design does not name {size}.")
         bounds |= self._of_the_curves(design, turbines, layout)
-        if self.groups != "each" and not bounds:
+        if self.groups not in ("each", "farm") and not bounds:
             warn("sizing.groups is not used, since design names no size.")
         return Sizing(bounds, self._grouped(count) if bounds else None)
 
@@ -137,14 +138,15 @@ class LimitsSection(Section):
     """Ground clearance, tip height and total capacity."""
 
     ground_clearance: Positive | None = None
-    """The least of hub height less radius, m. By default 10 if heights or radii vary."""
+    """The least of hub height less radius, m. By default 25 if heights or radii vary."""
     tip_height: Positive | None = None
     """The most of hub height plus radius, m."""
     capacity_mw: Positive | None = None
-    """The most rated power of the whole farm."""
+    """The most rated power of the whole farm, with its ``existing`` turbines."""
 
-    def build(self, sizing: Sizing, layout: Layout) -> Limits:
-        """The limits, once it is clear that no rotor has to touch the ground."""
+    def build(self, sizing: Sizing, layout: Layout, existing: float) -> Limits:
+        """The limits, once it is clear that no rotor has to touch the ground. ``existing`` is the
+        rated power that stands already, W."""
         refuse_grounded_rotors(layout)
         clearance = self.ground_clearance or (_CLEARANCE if sizing.bounds.keys() & SIZES else None)
         highest = (
@@ -165,14 +167,12 @@ class LimitsSection(Section):
                 f"and limits.ground_clearance is {clearance:g} m. Allow a higher hub or a smaller "
                 "rotor."
             )
-        return Limits(clearance, self.tip_height, self.capacity_mw and self.capacity_mw * 1e6)
-
-
-def refuse_grounded_rotors(layout: Layout) -> None:
-    """Refuse a layout in which a rotor reaches the ground."""
-    for turbine in np.flatnonzero(layout.hub_height <= layout.rotor_radius):
-        raise InputError(
-            f"layout: the rotor of turbine {turbine + 1} would touch the ground: its radius is "
-            f"{layout.rotor_radius[turbine]:g} m and its hub_height "
-            f"{layout.hub_height[turbine]:g} m. Raise the hub or shrink the rotor."
-        )
+        self.ground_clearance = clearance
+        if self.capacity_mw is None:
+            return Limits(clearance, self.tip_height)
+        if 1e6 * self.capacity_mw <= existing:
+            raise InputError(
+                f"limits.capacity_mw: the existing turbines have {existing / 1e6:g} MW already, "
+                f"and the whole farm may have {self.capacity_mw:g}. Raise the limit."
+            )
+        return Limits(clearance, self.tip_height, 1e6 * self.capacity_mw - existing)

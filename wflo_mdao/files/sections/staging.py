@@ -1,4 +1,4 @@
-"""``staging``, and the turbines that stand already: ``existing`` and ``neighbours``."""
+"""``staging``: the stages in which a farm is built."""
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
@@ -7,18 +7,13 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool, field_validator
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.sections.area import AreaSection
 from wflo_mdao.files.sections.base import Section
-from wflo_mdao.files.sections.layout import LayoutSection
 from wflo_mdao.files.sections.plant import Plant
-from wflo_mdao.files.sections.sizing import refuse_grounded_rotors
 from wflo_mdao.options import Finite, Positive, unknown
-from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import TOLERANCE, Zone, merged
 from wflo_mdao.plant.staging import Staging
-from wflo_mdao.plant.standing import Standing, joined
 
 Year = Annotated[int, Field(ge=0, le=9999)]
 
@@ -109,31 +104,3 @@ class StagingSection(Section):
                     f"{shared.area:,.0f} m². Redraw them; they may share an edge."
                 )
         return tuple(plots)
-
-
-def build_standing(
-    existing: LayoutSection | None, neighbours: LayoutSection | None, plant: Plant
-) -> Standing | None:
-    """The turbines of the two sections, if there are any."""
-    sections = {"existing": existing, "neighbours": neighbours}
-    layouts = {key: _listed(key, section, plant) for key, section in sections.items() if section}
-    if not layouts:
-        return None
-    layout = joined(plant.turbines, *layouts.values())
-    check_size(len(layout), MAX_TURBINES, "turbines", " and ".join(layouts))
-    return Standing(layout, len(layouts.get("existing", ())))
-
-
-def _listed(key: str, section: LayoutSection, plant: Plant) -> Layout:
-    if section.count is not None:
-        raise InputError(f"{key}.count: these turbines stand already; give a file or a table")
-    try:
-        layout = section.listed(plant.turbines, Frame.of(plant.site), key)
-        assert layout is not None
-        refuse_grounded_rotors(layout)
-    except InputError as error:
-        head, colon, rest = str(error).partition(":")
-        if head.partition(".")[0] == "layout" and head != str(section.file):
-            head = head.replace("layout", key, 1)
-        raise InputError(head + colon + rest) from None
-    return layout

@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import unaccounted, understood
+from wflo_mdao.files.bundled import bundled_turbines
 from wflo_mdao.files.ceilings import MAX_SPEED
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
@@ -148,6 +149,15 @@ class TurbineSection(TableSection):
         self.require_one_of("file", "table", "cubic", "parametric", "generic")
         return self
 
+    def nominal_hub_height(self) -> float:
+        """The wind's file is read for this height, before its air chooses the curves. It is 0 if
+        nothing gives it, which ``build`` refuses."""
+        if self.hub_height or not self.file:
+            return self.hub_height or 0.0
+        with unaccounted():
+            keys = self.model_copy()._defined_in(self.file, None) or {}
+        return float(keys.get("hub_height") or 0.0)
+
     def build(self, key: str = "turbine", site_air: float | None = None) -> TurbineType:
         """The turbine type, in air of the site's density if that is given. ``key`` is the section's
         place in the case."""
@@ -156,6 +166,7 @@ class TurbineSection(TableSection):
         if self.rotor_diameter is None or self.hub_height is None:
             absent = "hub_height" if self.rotor_diameter else "rotor_diameter"
             raise InputError(f"{key}.{absent}: is missing; add it")
+        self._refuse_another_rotor(key)
         self.name, size = one_line(self.name), (self.rotor_diameter / 2, self.hub_height)
         if self.generic:
             turbine = self._generic(key, *size, site_air or STANDARD_AIR)
@@ -165,10 +176,21 @@ class TurbineSection(TableSection):
         reason = "a .wtg file, without mode, or a Cp curve. The site's is wind.air_density"
         self.refuse(key, reason, "air_density")
         turbine = replace(turbine, price=self.price)
-        _warn_of_missing_thrust(turbine, key)
+        _check_thrust(turbine, key)
         understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
         understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
         return turbine
+
+    def _refuse_another_rotor(self, key: str) -> None:
+        """A bundled turbine's curves are those of its own rotor."""
+        definition = self.file and bundled_turbines().get(self.file.stem)
+        if self.file and definition and self.file.parent.resolve() == definition.parent.resolve():
+            own = read_yaml(definition)["rotor_diameter"]
+            if not np.isclose(self.rotor_diameter or own, own, rtol=0.01):
+                raise InputError(
+                    f"{key}.rotor_diameter: the curves of {definition.stem} are for {own:g} m, not "
+                    f"{self.rotor_diameter:g}. Remove the key, or use turbine.generic."
+                )
 
     def _generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
         assert self.generic is not None
@@ -247,11 +269,15 @@ def _power_kw(table: Table, radius: float) -> Floats:
         if _suits(power.max() * factor, radius):
             table.usage.read_in["power_kw"] = unit
             specific = 1e3 * power.max() * factor / (np.pi * radius**2)
-            if power.max() in (1, 100) or not _USUAL[0] <= specific <= _USUAL[1]:
+            doubt = f"{table.place}: '{header}' has no unit and peaks at {power.max():g}"
+            if power.max() in (1, 100):
+                raise InputError(
+                    f"{doubt}. If it is normalised, multiply it by the rated power; if not, set "
+                    f"{table.usage.key}.units.power."
+                )
+            if not _USUAL[0] <= specific <= _USUAL[1]:
                 warn(
-                    f"{table.place}: '{header}' has no unit and peaks at {power.max():g}, which is "
-                    f"read in {unit}. If it is normalised, multiply it by the rated power; if not, "
-                    f"set {table.usage.key}.units.power."
+                    f"{doubt}, which is read in {unit}. {table.usage.key}.units.power changes that."
                 )
             else:
                 note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
@@ -279,15 +305,24 @@ def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
     return table, speed
 
 
-def _warn_of_missing_thrust(turbine: TurbineType, key: str) -> None:
-    speeds = np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2)
+def _check_thrust(turbine: TurbineType, key: str) -> None:
+    """Refuse a thrust table that is shorter than the power curve, and doubt one with zeros."""
+    speeds, thrust = (
+        np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2),
+        turbine.thrust_coefficient,
+    )
     powered = speeds[turbine.power(speeds) > 0.02 * turbine.rated_power]
-    wakeless = powered[turbine.thrust_coefficient(powered) == 0]
-    if len(wakeless) > 1 and turbine.thrust_coefficient.coefficients.any():
+    first, last = thrust.knots[[0, -1]]
+    if np.count_nonzero((powered < first) | (powered > last)) > 1:
+        raise InputError(
+            f"{key}: the thrust table runs from {first:.3g} to {last:.3g} m/s, and there is power "
+            f"from {powered[0]:.0f} to {powered[-1]:.0f} m/s. Extend the thrust table over those."
+        )
+    wakeless = powered[thrust(powered) == 0]
+    if len(wakeless) > 1 and thrust.coefficients.any():
         warn(
             f"{key}: there is power but no thrust from {wakeless[0]:.0f} to {wakeless[-1]:.0f} "
-            "m/s, so the turbine has no wake there. Extend the thrust table over the power curve's "
-            "speeds."
+            "m/s, so the turbine has no wake there."
         )
 
 

@@ -1,292 +1,249 @@
-"""``wind``: the climate, and the directions on which it is modelled."""
+"""``wind``: from its keys to the climate at the hubs."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
-from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_VALUES, check_size
 from wflo_mdao.files.climates import frequencies
 from wflo_mdao.files.climates.grid_checks import for_site
-from wflo_mdao.files.climates.matrix import as_states, is_matrix
-from wflo_mdao.files.climates.series import is_series, series_keys
-from wflo_mdao.files.climates.stored_grids import decoded_grid, encoded
-from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.files.formats.resource_grids import (
-    is_resource_grid,
-    read_generalized_climate,
-    read_resource_grid,
-)
-from wflo_mdao.files.formats.wasp import read_tab
+from wflo_mdao.files.climates.profiles import grid_shear
+from wflo_mdao.files.climates.speed_bins import bin_width, binned_sectors
+from wflo_mdao.files.climates.stored_grids import encoded
+from wflo_mdao.files.formats.resource_grids import read_generalized_climate
 from wflo_mdao.files.notices import warn
-from wflo_mdao.files.records import Records
-from wflo_mdao.files.sections.base import TableSection
-from wflo_mdao.files.sections.turbine import Density, Size
-from wflo_mdao.files.tables import Table, Usage
-from wflo_mdao.files.text import read_text
-from wflo_mdao.files.windio.resource import windio_wind
-from wflo_mdao.files.yaml_text import NetCdf, read_yaml
-from wflo_mdao.options import Finite, NonNegative, Share
-from wflo_mdao.plant.resource import SPEED_UP, LocalResource, ResourceGrid
+from wflo_mdao.files.sections.wind_keys import WindKeys
+from wflo_mdao.plant.atmosphere import SEA_SHEAR, SEA_TURBULENCE, shear_over, turbulence_over
+from wflo_mdao.plant.resource import SPEED_UP, TURBULENCE, LocalResource, ResourceGrid
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType
-from wflo_mdao.plant.wind import WindRose, weibull_probability
+from wflo_mdao.plant.wind import WindRose
 
-_COARSE, _REFINED = 5.0, 120  # 'auto' takes sectors wider than 5° to 120 directions
-_TURBULENCE = 0.06
-_RARE = 3e-5  # of a sector's time
-_Four = tuple[Floats, Floats, Floats, Floats]
-_RESOLVED = {"table", "height", "shear", "turbulence", "directions", "speed_step"}
 _MEAN_SPEEDS, _INTENSITIES = (2.5, 14.0), (0.01, 0.4)  # beyond which a unit is likely to be wrong
+_SAME_HEIGHT = 0.01  # as a share
+_ATLAS_REACH = 200e3  # m round the site, for any neighbour
+_OF_SECTORS = ("direction", "frequency", "weibull_a", "weibull_k", "turbulence")
 
 
-class TurbulenceSection(TableSection):
-    """A table of speed and turbulence, for all directions or for each of some."""
+class Hubs(NamedTuple):
+    """The heights at which the wind is needed."""
 
-    def at(self, rose: WindRose) -> Floats:
-        """The intensity in each state: linear in speed, from the nearest direction."""
-        table = self.read("wind.turbulence_by_speed")
-        columns = {"speed": frequencies.speeds(table), "turbulence": frequencies.intensities(table)}
-        if "direction" in table:
-            columns["direction"] = frequencies.directions(table)
-        direction = columns.get("direction", np.zeros(len(table)))
-        frequencies.refuse_repeats(table, direction, columns["speed"])
-        self.keep(**columns)
-        order = np.argsort(columns["speed"])
-        direction, speed, turbulence = (
-            direction[order],
-            *(c[order] for c in [*columns.values()][:2]),
-        )
-        listed, rows = np.unique(direction), []
-        for bearing, speeds in zip(rose.directions, rose.speeds, strict=True):
-            nearest = direction == listed[np.argmin(np.abs((listed - bearing + 180) % 360 - 180))]
-            rows.append(np.interp(speeds, speed[nearest], turbulence[nearest]))
-        return np.array(rows)
+    heights: Floats
+    """Of the turbines whose yield counts, and of the types that may be chosen."""
+    vary: bool
+    """Whether they are design variables."""
+    of_types: Floats
+    """The nominal heights of the types in use, the case's own turbine first."""
+
+    def leave(self, low: float, high: float) -> bool:
+        """Whether any is, or may come to be, outside a range."""
+        below, above = self.heights.min() / low, self.heights.max() / high
+        return self.vary or below < 1 - _SAME_HEIGHT or above > 1 + _SAME_HEIGHT
 
 
-class WindSection(TableSection):
-    """States (direction, speed, frequency), Weibull sectors, or records to be binned."""
+class WindSection(WindKeys):
+    """Building it leaves the keys with the values that are used."""
 
-    grid: str | None = None
-    """A resource grid, as a run folder's case holds it."""
-    other_files: list[Path] | None = None
-    """The rest of ``file``, if that is a list."""
-    height: Size | None = None
-    """At which the speeds hold, m. By default the file's, or else the hub's."""
-    roughness: NonNegative | None = None
-    """m. At which a Global Wind Atlas file is read."""
-    between_sectors: Literal["step", "linear"] | None = None
-    """How resampling fills the directions between sectors. By default ``step``."""
-    shear: Annotated[Finite, Field(ge=-1, le=1)] = 0.0
-    """The power law's exponent, from ``height`` to each hub."""
-    turbulence: Share = _TURBULENCE
-    """Ambient intensity, unless the table has a column for it."""
-    turbulence_by_speed: TurbulenceSection | None = None
-    """``{file}`` or ``{table}`` of ``speed,turbulence`` and perhaps ``direction``: linear in speed,
-    from the nearest direction. It goes before the other two."""
-    directions: Literal["auto", "given"] | int = "auto"
-    """``given``; a count, to which the rose is resampled; or ``auto``, which takes sectors wider
-    than 5° to 3°."""
-    speed_step: Annotated[Finite, Field(ge=0.05, le=5)] = 1.0
-    """m/s. The bins' width for Weibull sectors, and for a time series named by ``file``."""
-    air_density: Density | None = None
-    """kg/m³ at the site. Given curves are read at the speed times (ρ / ``reference_density``)^⅓, as
-    IEC 61400-12-1 has it for pitch regulation; the cut-out stays. It also chooses a ``.wtg`` file's
-    table."""
-    calms: Annotated[Share, Field(lt=1)] | None = None
-    """The share of the time without wind, which the frequencies leave out."""
-    weighting: Literal["records", "months"] | None = None
-    """``months`` evens a time series' seasons. By default ``records``."""
-    north: Literal["geographic", "grid"] | None = None
-    """Which north the directions have. By default ``geographic``."""
-    speed_bins: Literal["whole", "shares", "auto"] | None = None
-    """With ``shares``, a bin that cut-in or cut-out divides counts by its share, so AEP is
-    continuous in hub height. That is the default for a distribution (not a table of states) with
-    shear, a resource grid or a generic turbine. ``auto``, which windIO imports have, keeps whole
-    bins while every hub is at ``height``."""
-    _is_binned: bool = False
     _known_ground: Any = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _one_file_or_many(cls, given: Any) -> Any:
-        if isinstance(given, dict) and isinstance(files := given.get("file"), list) and files:
-            return given | {"file": files[0], "other_files": files[1:] or None}
-        return given
-
-    @field_validator("directions", mode="before")
-    @classmethod
-    def _is_a_choice_or_a_count(cls, value: Any) -> Any:
-        if value in ("auto", "given") or (type(value) is int and 1 <= value <= MAX_DIRECTIONS):
-            return value
-        raise ValueError(f"give auto, given or a count up to {MAX_DIRECTIONS}, not {value!r}")
-
-    @model_validator(mode="after")
-    def _has_a_table(self) -> Self:
-        self.require_one_of("file", "table", *["grid"] * bool(self.grid))
-        return self
 
     @property
     def known_ground(self) -> Any:
         """Once it is built, the ground that has wind data, if that is not the whole site."""
         return self._known_ground
 
-    def build(self, turbines: Sequence[TurbineType], site: Site, hubs: Floats | None) -> WindRose:
-        """The climate in its own directions. ``hubs`` are the heights, unless those are
-        variables."""
-        hub_height, stated = turbines[0].hub_height, set(self.model_fields_set)
-        if self.grid or (self.file and is_resource_grid(self.file)):
-            self.north = self.north or "grid"
-        # A run folder's case has every key that its release knew, and keeps its results.
-        self.north = self.north or ("grid" if stated >= _RESOLVED else "geographic")
-        if stated >= _RESOLVED and "north" not in stated:
-            self.speed_bins = self.speed_bins or "whole"
-        is_histogram = bool(self.file and self.file.suffix.lower() == ".tab")
-        grid = None
-        if self.file and is_resource_grid(self.file):
-            grid = read_resource_grid([self.file, *(self.other_files or ())])
-            self._origin, self.file, self.other_files = self.file, None, None
-        elif self.file and (keys := self._defined_in(self.file, self.height or hub_height)):
-            self.adopt(keys, contested="height")
-        self.refuse("wind", "resource grids at several heights; give one file", "other_files")
-        self.refuse("wind", "a generalized climate in a .lib file", "roughness")
-        grid = grid or (decoded_grid(self.grid, self._origin or "wind.grid") if self.grid else None)
-        resource = self._local(grid, site, hub_height) if grid else None
-        self.refuse("wind", "a time series in a text file or a workbook", "weighting")
-        self._warn_of_the_height(hub_height, resource)
-        self.height = self.height or hub_height
-        table = self._states()
-        columns, calms = frequencies.wind_columns(table, self.calms is not None)
-        self.keep(**columns)
-        if calms and self.calms is not None:
-            raise InputError(f"wind.calms: {table.place} has a row of calms too; keep one")
-        self.calms = calms or self.calms
-        columns["frequency"] = columns["frequency"] * (1 - (self.calms or 0.0))
-        if ("turbulence" in columns or self.turbulence_by_speed) and self.turbulence != _TURBULENCE:
-            warn("wind.turbulence is not used, since the wind's table gives the turbulence.")
-            self.turbulence = _TURBULENCE
-        columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence))
+    @property
+    def has_turbulence(self) -> bool:
+        """Once it is built, whether anything gives the turbulence."""
+        given = self.turbulence is not None or self.turbulence_by_speed is not None
+        return given or "turbulence" in self._columns
+
+    def build(
+        self, turbines: Sequence[TurbineType], site: Site, hubs: Hubs, at_sea: bool
+    ) -> WindRose:
+        """The climate in its own directions, once ``read_file`` has been called."""
+        if self.is_atlas:
+            self._read_atlas(site, hubs)
+        resource = self._local(self._grid, site, hubs) if self._grid else None
+        if "turbulence" in self._columns and not resource and not self._keeps_own_turbulence():
+            del self._columns["turbulence"]
+        self._settle_shear(hubs, resource, at_sea)
+        self._settle_turbulence(float(hubs.heights.mean()), at_sea)
+        if not resource:
+            self.keep(**self._columns)
+        columns = self._columns | {"frequency": self._columns["frequency"] * self._windy_share}
+        columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence or 0.0))
+        rose = self._rose(columns, turbines, hubs, resource)
+        if by_speed := self.turbulence_by_speed:
+            rose = replace(rose, turbulence=by_speed.at(rose))
+        self._check_the_sense(rose, columns)
+        return rose
+
+    @property
+    def _windy_share(self) -> float:
+        return 1 - (self.calms or 0.0)
+
+    def _rose(
+        self,
+        columns: dict[str, Floats],
+        turbines: Sequence[TurbineType],
+        hubs: Hubs,
+        resource: LocalResource | None,
+    ) -> WindRose:
+        assert self.height is not None
         # Without shear every hub meets the rose's own speeds, and whole bins are as the peers have.
-        is_distribution = is_histogram or self._is_binned or "speed" not in columns
+        is_histogram = self._is_binned or self.place.lower().endswith(".tab")
+        is_distribution = is_histogram or "speed" not in columns
         local = resource and np.ptp(resource.values[:, :, SPEED_UP], axis=(0, 1)).any()
-        level = self.speed_bins == "auto" and hubs is not None and (hubs == self.height).all()
+        level = self.speed_bins == "auto" and not hubs.leave(self.height, self.height)
         self.speed_bins = None if self.speed_bins == "auto" else self.speed_bins
         varies = (self.shear and not level) or local or any(turbine.generic for turbine in turbines)
         self.speed_bins = self.speed_bins or ("shares" if is_distribution and varies else "whole")
+        by_shares = self.speed_bins == "shares"
         if "speed" in columns:
-            states = frequencies.gridded(columns, table.place)
+            states, weibulls = frequencies.gridded(columns, self.place), None
         else:
-            states, weibulls = self._binned(columns, turbines, resource if local else None)
-        rose = WindRose(*states, height=self.height, shear=self.shear)
+            states, weibulls = binned_sectors(
+                columns,
+                turbines,
+                resource if local else None,
+                self.speed_step,
+                sheared=bool(self.shear),
+                by_shares=by_shares,
+            )
+        rose = WindRose(*states, height=self.height, shear=self.shear or 0.0)
         if self.between_sectors == "linear":
-            rose = replace(rose, linear=True, weibulls=None if "speed" in columns else weibulls)
-        if resource:
-            shares = resource.shares * (1 - (self.calms or 0.0))
+            rose = replace(rose, linear=True, weibulls=weibulls)
+        if resource and weibulls:
+            shares = resource.shares * self._windy_share
             rose = replace(rose, resource=replace(resource, edges=weibulls[-1], shares=shares))
-            self.table = None
-        if self.speed_bins == "shares":
-            rose = replace(rose, bin_width=self._bin_width(rose, turbines))
-        by_speed = self.turbulence_by_speed
-        rose = replace(rose, turbulence=by_speed.at(rose)) if by_speed else rose
-        self._check_the_sense(rose, columns, table, stated)
-        return rose
+        return (
+            replace(rose, bin_width=bin_width(rose, turbines, self.speed_step))
+            if by_shares
+            else rose
+        )
 
-    def modelled(self, given: WindRose) -> WindRose:
-        """The climate on the directions that were asked for."""
-        if isinstance(self.directions, int):
-            if len(given.directions) == 1 and self.directions > 1:
-                raise InputError("wind.directions: one direction cannot be resampled; use 'given'")
-            count = self.directions
-        elif self.directions == "auto" and given.sector_width > _COARSE + 1e-9:
-            count = _REFINED
-        else:
-            return given
-        check_size(count * given.speeds.shape[1], MAX_VALUES, "directions × speeds", "wind")
-        return given.resampled(count)
+    def _read_atlas(self, site: Site, hubs: Hubs) -> None:
+        """Hubs at several heights each get their own climate, unless the case states a shear."""
+        assert self.file is not None
+        around = site.bounds + _ATLAS_REACH * np.array([[-1], [1]])
+        grid = read_generalized_climate(self.file, self.roughness, around)
+        self._origin, self.file, self._grid = self.file, None, grid
+        stated = {key: getattr(self, key) for key in {"height", "shear"} - self._inherited}
+        height = stated.get("height") or float(hubs.heights[0])
+        if stated.get("shear") is None and hubs.leave(height, height):
+            return
+        self.height, self._grid = float(np.clip(height, *grid.heights[[0, -1]])), None
+        if self.height != (stated.get("height") or self.height):
+            raise InputError(
+                f"{self.place}: wind.height must be from {grid.heights[0]:g} to "
+                f"{grid.heights[-1]:g} m, not {height:g}"
+            )
+        if (shear := grid_shear(grid, self.height)) is not None:
+            self.take_measured("shear", shear)
+        logs, level = np.log(grid.heights), np.log(self.height)
+        rows = np.apply_along_axis(lambda column: np.interp(level, logs, column), 0, grid.values[0])
+        self._columns = dict(zip(_OF_SECTORS, [grid.directions, *rows], strict=False))
+        understood("wind", file=self.place)
 
-    def _bin_width(self, rose: WindRose, turbines: Sequence[TurbineType]) -> float:
-        """At the hubs. It is rounded, so that the curves keep a grid that is quick to look up."""
-        gaps = np.diff(np.unique(rose.speeds[rose.probability > 0]))
-        step = float(np.median(gaps)) if len(gaps) > 8 else self.speed_step
-        speed_up = rose.usual_speed_up(float(np.mean([kind.hub_height for kind in turbines])))
-        return float(max(round(5 * step * speed_up), 1) / 5 if step >= 0.2 else step)
-
-    def _local(self, grid: ResourceGrid, site: Site, hub_height: float) -> LocalResource:
-        """The grid as the resolved case keeps it. Its reference climate is left in ``table``."""
-        grid = for_site(grid, site, self._origin or "wind.grid")
+    def _local(self, grid: ResourceGrid, site: Site, hubs: Hubs) -> LocalResource:
+        """The grid as the resolved case keeps it. Its reference climate is left in the columns."""
+        grid = for_site(grid, site, self.place)
         low, high = grid.heights[[0, -1]].tolist()
+        self.height = None if "height" in self._inherited else self.height
         if not low <= (self.height or low) <= high:
             raise InputError(
                 f"wind.height: the grid has its own heights, from {low:g} m; remove it"
             )
-        self.grid, self.height = encoded(grid), self.height or min(max(hub_height, low), high)
-        self._known_ground = None if grid.extent.covers(site.region) else grid.extent
+        self.height = self.height or min(max(float(hubs.of_types[0]), low), high)
         resource, reference = LocalResource.of(grid, site.region, self.height)
-        names = ("direction", "frequency", "weibull_a", "weibull_k", "turbulence")
-        self.table = dict(
-            zip(names, np.vstack([grid.directions, reference]).tolist(), strict=False)
-        )
+        self._columns = dict(zip(_OF_SECTORS, [grid.directions, *reference], strict=False))
+        if "turbulence" in self._columns and not self._keeps_own_turbulence():
+            return self._local(replace(grid, values=grid.values[:, :, :TURBULENCE]), site, hubs)
+        self.grid = encoded(grid)
+        self._known_ground = None if grid.extent.covers(site.region) else grid.extent
+        if (self.shear is None or "shear" in self._inherited) and len(grid.heights) > 1:
+            self.take_measured("shear", grid_shear(grid, float(hubs.heights.mean())) or 0.0)
+        understood("wind", **{"file": self.place} if self._origin else {})
         return resource
 
-    def _states(self) -> Table:
-        if self._is_binned or self.grid:  # the account has the records, or the nodes
-            understood("wind", **{"file": str(self._origin)} if self._origin else {})
-            return Table(self.table or {}, str(self._origin or "wind.grid"), usage=Usage("wind"))
-        table = self.read("wind")
-        top = (
-            list(table.columns) if table.has_header else [str(c[0]) for c in table.columns.values()]
-        )
-        return (
-            as_states(table) if self.file and is_matrix(top) and not table.usage.columns else table
-        )
+    def _keeps_own_turbulence(self) -> bool:
+        """Whether the climate's column serves, and not a value that the case states."""
+        is_stated = self.turbulence is not None and "turbulence" not in self._inherited
+        columns = self._columns
+        weight = columns["frequency"] * columns.get("speed", 1.0) ** 2 + 1e-300  # not the calms'
+        self.take_measured("turbulence", np.average(columns["turbulence"], weights=weight).item())
+        self.turbulence = self.turbulence if is_stated else None
+        return not is_stated
 
-    def _warn_of_the_height(self, hub_height: float, resource: LocalResource | None) -> None:
-        if resource and resource.heights[0] <= hub_height <= resource.heights[-1]:
-            return
+    def _settle_shear(self, hubs: Hubs, resource: LocalResource | None, at_sea: bool) -> None:
+        """Set the height and the shear, unless there is no need of a shear and nothing gives it."""
+        if "shear" in self._inherited and self.shear == 0 and self._origin and self.height:
+            self.shear = None  # the base case had no need of one, which says nothing of this file
+        if hubs.vary and self.shear == 0:
+            warn("wind.shear is 0, so a higher hub meets no more wind.")
+        is_placed, has_shear = self.height is not None, self.shear is not None
         if self.height is None:
-            understood("defaults", **{"wind.height": hub_height})
-        if self.height is None and self.shear:
-            warn(
-                f"wind.height is not given, so the wind is taken to hold at the first turbine's "
-                f"hub, {hub_height:g} m, and moves with it. Set wind.height to where it was "
-                "measured."
+            self.height = float(hubs.of_types[0] if has_shear else hubs.heights[0])
+            understood("defaults", **{"wind.height": self.height})
+        known = resource.heights[[0, -1]] if resource else (self.height, self.height)
+        if not has_shear and self.roughness is not None:
+            self.shear = shear_over(self.roughness, self.height, float(hubs.heights.mean()))
+            understood("wind", shear_from="the roughness")
+        elif not has_shear and hubs.leave(*known) and at_sea:
+            self.shear = SEA_SHEAR
+            understood("wind", shear_from="the sea")
+        elif not has_shear and hubs.leave(*known):
+            ends = dict.fromkeys(f"{end(hubs.heights):g}" for end in (np.min, np.max))
+            where = (
+                "hub heights are designed" if hubs.vary else f"hubs are at {' to '.join(ends)} m"
             )
-        elif (
-            abs((self.height or hub_height) / hub_height - 1) > 0.05
-            and "shear" not in self.model_fields_set
-        ):
+            raise InputError(
+                f"wind.shear: the wind is known at a height of {self.height:g} m, and {where}. Add "
+                "the power law's exponent, such as 'shear: 0.14', or the ground's roughness "
+                "length, such as 'roughness: 0.03', under wind."
+            )
+        if is_placed or not self.shear:
+            return
+        if np.ptp(hubs.of_types) > _SAME_HEIGHT * self.height:
+            raise InputError(
+                "wind.height: the turbine types differ in hub height, so with shear it matters "
+                f"where the speeds hold. Add that, such as 'height: {self.height:g}', under wind."
+            )
+        if has_shear or hubs.leave(*known):
             warn(
-                f"The wind is given at {self.height:g} m, and is used unchanged at the hub's "
-                f"{hub_height:g} m. Set wind.shear to carry it there."
+                f"wind.height is not given, so the wind is taken to hold at the turbine's hub, "
+                f"{self.height:g} m, and moves with it. Set wind.height to where it was measured."
             )
 
-    def _check_the_sense(
-        self, rose: WindRose, columns: dict[str, Floats], table: Table, stated: set[str]
-    ) -> None:
-        speeds = columns.get("speed")
-        if speeds is None:
-            speeds = columns["weibull_a"] * [
-                math.gamma(1 + min(1 / k, 99)) for k in columns["weibull_k"]
-            ]
-        if rose.resource:
-            speeds = speeds * rose.resource.usual_speed_up
-        mean = float(columns["frequency"] @ speeds)
-        intensity = float(np.average(rose.turbulence, weights=rose.probability + 1e-300))
-        understood("wind", height_m=self.height, mean_speed_m_s=mean, mean_turbulence=intensity)
-        understood("wind", sectors=len(rose.directions), shear=self.shear, calms=self.calms or 0.0)
-        if stated >= _RESOLVED:
-            return
-        is_climate = "speed" not in columns or len(np.unique(speeds)) > 9
+    def _settle_turbulence(self, hub_height: float, at_sea: bool) -> None:
+        if self.turbulence_by_speed and self.turbulence is not None:
+            if "turbulence" not in self._inherited:
+                warn("wind.turbulence is not used, since turbulence_by_speed is given.")
+            self.turbulence = None
+        elif not self.has_turbulence and self.roughness is not None:
+            self.turbulence = turbulence_over(self.roughness, hub_height)
+            understood("wind", turbulence_from="the roughness")
+        elif not self.has_turbulence and at_sea:
+            self.turbulence = SEA_TURBULENCE
+            understood("wind", turbulence_from="the sea")
+
+    def _check_the_sense(self, rose: WindRose, columns: dict[str, Floats]) -> None:
+        speed_up = rose.resource.usual_speed_up if rose.resource else 1.0
+        mean = frequencies.mean_speed(columns | {"frequency": columns["frequency"] * speed_up})
+        intensity = rose.mean_turbulence
+        understood("wind", height_m=self.height, mean_speed_m_s=mean, sectors=len(rose.directions))
+        understood("wind", mean_turbulence=intensity if self.has_turbulence else None)
+        understood(
+            "wind", shear=self.shear, air_density_kg_m3=self.air_density, calms=self.calms or 0.0
+        )
+        is_climate = "speed" not in columns or len(np.unique(columns["speed"])) > 9
         if is_climate and not _MEAN_SPEEDS[0] <= mean <= _MEAN_SPEEDS[1]:
             warn(
-                f"{table.place}: a mean wind of {mean:.3g} m/s is rare. If the speeds are in "
+                f"{self.place}: a mean wind of {mean:.3g} m/s is rare. If the speeds are in "
                 "another unit, give it in wind.units."
             )
         if intensity and not _INTENSITIES[0] <= intensity <= _INTENSITIES[1]:
@@ -294,66 +251,3 @@ class WindSection(TableSection):
                 f"A mean turbulence of {intensity:.1%} is not that of real wind. Check "
                 "wind.turbulence, or the column and its unit."
             )
-        if rose.sector_width > 90 and "directions" not in self.model_fields_set:
-            warn(
-                f"{table.place}: each of the {len(rose.directions)} directions is spread over "
-                f"{rose.sector_width:g}°. For those directions alone, set wind.directions to given."
-            )
-
-    def _defined_in(self, path: Path, height: float) -> dict[str, Any] | None:
-        """The keys that a file gives, unless it is a plain table of states or sectors."""
-        suffix = path.suffix.lower()
-        if suffix == ".tab":
-            return read_tab(path)
-        if suffix in (".yaml", ".yml", ".nc"):
-            resource = Entry(NetCdf(path) if suffix == ".nc" else read_yaml(path), path)
-            resource = resource if suffix == ".nc" else resource["wind_resource"]
-            return windio_wind(resource, height, self.speed_step)
-        if suffix in (".lib", ".gwc"):
-            keys, self.roughness = read_generalized_climate(path, self.roughness, height), None
-            return keys
-        if suffix == ".grid":
-            return {"grid": read_text(path).strip()}
-        records = Records(path, self.worksheet, "time steps")
-        sample = records.sample(Usage("wind", self.columns or {}, self.units or {}))
-        top = records.header.names or [cells[0] for cells in sample.columns.values()]
-        if (is_matrix(top) and not self.columns) or not is_series(sample):
-            return None
-        self.usage("wind")
-        keys = series_keys(records, sample, height, self.speed_step, self.weighting == "months")
-        self.weighting, self._is_binned = None, True
-        if keys.pop("several_heights"):  # the case's height has only chosen among them
-            self.height = None
-        return keys
-
-    def _binned(
-        self,
-        columns: dict[str, Floats],
-        turbines: Sequence[TurbineType],
-        resource: LocalResource | None,
-    ) -> tuple[_Four, _Four]:
-        """Weibull sectors in the speed bins that can give power; and their parameters and edges."""
-        direction = columns["direction"] % 360
-        last = max(self.speed_step, *(turbine.power.knots[-1] for turbine in turbines))
-        # With shear, a hub at another height than the rose's meets other speeds than the rose's.
-        speeds = self.speed_step * np.arange(
-            1, last * (1.28 if self.shear else 1) / self.speed_step + 1e-9
-        )
-        useful = np.flatnonzero(sum(turbine.power(speeds) for turbine in turbines))
-        if resource:  # up to where the calmest place stops, or the wind all but never blows
-            rare = (columns["weibull_a"] * (-np.log(_RARE)) ** (1 / columns["weibull_k"])).max()
-            top = min(rare, (last + 1) / max(resource.values[:, :, SPEED_UP].min(), 0.4))
-            speeds = self.speed_step * np.arange(1, top / self.speed_step + 1)
-        elif self.speed_bins == "shares" and not self.shear:
-            speeds = np.append(speeds, speeds[-1] + self.speed_step)
-        elif len(useful) and not self.shear:
-            speeds = speeds[useful[0] : useful[-1] + 1]
-        edges = np.append(speeds, speeds[-1] + self.speed_step) - self.speed_step / 2
-        order = np.argsort(direction)
-        frequency, scale, shape = (
-            columns[name][order] for name in ("frequency", "weibull_a", "weibull_k")
-        )
-        with np.errstate(over="ignore"):
-            probability = weibull_probability(frequency, scale, shape, edges)
-        states = direction[order], speeds, probability, columns["turbulence"][order, None]
-        return states, (frequency, scale, shape, edges)

@@ -13,6 +13,7 @@ _MODELS = {
     "Bastankhah2014": ("gaussian", {"k_a": "growth_offset", "k_b": "growth_slope"}),
     "TurbOPark": ("turbopark", {"k_a": "expansion"}),
 }
+_SITE_KEYS = ("min_spacing", "substation_clearance")
 _TURBOPARK = {"ceps": 0.25, "use_effective_ws": False}
 _SUPERPOSITIONS = {"Linear": "linear", "Squared": "rss"}
 _WIDEST = 0.2  # a growth with no turbulence; the slope by it is about 0.38
@@ -20,14 +21,15 @@ _DEFAULT_GROWTH = {"k_a": 0.04, "k_b": 0.0}
 
 
 def read_attributes(attributes: Entry) -> dict[str, Any]:
-    """``wake``, and ``min_spacing`` and ``directions`` if we wrote the file."""
+    """``wake``, and more keys of ``site`` and ``wind`` if we wrote the file."""
     tool = attributes["flow_model"].text("name") if "flow_model" in attributes else ""
     if tool.startswith(_OURS + "{"):
         with reading(attributes["flow_model"], "record of our settings"):
             settings = json.loads(tool.removeprefix(_OURS))
             if settings["format"] != _FORMAT:
                 raise attributes["flow_model"].refusal("a later release wrote this; upgrade")
-            kept = {key: settings[key] for key in ("wake", "min_spacing", "directions")}
+            kept = {key: settings[key] for key in ("wake", "directions")}
+            kept["site"] = {key: settings[key] for key in _SITE_KEYS if key in settings}
             return kept | {"wind": dict(settings.get("wind", {}))}
     if "analyses" in attributes:  # windIO 1 names the model in free text
         warn(f"{attributes['analyses']}: this is not read. wake.model chooses the wake model.")
@@ -75,7 +77,7 @@ def _wake(analysis: Entry) -> dict[str, Any]:
 
 
 def written_attributes(
-    wake: Mapping[str, Any], min_spacing: float, directions: str | int, wind: Mapping[str, Any]
+    wake: Mapping[str, Any], site: Mapping[str, Any], directions: str | int, wind: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The wake model for other tools, and all of its settings for us.
 
@@ -84,7 +86,7 @@ def written_attributes(
     settings = {
         "format": _FORMAT,
         "wake": dict(wake),
-        "min_spacing": min_spacing,
+        **{key: site[key] for key in _SITE_KEYS if key in site},
         "directions": directions,
         "wind": dict(wind),
     }

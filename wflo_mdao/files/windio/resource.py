@@ -6,21 +6,26 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.files.account import unaccounted
 from wflo_mdao.files.ceilings import MAX_RECORDS, MAX_VALUES, check_size
 from wflo_mdao.files.climates.binning import Series, binned
+from wflo_mdao.files.climates.frequencies import mean_speed
+from wflo_mdao.files.climates.profiles import fitted_shear
+from wflo_mdao.files.climates.screening import TEN_MINUTES, usable_records
+from wflo_mdao.files.climates.seasons import months_of, record_weights
 from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.files.notices import warn
+from wflo_mdao.files.notices import note
 from wflo_mdao.files.windio.gridded import gridded_wind
 
 _AXES = ("wind_direction", "wind_speed")
 _KEYS = (
     "time wind_direction wind_speed probability sector_probability weibull_a weibull_k "
-    "turbulence_intensity height reference_height shear x y wind_turbine"
+    "turbulence_intensity height reference_height shear x y wind_turbine density z0"
 )
 _UNMODELLED = (
-    "operating LMO z0 k epsilon potential_temperature friction_velocity ground_temperature "
+    "operating LMO k epsilon potential_temperature friction_velocity ground_temperature "
     "stability ABL_height capping_inversion_thickness capping_inversion_strength "
-    "capping_inversion_height lapse_rate fc tau_x tau_y density"
+    "capping_inversion_height lapse_rate fc tau_x tau_y"
 )
 _REFUSED = {
     "x": "a gridded resource",
@@ -39,6 +44,7 @@ def windio_wind(
     resource: Entry,
     hub_height: float,
     speed_step: float = 1.0,
+    weighting: str | None = None,
     *,
     ours: bool = False,
     positions: Floats | None = None,
@@ -49,30 +55,51 @@ def windio_wind(
     """
     if "weibull_a" in resource and (keys := gridded_wind(resource, positions)):
         resource.expect(_KEYS, f"{_UNMODELLED} elevation")
-        return keys
-    fields = _Fields(resource, hub_height)
-    if "weibull_a" in resource or "weibull_k" in resource:
-        keys = _weibull(fields)
-    elif "probability" in resource:
-        keys = _states(fields)
-    elif "time" in resource:
-        keys = _series(fields, speed_step)
-    else:
-        resource.expect(_KEYS, _UNMODELLED)
-        raise resource.refusal("give probability, or weibull_a and weibull_k, or time")
+        return keys | _air_and_ground(resource, hub_height)
     resource.expect(_KEYS, _UNMODELLED)
+    fields = _Fields(resource, hub_height)
+    keys = _climate(fields, speed_step, weighting) | _air_and_ground(resource, hub_height)
     if "shear" in resource:
         keys |= {"shear": resource["shear"]["alpha"].number()}
         keys |= {"height": resource["shear"]["h_ref"].number()}
     if "reference_height" in resource:
         keys["height"] = resource["reference_height"].number()
     if fields.heights is not None:
-        keys["height"] = float(fields.heights[fields.level])
-        if len(fields.heights) > 1 and not ours:
-            warn(
-                f"{resource}: of {len(fields.heights)} heights only {keys['height']:g} m, the "
-                "nearest to the hub, is read. wind.shear carries it to other heights."
-            )
+        keys["height"] = height = float(fields.heights[fields.level])
+        if len(fields.heights) > 1 and not ours and "shear" not in keys:
+            note(f"{resource}: the wind at {height:g} m is read. The other heights give the shear.")
+            own, ratios = mean_speed(keys["table"]), []
+            for other in sorted(fields.heights.tolist(), key=lambda h: abs(h - height))[1:5]:
+                with unaccounted():
+                    table = _climate(_Fields(resource, other), speed_step, weighting)["table"]
+                ratios.append((other, mean_speed(table) / (own or np.inf)))
+            keys |= {} if (shear := fitted_shear(height, ratios)) is None else {"shear": shear}
+    return keys
+
+
+def _climate(fields: "_Fields", speed_step: float, weighting: str | None) -> dict[str, Any]:
+    resource = fields.resource
+    if "weibull_a" in resource or "weibull_k" in resource:
+        return _weibull(fields)
+    if "probability" in resource:
+        return _states(fields)
+    if "time" in resource:
+        return _series(fields, speed_step, weighting)
+    raise resource.refusal("give probability, or weibull_a and weibull_k, or time")
+
+
+def _air_and_ground(resource: Entry, hub_height: float) -> dict[str, Any]:
+    """The mean density at the height nearest to the hub, and the median roughness."""
+    keys = {}
+    for name, key in ("density", "air_density"), ("z0", "roughness"):
+        if name in resource:
+            entry, level = resource[name], _Fields(resource, hub_height).level
+            values = entry.array(gaps=True)
+            dims = entry.value.get("dims") if isinstance(entry.value, dict) else None
+            if isinstance(dims, list) and "height" in dims[: values.ndim]:
+                values = values.take([level], dims.index("height"), mode="clip")
+            if len(known := values[np.isfinite(values)]):
+                keys[key] = float(np.median(known) if name == "z0" else known.mean())
     return keys
 
 
@@ -182,10 +209,20 @@ def _states(fields: _Fields) -> dict[str, Any]:
     listed[first] |= np.bincount(sector, frequency) == 0
     columns = {"direction": direction, "speed": speed, "frequency": frequency}
     columns |= {"turbulence": rest[-1]} if varying else {}
-    return keys | {"directions": "given"} | _table(**{n: c[listed] for n, c in columns.items()})
+    return keys | _table(**{n: c[listed] for n, c in columns.items()})
 
 
-def _series(fields: _Fields, speed_step: float) -> dict[str, Any]:
+def _series(fields: _Fields, speed_step: float, weighting: str | None) -> dict[str, Any]:
     keys, varying = fields.turbulence(gaps=True)
-    series = Series(*fields.together(*_AXES, *varying, gaps=True))
-    return keys | {"table": binned(series, speed_step, fields.resource)}
+    series, resource = Series(*fields.together(*_AXES, *varying, gaps=True)), fields.resource
+    times = resource["time"].value
+    times = np.asarray(times.get("data") if isinstance(times, dict) else times)
+    months, days = None, 0
+    if times.shape == series.speed.shape:
+        dates, day = np.unique(times.astype("U10"), return_inverse=True)
+        if (of_dates := months_of(dates.tolist())) is not None:
+            months, days = of_dates[day], len(dates)
+    per_day = len(series.speed) / days if days else TEN_MINUTES
+    valid = usable_records(series.direction, series.speed, resource, per_day)
+    weight = record_weights(months, days, valid, weighting, resource)
+    return keys | {"table": binned(series, weight, speed_step, resource)}

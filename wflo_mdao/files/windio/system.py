@@ -56,8 +56,8 @@ def windio_case(system: Entry) -> dict[str, Any]:
         "layout": positions,
         "wake": settings.get("wake", {}),
     }
-    if "min_spacing" in settings:
-        case["site"]["min_spacing"] = settings["min_spacing"]
+    if "site" in settings:
+        case["site"] |= settings["site"]
         case["wind"]["directions"] = settings["directions"]
     understood("case", file=str(system.path), format="windIO")
     return case | ({"other_turbines": others} if others else {})

@@ -32,6 +32,7 @@ def windio_system(case: Case) -> dict[str, Any]:
             "depth": site.bathymetry[:, 2].tolist(),
         }
     wind, stated = case.wind, case.document["wind"]
+    directions = "given" if wind is case.given_wind else round(360 / (wind.sector_width or 360))
     own = {
         "height": float(wind.height),
         "shear": float(wind.shear),
@@ -41,22 +42,26 @@ def windio_system(case: Case) -> dict[str, Any]:
     if case.wind.resource:
         known = decoded_grid(stated["grid"], "wind.grid").known
         check_size(case.wind.resource.values.size, MAX_VALUES, "wind values to write", "wind")
-        resource, directions = gridded_resource(case.given_wind, known), stated["directions"]
+        resource = gridded_resource(case.given_wind, known)
         own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     elif "weibull_a" in stated["table"]:
-        resource, directions = _weibull(case), stated["directions"]
+        resource = _weibull(case)
         own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     else:
         resource, directions = _resource(wind), "given"
         resource["reference_height"] = own["height"]
         if wind.shear:
             resource["shear"] = {"alpha": own["shear"], "h_ref": own["height"]}
+    if not wind.turbulence.any() and "turbulence" not in stated:  # nothing has given it
+        del resource["turbulence_intensity"]
     ground["energy_resource"] = {"name": case.name, "wind_resource": resource}
     return {
         "name": case.name,
         "site": ground,
         "wind_farm": _farm(case, crs),
-        "attributes": written_attributes(case.document["wake"], site.min_spacing, directions, own),
+        "attributes": written_attributes(
+            case.document["wake"], case.document["site"], directions, own
+        ),
     }
 
 

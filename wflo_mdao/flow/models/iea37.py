@@ -16,7 +16,12 @@ class Iea37(GaussianProfile):
     growth: NonNegative = 0.0324555
     thrust_coefficient: Share = 8 / 9
 
+    uses_turbulence = False
     constant_thrust = True
+
+    def edge_width(self, downwind: float, turbulence: float) -> float:
+        """σ."""
+        return math.sqrt(1 / 8) + self.growth * downwind
 
     @staticmethod
     def emit(

@@ -23,6 +23,7 @@ class TopHatProfile(WakeModel):
 
     rotor: Literal["hub", "average"] = "average"
 
+    uses_turbulence = False
     rigid = True
 
     @staticmethod

@@ -22,6 +22,11 @@ _THRUST_LIMIT = 0.99  # the initial radius diverges at CT = 1
 class Larsen(WakeModel):
     """The shape is the initial peak deficit, the initial radius R₀, and 1/x₀."""
 
+    def edge_width(self, downwind: float, turbulence: float) -> float:
+        """A third of the wake's radius, at a thrust coefficient of 0.8."""
+        fitted = 0.75 * (_B1 * turbulence + 1)
+        return fitted * (2 * downwind / _FIT_DISTANCE) ** (1 / 3) / 3
+
     @staticmethod
     def emit(
         model: Constants, thrust: Lanes, turbulence: Lanes, radius: float, height: float

@@ -7,10 +7,10 @@ it, so that the yield is smooth.
 from dataclasses import dataclass
 from typing import Literal
 
-from wflo_mdao.compiled.elementary import exp, log
+from wflo_mdao.compiled.elementary import log
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import Lanes, maximum, minimum, sqrt, where
-from wflo_mdao.flow.overlap import gaussian_mean
+from wflo_mdao.flow.models.gaussian import deficit_at_point, deficit_over_rotor
 from wflo_mdao.flow.wake_model import (
     UNCHANGED,
     Constants,
@@ -18,7 +18,6 @@ from wflo_mdao.flow.wake_model import (
     Emission,
     Shape,
     WakeModel,
-    momentum_deficit,
     plus,
 )
 from wflo_mdao.options import Positive
@@ -48,23 +47,6 @@ def _sigma(model: Constants, shape: Shape, downwind: float) -> Effect:
     )
 
 
-@inline
-def _deficit(shape: Shape, sigma: Effect, offset: float, radius: float, bell: tuple) -> Effect:
-    """From the mean of the bell curve, with its derivatives by ρ²/2σ² and by R²/2σ²."""
-    mean, by_aside, by_size = bell
-    per_sigma = 1 / sigma.value
-    per_variance = per_sigma * per_sigma
-    loading = shape.strength * per_variance
-    peak, slope = momentum_deficit(loading)
-    by_offset, by_radius = (
-        peak * by_aside * offset * per_variance,
-        peak * by_size * radius * per_variance,
-    )
-    by_sigma = -(2 * loading * slope * mean + by_offset * offset + by_radius * radius) * per_sigma
-    by_shape = plus(Shape(slope * mean * per_variance, 0.0, 0.0), by_sigma, sigma.by_shape)
-    return Effect(peak * mean, by_shape, by_sigma * sigma.by_downwind, by_offset, by_radius)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Turbopark(WakeModel):
     """Wakes and their mirror images are averaged over the rotor, and add in squares."""
@@ -75,6 +57,10 @@ class Turbopark(WakeModel):
 
     scales_with_target = True
     mirrored = True
+
+    def edge_width(self, downwind: float, turbulence: float) -> float:
+        """σ at a thrust coefficient of 0.8, without the wake's own turbulence."""
+        return 0.32 + self.expansion * turbulence * downwind
 
     @staticmethod
     def emit(
@@ -95,19 +81,14 @@ class Turbopark(WakeModel):
     @staticmethod
     def deficit(model: Constants, shape: Shape, downwind: float, offset: float) -> Effect:
         """At a point."""
-        sigma = _sigma(model, shape, downwind)
-        bell = exp(-0.5 * offset * offset / (sigma.value * sigma.value))
-        return _deficit(shape, sigma, offset, 0.0, (bell, -bell, 0.0 * bell))
+        return deficit_at_point(shape, _sigma(model, shape, downwind), offset)
 
     @staticmethod
     def disc_deficit(
         model: Constants, shape: Shape, downwind: float, offset: float, radius: float
     ) -> Effect:
         """The mean over a rotor."""
-        sigma = _sigma(model, shape, downwind)
-        half = 0.5 / (sigma.value * sigma.value)
-        bell = gaussian_mean(offset * offset * half, radius * radius * half)
-        return _deficit(shape, sigma, offset, radius, bell)
+        return deficit_over_rotor(shape, _sigma(model, shape, downwind), offset, radius)
 
     @staticmethod
     def edge(model: Constants, shape: Shape, downwind: float) -> Effect:

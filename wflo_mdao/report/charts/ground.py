@@ -1,5 +1,6 @@
 """What lies under a site's map: the wind or the depths, the setbacks, and the noise."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from wflo_mdao.siting.noise import decibels
 
 Entries = list[tuple[Artist, str]]
 
+_LABEL_ROOM = 0.04  # between contour labels, over the view's longer side
 _NODES = 90  # along the longer side
 _SETBACK, _NOISE = "#c98a2b", "#a3357c"
 
@@ -59,7 +61,11 @@ def draw_field(ax: Axes, case: Case, view: Floats) -> Entries:
     lines = ax.contour(
         x, y, values, levels=filled.levels, colors="#77838c", linewidths=0.3, zorder=0.6
     )
-    ax.clabel(lines, fontsize=6, fmt="%g")
+    shown: list[tuple[float, float]] = []
+    for label in ax.clabel(lines, fontsize=6, fmt="%g"):
+        place, room = label.get_position(), _LABEL_ROOM * np.ptp(view, axis=0).max()
+        label.set_visible(all(math.dist(place, other) > room for other in shown))
+        shown += [place] * label.get_visible()
     return [(Patch(facecolor=filled.cmap(0.6), alpha=0.4), name)]
 
 

@@ -18,11 +18,12 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.layout_file import layout_csv
+from wflo_mdao.files.notices import warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
 from wflo_mdao.groups.problem import Extend
 from wflo_mdao.groups.stages import solved_plan
-from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue
+from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue, listed
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import extended
@@ -84,7 +85,7 @@ def sensitivity(
     given = [layouts] if isinstance(layouts, Layout | str | Path) else list(layouts or [None])
     for model in chosen.models:
         from_catalogue(wake_models, "wake model", model)
-    named = [(_name(item, k), as_given(case, item)) for k, item in enumerate(given, 1)]
+    named = [(name, as_given(case, item)) for name, item in zip(_names(given), given, strict=True)]
     study = partial(_study, case, named, chosen, extend, _on_progress)
     if out is None:
         return study()
@@ -100,10 +101,18 @@ def sensitivity(
     return replace(result, folder=folder)
 
 
-def _name(layout: Given, number: int) -> str:
-    if layout is None:
-        return "baseline"
-    return f"layout {number}" if isinstance(layout, Layout) else str(layout)
+def _names(layouts: Sequence[Given]) -> list[str]:
+    """An absolute path is cut to its file's name, and to its folder's too if files share one."""
+    files = [Path(item).name for item in layouts if isinstance(item, str | Path)]
+
+    def name(number: int, layout: Given) -> str:
+        if layout is None or isinstance(layout, Layout):
+            return "baseline" if layout is None else f"layout {number}"
+        path = Path(layout)
+        parts = 1 + (files.count(path.name) > 1)
+        return "/".join(path.parts[1:][-parts:]) if path.is_absolute() else str(layout)
+
+    return [name(number, layout) for number, layout in enumerate(layouts, 1)]
 
 
 def _study(
@@ -184,7 +193,11 @@ def _sub_farm_powers(case: Case, settings: Settings, noise: str, among: Flags) -
 def _other_models(case: Case, names: Sequence[str]) -> dict[str, Case]:
     """The case under its own wake model, and under each other one with its default settings."""
     own = case.document["wake"]["model"]
-    others = (name for name in names if name != own)
+    others = [name for name in names if name != own]
+    lacking = [n for n in others if from_catalogue(wake_models, "", n).uses_turbulence]
+    if lacking and not case.wind.turbulence.any():
+        warn(f"The case has no wind.turbulence, so it is not tried with {listed(lacking, 'or')}.")
+        others = [name for name in others if name not in lacking]
     return {own: case} | {name: changed_case(case, {"wake.model": name}) for name in others}
 
 
