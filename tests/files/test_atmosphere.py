@@ -233,6 +233,13 @@ def test_short_calms_and_steady_winds_on_a_coarse_vane_are_kept():
     )
 
 
+def test_a_spreadsheets_day_numbers_are_dates():
+    rows = np.r_[:500, 600:4380]
+    serials = (47_484 + np.arange(4380) / 12).round(5)  # from the first of January 2030
+    expected = mean_speed(case_of(mast(rows=rows)))
+    assert mean_speed(case_of(mast({"time": serials}, rows))) == pytest.approx(expected, rel=1e-9)
+
+
 def test_a_month_of_one_record_does_not_stand_for_a_twelfth():
     rows = np.r_[371, 372:4380]  # the last record of January
     case = case_of(mast({"WS_100m": changed(SPEED, 371, 30.0)}, rows))

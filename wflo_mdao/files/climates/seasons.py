@@ -15,6 +15,7 @@ _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ]|(\d\d))(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?|[a-z]{3})[a-z]*[-/. ](\d\d(?:\d\d)?)")
+_SERIAL, _EPOCH = re.compile(r"[2-6]\d{4}[.,]0*[1-9]\d*"), np.datetime64("1899-12-30")
 _THINNEST = 0.1  # of the usual month's records; with fewer, a month does not stand for itself
 _FEWEST_DAYS = 45  # a shorter record is plainly a sample
 
@@ -35,6 +36,15 @@ def months_of(dates: Sequence[str]) -> Indices | None:
     return np.where((months >= 1) & (months <= 12), months - 1, -1)
 
 
+def serial_dates(cells: Sequence[str]) -> list[str] | None:
+    """The dates of a spreadsheet's day numbers with times of day, if that is what the cells are."""
+    if not any(_SERIAL.fullmatch(cell.strip()) for cell in cells[:9]):
+        return None
+    days = [cell.strip()[:5] for cell in cells]
+    dates = {day: str(_EPOCH + int(day)) if day.isdecimal() else day for day in set(days)}
+    return [dates[day] for day in days]
+
+
 def _number(text: str) -> int:
     return int(text) if text.isdigit() else _NAMES.index(text) + 1 if text in _NAMES else 0
 
@@ -53,6 +63,7 @@ def record_weights(
                 f"{place}: wind.weighting: the months are not known; name a column of dates such "
                 "as 2030-01-31 in wind.columns.time"
             )
+        note(f"{place}: the records' months are not known, so the seasons are not evened.")
         return weights
     shares = np.bincount(month[dated], minlength=12) / dated.sum()
     thin = np.flatnonzero(shares < _THINNEST * np.median(shares[shares > 0])).tolist()

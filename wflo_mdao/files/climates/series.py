@@ -26,7 +26,7 @@ from wflo_mdao.files.climates.screening import (
     flagged_records,
     usable_records,
 )
-from wflo_mdao.files.climates.seasons import months_of, record_weights
+from wflo_mdao.files.climates.seasons import months_of, record_weights, serial_dates
 from wflo_mdao.files.climates.sensors import choose
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.records import Records, numbers_of
@@ -215,7 +215,7 @@ def _columns(
                     else 0.0
                 )
                 parts.setdefault("repeats", []).append(np.array([repeats]))
-                cells = [cell[:_DATE] for cell in cells]
+                cells = serial_dates(cells) or [cell[:_DATE] for cell in cells]
             if known is not None and key != "direction":
                 values = np.array([known.setdefault(cell.strip(), len(known)) for cell in cells])
             elif np.isnan(values := numbers_of(cells)).any() and key in ("speed", "direction"):
