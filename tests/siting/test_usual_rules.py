@@ -72,6 +72,9 @@ def test_a_limit_on_capacity_counts_the_existing_turbines_and_no_neighbour():
     places, limits = ([0, 500], [0, 0]), {"capacity_mw": 7}
     assert broken(case_of(places, limits=limits, existing=standing)) == [("capacity", 1)]
     assert broken(case_of(places, limits=limits, neighbours=standing)) == []
+    held = case_of(places, limits={"capacity_mw": 8}, existing=standing, design=["rotor_radius"])
+    (bound,) = wflo.evaluate(held).active_bounds
+    assert (bound["key"], bound["value"]) == ("limits.capacity_mw", pytest.approx(8))
     with pytest.raises(wflo.InputError, match="existing turbines have 4 MW"):
         case_of(places, limits={"capacity_mw": 3}, existing=standing)
 

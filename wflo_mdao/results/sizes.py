@@ -30,8 +30,10 @@ def active_bounds(case: Case) -> list[dict[str, Any]]:
             and (steps > 1).any()
         ):
             capacity[:] = (limits.capacity or 0) / 1e6
-    if bounds.keys() - {"hub_height"}:
-        checks.append(("limits.capacity_mw", "upper", (limits.capacity or 0) / 1e6, capacity))
+    if limits.capacity and bounds.keys() - {"hub_height"}:
+        existing = case.standing.existing_capacity(case.turbines) / 1e6 if case.standing else 0.0
+        whole = limits.capacity / 1e6 + existing
+        checks.append(("limits.capacity_mw", "upper", whole, capacity + existing))
     return [
         {"key": key, "side": side, "value": value, "turbines": count}
         for key, side, value, values in checks
