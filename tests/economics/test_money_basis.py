@@ -65,9 +65,10 @@ def test_what_cannot_be_mixed_is_refused(economics, mend):
         priced(economics=economics)
 
 
-def test_depths_contradict_an_onshore_model():
-    with pytest.raises(wflo.InputError, match="has water depths"):
-        priced(economics__model="onshore", site__bathymetry=DEPTHS)
+@pytest.mark.parametrize("sea", [{"site__bathymetry": DEPTHS}, {"site__at_sea": True}])
+def test_the_sea_contradicts_an_onshore_model(sea):
+    with pytest.raises(wflo.InputError, match="has water depths or is at sea"):
+        priced(economics__model="onshore", **sea)
 
 
 def test_another_currency_does_not_inherit_the_rate():

@@ -126,6 +126,18 @@ def test_a_netcdf_series_loses_its_masked_records(load):
     assert (wind.speeds * wind.probability).sum() == 8.5
 
 
+@quietly
+def test_a_system_whose_depths_are_missing_is_still_priced_at_sea(system, tmp_path):
+    system()
+    path = tmp_path / "system.yaml"
+    document = yaml.safe_load(path.read_text())
+    document["site"]["bathymetry"] = "DEPTHS"
+    path.write_text(yaml.safe_dump(document).replace("DEPTHS", "!include depths.nc"))
+    with pytest.warns(WfloWarning, match="there are no depths"):
+        case = load_case(path, {"objective": "lcoe"})
+    assert case.document["economics"]["model"] == "offshore"
+
+
 def test_version_1_names_its_layouts(system):
     layout = {"coordinates": {"x": [7], "y": [8]}, "identifiers": ["A"]}
     case = system(farm={"layouts": {"initial_layout": layout}})

@@ -121,8 +121,15 @@ def test_joint_keeps_a_capital_limit_that_binds():
     held = stage(case, "joint", max_evals=500)
     assert held.stages[1]["capital_cost"] > 4 * limit
     assert held.feasible and held.stages[0]["capital_cost"] <= limit * (1 + 1e-6)
-    impossible = stage(small(staging__capital_limits=[1e3, None, None]), "joint", max_evals=1)
-    assert "stage_1_capital" in [item["constraint"] for item in impossible.violations]
+
+
+@pytest.mark.filterwarnings("ignore:staging.capital_limits is not used")
+@pytest.mark.parametrize("method", ["joint", "removal", "weighted"])
+def test_a_plan_over_its_capital_limit_is_not_feasible_whatever_made_it(method):
+    plan = stage(small(staging__capital_limits=[1e3, None, None]), method, max_evals=20)
+    (excess,) = (item for item in plan.violations if item["constraint"] == "stage_1_capital")
+    assert not plan.feasible
+    assert excess["amount"] == pytest.approx(plan.stages[0]["capital_cost"] - 1e3)
 
 
 @pytest.mark.parametrize("driver", ["eps", "slsqp"])

@@ -190,7 +190,7 @@ class CaseFile(PlantSections):
             self.economics = {}
         if self.economics is None:
             return None
-        choose_model(self.economics, plant)
+        choose_model(self.economics, self.is_at_sea)
         ratings = [turbine.rated_power for turbine in plant.turbines if self._has_a_choice_of_types]
         ratings += [1e3 * (self.sizing.rated_power_kw or (0, 0))[1]] * (
             "rated_power" in self.design

@@ -75,24 +75,19 @@ def staged_result(
     at_once = dict(compared(case, found, initial, final=False).summary)
     summary = _as_planned(found.case, at_once, final=True)
     summary["initial"] = _as_planned(initial.case, at_once["initial"], final=False)
-    broken, violations = broken_limits(case.staging, summary["stages"]), []
     if method not in ("removal", "weighted"):
-        violations = broken
         if "objective_value" not in summary:
             summary["objective"] = worth_key(case)
         for key in "weights", "weighted_sum":
             summary.pop(key, None)
             summary["initial"].pop(key, None)
-    else:
-        for key, ending in ("capital_limits", "capital"), ("connected", "pieces"):
-            if any(item.constraint.endswith(ending) for item in broken):
-                _warn(f"A stage breaks staging.{key}, which only the method joint keeps.")
     if staged_objective is not None:
         summary["staged_objective"] = staged_objective if math.isfinite(staged_objective) else None
     for row, plot in zip(summary["stages"], plots, strict=False):
         row["plot"] = [zone.vertices.tolist() for zone in plot.parcels if isinstance(zone, Polygon)]
     _warn_of_losses(summary)
-    summary = _with(summary, violations + _outside_plots(found.case, plots))
+    broken = broken_limits(case.staging, summary["stages"])
+    summary = _with(summary, broken + _outside_plots(found.case, plots))
     return Result(found.case.layout, summary | {"method": method})
 
 

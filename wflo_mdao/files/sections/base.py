@@ -38,7 +38,8 @@ class Section(BaseModel):
             for key in given:
                 if key not in cls.model_fields:
                     raise ValueError(unknown("key", key, cls.model_fields))
-                if isinstance(given[key], bool) and cls.model_fields[key].annotation is not bool:
+                is_switch = cls.model_fields[key].annotation in (bool, bool | None)
+                if isinstance(given[key], bool) and not is_switch:
                     raise ValueError(f"{key} cannot be {str(given[key]).lower()}; give its value")
         return given
 

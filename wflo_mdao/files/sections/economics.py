@@ -35,19 +35,18 @@ def is_offshore(section: Any) -> bool:
     return section.get("model", "offshore" if at_sea & section.keys() else None) == "offshore"
 
 
-def choose_model(section: dict[str, Any], plant: Plant) -> None:
+def choose_model(section: dict[str, Any], at_sea: bool) -> None:
     """Set the section's ``model`` and ``basis``."""
-    has_depths = plant.site.bathymetry is not None
-    usual = {"model": _MODELS[has_depths or is_offshore(section)], "basis": "nrel"}
+    usual = {"model": _MODELS[at_sea or is_offshore(section)], "basis": "nrel"}
     for key, choices in ("model", _MODELS), ("basis", _BASES):
         if key not in section:
             understood("defaults", **{f"economics.{key}": usual[key]})
         if section.setdefault(key, usual[key]) not in choices:
             raise InputError(f"economics: {unknown(key, section[key], choices)}")
-    if has_depths and section["model"] == "onshore":
+    if at_sea and section["model"] == "onshore":
         raise InputError(
-            "economics.model: the site has water depths, and the model is onshore. Set it to "
-            "offshore, or site.bathymetry to null."
+            "economics.model: the site has water depths or is at sea, and the model is onshore. "
+            "Set it to offshore, or site.bathymetry and site.at_sea to null."
         )
     for key in sorted(section.keys() & _OF_THE_PAPER) if section["basis"] == "nrel" else ():
         raise InputError(

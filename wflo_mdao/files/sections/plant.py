@@ -60,6 +60,11 @@ class PlantSections(Section):
     noise: NoiseSection | None = None
     """Receivers, and the limit at them."""
 
+    @property
+    def is_at_sea(self) -> bool:
+        """Whether the site says so, or has depths."""
+        return bool(self.site.at_sea) or self.site.bathymetry is not None
+
     def build_plant(self, design: Sequence[str] = (), offshore: bool = False) -> Plant:
         """Read every file, and leave the sections resolved. ``design`` names what may vary, and
         ``offshore`` is whether the rest of the case says that the site is at sea."""
@@ -72,10 +77,8 @@ class PlantSections(Section):
         site = self.site.build(layout, frame, tip)
         standing = build_standing(self.existing, self.neighbours, turbines, site)
         layout = None if self.layout.count else layout
-        hubs, at_sea = _hubs(turbines, layout, standing, design), site.bathymetry is not None
-        given_wind = self._on_the_map(
-            self.wind.build(turbines, site, hubs, offshore or at_sea), site
-        )
+        hubs, at_sea = _hubs(turbines, layout, standing, design), offshore or self.is_at_sea
+        given_wind = self._on_the_map(self.wind.build(turbines, site, hubs, at_sea), site)
         if self.wind.known_ground is not None:
             site = replace(site, known_wind=self.wind.known_ground)
         noise = self.noise.build(turbines, site) if self.noise else None

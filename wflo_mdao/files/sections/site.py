@@ -42,6 +42,8 @@ class SiteSection(Section):
     """m from a substation to any tower. By default that turbine's tip height."""
     bathymetry: BathymetrySection | None = None
     """``{file}`` or ``{table}`` of positions and ``depth``, or a grid."""
+    at_sea: bool | None = None
+    """Says that a site without ``bathymetry`` is at sea, for the wind's defaults and the costs."""
 
     @field_validator("boundary", mode="before")
     @classmethod

@@ -179,6 +179,7 @@ def _site(site: Entry, farms: list[Entry]) -> dict[str, Any]:
     if isinstance(grid, NetCdf) and grid.path.is_file():
         keys["bathymetry"] = {"file": str(grid.path.absolute())}
     elif isinstance(grid, NetCdf):
+        keys["at_sea"] = True
         warn(
             f"{site}: {grid.path} is missing, so there are no depths. site.bathymetry can give "
             "them."
