@@ -1,7 +1,7 @@
 """Draws headline.png from two run folders.
 
-wflo optimize onshore-hills --time-limit 15 --out sized
-wflo stage offshore-phases --time-limit 15 --out staged
+wflo optimize onshore-hills --out sized
+wflo stage offshore-phases --out staged
 python docs/images/headline.py sized staged
 """
 
