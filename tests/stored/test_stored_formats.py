@@ -65,6 +65,15 @@ def test_format_1_keeps_the_values_that_its_run_used(name):
     assert case.turbines[0].thrust_coefficient([15, 16]).tolist() == pytest.approx([0.3, 0])
 
 
+@pytest.mark.parametrize("dollar", ["USD", "usd", "US$"])
+def test_format_1_keeps_a_rate_that_stood_beside_the_dollar(dollar):
+    copied("format-1/sized-on-land")
+    path = Path("run/case.yaml")
+    text = path.read_text(encoding="utf-8").replace("currency: EUR", f"currency: {dollar}")
+    path.write_text(text.replace("exchange_rate: 1.0", "exchange_rate: 0.9"), encoding="utf-8")
+    assert wflo.load_case(path).economics.exchange_rate == 0.9
+
+
 def test_the_same_case_outside_its_folder_gets_todays_rules():
     shutil.copy(HERE / "format-1/sized-on-land/case.yaml", "case.yaml")
     with pytest.raises(wflo.InputError, match="Extend the thrust table"):

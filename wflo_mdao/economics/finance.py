@@ -21,6 +21,11 @@ Money = Annotated[NonNegative, IS_MONEY]
 """A setting whose default is in dollars, and is converted at the exchange rate."""
 
 
+def is_dollar(currency: str | None) -> bool:
+    """Whether a name is that of the built-in prices' currency."""
+    return (currency or "").upper() in ("USD", "$", "US$")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finance:
     """The price list, the currency, and the yearly growth of prices."""

@@ -8,6 +8,7 @@ import json
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from wflo_mdao.economics.finance import is_dollar
 from wflo_mdao.files.account import unaccounted, without_folders
 from wflo_mdao.files.climates.stored_grids import decoded_grid
 from wflo_mdao.files.sections.layout import LayoutSection
@@ -111,7 +112,7 @@ def _economics(case: Keys) -> None:
     economics.setdefault("exchange_rate", 1.0)
     if economics.get("price_escalation") or economics.get("om_escalation"):
         economics["inflation"] = 0.0
-    if economics["exchange_rate"] != 1 and economics["currency"] in ("USD", "$"):
+    if economics["exchange_rate"] != 1 and is_dollar(economics.get("currency")):
         economics["currency"] = None
     if economics["model"] == "onshore":
         case["site"].pop("bathymetry", None)  # it had no effect

@@ -3,12 +3,11 @@
 from dataclasses import asdict, fields, is_dataclass
 from typing import Any, TypeVar
 
-from wflo_mdao.economics.finance import IS_MONEY, Finance
+from wflo_mdao.economics.finance import IS_MONEY, Finance, is_dollar
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import configure, unknown
 
 Terms = TypeVar("Terms", bound=Finance)
-_DOLLARS = ("USD", "$", "US$")
 
 
 def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
@@ -37,7 +36,7 @@ def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = Tru
     """
     own = {field.name for field in fields(Finance)}
     money = configure(Finance, {key: given[key] for key in own & given.keys()}, "economics")
-    is_dollars = (money.currency or "").upper() in _DOLLARS
+    is_dollars = is_dollar(money.currency)
     if money.currency and in_dollars and not is_dollars and "exchange_rate" not in given:
         raise InputError(
             f"economics.exchange_rate: the built-in prices are in dollars. Add the "
