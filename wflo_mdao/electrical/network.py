@@ -153,7 +153,7 @@ class Router:
         if centring is None:
             return by_exit[:, :count]
         to_centre = np.einsum("csi,sij->csj", by_exit[:, count:], by_centre)
-        to_nearest = np.eye(count)[nearest].T @ (by_exit[:, count:] - to_centre)
+        to_nearest = (np.arange(count)[:, None] == nearest) @ (by_exit[:, count:] - to_centre)
         return by_exit[:, :count] + centring.T @ to_centre + to_nearest
 
 

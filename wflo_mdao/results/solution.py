@@ -50,7 +50,7 @@ class Solution:
             own["maximised"] = bool(objectives[0].scaler[0] < 0)
         outputs = internals.metadata(problem.model, "output")
         own["extension"] = {
-            "parts": _users_parts(problem.model),
+            "parts": [part.pathname for part in _users_parts(problem.model)],
             "objectives": _objective_values(farm, objectives) if own else {},
             "variables": {item.name: _listed(_values(farm, item)) for item in variables},
             "constraints": {item.name: _listed(_values(farm, item)) for item in constraints},
@@ -76,13 +76,12 @@ class Solution:
     def final(cls, problem: om.Problem) -> "Solution":
         """The same for a design that is to be reported, which is refused if a user's component has
         made it meaningless."""
-        for name in _users_parts(problem.model):
-            part = next(s for s in problem.model.system_iter() if s.pathname == name)
+        for part in _users_parts(problem.model):
             for output in part.get_io_metadata("output", return_rel_names=False).values():
                 if not output["discrete"] and np.isnan(part.get_val(output["prom_name"])).any():
                     raise InputError(
-                        f"{name}: its output {output['prom_name']} is NaN at the final design; "
-                        "mend that component, or bound its inputs"
+                        f"{part.pathname}: its output {output['prom_name']} is NaN at the final "
+                        "design; mend that component, or bound its inputs"
                     )
         solution = cls.of(problem)
         refuse_grounded_rotors(solution.case.layout, "your components")
@@ -155,12 +154,12 @@ def _excess(item: Declared, values: np.ndarray) -> float:
     return float(excess[excess * np.abs(item.scaler) > FEASIBLE].max(initial=0.0))
 
 
-def _users_parts(group: om.Group) -> list[str]:
+def _users_parts(group: om.Group) -> list[Any]:
     found = []
     for part in internals.subsystems(group):
         inside = list(part.system_iter(include_self=True))
         if isinstance(part, om.Group) and any(map(internals.is_ours, inside)):
             found += _users_parts(part)
         elif not (internals.is_ours(part) or part.pathname == "_auto_ivc"):
-            found.append(part.pathname)
+            found.append(part)
     return found

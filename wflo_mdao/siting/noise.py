@@ -64,7 +64,7 @@ class Noise:
         """The same with the limits that some standing turbines leave to others: at least 1%."""
         room = 10 ** (self.limits / 10)
         left = np.maximum(room - self.heard(standing.geometry, standing.kind), 0.01 * room)
-        return replace(self, limits=10 * np.log10(left))
+        return replace(self, limits=decibels(left))
 
     def _near(self, height: Floats | float, distance: Floats) -> Floats:
         """The attenuation by the ground near the source or the receiver (Table 3)."""

@@ -115,10 +115,9 @@ class WindKeys(TableSection):
 
     def read_file(self, hub_height: float) -> None:
         """Take in the climate, and what its file measures beside it."""
-        if self.grid or (self.file and is_resource_grid(self.file)):
-            self.north = self.north or "grid"
-        self.north = self.north or "geographic"
-        if self.file and is_resource_grid(self.file):
+        is_gridded = bool(self.file and is_resource_grid(self.file))
+        self.north = self.north or ("grid" if self.grid or is_gridded else "geographic")
+        if self.file and is_gridded:
             self._grid = read_resource_grid([self.file, *(self.other_files or ())])
             self._origin, self.file, self.other_files = self.file, None, None
         elif self.file and not self.is_atlas and (keys := self._defined_in(self.file, hub_height)):
