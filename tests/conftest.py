@@ -35,8 +35,8 @@ def _abridge_what_follows_a_search(request, monkeypatch):
     if request.path.parent.name in ("report", "stored") or "unabridged" in request.keywords:
         return
     monkeypatch.setattr(drawings, "Figure", _UnrenderedFigure)
-    monkeypatch.setattr("wflo_mdao.results.flow_map._ROWS", 24)
-    monkeypatch.setattr("wflo_mdao.results.flow_map._COLUMNS", 45)
+    monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._ROWS", 24)
+    monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._COLUMNS", 45)
     monkeypatch.setattr("wflo_mdao.results.alternatives._MOST", 1)
 
 

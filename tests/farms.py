@@ -5,9 +5,9 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.components.stages import TurbineCount
-from wflo_mdao.files.case_file import build_case
-from wflo_mdao.files.documents import read_document, with_overrides
+from wflo_mdao.casefile.documents import read_document, with_overrides
+from wflo_mdao.casefile.loading import build_case
+from wflo_mdao.model.components.stages import TurbineCount
 
 COARSE_ROSE = {
     "direction": [10, 100, 190, 265, 300],

@@ -17,13 +17,13 @@ import typer
 from pydantic import BaseModel
 
 import wflo_mdao as wflo
+from wflo_mdao.casefile.loading import CaseFile
 from wflo_mdao.cli import app
 from wflo_mdao.drivers.catalogue import algorithm_class
-from wflo_mdao.files.case_file import CaseFile
-from wflo_mdao.files.sections.base import PointsSection
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue, from_catalogue
 from wflo_mdao.plant.losses import Losses
+from wflo_mdao.sections.base import PointsSection
 
 DOCS = Path(__file__).parents[1] / "docs"
 TABLE = re.compile(r"^(<!-- generated: (.*) -->\n)(?:\|.*\n)*", re.M)

@@ -9,14 +9,13 @@ import wflo_mdao
 LAYERS = [
     {"arrays", "errors", "options", "version"},
     {"plant", "compiled"},
-    {"economics", "electrical", "flow", "siting"},
+    {"flow", "geometry"},
     {"search"},
-    {"case"},
+    {"case", "files", "sections", "mdao", "disciplines", "casefile", "model"},
     {"components", "groups"},
     {"parallel", "recording"},
     {"evaluation"},
     {"drivers"},
-    {"files"},
     {"results"},
     {"runs"},
     {"studies"},
@@ -27,8 +26,9 @@ LAYERS = [
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 WITH_OPENMDAO = {
-    "components",
-    "groups",
+    "mdao",
+    "disciplines",
+    "model",
     "recording",
     "evaluation",
     "drivers",

@@ -12,19 +12,19 @@ from wflo_mdao.version import __version__
 
 if TYPE_CHECKING:
     from wflo_mdao.api import compare, optimize, resume, sensitivity, stage, sweep
+    from wflo_mdao.casefile.loading import load_case
     from wflo_mdao.drivers.catalogue import make_driver
-    from wflo_mdao.files.case_file import load_case
-    from wflo_mdao.groups.farm import WindFarm
-    from wflo_mdao.groups.problem import build_problem
+    from wflo_mdao.model.farm import WindFarm
+    from wflo_mdao.model.problem import build_problem
     from wflo_mdao.recording.reader import read_designs
     from wflo_mdao.studies.evaluate import evaluate, make_evaluator
 
 _HOMES = {
-    "WindFarm": "groups.farm",
-    "build_problem": "groups.problem",
+    "WindFarm": "model.farm",
+    "build_problem": "model.problem",
     "compare": "api",
     "evaluate": "studies.evaluate",
-    "load_case": "files.case_file",
+    "load_case": "casefile.loading",
     "make_driver": "drivers.catalogue",
     "make_evaluator": "studies.evaluate",
     "optimize": "api",

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.economics import Economics
+from wflo_mdao.disciplines.costs import Economics
+from wflo_mdao.disciplines.noise.propagation import Noise
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.design import SIZES, Limits, Placement, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.losses import Losses
@@ -25,8 +27,6 @@ from wflo_mdao.plant.turbine import (
     rated_powers,
 )
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.siting.noise import Noise
-from wflo_mdao.siting.rules import SitingRules
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,10 @@ from optiwindnet.api import EWRouter, WindFarmNetwork
 from speed import best_time
 
 import wflo_mdao as wflo
-from wflo_mdao.economics.offshore.terms import Offshore
-from wflo_mdao.electrical.cables import Cabling
-from wflo_mdao.electrical.exact import tree_cost
-from wflo_mdao.electrical.network import Router
+from wflo_mdao.disciplines.cables.catalogue import Cabling
+from wflo_mdao.disciplines.cables.routing.exact import tree_cost
+from wflo_mdao.disciplines.cables.routing.network import Router
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 
 RATING = 2e6
 LAYING = Offshore().laying_per_m

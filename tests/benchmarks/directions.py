@@ -15,8 +15,8 @@ import numpy as np
 from seeds import by_seed
 
 import wflo_mdao as wflo
-from wflo_mdao.files.case_file import build_case
-from wflo_mdao.files.documents import read_document, with_overrides
+from wflo_mdao.casefile.documents import read_document, with_overrides
+from wflo_mdao.casefile.loading import build_case
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue
 

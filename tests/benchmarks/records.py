@@ -15,7 +15,7 @@ from pathlib import Path
 
 import wflo_mdao as wflo
 from wflo_mdao.files.layout_file import layout_csv
-from wflo_mdao.siting.rules import SitingRules
+from wflo_mdao.geometry.rules import SitingRules
 
 LAYOUTS = Path(__file__).parents[2] / "docs" / "layouts"
 IEA_AND_WAGNER = [

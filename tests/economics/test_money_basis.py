@@ -7,8 +7,8 @@ import pytest
 from farms import farm
 
 import wflo_mdao as wflo
-from wflo_mdao.economics.offshore.terms import Offshore
-from wflo_mdao.economics.onshore import OnshoreNrel
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.disciplines.costs.onshore.terms import OnshoreNrel
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 DEPTHS = {"table": {"x": [-99, -99, 999, 999], "y": [-99, 999] * 2, "depth": [20, 21, 22, 23]}}

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.economics.offshore.bathymetry import Bathymetry
-from wflo_mdao.economics.offshore.voyages import sailed
+from wflo_mdao.casefile.loading import changed_case
+from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry
+from wflo_mdao.disciplines.costs.offshore.voyages import sailed
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.results.economics import economic_figures
 from wflo_mdao.results.summary import solved
 

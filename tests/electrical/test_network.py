@@ -10,9 +10,9 @@ import shapely
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from wflo_mdao.electrical.cables import CATALOGUE, Cable, Cabling, Exact
-from wflo_mdao.electrical.network import Router
-from wflo_mdao.electrical.paths import crossing_pairs, seabed_of
+from wflo_mdao.disciplines.cables.catalogue import CATALOGUE, Cable, Cabling, Exact
+from wflo_mdao.disciplines.cables.routing.network import Router
+from wflo_mdao.disciplines.cables.routing.paths import crossing_pairs, seabed_of
 from wflo_mdao.plant.site import Circle, Polygon, Site
 
 MEGAWATT = 1e6 / (math.sqrt(3) * 33e3 * 0.95)  # in amperes

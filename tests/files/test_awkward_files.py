@@ -388,7 +388,7 @@ def test_depths_that_are_mostly_negative_are_elevations():
 
 @pytest.mark.parametrize("form", ["esri", "netcdf", "text"])
 def test_a_large_grid_gives_the_plane_that_it_holds(form):
-    from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
+    from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
 
     x, y = 2.0 * np.arange(-100, 700), 2.0 * np.arange(-100, 600)
     depth = 20 + 0.01 * x + 0.005 * y[:, None]

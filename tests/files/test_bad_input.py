@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from wflo_mdao import InputError, WfloWarning, load_case
-from wflo_mdao.files.documents import parse_value
+from wflo_mdao.casefile.documents import parse_value
 from wflo_mdao.files.exports import write_geojson, write_windio
 
 BOW_TIE = "[[[0, 0], [900, 900], [900, 0], [0, 900]]]"

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wflo
+from wflo_mdao.disciplines.energy.flow_map import flow_map, wind_state
 from wflo_mdao.flow import models
 from wflo_mdao.flow.flow_map import speeds_met, wind_frame
 from wflo_mdao.options import catalogue
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.results.flow_map import flow_map, wind_state
 from wflo_mdao.results.summary import solved
 
 

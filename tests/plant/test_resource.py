@@ -13,8 +13,8 @@ from scipy.integrate import quad
 from scipy.interpolate import RegularGridInterpolator
 
 import wflo_mdao as wflo
+from wflo_mdao.casefile.starter import write_starter
 from wflo_mdao.files.exports import write_windio
-from wflo_mdao.files.starter import write_starter
 
 RIDGE = Path(ParqueFicticio.__file__).parent
 RIDGE_TURBINES = {

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wflo
+from wflo_mdao.geometry.spacing import are_distinct
 from wflo_mdao.recording.shortlist import Shortlist
-from wflo_mdao.siting.spacing import are_distinct
 
 pytestmark = [pytest.mark.filterwarnings("ignore:The gain in"), pytest.mark.unabridged]
 

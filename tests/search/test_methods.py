@@ -9,6 +9,7 @@ import wflo_mdao as wflo
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.counting import CountingEvaluator
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.design import Limits
 from wflo_mdao.plant.site import Circle, Polygon, Site
 from wflo_mdao.plant.wind import WindRose
@@ -23,7 +24,6 @@ from wflo_mdao.search.populations.widest_grid import widest_grid
 from wflo_mdao.search.scores import WORST, Scores
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.termination import StopSearch
-from wflo_mdao.siting.rules import SitingRules
 
 
 class Formula:

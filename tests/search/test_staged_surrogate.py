@@ -9,12 +9,12 @@ import wflo_mdao as wflo
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.flow.surrogate.places import Places
+from wflo_mdao.geometry.plots import territories
 from wflo_mdao.search.local.build_order import BuildOrder
 from wflo_mdao.search.methods import auto
 from wflo_mdao.search.scores import Score
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.staged_search import stages_as_mix
-from wflo_mdao.siting.plots import territories
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 STAGES = {"staging": {"sizes": [8, 8], "years": [2030, 2045]}}

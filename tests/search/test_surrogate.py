@@ -7,6 +7,7 @@ import wflo_mdao as wflo
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.flow import models
 from wflo_mdao.flow.surrogate.fitting import Tuning, YieldSurrogate
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.options import catalogue
 from wflo_mdao.search.methods.auto import Auto
 from wflo_mdao.search.surrogate.calibration import Layouts, fitted
@@ -14,7 +15,6 @@ from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.ranking import Ranking
 from wflo_mdao.search.surrogate.tasks import HoppingTask
-from wflo_mdao.siting.rules import SitingRules
 
 
 def optimizer_of(case, free=None):

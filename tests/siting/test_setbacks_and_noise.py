@@ -12,9 +12,9 @@ from py_wake.noise_models.iso import ISONoiseModel
 import wflo_mdao as wflo
 from wflo_mdao.evaluation.place_worths import place_worths
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.site import Circle, Polygon, Setback, Site
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.siting.rules import SitingRules
 
 POWER = [86, 93, 97, 99, 100, 97, 91, 80]
 HOMES = {"x": [0, 1000, 250, 4000], "y": [500, 0, -1500, 0]}

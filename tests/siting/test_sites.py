@@ -7,12 +7,12 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist, pdist
 
 import wflo_mdao as wflo
-from wflo_mdao.electrical.spanning_tree import tree_length
+from wflo_mdao.disciplines.cables.routing.spanning_tree import tree_length
+from wflo_mdao.disciplines.siting.audit import boundary_violations, spacing_violations
+from wflo_mdao.geometry.lattices import GENES, lattice_layouts
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Circle, Polygon, Site
-from wflo_mdao.siting.audit import boundary_violations, spacing_violations
-from wflo_mdao.siting.lattices import GENES, lattice_layouts
-from wflo_mdao.siting.rules import SitingRules
 
 L_SHAPE = [[0, 0], [2000, 0], [2000, 800], [800, 800], [800, 2000], [0, 2000]]
 

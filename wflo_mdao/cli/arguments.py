@@ -52,7 +52,7 @@ RunFolder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 
 def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
     """Repeated ``key=value`` options as a dictionary."""
-    from wflo_mdao.files.documents import parse_value
+    from wflo_mdao.casefile.documents import parse_value
 
     result = {}
     for text in texts or []:
@@ -65,6 +65,6 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
 
 def case_from(name: str, overrides: list[str] | None) -> "Case":
     """The case that the command line names."""
-    from wflo_mdao.files.case_file import load_case
+    from wflo_mdao.casefile.loading import load_case
 
     return load_case(name, assignments(overrides, "--set"))

@@ -14,8 +14,8 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.evaluation.workers import Workers
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import new_problem
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.farm import new_problem
 from wflo_mdao.search.local.near_rules import NearRules
 from wflo_mdao.search.protocol import Algorithm
 from wflo_mdao.search.termination import Budget

@@ -9,8 +9,8 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.steps import ShapeMismatch
 from wflo_mdao.evaluation.tape import Tape
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import new_problem
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.farm import new_problem
 from wflo_mdao.plant.wind import WindRose
 
 

@@ -10,13 +10,13 @@ import openmdao.api as om
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.evaluation.wiring import Wiring
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import WindFarm
-from wflo_mdao.groups.internals import Declared
-from wflo_mdao.groups.variables import holder_of
+from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.model.farm import WindFarm
+from wflo_mdao.model.variables import holder_of
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables, Ratings
-from wflo_mdao.siting.rules import SitingRules
 
 
 class Variables(Protocol):

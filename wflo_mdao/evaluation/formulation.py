@@ -11,13 +11,13 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.farm_mapping import FarmInputs, farm_variables
 from wflo_mdao.evaluation.surrogates import Surrogates
 from wflo_mdao.evaluation.wiring import Wiring
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.base import layout_from, turbine_inputs
-from wflo_mdao.groups.farm import WindFarm, farms_in
-from wflo_mdao.groups.internals import Declarations, Declared
+from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.internals import Declarations, Declared
+from wflo_mdao.mdao.parts import layout_from, turbine_inputs
+from wflo_mdao.model.farm import WindFarm, farms_in
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.space import Space
-from wflo_mdao.siting.rules import SitingRules
 
 Lookup = Callable[[str], Floats]
 """Gives the flat value of an output, by its absolute name."""

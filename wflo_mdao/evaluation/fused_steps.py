@@ -5,10 +5,10 @@ from typing import Any
 
 import openmdao.api as om
 
-from wflo_mdao.components.cables import CableLoss
-from wflo_mdao.components.power import Power
-from wflo_mdao.components.standing import OwnShare
-from wflo_mdao.components.wakes import Wakes
+from wflo_mdao.disciplines.cables.components.network import CableLoss
+from wflo_mdao.disciplines.energy.components.power import Power
+from wflo_mdao.disciplines.energy.components.standing import OwnShare
+from wflo_mdao.disciplines.energy.components.wakes import Wakes
 from wflo_mdao.evaluation.steps import OwnStep, Step
 from wflo_mdao.flow.solver.fused import FusedPower
 from wflo_mdao.flow.solver.pairwise_moves import PairwiseMoves

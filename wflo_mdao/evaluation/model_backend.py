@@ -2,7 +2,7 @@
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.evaluation.backend import Backend
-from wflo_mdao.groups import internals
+from wflo_mdao.mdao import internals
 
 
 class ModelBackend(Backend):

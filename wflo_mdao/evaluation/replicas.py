@@ -20,8 +20,8 @@ from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.direct_backend import DirectBackend
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.wiring import Wiring
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import WindFarm, new_problem
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.farm import WindFarm, new_problem
 from wflo_mdao.parallel.messages import packed, unpacked
 from wflo_mdao.parallel.pool import WorkerPool
 from wflo_mdao.search.scores import Scores

@@ -14,7 +14,7 @@ from scipy.sparse import issparse
 
 from wflo_mdao.arrays import Floats, dense
 from wflo_mdao.evaluation.wiring import Link, Part
-from wflo_mdao.groups import internals
+from wflo_mdao.mdao import internals
 
 
 class ShapeMismatch(Exception):

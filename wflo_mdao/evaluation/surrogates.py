@@ -10,13 +10,13 @@ import openmdao.api as om
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.components.wakes import Wakes
+from wflo_mdao.disciplines.energy.components.wakes import Wakes
 from wflo_mdao.evaluation.place_costs import PlaceCosts
 from wflo_mdao.evaluation.place_worths import place_worths
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.flow.surrogate.places import Places
-from wflo_mdao.groups.solved import solved_case
+from wflo_mdao.model.solved import solved_case
 from wflo_mdao.search.farm_variables import FarmVariables
 
 _KNOWN = ("noise_db", "standing_spacing", "bathymetry_margin", "access_margin")

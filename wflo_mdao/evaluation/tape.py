@@ -10,7 +10,7 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.evaluation.fused_steps import fused
 from wflo_mdao.evaluation.steps import LinkStep, OwnStep, Step, UserStep
 from wflo_mdao.evaluation.wiring import Part, Wiring
-from wflo_mdao.groups import internals
+from wflo_mdao.mdao import internals
 
 _BLOCK = 2**20  # bounds the entries of one array of derivatives
 

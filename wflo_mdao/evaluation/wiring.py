@@ -9,7 +9,7 @@ import openmdao.api as om
 from openmdao.utils.units import unit_conversion
 
 from wflo_mdao.arrays import Indices
-from wflo_mdao.groups import internals
+from wflo_mdao.mdao import internals
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.case import Case
-from wflo_mdao.economics.offshore.terms import Offshore
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 from wflo_mdao.report.quantities import quantity
 from wflo_mdao.report.tables import Summary
 

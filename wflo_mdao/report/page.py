@@ -7,8 +7,8 @@ from typing import NamedTuple
 import jinja2
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.loading import load_case
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.case_file import load_case
 from wflo_mdao.report import tables
 from wflo_mdao.report.basis import basis
 from wflo_mdao.report.quantities import in_currency, objective_key, quantity

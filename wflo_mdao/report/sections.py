@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.noise.propagation import Noise
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.report import plots, tables
@@ -14,7 +15,6 @@ from wflo_mdao.report.drawings import Drawing, drawing, flow_drawing, layout_dra
 from wflo_mdao.report.inputs import input_rows
 from wflo_mdao.report.quantities import objective_key, quantity
 from wflo_mdao.report.tables import Summary, Table, listing, sweep_note
-from wflo_mdao.siting.noise import Noise
 
 _MOST_MAPS = 8
 _WORK = {

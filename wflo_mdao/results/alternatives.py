@@ -11,11 +11,11 @@ import numpy as np
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.files.layout_file import ALTERNATIVE
-from wflo_mdao.groups.objective import objective_factors
+from wflo_mdao.geometry.spacing import are_distinct
+from wflo_mdao.model.objective import objective_factors
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.objectives import OBJECTIVES
 from wflo_mdao.results.solution import Solution
-from wflo_mdao.siting.spacing import are_distinct
 
 _MOST = 4
 

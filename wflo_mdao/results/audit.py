@@ -4,14 +4,19 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.energy.flow_map import all_turbines
+from wflo_mdao.disciplines.noise.propagation import decibels
+from wflo_mdao.disciplines.siting.audit import (
+    Violation,
+    boundary_violations,
+    exceedances,
+    spacing_violations,
+)
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.plant.standing import joined
 from wflo_mdao.results.economics import costing_violations
-from wflo_mdao.results.flow_map import all_turbines
 from wflo_mdao.search.scores import FEASIBLE
-from wflo_mdao.siting.audit import Violation, boundary_violations, exceedances, spacing_violations
-from wflo_mdao.siting.noise import decibels
 
 _DECIBELS = 1e-3
 

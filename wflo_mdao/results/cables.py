@@ -4,7 +4,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wflo_mdao.components.cables import CableNetwork
+from wflo_mdao.disciplines.cables.components.network import CableNetwork
 
 
 def router_of(model: om.Group) -> CableNetwork:

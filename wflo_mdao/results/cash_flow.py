@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Indices
-from wflo_mdao.economics.cash_flow import discount_factors, internal_rate_of_return
-from wflo_mdao.economics.staging import Accounts
+from wflo_mdao.disciplines.finance.cash_flow import discount_factors, internal_rate_of_return
+from wflo_mdao.disciplines.finance.staging import Accounts
 
 
 def cash_flow_figures(accounts: Accounts, year: Indices, rate: float) -> dict[str, Any]:

@@ -9,17 +9,17 @@ import openmdao.api as om
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.case import Case
-from wflo_mdao.components.onshore import PlantCosts
-from wflo_mdao.economics.cash_flow import Schedule
-from wflo_mdao.economics.offshore.terms import Offshore
-from wflo_mdao.economics.onshore import Onshore
-from wflo_mdao.economics.staging import Accounts
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.disciplines.costs.onshore.components import PlantCosts
+from wflo_mdao.disciplines.costs.onshore.terms import Onshore
+from wflo_mdao.disciplines.finance.cash_flow import Schedule
+from wflo_mdao.disciplines.finance.staging import Accounts
+from wflo_mdao.disciplines.siting.audit import Violation, exceedances
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.results.cables import network_figures
 from wflo_mdao.results.cash_flow import cash_flow_figures
-from wflo_mdao.siting.audit import Violation, exceedances
 
 
 def check_costable(case: Case) -> None:

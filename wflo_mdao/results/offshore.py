@@ -9,18 +9,18 @@ import openmdao.api as om
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.components.offshore_costs import JOBS, SUPPLIES
-from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
-from wflo_mdao.economics.offshore.terms import Offshore
-from wflo_mdao.electrical.paths import seabed_of
+from wflo_mdao.disciplines.cables.routing.paths import seabed_of
+from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
+from wflo_mdao.disciplines.costs.offshore.components import JOBS, SUPPLIES
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.disciplines.energy.curve_sources import curve_parts
+from wflo_mdao.disciplines.siting.audit import Violation, exceedances
 from wflo_mdao.errors import WfloWarning
-from wflo_mdao.groups.base import PLACED, add_parts, start_at_layout
-from wflo_mdao.groups.curves import curve_parts
-from wflo_mdao.groups.economics import MONEY_INPUTS, economic_parts
-from wflo_mdao.groups.farm import new_problem
+from wflo_mdao.mdao.parts import PLACED, add_parts, start_at_layout
+from wflo_mdao.model.economics import MONEY_INPUTS, economic_parts
+from wflo_mdao.model.farm import new_problem
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.results.cables import network_figures, router_of
-from wflo_mdao.siting.audit import Violation, exceedances
 
 _COMPLAINTS = {
     "bathymetry": "is off the bathymetry, or on land, by {:.4g} m. Move it, or extend "

@@ -9,13 +9,13 @@ import openmdao.api as om
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.components.plan_cash_flow import PlanCashFlow, span_name
-from wflo_mdao.components.power import HOURS_PER_YEAR
-from wflo_mdao.economics.cash_flow import discount_factors
-from wflo_mdao.economics.offshore.terms import Offshore
-from wflo_mdao.economics.onshore import Onshore
-from wflo_mdao.economics.staging import Amounts, Timetable
-from wflo_mdao.groups.stages import solved_plan
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.disciplines.costs.onshore.terms import Onshore
+from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
+from wflo_mdao.disciplines.finance.cash_flow import discount_factors
+from wflo_mdao.disciplines.finance.plan_cash_flow import PlanCashFlow, span_name
+from wflo_mdao.disciplines.finance.staging import Amounts, Timetable
+from wflo_mdao.model.plan import solved_plan
 from wflo_mdao.results.cables import network_figures
 from wflo_mdao.results.cash_flow import cash_flow_figures
 from wflo_mdao.results.economics import cost_figures

@@ -9,16 +9,16 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.siting.audit import Violation
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.sections.layout import refuse_grounded_rotors
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import AT_ONCE, WindFarm, farms_in
-from wflo_mdao.groups.internals import Declared
-from wflo_mdao.groups.problem import Extend, extended_problem, objectives_of
-from wflo_mdao.groups.solved import solved_case
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.model.farm import AT_ONCE, WindFarm, farms_in
+from wflo_mdao.model.problem import Extend, extended_problem, objectives_of
+from wflo_mdao.model.solved import solved_case
 from wflo_mdao.results.summary import assessed, violation_rows
 from wflo_mdao.search.scores import FEASIBLE
-from wflo_mdao.siting.audit import Violation
+from wflo_mdao.sections.layout import refuse_grounded_rotors
 
 _CHECKED = {"aep": "aep_mwh", "npv": "npv"}
 

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.siting.audit import Violation, boundary_violations
 from wflo_mdao.errors import WfloWarning
-from wflo_mdao.groups.stages import solved_plan, worth_of
+from wflo_mdao.geometry.pieces import piece_counts
+from wflo_mdao.geometry.plots import part_of
+from wflo_mdao.model.plan import solved_plan, worth_of
 from wflo_mdao.plant.objectives import DISCOUNTED_ENERGY
 from wflo_mdao.plant.site import Polygon, Site, merged
 from wflo_mdao.plant.staging import Staging
@@ -21,9 +24,6 @@ from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import Solution
 from wflo_mdao.results.summary import assessed, violation_rows
 from wflo_mdao.search.scores import FEASIBLE
-from wflo_mdao.siting.audit import Violation, boundary_violations
-from wflo_mdao.siting.pieces import piece_counts
-from wflo_mdao.siting.plots import part_of
 
 _OF_EACH_FARM = ("aep_mwh", "mean_power_kw", "capital_cost", "profit")
 _AT_ONCE = ("npv", "lcoe", "capital_cost")

@@ -7,20 +7,20 @@ from typing import Any
 import openmdao.api as om
 
 from wflo_mdao.case import Case
-from wflo_mdao.components.power import HOURS_PER_YEAR
-from wflo_mdao.electrical.spanning_tree import tree_length
-from wflo_mdao.files.case_file import changed_case
+from wflo_mdao.casefile.loading import changed_case
+from wflo_mdao.disciplines.cables.routing.spanning_tree import tree_length
+from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
+from wflo_mdao.disciplines.siting.audit import Violation
 from wflo_mdao.files.labels import turbine_labels
-from wflo_mdao.files.sections.layout import refuse_grounded_rotors
-from wflo_mdao.groups.farm import run_once
+from wflo_mdao.geometry.hull import hull_area
+from wflo_mdao.model.farm import run_once
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 from wflo_mdao.results.audit import audit
 from wflo_mdao.results.economics import check_costable, economic_figures
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.sizes import active_bounds
-from wflo_mdao.siting.audit import Violation
-from wflo_mdao.siting.hull import hull_area
+from wflo_mdao.sections.layout import refuse_grounded_rotors
 
 
 def assessed(case: Case, *, final: bool = False) -> Result:

@@ -22,7 +22,7 @@ from wflo_mdao.drivers.catalogue import is_staging
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.evaluation.search import Search
-from wflo_mdao.groups.problem import Extend
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import listed
 from wflo_mdao.parallel.cluster import Cluster
 from wflo_mdao.parallel.local import LocalPool, core_count

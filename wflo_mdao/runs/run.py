@@ -21,8 +21,8 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.notices import warn
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.problem import Extend, extended_problem
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.problem import Extend, extended_problem
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.results.alternatives import Candidate, alternatives

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.migration import record_in_format_2
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.layout_file import ALTERNATIVE, layout_csv
-from wflo_mdao.files.migration import record_in_format_2
 from wflo_mdao.files.notices import note, reading, warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.files.yaml_text import yaml_text

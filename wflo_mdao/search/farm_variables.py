@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.design import Limits
-from wflo_mdao.siting.rules import SitingRules
 
 FIXED = -1
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.geometry.spacing import near_pairs, pair_gaps
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables, Ratings
-from wflo_mdao.siting.spacing import near_pairs, pair_gaps
 
 _HEIGHT, _RADIUS = 2, 3
 

@@ -6,12 +6,12 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.loading import load_case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
-from wflo_mdao.files.case_file import load_case
 from wflo_mdao.files.notices import warn
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.problem import Extend, extended_problem
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.problem import Extend, extended_problem
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import extended

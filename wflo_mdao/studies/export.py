@@ -74,7 +74,7 @@ def _write_table(folder: Path, to: str, out: Path) -> int:
 
 def result_case(folder: Path) -> "Case":
     """The run's case, with the result's turbines."""
-    from wflo_mdao.files.case_file import load_case
+    from wflo_mdao.casefile.loading import load_case
     from wflo_mdao.results.result import layout_in
     from wflo_mdao.runs import run_folder
 

@@ -10,11 +10,11 @@ from typing import Any
 import openmdao.api as om
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.loading import load_case
 from wflo_mdao.drivers.catalogue import name_of
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.case_file import load_case
-from wflo_mdao.groups.problem import Extend
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.results.result import Result
 from wflo_mdao.results.solution import only_farm
 from wflo_mdao.runs import repeats, run_folder, single

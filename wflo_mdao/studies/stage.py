@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.drivers.catalogue import STAGING, make_driver
 from wflo_mdao.drivers.staging.methods import NO_DRIVER
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.search import Search
-from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.groups.problem import Extend
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import unknown
 from wflo_mdao.results.economics import check_costable
 from wflo_mdao.results.result import Result

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.case import Case
-from wflo_mdao.components.power import HOURS_PER_YEAR
+from wflo_mdao.casefile.loading import changed_case
+from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.groups.problem import Extend, require_optimizable
+from wflo_mdao.model.problem import Extend, require_optimizable
 from wflo_mdao.options import Count, configure, listed
 from wflo_mdao.plant.design import BinaryMode
 from wflo_mdao.results.alternatives import objective_of, valuation

@@ -19,9 +19,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write a commented, working case with its tables, to edit."""
-    from wflo_mdao.files.case_file import build_case
-    from wflo_mdao.files.documents import read_document, with_overrides
-    from wflo_mdao.files.starter import SAMPLE, write_starter
+    from wflo_mdao.casefile.documents import read_document, with_overrides
+    from wflo_mdao.casefile.loading import build_case
+    from wflo_mdao.casefile.starter import SAMPLE, write_starter
 
     base = (
         read_document(source) if source else with_overrides({"name": folder.resolve().name}, SAMPLE)

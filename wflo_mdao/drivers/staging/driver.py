@@ -9,7 +9,7 @@ from wflo_mdao.drivers.shares import share_of
 from wflo_mdao.drivers.staging.methods import StagingMethod
 from wflo_mdao.drivers.staging.model import StagedModel
 from wflo_mdao.evaluation.formulation import Formulation, Responses
-from wflo_mdao.groups import internals
+from wflo_mdao.mdao import internals
 from wflo_mdao.plant.site import Site
 from wflo_mdao.search.protocol import Algorithm
 from wflo_mdao.search.scores import FEASIBLE

@@ -12,16 +12,16 @@ from wflo_mdao.drivers.staging.model import StagedModel
 from wflo_mdao.drivers.staging.orders import extra_pieces, rankings
 from wflo_mdao.drivers.staging.plots import in_plots, plots_of
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.groups.internals import Declared
-from wflo_mdao.groups.objective import objective_factors, reference
-from wflo_mdao.groups.stages import STAGED_OBJECTIVE, worth_of
+from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.model.objective import objective_factors, reference
+from wflo_mdao.model.plan import STAGED_OBJECTIVE, worth_of
 from wflo_mdao.options import listed
 from wflo_mdao.plant.site import Site
 from wflo_mdao.search.local.build_order import BuildOrder
 from wflo_mdao.search.methods.auto import Auto, Refinement
 from wflo_mdao.search.populations.micro_ga import MicroGa
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.siting.rules import SitingRules
 
 NO_DRIVER, SUB_FARM = "none", "sub_farm"
 _USERS = {"plots": ("weighted", "joint"), "weights": ("weighted",), "optional": ("joint",)}

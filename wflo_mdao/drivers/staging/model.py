@@ -12,12 +12,12 @@ from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.wiring import Wiring
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.farm import AT_ONCE, farms_in
-from wflo_mdao.groups.internals import Declarations, Declared
-from wflo_mdao.groups.objective import reference
-from wflo_mdao.groups.stages import worth_of
-from wflo_mdao.groups.variables import capital_limits
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.internals import Declarations, Declared
+from wflo_mdao.model.farm import AT_ONCE, farms_in
+from wflo_mdao.model.objective import reference
+from wflo_mdao.model.plan import worth_of
+from wflo_mdao.model.variables import capital_limits
 from wflo_mdao.search.protocol import Algorithm
 
 Searcher = Callable[[Formulation, Algorithm, str, float, bool], None]

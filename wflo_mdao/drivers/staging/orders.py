@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.siting.pieces import piece_counts
+from wflo_mdao.geometry.pieces import piece_counts
 
 _BEARINGS = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 _FEW_SUBSTATIONS = 4

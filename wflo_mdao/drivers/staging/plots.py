@@ -7,10 +7,10 @@ import numpy as np
 from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
+from wflo_mdao.geometry.plots import nearest_plots, part_of, strips
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import TOLERANCE, Site, merged
 from wflo_mdao.plant.staging import Stages
-from wflo_mdao.siting.plots import nearest_plots, part_of, strips
 
 
 def plots_of(case: Case, stages: Stages) -> tuple[Site, ...]:

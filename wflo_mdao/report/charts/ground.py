@@ -14,10 +14,10 @@ from matplotlib.path import Path
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.economics.offshore.bathymetry import bathymetry_of
+from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
+from wflo_mdao.disciplines.energy.flow_map import all_turbines
+from wflo_mdao.disciplines.noise.propagation import decibels
 from wflo_mdao.report.charts.axes import INK
-from wflo_mdao.results.flow_map import all_turbines
-from wflo_mdao.siting.noise import decibels
 
 Entries = list[tuple[Artist, str]]
 

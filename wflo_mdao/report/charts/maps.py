@@ -16,6 +16,7 @@ from matplotlib.transforms import Affine2D
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.energy.flow_map import all_turbines, flow_map
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.flow_map import wind_frame
 from wflo_mdao.options import unknown
@@ -26,7 +27,6 @@ from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summ
 from wflo_mdao.report.charts.ground import Entries, draw_field, draw_noise, draw_setbacks, path_of
 from wflo_mdao.report.quantities import Quantity, quantity
 from wflo_mdao.report.tables import Summary
-from wflo_mdao.results.flow_map import all_turbines, flow_map
 from wflo_mdao.results.result import layout_in
 
 _STANDING = "#c3cad1"

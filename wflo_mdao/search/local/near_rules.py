@@ -3,8 +3,8 @@
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.geometry.spacing import near_pairs, pair_gaps, pair_headings
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables
-from wflo_mdao.siting.spacing import near_pairs, pair_gaps, pair_headings
 
 _PAIRS_PER_TURBINE = 4
 

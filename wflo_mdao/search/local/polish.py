@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.geometry.spacing import near_pairs, pair_gaps, pair_headings
 from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score
-from wflo_mdao.siting.spacing import near_pairs, pair_gaps, pair_headings
 
 _FIRST_STEP = 0.01  # of a variable's range
 _STIFFNESS = (1.0, 10.0, 100.0)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.geometry.lattices import distinct_best, lattice_layouts, screened
 from wflo_mdao.search.local.annealing import anneal
 from wflo_mdao.search.local.best_sizes import best_sizes
 from wflo_mdao.search.local.choices import best_choices, even_choices
@@ -22,7 +23,6 @@ from wflo_mdao.search.surrogate.mixed_search import best_mix
 from wflo_mdao.search.surrogate.ranking import Ranking
 from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.search.surrogate.staged_search import best_for_stages
-from wflo_mdao.siting.lattices import distinct_best, lattice_layouts, screened
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 600, 1.5, 30_000  # evaluations in a cycle of refinement

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.geometry.spacing import near_pairs, pair_gaps
 from wflo_mdao.options import Count, NonNegative, Positive, Whole
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.search.cheap_roses import one_speed_each
@@ -17,7 +18,6 @@ from wflo_mdao.search.populations.population import Population, own_rows, plot_g
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.subsearch import SubSearch
 from wflo_mdao.search.termination import TIME_LIMIT
-from wflo_mdao.siting.spacing import near_pairs, pair_gaps
 
 _OTHER_REACH = 0.1  # the furthest mutation of a size or another variable, as a share of its range
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.search.populations.population import plot_groups
 from wflo_mdao.search.space import Space
-from wflo_mdao.siting.rules import SitingRules
 
 _FINEST = 20  # a grid has at most this many times the lines that a square site would need
 

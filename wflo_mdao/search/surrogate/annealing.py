@@ -8,8 +8,8 @@ from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.mix import RATING, SIZE, Mix, resize, spare_capacity
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.wake_model import Constants
+from wflo_mdao.geometry.borders import pull_inside, tip_of
 from wflo_mdao.search.surrogate.packed_rules import PackedRules, crowding, has_room
-from wflo_mdao.siting.borders import pull_inside, tip_of
 
 TRIES = 12
 """Moves tried each time a turbine is taken out, which spreads the cost of doing that."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wflo_mdao.geometry.spacing import are_distinct
 from wflo_mdao.search.surrogate.optimizer import Candidate
-from wflo_mdao.siting.spacing import are_distinct
 
 SAME = 1e-4
 """Of a free turbine's yield: two candidates that differ by less are one optimum."""

@@ -9,8 +9,8 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import helper, kernel
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums, farm_yield, yield_gradient
 from wflo_mdao.flow.wake_model import Constants
+from wflo_mdao.geometry.borders import signed_distance, tip_of
 from wflo_mdao.search.surrogate.packed_rules import PackedRules
-from wflo_mdao.siting.borders import signed_distance, tip_of
 
 _MEMORY = 8
 _HOPE = 15  # steps at the recent pace; a descent seldom gains more

@@ -14,13 +14,13 @@ from wflo_mdao.flow.surrogate.mix import Mix
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, WakeModel
+from wflo_mdao.geometry.borders import MARGIN
+from wflo_mdao.geometry.lattices import lattice_layouts
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.search.surrogate.annealing import TRIES, anneal
 from wflo_mdao.search.surrogate.lbfgs import descend, new_memory
 from wflo_mdao.search.surrogate.packed_rules import PackedRules
 from wflo_mdao.search.surrogate.relocation import relocate, weigh_places
-from wflo_mdao.siting.borders import MARGIN
-from wflo_mdao.siting.lattices import lattice_layouts
-from wflo_mdao.siting.rules import SitingRules
 
 _DESCENT_PAIRS = 2e6  # bounds the steps of a descent, times the square of the turbine count
 _WIDENINGS = (3.0, 2.2, 1.6, 1.25)

@@ -7,7 +7,7 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import WIDTH, bits, load, maximum, read, spread, sqrt, total, where
-from wflo_mdao.siting.packing import Borders
+from wflo_mdao.geometry.packing import Borders
 
 _LANES = np.arange(float(WIDTH))
 

@@ -7,8 +7,8 @@ from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.wake_model import Constants
+from wflo_mdao.geometry.borders import pull_inside, tip_of
 from wflo_mdao.search.surrogate.packed_rules import PackedRules, has_room
-from wflo_mdao.siting.borders import pull_inside, tip_of
 
 _AWAY = 3.0  # rotor radii; a turbine put nearer to its old place would slide back
 

@@ -10,11 +10,11 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.surrogate.elites import SAME, Elite, Elites
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.tasks import AnnealingTask, HoppingTask, LatticeTask, TaskResult
-from wflo_mdao.siting.lattices import NO_LATTICES, distinct_best
 
 LATTICE, MELT, REHEAT, HOP = range(4)
 _HEATS = {MELT: (0.08, 0.5), REHEAT: (0.015, 0.1), HOP: (0.015, 0.8)}

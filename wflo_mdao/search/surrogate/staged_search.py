@@ -11,11 +11,11 @@ import numpy as np
 from wflo_mdao.arrays import Floats, dense
 from wflo_mdao.flow.surrogate.mix import SIZE, Mix
 from wflo_mdao.flow.surrogate.pair_field import PairField
+from wflo_mdao.geometry.plots import territories
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.surrogate.fit import SurrogateFit
 from wflo_mdao.search.surrogate.tasks import AnnealingTask
-from wflo_mdao.siting.plots import territories
-from wflo_mdao.siting.rules import SitingRules
 
 _HEATS = (1e-4, 2e-3)  # of a turbine's yield
 _ROUND = 0.1  # s

@@ -8,9 +8,9 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import clock
+from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best, screened
 from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.siting.lattices import NO_LATTICES, distinct_best, screened
 
 _FROZEN = 1e-4  # of a turbine's wake loss: the temperature at which an annealing ends
 _COOLING, _SETTLING = 12.0, 0.9  # most of the time goes to the first twelvefold fall in temperature

@@ -10,10 +10,10 @@ from typing import Any, Literal
 import numpy as np
 
 from wflo_mdao.case import Case
+from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.case_file import changed_case
-from wflo_mdao.groups.problem import Extend
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import Count, Finite, configure, unknown
 from wflo_mdao.plant.design import ArrayMode
 from wflo_mdao.recording.reader import Curve, read_designs

@@ -14,9 +14,9 @@ from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.drivers.staging.driver import StagingDriver
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.search import Search
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.problem import Extend
-from wflo_mdao.groups.stages import STAGED_OBJECTIVE
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.plan import STAGED_OBJECTIVE
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.results.economics import check_costable
 from wflo_mdao.results.gain import compared
 from wflo_mdao.results.result import Result

@@ -14,8 +14,8 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.shares import share_of
 from wflo_mdao.errors import InputError
-from wflo_mdao.groups import internals
-from wflo_mdao.groups.objective import objective_factors, starting_values
+from wflo_mdao.mdao import internals
+from wflo_mdao.model.objective import objective_factors, starting_values
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.objectives import OBJECTIVES
 from wflo_mdao.recording.writer import Recorder

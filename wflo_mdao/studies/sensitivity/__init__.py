@@ -13,16 +13,16 @@ from pydantic import Field
 
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.case import Case
-from wflo_mdao.components.power import HOURS_PER_YEAR
+from wflo_mdao.casefile.loading import changed_case
+from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.case_file import changed_case
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.layout_file import layout_csv
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
-from wflo_mdao.groups.problem import Extend
-from wflo_mdao.groups.stages import solved_plan
+from wflo_mdao.model.plan import solved_plan
+from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue, listed
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.results.result import Result

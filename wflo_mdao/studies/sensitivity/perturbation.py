@@ -15,13 +15,13 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import share_out
+from wflo_mdao.disciplines.energy.flow_map import all_turbines, mean_per_speed
 from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
 from wflo_mdao.flow.solver.steps import LOCAL, SPEED_UP
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import as_sized
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.results.flow_map import all_turbines, mean_per_speed
 
 _BLOCK = 100  # samples
 _POSITION, _ROSE = range(2)  # random streams

@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.case import Case
-from wflo_mdao.groups.stages import solved_plan
+from wflo_mdao.model.plan import solved_plan
 from wflo_mdao.results.plan_money import amounts_in
 from wflo_mdao.studies.sensitivity.perturbation import PowerSampler
 

@@ -1,0 +1,1 @@
+"""The collection network and the roads."""

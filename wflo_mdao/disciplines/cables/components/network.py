@@ -1,0 +1,208 @@
+"""The collection network, its price and its losses."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.arrays import NO_STATES, Flags, Floats, Indices
+from wflo_mdao.disciplines.cables.catalogue import Cable
+from wflo_mdao.disciplines.cables.losses import UNBUILT, CableFlows
+from wflo_mdao.disciplines.cables.routing.network import Network, NoRouteError, Router
+from wflo_mdao.disciplines.cables.routing.region import headings
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.disciplines.energy.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
+from wflo_mdao.disciplines.finance.cash_flow import discount_factors
+from wflo_mdao.flow.solver.fused import PowerStates
+from wflo_mdao.mdao.by_turbine import OffshoreComponent, built_positions
+from wflo_mdao.mdao.component import is_needed
+from wflo_mdao.model.components.stages import ROUTES, SUMS, whole_stages
+from wflo_mdao.plant.turbine import Curve
+
+
+class CableNetwork(OffshoreComponent):
+    """One cable from each turbine that stands. Partials hold the tree and the cable types fixed.
+
+    With ``years``, there is the input ``stage``, and each sum has an entry for each stage: what is
+    laid or built in it.
+    """
+
+    uses = ("terms", "site", "count")
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("exact", default=False, types=bool, desc="Use the exact router")
+        self.options.declare("years", default=(), desc="Of the stages")
+
+    def setup(self) -> None:
+        super().setup()
+        terms, years = self.terms, np.array(self.options["years"] or [0])
+        self.router = Router(self.options["site"], terms.cables, terms.laying_per_m)
+        self.network: Network | None = None
+        self._landfall = terms.transmission.landfall if isinstance(terms, Offshore) else None
+        self._stages = np.arange(1, len(years) + 1)[:, None]
+        starts = years - years[0]
+        self._discount = discount_factors(terms.discount_rate, starts) * terms.price_level(starts)
+        self.takes("x", "y", "rated_power", "built", *["stage"] * bool(self.options["years"]))
+        self.gives(*ROUTES, shape=self.count)
+        self.gives(*SUMS, shape=len(years))
+        self.declare_partials(["route_length", "cable_length", "export_length"], ["x", "y"])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        built, self.network = self._connect(inputs)
+        for name in ("route_length", *SUMS):
+            outputs[name] = 0.0
+        outputs["cable_parent"] = outputs["cable_type"] = UNBUILT
+        if network := self.network:
+            laid, erected = self._by_stage(network)
+            stations = len(network.substations)
+            terminals = np.concatenate([built, np.arange(self.count, self.count + stations)])
+            outputs["cable_parent"][built] = terminals[network.parent]
+            outputs["cable_type"][built] = network.kind
+            outputs["route_length"][built] = network.length
+            outputs["cable_length"] = (laid * network.length).sum(axis=1)
+            outputs["substation_count"] = erected.sum(axis=1)
+            if self._landfall:
+                distance = headings(network.substations - self._landfall)[0]
+                outputs["export_length"] = (erected * distance).sum(axis=1)
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        built, network = self._connect(inputs)
+        routes = np.zeros((self.count, self.count, 2))
+        total, export = np.zeros((2, len(self._stages), self.count, 2))
+        if network:
+            laid, erected = self._by_stage(network)
+            routes[np.ix_(built, built)] = self.router.length_slopes(network)
+            total = np.array([routes[built[own]].sum(axis=0) for own in laid])
+            if self._landfall:
+                slopes = self.router.export_slopes(network, self._landfall)
+                export[:, built] = np.tensordot(erected, slopes, 1)
+        for axis, name in enumerate("xy"):
+            partials["route_length", name] = routes[..., axis]
+            partials["cable_length", name] = total[..., axis]
+            partials["export_length", name] = export[..., axis]
+
+    def _by_stage(self, network: Network) -> tuple[Flags, Flags]:
+        """Which cables, and which substations, belong to each stage. A farm that is built at
+        once has all that are listed."""
+        laid, at_once = network.graph.stage[: len(network.parent)], len(self._stages) == 1
+        return laid == self._stages, (network.substation_stages == self._stages) | at_once
+
+    def _connect(self, inputs: Any) -> tuple[Indices, Network | None]:
+        built, points = built_positions(inputs)
+        if not len(built):
+            return built, None
+        rating, exact = inputs["rated_power"][built], self.options["exact"]
+        stage = whole_stages(inputs, len(self._stages))[built] if self.options["years"] else None
+        try:
+            return built, self.router.connect(points, rating, exact, stage, self._discount)
+        except NoRouteError as error:
+            raise om.AnalysisError(str(error)) from None
+
+
+class _OfArrayCables(OffshoreComponent):
+    """Each cable is as long as its route, plus the rise from the seabed to the hub at either
+    turbine, plus a spare share (Pillai et al. 2017, section 2.3.5)."""
+
+    output: str
+
+    def setup(self) -> None:
+        super().setup()
+        cabling = self.terms.cables
+        # The last entry is the one that the type UNBUILT picks.
+        self._rates = np.array([*map(self._rate, cabling.catalogue), 0]) * (1 + cabling.spare_share)
+        self.takes("hub_height", "water_depth", *ROUTES)
+        self.gives(self.output)
+        self.declare_partials(self.output, ["route_length", "hub_height", "water_depth"])
+
+    def _rate(self, cable: Cable) -> float:
+        """For a metre."""
+        return cable.price_per_m
+
+    def _cables(self, inputs: Any) -> tuple[Indices, Floats, Floats]:
+        """Each cable's parent, its length without the spare, and its rate."""
+        parent = inputs["cable_parent"].round().astype(np.int64)
+        rise = inputs["hub_height"] + inputs["water_depth"]
+        far_end = rise.take(parent, mode="clip") * (parent < len(rise))
+        rate = self._rates.take(inputs["cable_type"].round().astype(np.int64))
+        return parent, inputs["route_length"] + rise + far_end, rate
+
+    def _set_length_partials(self, partials: Any, parent: Indices, by_length: Floats) -> None:
+        inner = (parent != UNBUILT) & (parent < self.count)
+        by_rise = by_length + np.bincount(parent[inner], by_length[inner], self.count)
+        partials[self.output, "route_length"] = by_length
+        partials[self.output, "hub_height"] = partials[self.output, "water_depth"] = by_rise
+
+
+class CableSupply(_OfArrayCables):
+    """The cables' price."""
+
+    output = "cable_supply"
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        _, length, price = self._cables(inputs)
+        outputs["cable_supply"] = price @ length
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        parent, _, price = self._cables(inputs)
+        self._set_length_partials(partials, parent, price)
+
+
+class CableLoss(_OfArrayCables):
+    """The mean power that the cables turn into heat."""
+
+    uses, output = ("terms", "wind", *CURVE_OPTIONS), "cable_loss"
+
+    def setup(self) -> None:
+        super().setup()
+        wind = self.options["wind"]
+        self._input = curves = CurveInput(self, SPECIFIC_POWER)
+        self._flows = CableFlows(wind, curves.turbines, self.options["layout"].kind)
+        self._given = curves.in_table(
+            self._flows.table, partial(Curve.over_bins, width=wind.bin_width)
+        )
+        directions, speeds = wind.speeds.shape
+        self.takes("rotor_speed", shape=(directions, self.count, speeds))
+        self.takes("rotor_radius")
+        self.declare_partials("cable_loss", ["rotor_speed", "rotor_radius"])
+        if self._given:
+            self.declare_partials("cable_loss", SPECIFIC_POWER)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        parent, length, factor = self._cables(inputs)
+        factor *= length
+        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+        outputs["cable_loss"] = factor @ self._flows.mean_squares(speed, radius, parent, factor)
+
+    def compute_from_powers(self, inputs: Any, outputs: Any, states: Iterable[PowerStates]) -> None:
+        """Like ``compute``, from the power of a farm that begins with these turbines."""
+        parent, length, factor = self._cables(inputs)
+        radius = inputs["rotor_radius"]
+        squares = np.sum([self._flows.squares_of(*part, radius, parent) for part in states], axis=0)
+        outputs["cable_loss"] = (factor * length) @ squares
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        parent, length, factor = self._cables(inputs)
+        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+        slopes, given = np.zeros(speed.shape), is_needed(partials, SPECIFIC_POWER) and self._given
+        by_curve = np.zeros(speed.shape) if given else NO_STATES
+        square, by_area = self._flows.mean_squares(
+            speed, radius, parent, factor * length, slopes, by_curve
+        )
+        if given:
+            partials["cable_loss", SPECIFIC_POWER] = given.summed(speed, by_curve).ravel()
+        partials["cable_loss", "rotor_speed"] = slopes.ravel()
+        partials["cable_loss", "rotor_radius"] = 2 * by_area / radius
+        self._set_length_partials(partials, parent, factor * square)
+
+    def _rate(self, cable: Cable) -> float:
+        return self.terms.cables.loss_factor(cable)
+
+    def _cables(self, inputs: Any) -> tuple[Indices, Floats, Floats]:
+        if self._input.update(inputs):
+            self._flows.kind[:] = self._input.kind
+        if self._given:
+            self._given.fill(inputs[SPECIFIC_POWER])
+        return super()._cables(inputs)

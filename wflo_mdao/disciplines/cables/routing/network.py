@@ -1,0 +1,169 @@
+"""The collection network of a layout: substations, routes and cable types."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.disciplines.cables.catalogue import Cabling
+from wflo_mdao.disciplines.cables.routing.exact import exact_tree
+from wflo_mdao.disciplines.cables.routing.heuristic import heuristic_tree
+from wflo_mdao.disciplines.cables.routing.paths import Paths, seabed_of
+from wflo_mdao.disciplines.cables.routing.region import headings
+from wflo_mdao.disciplines.cables.routing.substations import clear_of, cluster_weights, share_evenly
+from wflo_mdao.disciplines.cables.routing.tree import Graph
+from wflo_mdao.plant.site import Site
+
+_ROUNDING = 1 + 1e-9  # loads are sums, and one that just fills a cable must still fit
+_RECESS = 1e-5  # m; puts a turbine in an obstacle behind any cable that runs along its wall
+_NEVER = 2**31
+
+
+class NoRouteError(ArithmeticError):
+    """No path leads from some turbine to a substation."""
+
+
+class Network(NamedTuple):
+    """One cable from each turbine. Terminals are the turbines, and then the substations."""
+
+    terminals: Floats
+    exits: Floats
+    """Where each terminal's cables reach open ground, which as a rule is where it stands."""
+    centring: Floats | None
+    """The matrix that centres the substations among the turbines, unless they were given."""
+    graph: Graph
+    parent: Indices
+    load: Floats
+    kind: Indices
+    """Each cable's entry in the catalogue."""
+    length: Floats
+    """Along the seabed."""
+    gap: float | None = None
+    timed_out: bool = False
+
+    @property
+    def substations(self) -> Floats:
+        """Rows of x and y."""
+        return self.terminals[len(self.parent) :]
+
+    @property
+    def substation_stages(self) -> Indices:
+        """The first stage that feeds each. It is 0 for one that is never fed."""
+        count, stage = len(self.parent), self.graph.stage
+        first, feeders = np.full(len(stage) - count, _NEVER), np.flatnonzero(self.parent >= count)
+        np.minimum.at(first, self.parent[feeders] - count, stage[feeders])
+        return np.where(first < _NEVER, first, 0)
+
+
+class Router:
+    """Connects layouts on one site. No answer depends on an earlier one."""
+
+    def __init__(self, site: Site, cabling: Cabling, laying_per_m: float) -> None:
+        self.seabed = seabed_of(site, cabling.keep_inside)
+        self._cabling, self._kinds = cabling, np.array(cabling.useful)
+        self._clearance = site.substation_clearance
+        self._given = np.array(site.substations, dtype=float).reshape(-1, 2)
+        cables = [cabling.catalogue[kind] for kind in self._kinds]
+        self._capacity = np.array([cabling.capacity(cable) * _ROUNDING for cable in cables])
+        prices = np.array([cable.price_per_m for cable in cables]) * (1 + cabling.spare_share)
+        self._tariff = np.column_stack([self._capacity, prices + laying_per_m])
+
+    def connect(
+        self,
+        points: Floats,
+        rating: Floats,
+        exact: bool = False,
+        stage: Indices | None = None,
+        discount: Floats | None = None,
+    ) -> Network:
+        """The network of one or more turbines with the given rated powers.
+
+        Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
+
+        It tolerates infeasible layouts: a turbine off open ground has a straight cable to the
+        nearest, and one that no cable can carry gets the largest to itself.
+        """
+        count, ground = len(points), self.seabed.open
+        stations, centring = self._substations(points)
+        starts = exits = terminals = np.concatenate([points, stations])
+        if ground:
+            exits = ground.nearest(terminals)
+            if centring is not None:
+                terminals[count:] = exits[count:]
+            stub, inward = headings(terminals - exits)
+            starts = exits + _RECESS * inward
+        paths = self.seabed.paths(starts)
+        home = _homes(paths.length, count, balanced=centring is not None)
+        rating = np.minimum(np.maximum(rating, 1.0), self._capacity[-1] / _ROUNDING)
+        order = np.zeros(len(terminals), dtype=np.int64)
+        order[:count] = 1 if stage is None else stage
+        weight = np.ones(count) if discount is None else discount[order[:count] - 1]
+        graph = Graph(*paths, rating, home, self._tariff, order, weight)
+        parent, load = heuristic_tree(graph)
+        gap, timed_out = None, False
+        if exact:
+            parent, load, gap, timed_out = exact_tree(graph, parent, load, self._cabling.exact)
+        length = paths.length[np.arange(count), parent]
+        if ground:
+            length += stub[:count] + stub[parent]
+        kind = self._kinds[self._capacity.searchsorted(load)]
+        return Network(
+            terminals, exits, centring, graph, parent, load, kind, length, gap, timed_out
+        )
+
+    def route(self, network: Network, turbine: int) -> Floats:
+        """The points that a turbine's cable passes through, from the turbine to its parent."""
+        paths, ends = Paths(*network.graph[:3]), [turbine, network.parent[turbine]]
+        (start, end), (out, back) = network.terminals[ends], network.exits[ends]
+        bends = [out, *self.seabed.places(paths, paths.bends(*ends)), back]
+        between = [at for at in bends if (at != start).any() and (at != end).any()]
+        return np.array([start, *between, end])
+
+    def length_slopes(self, network: Network) -> Floats:
+        """Each cable's length by each turbine's x and y, with the tree held fixed."""
+        nodes, following = network.graph.nodes, network.graph.following
+        each, parent = np.arange(len(network.parent)), network.parent
+        by_exit, by_stub = np.zeros((2, len(each), *network.terminals.shape))
+        _, outward = headings(network.terminals - network.exits)
+        for near, far in (each, parent), (parent, each):
+            by_exit[each, near] = headings(nodes[near] - nodes[following[near, far]])[1]
+            by_stub[each, near] = outward[near]
+        return self._by_turbines(network, by_exit) + by_stub[:, : len(each)]
+
+    def export_slopes(self, network: Network, landfall: tuple[float, float]) -> Floats:
+        """Each substation's distance to the shore, by each turbine's x and y."""
+        each = np.arange(len(network.substations))
+        by_exit = np.zeros((len(each), *network.terminals.shape))
+        by_exit[each, len(network.parent) + each] = headings(network.substations - landfall)[1]
+        return self._by_turbines(network, by_exit)
+
+    def _substations(self, points: Floats) -> tuple[Floats, Floats | None]:
+        if len(self._given):
+            return self._given, None
+        centring = cluster_weights(points, min(self._cabling.substations, len(points)))
+        return clear_of(points, centring @ points, self._clearance)[0], centring
+
+    def _by_turbines(self, network: Network, by_exit: Floats) -> Floats:
+        count, centring = len(network.parent), network.centring
+        points, stations = network.terminals[:count], self._given
+        if centring is not None:
+            stations, nearest, by_centre = clear_of(points, centring @ points, self._clearance)
+        if self.seabed.open:
+            by_exit = self.seabed.open.pull(np.concatenate([points, stations]), by_exit)
+        if centring is None:
+            return by_exit[:, :count]
+        to_centre = np.einsum("csi,sij->csj", by_exit[:, count:], by_centre)
+        to_nearest = (np.arange(count)[:, None] == nearest) @ (by_exit[:, count:] - to_centre)
+        return by_exit[:, :count] + centring.T @ to_centre + to_nearest
+
+
+def _homes(length: Floats, count: int, balanced: bool) -> Indices:
+    """Each turbine's substation. Balanced clusters stay so: the paths between them are barred."""
+    feeders = length[:count, count:]
+    if not feeders.min(axis=1).max() < np.inf:
+        raise NoRouteError("the obstacles leave no way from some turbine to a substation")
+    if not balanced or feeders.shape[1] == 1:
+        return count + feeders.argmin(axis=1)
+    cluster = np.append(share_evenly(feeders), np.arange(feeders.shape[1]))
+    length[: len(cluster)][cluster[:, None] != cluster] = np.inf
+    return count + cluster[:count]

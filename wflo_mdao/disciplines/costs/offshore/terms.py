@@ -1,0 +1,194 @@
+"""Every coefficient of the offshore model. docs/reference/offshore.md gives their sources."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.disciplines.cables.catalogue import SEA_CATALOGUES, Cabling
+from wflo_mdao.disciplines.costs.turbine_costs import offshore_turbine, overturning_moment
+from wflo_mdao.disciplines.finance.terms import (
+    IS_MONEY,
+    DiscountRate,
+    Finance,
+    Lifetime,
+    Money,
+    Prices,
+)
+from wflo_mdao.options import Count, Finite, NonNegative, Positive, Share
+
+Point = tuple[Finite, Finite]
+Fraction = Annotated[Share, Field(gt=0)]
+
+_BY_DEPTH = {
+    "gravity": (1.2e6, 40e3, 1500.0),
+    "monopile": (1.73e6, 0.0, 1460.0),
+    "jacket": (2.6e6, 30e3, 0.0),
+}
+_FIVE_MW = np.array([5e6, 63.0, 90.0])  # the rating, radius and hub height that those are for
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurbineSupply:
+    """A turbine's price at its nominal size, and how that follows the rotor and the tower."""
+
+    price_per_kw: Money = 1300.0
+    tower_share: Share = 0.2
+    radius_exponent: Finite = 2.5
+    height_exponent: Finite = 1.0
+    price_factor: Positive = 1.0
+    """On NREL's model, which takes the place of the other four with ``basis: nrel``."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoundationSupply:
+    """A quadratic in depth for a 5 MW turbine, scaled by the overturning moment."""
+
+    type: Literal["gravity", "monopile", "jacket"] = "monopile"
+    base: Annotated[NonNegative | None, IS_MONEY] = None
+    """This and the next two are the type's own unless they are given."""
+    per_m: Annotated[NonNegative | None, IS_MONEY] = None
+    per_m2: Annotated[NonNegative | None, IS_MONEY] = None
+    size_exponent: Finite = 0.6
+    scour_protection: Money = 40_000.0
+    """The rock for one foundation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vessel:
+    """A vessel on one job, which takes it to every turbine."""
+
+    day_rate: Money
+    hours: NonNegative
+    """Work for each turbine, in port and at sea."""
+    capacity: Count | None = None
+    """Turbines served on one trip from the port, if there is a limit."""
+    speed_km_h: Positive = 10.0
+    weather_availability: Fraction = 0.75
+    mobilisation_days: NonNegative = 7.0
+
+    @property
+    def hourly_rate(self) -> float:
+        """The cost of a working hour, with its share of the waiting for weather."""
+        return self.day_rate / 24 / self.weather_availability
+
+
+_JACK_UP = Vessel(day_rate=400_000.0, hours=46.0, capacity=6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vessels:
+    """The jobs that build the farm, and then the two that remove it."""
+
+    seabed: Vessel = Vessel(day_rate=122_699.0, hours=12.0)
+    foundation: Vessel = replace(_JACK_UP, hours=32.5)  # noqa: RUF009
+    scour: Vessel = Vessel(day_rate=149_907.0, hours=14.0, capacity=10, speed_km_h=6.0)
+    turbine: Vessel = _JACK_UP
+    cable: Vessel = Vessel(day_rate=241_171.0, hours=24.0, speed_km_h=11.5)
+    turbine_removal: Vessel = replace(_JACK_UP, hours=36.0)  # noqa: RUF009
+    foundation_removal: Vessel = replace(_JACK_UP, hours=24.0)  # noqa: RUF009
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transmission:
+    """Offshore substations, export cables and onshore works, which count if there is a landfall."""
+
+    landfall: Point | None = None
+    per_substation: Money = 15e6
+    per_kw: Money = 200.0
+    export_per_m: Money = 1200.0
+    export_per_m_mw: Money = 0.0
+    """More of it, for each megawatt that is carried."""
+    om_share: Share = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offshore(Finance):
+    """``economics`` with ``model: offshore``. The defaults are those of ``basis: paper``."""
+
+    lifetime: Lifetime = 25
+    construction_years: Annotated[int, Field(ge=1, le=20)] = 1
+    discount_rate: DiscountRate = 0.07
+    price_per_mwh: Annotated[Prices, IS_MONEY] = (80.0,)
+    availability: Fraction = 0.95
+    depth: Positive = 20.0
+    """Of the water, on a site without bathymetry."""
+    port: Point | None = None
+    om_per_kw_year: Money = 135.0
+    om_per_kw_km_year: Money = 0.5
+    logistics: Money = 0.0
+    logistics_per_kw: Money = 0.0
+    """These two are the port, feeder barges, and installing the transmission."""
+    development_per_kw: Money = 0.0
+    lease_per_kw: Money = 0.0
+    management_share: NonNegative = 0.073
+    contingency_share: NonNegative = 0.169
+    laying_m_per_h: Positive = 62.5
+    turbines: TurbineSupply = TurbineSupply()
+    foundations: FoundationSupply = FoundationSupply()
+    cables: Cabling = Cabling()  # noqa: RUF009
+    vessels: Vessels = Vessels()
+    transmission: Transmission = Transmission()
+
+    @property
+    def laying_per_m(self) -> float:
+        """The cost of laying and burying a metre of cable."""
+        return self.vessels.cable.hourly_rate / self.laying_m_per_h
+
+    def turbine_cost(
+        self, nominal: Floats, rating: Floats, radius: Floats, height: Floats
+    ) -> Floats:
+        """At the quay (Pillai et al. 2017, section 2.3.1)."""
+        supply = self.turbines
+        if self.basis == "nrel":
+            return (
+                self.exchange_rate * supply.price_factor * offshore_turbine(rating, radius, height)
+            )
+        radius, height = radius / nominal[1], height / nominal[2]
+        head = (1 - supply.tower_share) * radius**supply.radius_exponent
+        tower = supply.tower_share * radius * radius * height**supply.height_exponent
+        return supply.price_per_kw * 1e-3 * nominal[0] * (head + tower)
+
+    def foundation_cost(
+        self, rating: Floats, radius: Floats, height: Floats, depth: Floats
+    ) -> Floats:
+        """At the quay (section 2.3.3). In the paper's basis the rating follows the swept area."""
+        supply = self.foundations
+        given = supply.base, supply.per_m, supply.per_m2
+        usual = self.exchange_rate * np.array(_BY_DEPTH[supply.type])
+        base, per_m, per_m2 = (u if g is None else g for g, u in zip(given, usual, strict=True))
+        rating = rating if self.basis == "nrel" else _FIVE_MW[0] * (radius / _FIVE_MW[1]) ** 2
+        moment = overturning_moment(rating, radius, height) / overturning_moment(*_FIVE_MW)
+        return moment**supply.size_exponent * (base + depth * (per_m + per_m2 * depth))
+
+
+def nrel_offshore(voltage: float, monopiles: bool) -> Offshore:
+    """The defaults of ``basis: nrel``, with the catalogue that is nearest to a voltage, kV."""
+    nearest = min(SEA_CATALOGUES, key=lambda listed: abs(listed - voltage))
+    depths: dict[str, Any] = {"base": 2.51e6, "per_m": 45_100.0, "per_m2": 0.0} if monopiles else {}
+    return Offshore(
+        basis="nrel",
+        discount_rate=0.0455,
+        price_per_mwh=(130.0,),
+        availability=1.0,
+        depth=34.0,
+        om_per_kw_year=106.0,
+        om_per_kw_km_year=0.25,
+        logistics=120e6,
+        logistics_per_kw=376.0,
+        development_per_kw=123.0,
+        lease_per_kw=167.0,
+        management_share=0.1,
+        contingency_share=0.14,
+        foundations=FoundationSupply(**depths, scour_protection=300_000.0),
+        cables=Cabling(catalogue=SEA_CATALOGUES[nearest], voltage_kv=voltage),
+        transmission=Transmission(
+            per_substation=70e6,
+            per_kw=127.0,
+            export_per_m=1500.0,
+            export_per_m_mw=5.5,
+            om_share=0.0,
+        ),
+    )

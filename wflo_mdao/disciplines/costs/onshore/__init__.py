@@ -1,0 +1,1 @@
+"""The costs of an onshore farm."""

@@ -1,0 +1,1 @@
+"""From the wind to the net yield."""

@@ -1,0 +1,1 @@
+"""The yield as components."""

@@ -1,0 +1,125 @@
+"""Joins a layout to the turbines that stand already, and parts them again."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.mdao.component import Component
+from wflo_mdao.mdao.glossary import describe
+from wflo_mdao.plant.layout import TURBINE_VARIABLES
+from wflo_mdao.plant.standing import Standing
+
+JOINED = (*TURBINE_VARIABLES, "built")
+
+
+class _BesideStanding(Component):
+    def initialize(self) -> None:
+        self.options.declare("standing", types=Standing, recordable=False)
+        self.options.declare("count", types=int, desc="Number of the layout's turbines")
+
+
+class Joined(_BesideStanding):
+    """``all_x`` and so on: the layout's turbines, and then those that stand."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("kinds", None, recordable=False, desc="Theirs, if types are inputs")
+
+    def setup(self) -> None:
+        each, layout = np.arange(self.options["count"]), self.options["standing"].layout
+        self._fixed = dict(zip(JOINED, [*layout.geometry, np.ones(len(layout))], strict=True))
+        if self.options["kinds"] is not None:
+            self._fixed["type"] = self.options["kinds"]
+        for name in self._fixed:
+            self.add_input(name, np.ones(len(each)), **describe(name))
+            self.add_output(f"all_{name}", shape=len(each) + len(layout), **describe(name))
+            self.declare_partials(f"all_{name}", name, rows=each, cols=each, val=1.0)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for name, fixed in self._fixed.items():
+            outputs[f"all_{name}"] = np.concatenate([inputs[name], fixed])
+
+
+class OwnShare(_BesideStanding):
+    """The layout's part of an array over all turbines, which may be by direction and speed too."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("name", types=str)
+        self.options.declare("states", default=(), desc="The numbers of directions and speeds")
+
+    def setup(self) -> None:
+        name, count, states = (self.options[key] for key in ("name", "count", "states"))
+        shape = (*states[:1], count + len(self.options["standing"].layout), *states[1:])
+        self._own = np.s_[:, :count] if states else np.s_[:count]
+        cols = np.arange(math.prod(shape)).reshape(shape)[self._own]
+        self.add_input(f"all_{name}", shape=shape, **describe(name))
+        self.add_output(name, shape=cols.shape, **describe(name))
+        self.declare_partials(name, "*", rows=np.arange(cols.size), cols=cols.ravel(), val=1.0)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        name = self.options["name"]
+        outputs[name] = inputs[f"all_{name}"][self._own]
+
+
+class ExistingLoss(_BesideStanding):
+    """What the owner's existing turbines give, and what the layout's wakes take from them."""
+
+    def setup(self) -> None:
+        count, standing = self.options["count"], self.options["standing"]
+        before = np.arange(len(standing.layout)) < standing.existing
+        self._before, self._after = 1.0 * before, np.concatenate([np.zeros(count), before])
+        self.add_input("all_mean_power", shape=len(self._after), **describe("mean_power"))
+        self.add_input("power_before", shape=len(before), units="W", desc="Without the layout")
+        self.add_output("existing_power", units="W", desc="The existing turbines' mean power")
+        self.add_output("existing_loss", **describe("existing_loss"))
+        self.declare_partials("existing_power", "all_mean_power", val=self._after[None])
+        self.declare_partials("existing_loss", "all_mean_power", val=-self._after[None])
+        self.declare_partials("existing_loss", "power_before", val=self._before[None])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["existing_power"] = power = self._after @ inputs["all_mean_power"]
+        outputs["existing_loss"] = self._before @ inputs["power_before"] - power
+
+
+class StandingSpacing(_BesideStanding):
+    """Each turbine's spare distance to the standing turbine that leaves it least.
+
+    A turbine that is not built has a spare metre. That switch has no derivative.
+    """
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("min_spacing", types=float, desc="In rotor diameters")
+
+    def setup(self) -> None:
+        self._each = each = np.arange(self.options["count"])
+        self._fixed = self.options["standing"].layout
+        for name in ("x", "y", "rotor_radius", "built"):
+            self.add_input(name, np.ones(len(each)), **describe(name))
+        self.add_output("standing_spacing", shape=len(each), units="m", desc="Spare distance")
+        self.declare_partials("*", ["x", "y", "rotor_radius"], rows=each, cols=each)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        own = self.options["min_spacing"] * inputs["rotor_radius"]
+        outputs["standing_spacing"] = np.where(
+            inputs["built"] >= 0.5, self._tightest(inputs)[0] - own, 1.0
+        )
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        nearest, built = self._tightest(inputs)[1], inputs["built"] >= 0.5
+        angle = np.arctan2(
+            inputs["y"] - self._fixed.y[nearest], inputs["x"] - self._fixed.x[nearest]
+        )
+        partials["standing_spacing", "x"] = built * np.cos(angle)
+        partials["standing_spacing", "y"] = built * np.sin(angle)
+        partials["standing_spacing", "rotor_radius"] = built * -self.options["min_spacing"]
+
+    def _tightest(self, inputs: Any) -> tuple[Floats, Indices]:
+        fixed = self._fixed
+        distance = np.hypot(inputs["x"][:, None] - fixed.x, inputs["y"][:, None] - fixed.y)
+        room = distance - self.options["min_spacing"] * fixed.rotor_radius
+        nearest = room.argmin(axis=1)
+        return room[self._each, nearest], nearest

@@ -1,0 +1,1 @@
+"""The effective turbulence that wears a turbine."""

@@ -1,0 +1,1 @@
+"""From energy and costs to the cash flow, NPV and LCOE."""

@@ -1,0 +1,1 @@
+"""What the receivers hear, after ISO 9613-2."""

@@ -1,0 +1,1 @@
+"""The site's borders, the spacing, and the limits on sizes."""

@@ -1,0 +1,122 @@
+"""The regular grid that an engineer would draw on a site: a start, and the measure of a gain."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import shapely
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.disciplines.noise.propagation import Noise, decibels
+from wflo_mdao.geometry.borders import MARGIN
+from wflo_mdao.geometry.grids import grid_axes
+from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.site import Circle, Site
+from wflo_mdao.plant.wind import WindRose
+
+_ASPECTS = (1.0, 1.4, 1 / 1.4)  # of a cell
+_INSETS = (0.0, 0.25, 0.5)  # of a cell, from the site's extremes to the outer rows
+_TURNS, _EFFORT = 12, 1500  # in a quarter turn; fewer where turbines × turns would pass the effort
+_MOST_NODES = 400_000
+_SHARES = 0.6 ** np.arange(1, 9)  # of a noise limit, that one turbine may take
+_DISTANCES = np.geomspace(1.0, 2e4, 200)  # m
+_SAMPLED = 64  # turbines, whose crowding stands for the farm's
+_WAKE_ANGLE = 8.0  # degrees, as a standard deviation
+
+
+def regular_grid(site: Site, layout: Layout, wind: WindRose, noise: Noise | None) -> Floats | None:
+    """The geometry of a layout of like turbines in straight, even rows that span the site, if any
+    fit. It keeps as far from the receivers as their limits need, if there is room for that."""
+    first = grid = _best_grid(site, layout.geometry, wind)
+    for share in _SHARES if noise else ():
+        assert noise is not None
+        if grid is None:
+            break
+        if (decibels(noise.heard(grid, layout.kind)) <= noise.limits).all():
+            return grid
+        quiet = _out_of_earshot(site, noise, layout.hub_height[0], share)
+        grid = None if quiet.region.is_empty else _best_grid(quiet, layout.geometry, wind)
+    return first
+
+
+def _out_of_earshot(site: Site, noise: Noise, hub_height: float, share: float) -> Site:
+    """The site less the ground from which one turbine takes more than a share of a limit."""
+    heard = noise.intensity(_DISTANCES, np.array(hub_height), noise.sound_power[0])
+    reach = np.interp(-noise.limits - 10 * np.log10(share), -decibels(heard), _DISTANCES)
+    near = shapely.distance(site.region, shapely.points(noise.receivers)) < reach
+    x, y = noise.receivers[near].T.tolist()
+    return replace(site, exclusions=(*site.exclusions, *map(Circle, x, y, reach[near].tolist())))
+
+
+def _best_grid(site: Site, geometry: Floats, wind: WindRose) -> Floats | None:
+    """Rows are tried along the site's longest side and at other headings, each as widely spaced as
+    the count allows. Of those, the grid is taken that least crowds the directions with most energy.
+    No wake model is run."""
+    rules = SitingRules.of(site, geometry.shape[1])
+    outline = shapely.get_coordinates(site.region.convex_hull)
+    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(site.region)), axis=0)
+    along = np.arctan2(*sides[np.argmax(np.hypot(*sides.T))])
+    turns = int(np.clip(_EFFORT // geometry.shape[1], 1, _TURNS))
+    headings = along + np.pi / 2 * np.arange(turns) / turns
+    fitted = (
+        _widest(rules, geometry, outline, *shape) for shape in product(headings, _ASPECTS, _INSETS)
+    )
+    grids, energy = [grid for grid in fitted if grid is not None], _energy_by_degree(wind)
+    if not grids:
+        return None
+    return rules.pulled_inside(
+        np.vstack([min(grids, key=lambda grid: _crowding(grid, energy)), geometry[2:]])
+    )
+
+
+def _widest(
+    rules: SitingRules,
+    geometry: Floats,
+    outline: Floats,
+    heading: float,
+    aspect: float,
+    inset: float,
+) -> Floats | None:
+    """Rows of x and y. The last row of the grid may be short."""
+    count, tip, least = (
+        geometry.shape[1],
+        geometry[2:, 0].sum(),
+        2 * rules.min_spacing * geometry[3, 0],
+    )
+    axes = grid_axes(heading)
+    low, extent = (outline @ axes).min(axis=0), np.ptp(outline @ axes, axis=0)
+    rim, cell = 1 - 2 * inset, np.array([aspect, 1.0])
+    side, tried = 2.5 * max(np.sqrt(extent.prod() / count), extent.max() / count), np.zeros(2)
+    while (shape := np.maximum(np.round(extent / (side * cell) + rim), 1)).prod() < _MOST_NODES:
+        side *= 0.98
+        if shape.prod() < count or np.array_equal(shape, tried):
+            continue
+        tried, steps = shape, extent / np.maximum(shape - rim, 1)
+        if (steps[shape > 1] < max(least, 1.0)).any():
+            break
+        first = low + np.where(shape > 1, inset * steps, extent / 2)
+        x, y = axes @ (
+            first[:, None] + steps[:, None] * np.indices(shape.astype(int)).reshape(2, -1)
+        )
+        depth = rules.depth(x, y, np.zeros(len(x), dtype=np.int64), np.full(len(x), tip))[0]
+        if len(inside := np.flatnonzero(depth > -MARGIN)) >= count:
+            return np.array([x, y])[:, inside[:count]]
+        side *= min(max(np.sqrt(len(inside) / count) * 1.15, 0.7), 1.0)
+    return None
+
+
+def _energy_by_degree(wind: WindRose) -> Floats:
+    """For each bearing, the energy of the winds that blow along it, either way."""
+    energy = (wind.probability * np.minimum(wind.speeds, 12.0) ** 3).sum(axis=1)
+    apart = (np.arange(180)[:, None] - wind.directions + 90) % 180 - 90
+    return np.exp(-0.5 * (apart / max(_WAKE_ANGLE, wind.sector_width / 2)) ** 2) @ energy
+
+
+def _crowding(points: Floats, energy: Floats) -> float:
+    """A wake's share of the directions falls with distance, and so does its depth."""
+    sampled = np.unique(np.linspace(0, points.shape[1] - 1, _SAMPLED).astype(int))
+    east, north = points[:, sampled, None] - points[:, None]
+    bearing = np.round(np.degrees(np.arctan2(east, north))).astype(int) % 180
+    square = east**2 + north**2
+    return float((energy[bearing][square > 0] / square[square > 0]).sum())

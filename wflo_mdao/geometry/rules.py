@@ -1,0 +1,129 @@
+"""A site's rules for one set of turbines, as the searches use them."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from wflo_mdao.arrays import Flags, Floats, Indices, dense
+from wflo_mdao.geometry import spacing
+from wflo_mdao.geometry.borders import MARGIN, signed_distances
+from wflo_mdao.geometry.packing import pack_borders
+from wflo_mdao.plant.site import Site
+
+
+class SitingRules:
+    """Each turbine's plot, and the spacing between all of them.
+
+    ``geometry`` has the rows x, y, hub height and rotor radius. ``free`` marks the turbines that
+    may be moved, by default all.
+    """
+
+    def __init__(self, plots: Sequence[Site], plot: Indices) -> None:
+        self.plots = tuple(plots)
+        self.plot = np.array(plot, dtype=np.int64)
+        self.min_spacing = float(plots[0].min_spacing)
+        self.borders = pack_borders(plots)
+        self.has_setbacks = any(s.tip_heights for site in plots for s in site.setbacks)
+        """Whether the borders depend on the turbines' sizes."""
+
+    @classmethod
+    def of(cls, site: Site, turbines: int) -> "SitingRules":
+        """The rules for turbines that all share one site."""
+        return cls([site], np.zeros(turbines, dtype=np.int64))
+
+    def depth(
+        self, x: Floats, y: Floats, plot: Indices | None = None, tip: Floats | None = None
+    ) -> Floats:
+        """Rows of each turbine's distance inside its border, and of that distance's derivatives by
+        x, y and the tip height, which is by default the site's usual one."""
+        result = np.empty((4, len(x)))
+        tip = np.full(len(x), self.plots[0].tip_height) if tip is None else tip
+        plot = self.plot if plot is None else plot
+        signed_distances(self.borders, plot, dense(x), dense(y), dense(tip), result)
+        return result
+
+    def violation(self, geometry: Floats, turbine: int = -1) -> float:
+        """The furthest that a rule is broken, m: by one turbine, or by default by any."""
+        return spacing.worst_violation(self.borders, self.plot, self.min_spacing, geometry, turbine)
+
+    def repaired(self, geometry: Floats, free: Flags | None = None, passes: int = 200) -> Floats:
+        """A nearby geometry that keeps the rules, or breaks them less if the site is too full."""
+        result = np.array(geometry, dtype=float, order="C")
+        spacing.repair(self.borders, self.plot, self.min_spacing, result, self._free(free), passes)
+        return result
+
+    def pulled_inside(self, geometry: Floats, free: Flags | None = None) -> Floats:
+        """The geometry with every turbine outside its plot put on the border."""
+        return self.repaired(geometry, free, passes=1)
+
+    def random_points(self, rng: np.random.Generator, count: int, plot: int = 0) -> Floats:
+        """Rows of x and y, uniform over a plot."""
+        corners, share = _triangles(self.plots[plot])
+        chosen = corners[np.searchsorted(share, rng.random(count))]
+        return np.einsum("nk,nkd->dn", rng.dirichlet(np.ones(3), count), chosen)
+
+    def scattered(
+        self, rng: np.random.Generator, geometry: Floats, free: Flags | None = None
+    ) -> Floats:
+        """The free turbines at random places that keep the rules, as far as there is room."""
+        free = self._free(free)
+        attempts = []
+        for attempt in range(4):
+            trial = np.array(geometry, dtype=float, order="C")
+            placed = ~free
+            for turbine in np.flatnonzero(free).tolist():
+                trial[:2, turbine] = self._roomy_point(rng, trial, placed, turbine)
+                placed[turbine] = True
+            if attempt == 1:
+                self._pack(trial, free)
+            attempts.append(
+                self.repaired(trial, free, passes=100 + 10**7 // max(len(free), 50) ** 2)
+            )
+            if self.violation(attempts[-1]) <= 2 * MARGIN:
+                break
+        return min(attempts, key=self.violation)
+
+    def _roomy_point(
+        self, rng: np.random.Generator, geometry: Floats, placed: Flags, turbine: int
+    ) -> Floats:
+        """The first of some random points that has room, or else the one with the most."""
+        x, y, _, radius = geometry[:, placed]
+        least = self.min_spacing * (radius + geometry[3, turbine])
+        for count in (4, 60):
+            points = self.random_points(rng, count, self.plot[turbine])
+            room = np.hypot(points[0, :, None] - x, points[1, :, None] - y) - least
+            room = room.min(axis=1, initial=0.0)
+            if room.max() >= 0:
+                break
+        return points[:, np.argmax(room)]
+
+    def _pack(self, geometry: Floats, free: Flags) -> None:
+        """Put each plot's turbines on a square or triangular grid at the least spacing, if one
+        holds them. Random places jam long before a site is full."""
+        step = 2 * self.min_spacing * geometry[3].max()
+        for plot, site in enumerate(self.plots):
+            turbines = np.flatnonzero(free & (self.plot == plot))
+            if not 0 < site.size < 1000 * step:
+                continue
+            for shift, rise in (0.0, 1.0), (0.5, 0.75**0.5):
+                across, up = np.mgrid[: site.size / step + 1, : site.size / (step * rise) + 1]
+                points = np.array([across + shift * (up % 2), up * rise]).reshape(2, -1)
+                points = site.bounds[0, :, None] + step * points
+                inside = (
+                    self.depth(points[0], points[1], np.full(points.shape[1], plot))[0] > -MARGIN
+                )
+                if inside.sum() >= len(turbines):
+                    geometry[:2, turbines] = points[:, inside][:, : len(turbines)]
+
+    def _free(self, free: Flags | None) -> Flags:
+        return np.ones(len(self.plot), dtype=bool) if free is None else np.array(free)
+
+
+@lru_cache(maxsize=16)
+def _triangles(site: Site) -> tuple[Floats, Floats]:
+    """The corners of triangles that tile a site, and the running share of its area."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(site.region))
+    area = np.cumsum(shapely.area(triangles))
+    return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], area / area[-1]

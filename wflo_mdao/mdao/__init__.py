@@ -1,0 +1,1 @@
+"""What all components and groups share."""

@@ -1,0 +1,59 @@
+"""The faults of wiring that OpenMDAO would run through, to a wrong answer."""
+
+import warnings
+
+import networkx as nx
+import openmdao.api as om
+
+from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.mdao import internals
+from wflo_mdao.options import listed
+
+
+def check_cycles(farm: om.Group) -> None:
+    """Refuse a cycle in or through a farm that no solver converges."""
+    around = internals.ancestors(farm)
+    for group in (*around, *farm.system_iter(include_self=True, typ=om.Group)):
+        for cycle in nx.strongly_connected_components(group.compute_sys_graph()):
+            paths = {f"{group.pathname}.{name}".lstrip(".") for name in cycle}
+            through = {part.pathname for part in (*around, farm)} & paths
+            if len(cycle) > 1 and (through or group not in around):
+                _require_solvers(group, listed(sorted(paths)))
+
+
+def _require_solvers(group: om.Group, parts: str) -> None:
+    groups = (*internals.ancestors(group), group)
+    if all(type(other.nonlinear_solver) is om.NonlinearRunOnce for other in groups):
+        raise InputError(
+            f"{parts} feed each other in a cycle, and no solver converges it. Give their group a "
+            "nonlinear_solver such as om.NonlinearBlockGS() and a linear_solver such as "
+            "om.LinearBlockGS(), or split the part that closes the cycle."
+        )
+    if all(
+        type(g.linear_solver) is om.LinearRunOnce and not internals.is_approximated(g)
+        for g in groups
+    ):
+        message = (
+            f"{parts} form a cycle without a linear solver, so derivatives through it are wrong. "
+            "Give their group a linear_solver such as om.LinearBlockGS()."
+        )
+        warnings.warn(message, WfloWarning, stacklevel=2)
+
+
+def check_curves(farm: om.Group) -> None:
+    """Warn of curves and ratings that are left behind by what they depend on."""
+    root = [*internals.ancestors(farm), farm][0]
+    varied = {meta["source"] for meta in root.get_design_vars(get_sizes=False).values()}
+
+    def changes(name: str) -> bool:
+        source = farm.get_source(name)
+        return source in varied or not source.startswith("_auto_ivc.")
+
+    for cause, effect in ("rotor_radius", "power_curve"), ("power_curve", "rated_power"):
+        priced = effect != "rated_power" or farm.case.economics or farm.case.limits.capacity
+        if priced and changes(cause) and not changes(effect):
+            message = (
+                f"{effect} is an input that does not follow {cause}, and nothing feeds it. Connect "
+                "your rotor model to it."
+            )
+            warnings.warn(message, WfloWarning, stacklevel=2)

@@ -1,0 +1,1 @@
+"""The components that say which turbines stand where, and when."""

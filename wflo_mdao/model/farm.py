@@ -1,0 +1,224 @@
+"""The whole model of a farm."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import openmdao.api as om
+from numpy.typing import ArrayLike
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.case import Case
+from wflo_mdao.disciplines.energy.components.curves import THRUST, power_curves
+from wflo_mdao.disciplines.energy.components.standing import StandingSpacing
+from wflo_mdao.disciplines.energy.group import FLOW
+from wflo_mdao.disciplines.noise.components import NoiseLevel
+from wflo_mdao.disciplines.siting.components import Boundary, Spacing
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.component import require_case
+from wflo_mdao.mdao.glossary import describe
+from wflo_mdao.mdao.parts import (
+    add_parts,
+    layout_from,
+    start_at_layout,
+    turbine_inputs,
+    turbine_values,
+)
+from wflo_mdao.mdao.switches import NOMINAL, TypeSizes
+from wflo_mdao.model import checks
+from wflo_mdao.model.components.sizes import Clearance, RatedPower, SharedSize
+from wflo_mdao.model.components.stages import StageTypes
+from wflo_mdao.model.economics import MONEY_INPUTS, depth_parts, margin_parts
+from wflo_mdao.model.performance import is_rated, performance_parts
+from wflo_mdao.model.placement import add_placement, with_every_position
+from wflo_mdao.model.variables import constraints_of, design_variables_of, holder_of
+from wflo_mdao.plant.design import BinaryMode, Limits
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.wind import WindRose
+
+AT_ONCE = {"npv": "npv_at_once", "lcoe": "lcoe_at_once"}
+"""The outputs that a staged farm renames, since the project's take their names."""
+
+
+class WindFarm(internals.CheckedGroup):
+    """A case's model, with every variable promoted, and no design variable or response declared.
+
+    What is added to it, or round it, runs in the order of its data. ``wake`` takes the place of
+    the wake component. With ``curve_speeds``, the power and thrust curves are inputs.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        *,
+        wake: om.ExplicitComponent | None = None,
+        curve_speeds: ArrayLike | None = None,
+        _siting: bool = True,
+    ) -> None:
+        """Without siting there are no spacing and boundary outputs; the first grows as N²."""
+        super().__init__()
+        require_case(case, "WindFarm")
+        case = case if curve_speeds is None else case.with_curve_inputs(curve_speeds)
+        self.given_case, self.case = case, with_every_position(case)
+        self.is_staged, self.has_own_wake = case.is_staged, wake is not None
+        self.binary_variables = ("chosen",) if isinstance(case.placement, BinaryMode) else ()
+        self.choice_variables = (holder_of(case, "type")[0],) * ("type" in case.sizing.bounds)
+        self.fallback_objectives: Mapping[str, float] = {}
+        """The scales of the objectives that are declared unless a user has declared any."""
+        self._later_parts: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
+        self._variables: tuple[str, ...] = ()
+        self._constraints: tuple[str, ...] = ()
+        derived = add_placement(self, case) + self._add_shared_sizes()
+        case, count = self.case, len(self.case.layout)
+
+        parts = depth_parts(self, case)
+        if case.has_stage_types:
+            types = case.staging.turbines
+            parts["stage_types"] = StageTypes(count=count, stages=len(case.stages), types=types)
+            derived += ("type",)
+        if is_rated(case) and case.rating_follows_rotor:
+            parts["rated_powers"] = RatedPower(turbines=case.turbines, layout=case.layout)
+        elif case.chooses_types:
+            sizes = [size for size in NOMINAL if size not in case.sizing.bounds]
+            parts["types"] = TypeSizes(turbines=case.turbines, layout=case.layout, sizes=sizes)
+            derived += tuple(sizes)
+        parts |= performance_parts(case, wake)
+        if case.noise:
+            parts["noise"] = NoiseLevel(case, typed=case.chooses_types)
+        margins = margin_parts(case)
+        parts |= {f"economics_{name}": part for name, part in margins.items()}
+        if case.economics or case.limits != Limits():
+            parts["heights"] = Clearance(count=count)
+        # With a free count the positions are fixed, and were checked when the case was read.
+        self.rules = case.siting_rules() if _siting and "built" not in derived else None
+        self.margins = tuple(margins)
+        """The outputs that must not be negative for a design to be costed."""
+        spacings = self._siting_parts("built" in derived)
+        self._spacings = [output for output, _ in spacings]
+        parts |= {name: part for (_, name), part in spacings.items()}
+        add_parts(self, parts, AT_ONCE if case.is_staged else None)
+
+        start_at_layout(self, case, [name for name in turbine_inputs(case) if name not in derived])
+        for name, value in self._first_values().items():
+            self.set_input_defaults(name, value, units=describe(name)["units"])
+
+    def add_design_variables(self) -> None:
+        """Declare the variables that the case's ``design`` names, with their bounds."""
+        variables = design_variables_of(self.case)
+        self._variables = tuple(variables)
+        for name, keywords in variables.items():
+            self.add_design_var(name, **keywords)
+
+    def add_constraints(self) -> None:
+        """Declare the site's rules and the case's limits."""
+        constraints = constraints_of(self.case, self.margins, self._spacings)
+        self._constraints = tuple(constraints)
+        for name, keywords in constraints.items():
+            self.add_constraint(name, **keywords)
+
+    def has_declared(self, item: internals.Declared) -> bool:
+        """Whether a design variable or a constraint is one of the case's."""
+        name = item.name.rpartition(".")[2]
+        return name in self._variables + self._constraints and item.source == self.get_source(name)
+
+    def layout(self) -> Layout:
+        """The turbines that stand, as the model was last run."""
+        values = {name: self.value_of(name) for name in turbine_inputs(self.case)}
+        return layout_from(self.case, values).subset(values["built"] > 0)
+
+    def value_of(self, name: str) -> Floats:
+        """A promoted input as our components get it, whatever the units and size of its source."""
+        path = internals.own_input(self, name)
+        return np.array(self.get_val(path, units=describe(name)["units"]), dtype=float)
+
+    def add_part(self, name: str, make: Callable[[Case], om.Group | om.ExplicitComponent]) -> None:
+        """Add a part that is made from the case, and that ``under`` makes again."""
+        self._later_parts.append((name, make))
+        add_parts(self, {name: make(self.case)})
+
+    def under(self, wind: WindRose) -> "WindFarm":
+        """A new model like this one as it was built, on another rose.
+
+        A search checks free positions against the site by itself, so those get no siting.
+        """
+        case, siting = replace(self.given_case, wind=wind), self.case.placement is not None
+        twin = WindFarm(case, _siting=siting)
+        for part in self._later_parts:
+            twin.add_part(*part)
+        return twin
+
+    def configure(self) -> None:
+        for group in (*internals.ancestors(self), *self.system_iter(True, typ=om.Group)):
+            if not isinstance(group, om.ParallelGroup):
+                group.options["auto_order"] = True
+        if self.fallback_objectives and not internals.declares_objective(self):
+            for name, ref in self.fallback_objectives.items():
+                self.add_objective(name, ref=ref)
+
+    def check_wiring(self) -> None:
+        checks.check_cycles(self)
+        if self.case.curve_speeds is not None:
+            checks.check_curves(self)
+
+    def _first_values(self) -> dict[str, ArrayLike]:
+        """Of the inputs that are no turbine's, so that they hold whatever else takes them."""
+        case = self.case
+        values: dict[str, ArrayLike] = {"shear": case.wind.shear, "turbulence_factor": 1.0}
+        if terms := case.economics:
+            money = np.array(terms.price_per_mwh, ndmin=1), terms.discount_rate, 0.0, 0.0
+            values |= dict(zip(MONEY_INPUTS, money, strict=True))
+        if (speeds := case.curve_speeds) is not None:
+            values["power_curve"] = power_curves(case.turbines, case.layout, speeds)
+            if not self.has_own_wake:
+                values[THRUST] = np.array(
+                    [kind.thrust_coefficient(speeds) for kind in case.turbines]
+                )
+        return values | {name: v for name, v in case.prescribed.items() if name not in FLOW}
+
+    def _siting_parts(self, free_count: bool) -> dict[tuple[str, str], om.ExplicitComponent]:
+        """The components of the site's rules, by their outputs and their names."""
+        case, count, parts = self.case, len(self.case.layout), {}
+        if self.rules:
+            parts["boundary", "borders"] = Boundary(rules=self.rules)
+            if count > 1:
+                parts["spacing", "neighbours"] = Spacing(rules=self.rules)
+        # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
+        varies = "rotor_radius" in case.sizing.bounds or case.chooses_types
+        unlike = varies or np.ptp(case.layout.rotor_radius)
+        if case.standing and (free_count or unlike or case.curve_speeds is not None):
+            parts["standing_spacing", "standing"] = StandingSpacing(
+                standing=case.standing, count=count, min_spacing=float(case.site.min_spacing)
+            )
+        return parts
+
+    def _add_shared_sizes(self) -> tuple[str, ...]:
+        """Each group starts from the mean of its turbines' sizes, and its first turbine's type."""
+        groups, sizes = self.case.sizing.groups, tuple(self.case.sizing.bounds)
+        if groups is None:
+            return ()
+        for size in sizes:
+            add_parts(self, {f"shared_{size}": SharedSize(size=size, groups=groups)})
+            values = turbine_values(self.case)[size]
+            start = np.bincount(groups, values) / np.bincount(groups)
+            if size == "type":
+                start = values[np.unique(groups, return_index=True)[1]]
+            self.set_input_defaults(f"group_{size}", start, units=describe(size)["units"])
+        return sizes
+
+
+def farms_in(model: om.Group) -> list[WindFarm]:
+    """The farms of a model that has been set up."""
+    return list(model.system_iter(include_self=True, typ=WindFarm))
+
+
+def new_problem(model: om.Group) -> om.Problem:
+    """A problem that writes no reports, and keeps every output current during a search."""
+    return om.Problem(model, reports=False, group_by_pre_opt_post=False)
+
+
+def run_once(case: Case) -> om.Problem:
+    """The case's model without its siting, run at its layout."""
+    problem = new_problem(WindFarm(case.as_it_stands(), _siting=False))
+    problem.setup(derivatives=False)
+    problem.run_model()
+    return problem

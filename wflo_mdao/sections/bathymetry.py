@@ -1,0 +1,161 @@
+"""``site.bathymetry``: soundings, or a grid of depths."""
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
+from wflo_mdao.files.ceilings import MAX_ROWS, MAX_SERIES_BYTES
+from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors
+from wflo_mdao.files.features import is_map
+from wflo_mdao.files.formats.grids import is_grid, read_grid
+from wflo_mdao.files.formats.workbook import WORKBOOKS
+from wflo_mdao.files.notices import note, warn
+from wflo_mdao.files.records import Records, numbers_of
+from wflo_mdao.files.tables import Table
+from wflo_mdao.files.text import read_bytes
+from wflo_mdao.files.unread import accounted
+from wflo_mdao.sections.base import PointsSection
+
+_KEY = "site.bathymetry"
+_DEEPEST = 9000.0  # m; beyond this are flags such as -9999, -32768 and 3.4e38
+_FLAGS = (999.0, 999.9, 999.99, 99.99)
+_MOST_KEPT = 100_000  # of a survey that is too large to keep whole
+_MARGIN = 0.05  # of the site's size, round it
+
+
+class BathymetrySection(PointsSection):
+    """Positions and water depth."""
+
+    def build(self, frame: Frame, bounds: Floats) -> Floats:
+        """The soundings, one to a row. Of a large survey, those round the site's ``bounds``."""
+        place, is_stored = str(self.file or f"{_KEY}.table"), self.file is None
+        if self.file and is_grid(self.file):
+            points, depth, name = self._grid(frame)
+        elif self._is_long():
+            points, depth, name = self._survey(frame)
+        else:
+            table, points = self.read_points(_KEY, "depth", frame)
+            depth, name = (
+                _without_flags(table.numbers("depth", gaps=True, converted=False)),
+                table.header("depth"),
+            )
+            depth *= unit.factor if (unit := table.unit("depth")) else 1.0
+        known = np.isfinite(depth + points.sum(axis=1))
+        if not known.any():
+            raise InputError(f"{place}: there is no depth here; give some")
+        if not known.all():
+            (note if is_grid(self.file) else warn)(
+                f"{place}: {np.count_nonzero(~known):,} points have no depth, or a no-data flag, "
+                "and are left out."
+            )
+        points, depth = points[known], _downwards(depth[known], name, is_stored, place)
+        if len(depth) > MAX_ROWS:
+            kept = _round_the_site(points, bounds, place)
+            points, depth = points[kept], depth[kept]
+        understood(_KEY, depths=len(depth), depths_dropped=len(known) - len(depth))
+        understood(_KEY, least_depth_m=float(depth.min()), greatest_depth_m=float(depth.max()))
+        self.keep(x=points[:, 0], y=points[:, 1], depth=depth)
+        self.crs = None
+        return np.column_stack([points, depth])
+
+    def _is_long(self) -> bool:
+        if self.file is None or is_map(self.file) or self.file.suffix.lower() in WORKBOOKS:
+            return False
+        return read_bytes(self.file, MAX_SERIES_BYTES, 100 * MAX_ROWS).count(b"\n") > MAX_ROWS
+
+    def _grid(self, frame: Frame) -> tuple[Floats, Floats, str]:
+        assert self.file is not None
+        self.refuse(_KEY, "a table or a map", "columns", "layer", "worksheet")
+        grid, place = read_grid(self.file), str(self.file)
+        stated = Table(
+            {"x": [0], "y": [0], "depth": [0]}, place, usage=self.usage(_KEY)
+        )  # for units
+        understood(_KEY, left=grid.left)
+        factors, crs = axis_factors(
+            [stated.unit(axis) for axis in "xy"], self.crs or grid.crs, place
+        )
+        x, y = (
+            (grid.x, grid.y) if grid.x.shape == grid.values.shape else np.meshgrid(grid.x, grid.y)
+        )
+        points = frame.projected(np.column_stack([x.ravel(), y.ravel()]) * factors, crs, place)
+        depth = _without_flags(grid.values.ravel())
+        return points, depth * (unit.factor if (unit := stated.unit("depth")) else 1.0), grid.name
+
+    def _survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
+        assert self.file is not None
+        records = Records(self.file, None, "depths")
+        table = accounted(records.sample(self.usage(_KEY)))
+        named = table if table.has_header or table.usage.columns else self._headed(table)
+        names = (
+            ("x", "y")
+            if named.candidates("x") or "longitude" not in named
+            else ("longitude", "latitude")
+        )
+        headers = [
+            records.names[list(named.columns).index(named.header(n))] for n in (*names, "depth")
+        ]
+        x, y, depth = np.hstack(
+            [[numbers_of(b[h]) for h in headers] for b in records.blocks(headers)]
+        )
+        table.usage.rows, placed = len(depth), np.isfinite(x + y)
+        crs = self.crs or (None if names[0] == "x" else DEGREES)
+        factors, crs = axis_factors([named.unit(name) for name in names], crs, table.place)
+        points = np.column_stack([x, y]) * factors
+        points[placed] = frame.projected(points[placed], crs, table.place)
+        factor = unit.factor if (unit := named.unit("depth")) else 1.0
+        return points, _without_flags(depth) * factor, named.header("depth")
+
+    def _headed(self, table: Table) -> Table:
+        return table.headed("x", "y", "z") if len(table.columns) == 3 else table
+
+
+def _without_flags(depth: Floats) -> Floats:
+    """NaN for what no sea has, and for a row of nines that lies far from all other depths."""
+    size = np.abs(depth)
+    flagged = size >= _DEEPEST
+    for flag in _FLAGS:
+        others = size[~flagged & (np.abs(size - flag) > 1e-3)]
+        if np.nanmax(others, initial=0.0) < flag / 2 and len(others) > len(size) / 10:
+            flagged |= np.abs(size - flag) <= 1e-3
+    return np.where(flagged, np.nan, depth)
+
+
+def _downwards(depth: Floats, name: str, is_stored: bool, place: str) -> Floats:
+    """Positive under water. A case's own table may have more land than sea."""
+    mostly_negative = np.median(depth) < 0 and not (is_stored and name == "depth")
+    if "elev" in name.lower() or "level" in name.lower():
+        depth = -depth
+    elif mostly_negative or depth.max() < 0:
+        (warn if name else note)(
+            f"{place}: the depths are negative, and are read as sea bed elevations."
+        )
+        depth = -depth
+    if depth.max() < 0:
+        raise InputError(f"{place}: every point is above water; give water depths")
+    return depth
+
+
+def _round_the_site(points: Floats, bounds: Floats, place: str) -> np.ndarray:
+    """The rows to keep: near the site, and no more of those than a run folder can hold."""
+    cell = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
+    margin = max(_MARGIN * np.ptp(bounds, axis=0).max(), 3 * cell)
+    near = np.flatnonzero(
+        ((points >= bounds[0] - margin) & (points <= bounds[1] + margin)).all(axis=1)
+    )
+    if len(near) < 3:
+        raise InputError(f"{place}: no depth lies on the site; check the coordinate systems")
+    step = ""
+    if len(near) > _MOST_KEPT:
+        (x, column), (y, row) = (np.unique(axis, return_inverse=True) for axis in points[near].T)
+        if len(x) * len(y) <= 2 * len(near):  # a grid stays one, with its edges
+            stride = int(np.ceil(np.sqrt(len(x) * len(y) / _MOST_KEPT)))
+            wanted = [(k % stride == 0) | (k == k.max()) for k in (column, row)]
+            near, size = near[wanted[0] & wanted[1]], stride * np.median(np.diff(x))
+        else:
+            size = np.sqrt(np.ptp(points[near], axis=0).prod() / _MOST_KEPT)
+            cells = np.floor((points[near] - points[near].min(axis=0)) / size).astype(np.int64)
+            near = near[np.unique(cells @ [1 << 31, 1], return_index=True)[1]]
+        step = f", about {size:.3g} m apart"
+    note(f"{place}: of {len(points):,} depths, {len(near):,} round the site are kept{step}.")
+    return near

@@ -1,0 +1,237 @@
+"""``layout``: the turbines' positions and sizes, or just their number."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.disciplines.noise.propagation import Noise
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
+from wflo_mdao.files.ceilings import MAX_TURBINES
+from wflo_mdao.files.cells.numerals import is_number, number
+from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.coordinates import Frame
+from wflo_mdao.files.notices import warn
+from wflo_mdao.files.tables import Table
+from wflo_mdao.options import Whole
+from wflo_mdao.plant.design import SIZES
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.site import Site
+from wflo_mdao.plant.turbine import TurbineType, rated_powers
+from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.sections.base import PointsSection
+from wflo_mdao.sections.turbine import LARGEST_SIZE
+
+_ROLES = {"existing": "existing", "neighbours": "neighbour"}
+_MOST_STAGES = 100
+
+
+class LayoutSection(PointsSection):
+    """A table of positions and perhaps sizes, or a count, which takes the table's place."""
+
+    count: Annotated[int, Field(ge=1, le=MAX_TURBINES)] | None = None
+    """That many turbines, on the regular grid that best fits the site. It replaces listed
+    positions, which still give a ``hull`` its shape."""
+    seed: Whole | None = None
+    """With this, the ``count`` turbines stand at random places instead."""
+
+    @model_validator(mode="after")
+    def _has_turbines(self) -> Self:
+        if self.count is None or (self.file and self.table):
+            self.require_one_of("file", "table", "count")
+        return self
+
+    def listed(
+        self,
+        turbines: Sequence[TurbineType],
+        frame: Frame | None = None,
+        key: str = "layout",
+        resized: bool = True,
+    ) -> Layout | None:
+        """The layout in the table, if there is one. ``key`` is the section's place in the case, and
+        ``resized`` whether the case expects rotors of other sizes than its turbine's."""
+        if self.file is None and self.table is None:
+            self.refuse(key, "a file or a table", "crs", "layer", "worksheet", "columns", "units")
+            return None
+        table, points = self.read_points(key, _ROLES.get(key, "turbine"), frame or Frame())
+        kind = _kinds(table, turbines)
+        nominal = {size: np.array([getattr(t, size) for t in turbines])[kind] for size in SIZES}
+        is_own = _is_sized_for(table, turbines, kind)
+        sizes = {size: np.where(is_own, own, nominal[size]) for size, own in _sizes(table).items()}
+        if self.file and not (resized or kind.any() or _is_result(table)):
+            _refuse_another_rotor(table, sizes, turbines[0])
+        columns: dict[str, Any] = {"x": points[:, 0], "y": points[:, 1], **sizes}
+        layout = Layout.of(**(nominal | columns), kind=kind)
+        if (rating := _ratings(table, turbines, layout, is_own)) is not None:
+            layout, columns["rated_power_kw"] = replace(layout, rated_power=1e3 * rating), rating
+        if "name" in table and any(names := table.texts("name")):
+            layout, columns["name"] = replace(layout, names=tuple(names)), np.array(names, object)
+        if key == "layout" and (stage := _stages(table)) is not None:
+            layout, columns["stage"] = replace(layout, stage=stage), stage
+        if kind.any():
+            columns["type"] = [turbines[index].name for index in kind]
+        self.keep(**columns)
+        return layout
+
+    def drawn(
+        self, turbine: TurbineType, site: Site, wind: WindRose, noise: Noise | None
+    ) -> Layout:
+        """``count`` turbines that keep the site's rules: on a grid, unless there is a seed or no
+        grid fits."""
+        from wflo_mdao.geometry.regular_grid import regular_grid  # these load numba
+        from wflo_mdao.geometry.rules import SitingRules
+
+        assert self.count is not None
+        nowhere = np.zeros(self.count)
+        layout = Layout.of(nowhere, nowhere, turbine.hub_height, turbine.rotor_radius)
+        geometry = regular_grid(site, layout, wind, noise) if self.seed is None else None
+        if geometry is None:
+            rules, rng = SitingRules.of(site, self.count), np.random.default_rng(self.seed or 0)
+            geometry = rules.scattered(rng, layout.geometry)
+            understood("layout", random_seed=self.seed or 0)
+        else:
+            understood("layout", drawn_as="a regular grid")
+        self.keep(x=geometry[0], y=geometry[1])
+        self.count = None
+        return layout.with_geometry(geometry)
+
+    def _headed(self, table: Table) -> Table:
+        """WAsP lists a name, x, y and perhaps the hub height."""
+        first, width = next(iter(table.columns.values())), len(table.columns)
+        counted = any(first == [str(k + start) for k in range(len(table))] for start in (0, 1))
+        if width not in (3, 4) or not (counted or not any(map(is_number, first))):
+            return super()._headed(table)
+        names = ("name", "x", "y", "hub_height")[:width]
+        warn(f"{table.place} has no header. Its columns are read as {', '.join(names)}.")
+        return table.headed(*names)
+
+
+def refuse_grounded_rotors(layout: Layout, place: str = "layout") -> None:
+    """Refuse a layout in which a rotor reaches the ground."""
+    for turbine in np.flatnonzero(layout.hub_height <= layout.rotor_radius):
+        raise InputError(
+            f"{place}: the rotor of turbine {turbine + 1} would touch the ground: its radius is "
+            f"{layout.rotor_radius[turbine]:g} m and its hub_height "
+            f"{layout.hub_height[turbine]:g} m. Raise the hub or shrink the rotor."
+        )
+
+
+def _is_result(table: Table) -> bool:
+    """Whether it says for which turbine its sizes were written, or the user says to take them."""
+    return "type_rotor_radius" in table.usage.columns or bool(table.candidates("type_rotor_radius"))
+
+
+def _is_sized_for(table: Table, turbines: Sequence[TurbineType], kind: Indices) -> Flags:
+    """The rows whose sizes apply. Those of a result do so for its own turbine alone."""
+    is_own = np.ones(len(table), dtype=bool)
+    if not table.candidates("type_rotor_radius"):
+        return is_own
+    nominal = {size: [getattr(turbine, size) for turbine in turbines] for size in SIZES}
+    nominal["rated_power_kw"] = [turbine.rated_power / 1e3 for turbine in turbines]
+    for size in (size for size in nominal if table.candidates(f"type_{size}")):
+        written = table.numbers(f"type_{size}", gaps=True)
+        is_own &= ~(np.abs(written / np.take(nominal[size], kind) - 1) > 1e-3)
+    if not is_own.all():
+        warn(
+            f"{table.place}: its sizes are for another turbine, so the case's own are used. To "
+            f"keep them, set {table.usage.key}.columns.type_rotor_radius to none."
+        )
+    return is_own
+
+
+def _refuse_another_rotor(table: Table, sizes: dict[str, Floats], turbine: TurbineType) -> None:
+    """One other rotor throughout is that of another turbine, unless the user says otherwise."""
+    radius, usage = sizes.get("rotor_radius"), table.usage
+    if radius is None or np.ptp(radius) or turbine.generic:
+        return
+    name = "rotor_radius" if "rotor_radius" in usage.used else "rotor_diameter"
+    if name not in usage.columns and not np.isclose(radius[0], turbine.rotor_radius, rtol=0.01):
+        raise InputError(
+            f"{table.place}: its rotors are {2 * radius[0]:g} m across, and the turbine's is "
+            f"{2 * turbine.rotor_radius:g} m. Set {usage.key}.columns.{name} to none for the "
+            f"turbine's own, or to '{usage.used[name].strip()}' to scale its power to the file's."
+        )
+
+
+def _sizes(table: Table) -> dict[str, Floats]:
+    sizes: dict[str, Floats] = {}
+    for size, name, share in (
+        ("hub_height", "hub_height", 1.0),
+        ("rotor_radius", "rotor_radius", 1.0),
+        ("rotor_radius", "rotor_diameter", 0.5),
+    ):
+        if (size not in sizes or table.candidates(name)) and name in table:
+            values = table.numbers(name)
+            sound = (values > 0) & (values <= LARGEST_SIZE)
+            table.require(sound, name, f"must be positive, and at most {LARGEST_SIZE} m")
+            agrees = np.isclose(values * share, sizes.setdefault(size, values * share), rtol=0.01)
+            table.require(agrees, name, "must be twice the rotor_radius")
+    return sizes
+
+
+def _ratings(
+    table: Table, turbines: Sequence[TurbineType], layout: Layout, is_own: Flags
+) -> Floats | None:
+    """The column of rated powers, kW, which only a generic turbine can follow."""
+    generic = np.array([bool(turbine.generic) for turbine in turbines])[layout.kind]
+    if not ("rated_power_kw" in table if generic.any() else table.candidates("rated_power_kw")):
+        return None
+    given, own = table.numbers("rated_power_kw"), rated_powers(turbines, layout) / 1e3
+    given = np.where(is_own, given, own)
+    specific = 1e3 * given / (np.pi * layout.rotor_radius**2)
+    complaint = "must suit the rotor, in kW unless its header says otherwise"
+    table.require(~generic | ((specific >= 10) & (specific < 1e4)), "rated_power_kw", complaint)
+    for row in np.flatnonzero(~generic & ~np.isclose(given, own, rtol=0.05)):
+        raise InputError(
+            f"{table.place}: turbine {row + 1} is listed at {given[row]:g} kW, and its curve has "
+            f"{own[row]:.0f} kW. Give it a type of its own or a generic turbine, or set "
+            f"{table.usage.key}.columns.rated_power_kw to none."
+        )
+    return np.where(generic, given, own) if generic.any() else None
+
+
+def _stages(table: Table) -> Indices | None:
+    if not table.candidates("stage"):
+        return None
+    given = np.array(
+        [
+            number(text.lower().removeprefix("stage").removeprefix("phase").strip(), ".")
+            for text in table.texts("stage")
+        ]
+    )
+    if np.isin(given, np.arange(1, _MOST_STAGES + 1)).all():
+        return given.astype(np.int64)
+    warn(
+        f"{table.place}: the column '{table.header('stage').strip()}' is left out. To score a "
+        "plan, number every turbine's stage from 1; or else set layout.columns.stage to none."
+    )
+    return None
+
+
+def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:
+    names = table.texts("type") if "type" in table else []
+    if len(turbines) == 1 or not names:
+        own = {squashed(turbines[0].name), ""}
+        if others := sorted({name for name in names if squashed(name) not in own}):
+            ours, theirs = squashed(turbines[0].name), {squashed(name) for name in names} - {""}
+            # Another spelling of the turbine's name, or a name for one that has none, is harmless.
+            is_alike = ours == "turbine" or any(ours in name or name in ours for name in theirs)
+            message = (
+                f"{table.place} has the type '{others[0]:.60}', and the case has only "
+                f"'{turbines[0].name}'. Define it under other_turbines, or set "
+                f"{table.usage.key}.columns.type to none."
+            )
+            is_result = _is_result(table)
+            if len(theirs) > 1 or not (is_alike or is_result):
+                raise InputError(message)
+            if not is_result:
+                warn(message)
+        return np.zeros(len(table), np.int64)
+    index = {turbine.name: k for k, turbine in enumerate(turbines)}
+    kind = np.array([index.get(name, -1) for name in names])
+    table.require(kind >= 0, "type", f"must be one of {', '.join(index):.300}")
+    return kind

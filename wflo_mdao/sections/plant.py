@@ -1,0 +1,138 @@
+"""The sections that describe the plant, built together because they depend on each other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from wflo_mdao.disciplines.noise.propagation import Noise
+from wflo_mdao.disciplines.noise.section import NoiseSection
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import understood
+from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
+from wflo_mdao.files.coordinates import Frame, distortion
+from wflo_mdao.files.notices import warn
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.site import Site
+from wflo_mdao.plant.standing import Standing, cleared
+from wflo_mdao.plant.turbine import TurbineType
+from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.sections.base import Section
+from wflo_mdao.sections.layout import LayoutSection
+from wflo_mdao.sections.site import SiteSection
+from wflo_mdao.sections.standing import build_standing
+from wflo_mdao.sections.turbine import TurbineSection
+from wflo_mdao.sections.wind import Hubs, WindSection
+
+_GRID_NORTH = 3.5  # degrees; within its zone, UTM's is nearer true north
+_TRUE_SCALE = 1.1e-3  # as UTM is within its zone
+
+
+class Plant(NamedTuple):
+    """The fields of a ``Case`` that these sections give."""
+
+    turbines: tuple[TurbineType, ...]
+    given_wind: WindRose
+    site: Site
+    layout: Layout
+    standing: Standing | None
+    noise: Noise | None
+
+
+class PlantSections(Section):
+    """The turbines, the wind, the site with its rules, and the layouts."""
+
+    turbine: TurbineSection
+    """A bundled turbine's name, or its keys."""
+    other_turbines: list[TurbineSection] | None = Field(default=None, max_length=MAX_TURBINES)
+    """Further types in the same forms, each with its own name."""
+    wind: WindSection
+    """The climate."""
+    site: SiteSection = Field(default_factory=SiteSection)
+    """The ground and its rules."""
+    layout: LayoutSection
+    existing: LayoutSection | None = None
+    """Turbines that stand already, whose losses count."""
+    neighbours: LayoutSection | None = None
+    """Other owners' turbines, whose losses do not."""
+    noise: NoiseSection | None = None
+    """Receivers, and the limit at them."""
+
+    @property
+    def is_at_sea(self) -> bool:
+        """Whether the site says so, or has depths."""
+        return bool(self.site.at_sea) or self.site.bathymetry is not None
+
+    def build_plant(self, design: Sequence[str] = (), offshore: bool = False) -> Plant:
+        """Read every file, and leave the sections resolved. ``design`` names what may vary, and
+        ``offshore`` is whether the rest of the case says that the site is at sea."""
+        self.wind.read_file(self.turbine.nominal_hub_height())
+        turbines = self._build_turbines()
+        frame, source = Frame(self.site.crs, may_infer=True), self.layout.file or "layout.table"
+        layout = self.layout.listed(turbines, frame, resized="rotor_radius" in design)
+        check_size(len(layout or ()), MAX_TURBINES, "turbines", source)
+        tip = min(turbine.hub_height + turbine.rotor_radius for turbine in turbines)
+        site = self.site.build(layout, frame, tip)
+        standing = build_standing(self.existing, self.neighbours, turbines, site)
+        layout = None if self.layout.count else layout
+        hubs, at_sea = _hubs(turbines, layout, standing, design), offshore or self.is_at_sea
+        given_wind = self._on_the_map(self.wind.build(turbines, site, hubs, at_sea), site)
+        if self.wind.known_ground is not None:
+            site = replace(site, known_wind=self.wind.known_ground)
+        noise = self.noise.build(turbines, site) if self.noise else None
+        if layout is None:
+            free = cleared(site, standing, turbines[0].rotor_radius)
+            left = noise.beside(standing.layout) if noise and standing else noise
+            layout = self.layout.drawn(turbines[0], free, given_wind, left)
+        understood("layout", turbines=len(layout))
+        understood("site", crs=site.crs, area_m2=site.region.area)
+        return Plant(turbines, given_wind, site, layout, standing, noise)
+
+    def _on_the_map(self, rose: WindRose, site: Site) -> WindRose:
+        """The rose with its directions from the y axis."""
+        understood("wind", north=self.wind.north if site.crs else "the y axis")
+        if site.crs is None:
+            return rose
+        turn, stretch = distortion(site.bounds.mean(axis=0), site.crs)
+        understood("site", north_from_the_y_axis_deg=turn)
+        if self.wind.north == "grid":
+            if abs(turn) > _GRID_NORTH:
+                warn(
+                    f"The wind's directions are taken from grid north, which is {abs(turn):.1f}° "
+                    "from true north here. If they are from true north, set wind.north to "
+                    "geographic."
+                )
+            return rose
+        is_true = np.abs(stretch - np.eye(2)).max() < _TRUE_SCALE
+        return replace(
+            rose, directions=rose.directions + turn, stretch=None if is_true else stretch
+        )
+
+    def _build_turbines(self) -> tuple[TurbineType, ...]:
+        others, air = enumerate(self.other_turbines or ()), self.wind.air_density
+        turbines = (
+            self.turbine.build("turbine", air),
+            *(t.build(f"other_turbines.{k}", air) for k, t in others),
+        )
+        if len({turbine.name for turbine in turbines}) < len(turbines):
+            raise InputError("other_turbines: two types have the same name; give each its own")
+        return turbines
+
+
+def _hubs(
+    turbines: Sequence[TurbineType],
+    layout: Layout | None,
+    standing: Standing | None,
+    design: Sequence[str],
+) -> Hubs:
+    nominal = np.array([turbine.hub_height for turbine in turbines])
+    heights, kinds = ([layout.hub_height], [layout.kind]) if layout else ([nominal[:1]], [])
+    if standing:
+        heights.append(standing.layout.hub_height[: standing.existing])
+        kinds.append(standing.layout.kind[: standing.existing])
+    if "type" in design:
+        heights, kinds = [*heights, nominal], [np.arange(len(nominal))]
+    used = np.unique(np.concatenate([[0], *kinds]))
+    return Hubs(np.concatenate(heights), "hub_height" in design, nominal[used])

@@ -1,0 +1,178 @@
+"""``sizing`` and ``limits``: how far the turbines' sizes may change."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, field_validator
+
+from wflo_mdao.arrays import Indices
+from wflo_mdao.disciplines.costs.onshore.cost_surface import CostSurface
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.notices import warn
+from wflo_mdao.options import Positive
+from wflo_mdao.plant.design import SIZES, Limits, Sizing
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.turbine import TurbineType, rated_powers
+from wflo_mdao.sections.base import Section
+from wflo_mdao.sections.layout import refuse_grounded_rotors
+
+_LEEWAY = 0.3  # without bounds or a cost surface, a size may change by this share
+_CLEARANCE = 25.0  # m; the default once sizes vary, about that of turbines on the market
+
+
+def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise ValueError(f"give [lowest, highest], not {list(bounds)}")
+    return bounds
+
+
+Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+
+
+class SizingSection(Section):
+    """The bounds of the sizes that ``design`` names, and which turbines share them."""
+
+    hub_height: Range | None = None
+    """``[lowest, highest]``, m. By default the turbine's ± 30%, or a cost surface's range."""
+    rotor_radius: Range | None = None
+    """Likewise."""
+    rated_power_kw: Range | None = None
+    """``[lowest, highest]``. By default the turbine's ± 30%."""
+    groups: Literal["each", "farm"] | int | list[int | str] = "farm"
+    """Who shares a size or a type: the whole ``farm``; ``each`` turbine has its own; a number of
+    groups, each a run of the layout's rows; or a list with a label for each turbine."""
+
+    @field_validator("groups", mode="before")
+    @classmethod
+    def _is_a_known_form(cls, value: Any) -> Any:
+        if (
+            value in ("each", "farm")
+            or isinstance(value, list)
+            or (type(value) is int and value > 0)
+        ):
+            return value
+        raise ValueError(
+            f"give each, farm, a number of groups or a label per turbine, not {value!r}"
+        )
+
+    def build(
+        self,
+        design: Sequence[str],
+        turbines: Sequence[TurbineType],
+        layout: Layout,
+        surface: CostSurface | None,
+    ) -> Sizing:
+        """The bounds, which must lie where the cost surface holds."""
+        bounds, count = {}, len(layout)
+        for size in SIZES:
+            nominal = [getattr(turbine, size) for turbine in turbines]
+            near = (1 - _LEEWAY) * min(nominal), (1 + _LEEWAY) * max(nominal)
+            widest = getattr(surface, size) if surface else (0, np.inf)
+            low, high = getattr(self, size) or (widest if surface else near)
+            if low < widest[0] or high > widest[1]:
+                raise InputError(
+                    f"sizing.{size}: [{low:g}, {high:g}] leaves the cost surface's range of "
+                    f"{widest[0]:g} to {widest[1]:g} m, outside which its fit means nothing. "
+                    "Narrow the bounds, or give another economics.cost_surface."
+                )
+            if size in design:
+                bounds[size] = (low, high)
+            elif getattr(self, size):
+                warn(f"sizing.{size} is not used, since design does not name {size}.")
+        bounds |= self._of_the_curves(design, turbines, layout)
+        if self.groups not in ("each", "farm") and not bounds:
+            warn("sizing.groups is not used, since design names no size.")
+        return Sizing(bounds, self._grouped(count) if bounds else None)
+
+    def _of_the_curves(
+        self, design: Sequence[str], turbines: Sequence[TurbineType], layout: Layout
+    ) -> dict[str, tuple[float, float]]:
+        """The bounds of the rated power or the type."""
+        generic = [bool(turbines[kind].generic) for kind in layout.kind]
+        if self.rated_power_kw and "rated_power" not in design:
+            warn("sizing.rated_power_kw is not used, since design does not name rated_power.")
+        if "type" in design:
+            if len(turbines) < 2:
+                raise InputError("design: type needs a choice; list some under other_turbines")
+            for size in {"rotor_radius", "rated_power"} & set(design):
+                raise InputError(f"design: a type has its own {size}; remove one of the two")
+            return {"type": (0.0, len(turbines) - 1.0)}
+        if "rotor_radius" in design and any(generic) and not all(generic):
+            raise InputError("design: rotor_radius needs all turbines to be generic, or none")
+        if "rated_power" not in design:
+            return {}
+        if not all(generic):
+            raise InputError(
+                "design: rated_power needs curves that follow it; give "
+                "turbine: {generic: {rated_power_kw: …}, rotor_diameter: …, hub_height: …}"
+            )
+        own = rated_powers(turbines, layout) / 1e3
+        low, high = self.rated_power_kw or ((1 - _LEEWAY) * own.min(), (1 + _LEEWAY) * own.max())
+        if not 1e-2 < high / own.max() < 1e2:
+            raise InputError(
+                f"sizing.rated_power_kw: [{low:g}, {high:g}] is far from the turbine's "
+                f"{own.max():g} kW; give kilowatts"
+            )
+        return {"rated_power": (1e3 * low, 1e3 * high)}
+
+    def _grouped(self, count: int) -> Indices | None:
+        if self.groups == "each":
+            return None
+        if isinstance(self.groups, list):
+            if len(self.groups) != count:
+                raise InputError(
+                    f"sizing.groups: give {count} labels, one per turbine, not {len(self.groups)}"
+                )
+            labels = list(dict.fromkeys(self.groups))
+            return np.array([labels.index(label) for label in self.groups])
+        groups = 1 if self.groups == "farm" else self.groups
+        if groups > count:
+            raise InputError(
+                f"sizing.groups: {count} turbines cannot make {groups} groups; give fewer"
+            )
+        return np.arange(count) * groups // count
+
+
+class LimitsSection(Section):
+    """Ground clearance, tip height and total capacity."""
+
+    ground_clearance: Positive | None = None
+    """The least of hub height less radius, m. By default 25 if heights or radii vary."""
+    tip_height: Positive | None = None
+    """The most of hub height plus radius, m."""
+    capacity_mw: Positive | None = None
+    """The most rated power of the whole farm, with its ``existing`` turbines."""
+
+    def build(self, sizing: Sizing, layout: Layout, existing: float) -> Limits:
+        """The limits, once it is clear that no rotor has to touch the ground. ``existing`` is the
+        rated power that stands already, W."""
+        refuse_grounded_rotors(layout)
+        clearance = self.ground_clearance or (_CLEARANCE if sizing.bounds.keys() & SIZES else None)
+        highest = (
+            sizing.bounds["hub_height"][1] if "hub_height" in sizing.bounds else layout.hub_height
+        )
+        least = (
+            sizing.bounds["rotor_radius"][0]
+            if "rotor_radius" in sizing.bounds
+            else layout.rotor_radius
+        )
+        if (
+            sizing.bounds.keys() & SIZES
+            and clearance
+            and (room := np.min(highest - least)) < clearance
+        ):
+            raise InputError(
+                f"sizing: the highest hub and the smallest rotor leave {room:g} m to the ground, "
+                f"and limits.ground_clearance is {clearance:g} m. Allow a higher hub or a smaller "
+                "rotor."
+            )
+        self.ground_clearance = clearance
+        if self.capacity_mw is None:
+            return Limits(clearance, self.tip_height)
+        if 1e6 * self.capacity_mw <= existing:
+            raise InputError(
+                f"limits.capacity_mw: the existing turbines have {existing / 1e6:g} MW already, "
+                f"and the whole farm may have {self.capacity_mw:g}. Raise the limit."
+            )
+        return Limits(clearance, self.tip_height, 1e6 * self.capacity_mw - existing)

@@ -1,0 +1,345 @@
+"""``turbine``: a power curve, a thrust curve and a size."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.casefile.bundled import bundled_turbines
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.account import unaccounted, understood
+from wflo_mdao.files.ceilings import MAX_SPEED
+from wflo_mdao.files.cells.text_cells import one_line
+from wflo_mdao.files.formats.entries import Entry
+from wflo_mdao.files.formats.floris import floris_turbine
+from wflo_mdao.files.formats.wasp import read_wtg
+from wflo_mdao.files.notices import note, warn
+from wflo_mdao.files.tables import Table
+from wflo_mdao.files.windio.turbine import windio_turbine
+from wflo_mdao.files.yaml_text import read_yaml
+from wflo_mdao.options import Count, NonNegative, Positive, Share
+from wflo_mdao.plant.generic import Generic
+from wflo_mdao.plant.turbine import STANDARD_AIR, Curve, TurbineType, curve_from_cp
+from wflo_mdao.sections.base import Section, TableSection
+
+LARGEST_SIZE = 2000  # m
+Size = Annotated[Positive, Field(ge=0.01, le=LARGEST_SIZE)]
+Density = Annotated[Positive, Field(ge=0.5, le=2)]
+# W per m² of rotor. Real turbines have 150 to 700, and just one of W, kW and MW can fit the range.
+_SPECIFIC_POWER = (10, 10_000)
+_POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
+_USUAL = (100, 1000)
+_LARGEST_THRUST = 5
+_OWN_USE = 0.1  # of the rated power: the most that a turbine is taken to draw
+_STEP = 1e-6  # m/s, over which a step in a curve rises
+
+
+class _Formula(Section):
+    cut_in: NonNegative
+    rated_speed: Positive
+    cut_out: Annotated[Positive, Field(le=MAX_SPEED)]
+    ct: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _speeds_rise(self) -> Self:
+        if not self.cut_in < self.rated_speed < self.cut_out:
+            raise ValueError("cut_in, rated_speed and cut_out must rise in that order")
+        return self
+
+    def thrust(self, key: str) -> Curve:
+        if self.ct is None:
+            raise InputError(f"{key}: there is no thrust coefficient; add ct, or {key}.thrust")
+        return Curve.from_table([self.cut_in, self.cut_out], [self.ct, self.ct])
+
+
+class Cubic(_Formula):
+    """Power that rises with the cube of the speed above cut-in."""
+
+    rated_power_kw: Positive
+
+    def power(self, radius: float) -> Curve:
+        """The power curve, which is given for the nominal rotor."""
+        return Curve.cubic_ramp(
+            self.cut_in, self.rated_speed, self.cut_out, self.rated_power_kw * 1e3
+        )
+
+
+class Parametric(_Formula):
+    """½ρAU³Cp up to the rated speed."""
+
+    cp: Share
+    air_density: Positive = STANDARD_AIR
+
+    def power(self, radius: float) -> Curve:
+        """The power curve of a rotor of the given radius."""
+        factor = 0.5 * self.air_density * np.pi * radius**2 * self.cp
+        return Curve.cube_law(self.cut_in, self.rated_speed, self.cut_out, factor)
+
+
+class GenericSection(Section):
+    """Smooth curves for any rated power, rotor and air."""
+
+    rated_power_kw: Positive
+    """The layout's column of this name gives turbines ratings of their own."""
+    cp: Annotated[Positive, Field(le=16 / 27)] = 0.455
+    """Of the electrical power."""
+    ct: Annotated[Positive, Field(le=0.88)] = 0.8
+    """Below rated power."""
+    cut_in: Annotated[NonNegative, Field(ge=0.5)] = 3.0
+    """m/s."""
+    cut_out: Annotated[Positive, Field(le=MAX_SPEED)] = 25.0
+    """m/s."""
+
+    def build(self, air_density: float, key: str) -> Generic:
+        """The parameters."""
+        if self.cut_out < self.cut_in + 1:
+            raise InputError(f"{key}.generic: cut_out must lie well above cut_in")
+        rating = 1e3 * self.rated_power_kw
+        return Generic(rating, self.cp, self.ct, self.cut_in, self.cut_out, air_density)
+
+
+class ThrustSection(TableSection):
+    """A thrust curve at speeds of its own."""
+
+    def build(self, key: str) -> Curve:
+        """The curve."""
+        table = self.read(key)
+        table, speed = _by_rising_speed(table, "ct")
+        thrust = _thrusts(table)
+        self.keep(wind_speed=speed, ct=thrust)
+        return Curve.from_table(speed, thrust)
+
+
+class TurbineSection(TableSection):
+    """One turbine type. A file that gives its name and size saves those keys."""
+
+    name: str = "turbine"
+    """What the layout's column ``type`` calls it. A file's own name goes before the default."""
+    source: str | None = None
+    """Free text."""
+    rotor_diameter: Size | None = None
+    """m. Required if the file has none."""
+    hub_height: Size | None = None
+    """Likewise."""
+    cubic: Cubic | None = None
+    """``{rated_power_kw, cut_in, rated_speed, cut_out, ct}``: power rises with the cube of the
+    speed above cut-in."""
+    parametric: Parametric | None = None
+    """``{cp, cut_in, rated_speed, cut_out, ct, air_density}``: ½ρAU³Cp up to the rated speed. ρ is
+    1.225 by default."""
+    generic: GenericSection | None = None
+    """Curves for any rating and rotor."""
+    thrust: ThrustSection | None = None
+    """``{file}`` or ``{table}`` of ``wind_speed,ct``, which takes the place of any other ``ct``."""
+    air_density: Density | None = None
+    """kg/m³, by default 1.225. Chooses the nearest table of a ``.wtg`` file, or turns a Cp curve
+    into power."""
+    reference_density: Density | None = None
+    """kg/m³. The air that the curves are for. By default the file's, or 1.225."""
+    price: Positive | None = None
+    """The turbine's own cost, in place of the model's."""
+    mode: Count | None = None
+    """Chooses a table of a ``.wtg`` file by its number, from 1."""
+
+    @model_validator(mode="after")
+    def _has_curves(self) -> Self:
+        self.require_one_of("file", "table", "cubic", "parametric", "generic")
+        return self
+
+    def nominal_hub_height(self) -> float:
+        """The wind's file is read for this height, before its air chooses the curves. It is 0 if
+        nothing gives it, which ``build`` refuses."""
+        if self.hub_height or not self.file:
+            return self.hub_height or 0.0
+        with unaccounted():
+            keys = self.model_copy()._defined_in(self.file, None) or {}
+        return float(keys.get("hub_height") or 0.0)
+
+    def build(self, key: str = "turbine", site_air: float | None = None) -> TurbineType:
+        """The turbine type, in air of the site's density if that is given. ``key`` is the section's
+        place in the case."""
+        if self.file and (keys := self._defined_in(self.file, site_air)):
+            self.adopt(keys, contested="rotor_diameter")
+        if self.rotor_diameter is None or self.hub_height is None:
+            absent = "hub_height" if self.rotor_diameter else "rotor_diameter"
+            raise InputError(f"{key}.{absent}: is missing; add it")
+        self._refuse_another_rotor(key)
+        self.name, size = one_line(self.name), (self.rotor_diameter / 2, self.hub_height)
+        if self.generic:
+            turbine = self._generic(key, *size, site_air or STANDARD_AIR)
+        else:
+            turbine = self._given(key, *size, site_air)
+        self.refuse(key, "a .wtg file", "mode")
+        reason = "a .wtg file, without mode, or a Cp curve. The site's is wind.air_density"
+        self.refuse(key, reason, "air_density")
+        turbine = replace(turbine, price=self.price)
+        _check_thrust(turbine, key)
+        understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
+        understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
+        return turbine
+
+    def _refuse_another_rotor(self, key: str) -> None:
+        """A bundled turbine's curves are those of its own rotor."""
+        definition = self.file and bundled_turbines().get(self.file.stem)
+        if self.file and definition and self.file.parent.resolve() == definition.parent.resolve():
+            own = read_yaml(definition)["rotor_diameter"]
+            if not np.isclose(self.rotor_diameter or own, own, rtol=0.01):
+                raise InputError(
+                    f"{key}.rotor_diameter: the curves of {definition.stem} are for {own:g} m, not "
+                    f"{self.rotor_diameter:g}. Remove the key, or use turbine.generic."
+                )
+
+    def _generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
+        assert self.generic is not None
+        self.refuse(key, "curves that are given", "thrust", "reference_density")
+        _check_power(self.generic.rated_power_kw, radius, key)
+        return TurbineType.from_generic(self.name, radius, height, self.generic.build(air, key))
+
+    def _given(self, key: str, radius: float, height: float, air: float | None) -> TurbineType:
+        formula = self.cubic or self.parametric
+        thrust = self.thrust.build(f"{key}.thrust") if self.thrust else None
+        if formula:
+            power, thrust = formula.power(radius), thrust or formula.thrust(key)
+            _check_power(power(power.knots).max() / 1e3, radius, key)
+        else:
+            power, thrust = self._tabulated(self.read(key), radius, thrust)
+        own = self.reference_density or getattr(formula, "air_density", STANDARD_AIR)
+        if air and air != own:
+            power, thrust = power.in_air(air / own), thrust.in_air(air / own)
+            understood(key, curves_corrected_from_kg_m3=own)
+        return TurbineType(self.name, radius, height, power, thrust)
+
+    def _defined_in(self, path: Path, site_air: float | None) -> dict[str, Any] | None:
+        """The keys that a WAsP, FLORIS or windIO file gives. Those used to read it are spent."""
+        if path.suffix.lower() == ".wtg":
+            keys = read_wtg(path, self.air_density, self.mode, site_air)
+            self.air_density, self.mode = self.air_density if self.mode else None, None
+            return keys
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            return None
+        turbine = Entry(read_yaml(path), path)
+        if "power_thrust_table" in turbine:
+            return floris_turbine(turbine)
+        if "performance" not in turbine:
+            raise turbine.refusal("give a FLORIS turbine, or the turbine of a windIO plant")
+        keys = windio_turbine(turbine, self.air_density)
+        if "Cp_curve" in turbine["performance"] and "power_curve" not in turbine["performance"]:
+            keys["reference_density"], self.air_density = self.air_density, None
+        return keys
+
+    def _tabulated(self, table: Table, radius: float, thrust: Curve | None) -> tuple[Curve, Curve]:
+        name = "cp" if "power_kw" not in table and "cp" in table else "power_kw"
+        table, speed = _by_rising_speed(table, name)
+        knots, power = (
+            self._from_cp(table, speed, radius)
+            if name == "cp"
+            else (speed, _power_kw(table, radius))
+        )
+        columns = {"wind_speed": knots, "power_kw": power}
+        if thrust is None:
+            columns["ct"] = np.interp(knots, speed, _thrusts(table))
+            thrust = Curve.from_table(knots, columns["ct"])
+        self.keep(**columns)
+        return Curve.from_table(knots, power * 1e3), thrust
+
+    def _from_cp(self, table: Table, speed: Floats, radius: float) -> tuple[Floats, Floats]:
+        cp = table.numbers("cp")
+        table.require((cp >= 0) & (cp <= 1), "cp", "must be from 0 to 1")
+        knots, power = curve_from_cp(
+            speed, cp, radius, self.air_density or self.reference_density or STANDARD_AIR
+        )
+        self.reference_density, self.air_density = self.air_density or self.reference_density, None
+        _check_power(power.max() / 1e3, radius, table.place)
+        return knots, power / 1e3
+
+
+def _power_kw(table: Table, radius: float) -> Floats:
+    power, header = table.numbers("power_kw"), table.header("power_kw").strip()
+    table.require(power >= -_OWN_USE * max(power.max(), 0), "power_kw", "must not be far below 0")
+    if power.min() < 0:
+        note(
+            f"{table.place}: the turbine's own consumption, where its power is negative, counts as "
+            "0."
+        )
+        power = np.maximum(power, 0.0)
+    for unit, factor in _POWER_UNITS.items() if not table.unit("power_kw") else ():
+        if _suits(power.max() * factor, radius):
+            table.usage.read_in["power_kw"] = unit
+            specific = 1e3 * power.max() * factor / (np.pi * radius**2)
+            doubt = f"{table.place}: '{header}' has no unit and peaks at {power.max():g}"
+            if power.max() in (1, 100):
+                raise InputError(
+                    f"{doubt}. If it is normalised, multiply it by the rated power; if not, set "
+                    f"{table.usage.key}.units.power."
+                )
+            if not _USUAL[0] <= specific <= _USUAL[1]:
+                warn(
+                    f"{doubt}, which is read in {unit}. {table.usage.key}.units.power changes that."
+                )
+            else:
+                note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
+            return power * factor
+    _check_power(power.max(), radius, table.place)
+    return power
+
+
+def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
+    """A curve's rows and their speeds. Two rows at one speed are a step in the column ``name``."""
+    speed = table.numbers("wind_speed")
+    table.require(speed >= 0, "wind_speed", "must not be negative")
+    table.require(speed <= MAX_SPEED, "wind_speed", f"must be at most {MAX_SPEED:g} m/s")
+    if (repeats := np.diff(speed) == 0).any() and (values := table.numbers(name)).max() > 0:
+        # Outside its table a curve is 0, so a step at either end needs no row of its own.
+        running, rows = np.flatnonzero(values > 0), np.arange(len(speed))
+        first, last = running[0], running[-1]
+        kept = rows >= (first if first and repeats[first - 1] else 0)
+        kept &= rows <= (last if last < len(repeats) and repeats[last] else len(speed))
+        table, speed, values = table.only(kept), speed[kept], values[kept]
+        is_step = (np.diff(speed) == 0) & (np.diff(values) != 0)
+        speed[1:] += _STEP * is_step
+    table.require(np.diff(speed, prepend=-1) > 1e-12, "wind_speed", "must rise from row to row")
+    table.require(np.array([len(speed) > 1]), "wind_speed", "needs at least two rows")
+    return table, speed
+
+
+def _check_thrust(turbine: TurbineType, key: str) -> None:
+    """Refuse a thrust table that is shorter than the power curve, and doubt one with zeros."""
+    speeds, thrust = (
+        np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2),
+        turbine.thrust_coefficient,
+    )
+    powered = speeds[turbine.power(speeds) > 0.02 * turbine.rated_power]
+    first, last = thrust.knots[[0, -1]]
+    if np.count_nonzero((powered < first) | (powered > last)) > 1:
+        raise InputError(
+            f"{key}: the thrust table runs from {first:.3g} to {last:.3g} m/s, and there is power "
+            f"from {powered[0]:.0f} to {powered[-1]:.0f} m/s. Extend the thrust table over those."
+        )
+    wakeless = powered[thrust(powered) == 0]
+    if len(wakeless) > 1 and thrust.coefficients.any():
+        warn(
+            f"{key}: there is power but no thrust from {wakeless[0]:.0f} to {wakeless[-1]:.0f} "
+            "m/s, so the turbine has no wake there."
+        )
+
+
+def _thrusts(table: Table) -> Floats:
+    thrust = table.numbers("ct")
+    table.require(thrust >= 0, "ct", "must not be negative")
+    table.require(thrust <= _LARGEST_THRUST, "ct", "must be a coefficient, such as 0.8")
+    return thrust
+
+
+def _suits(peak_kw: float, radius: float) -> bool:
+    return _SPECIFIC_POWER[0] <= 1e3 * peak_kw / (np.pi * radius**2) < _SPECIFIC_POWER[1]
+
+
+def _check_power(peak_kw: float, radius: float, place: str) -> None:
+    if not _suits(peak_kw, radius):
+        raise InputError(
+            f"{place}: a peak of {peak_kw:,.6g} kW does not suit a rotor of {2 * radius:g} m; "
+            "check the power's unit (W, kW or MW) and rotor_diameter"
+        )
