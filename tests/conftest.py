@@ -37,7 +37,7 @@ def _abridge_what_follows_a_search(request, monkeypatch):
     monkeypatch.setattr(drawings, "Figure", _UnrenderedFigure)
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._ROWS", 24)
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._COLUMNS", 45)
-    monkeypatch.setattr("wflo_mdao.results.alternatives._MOST", 1)
+    monkeypatch.setattr("wflo_mdao.runs.alternatives._MOST", 1)
 
 
 @pytest.fixture(autouse=True)

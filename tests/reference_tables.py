@@ -17,14 +17,16 @@ import typer
 from pydantic import BaseModel
 
 import wflo_mdao as wflo
-from wflo_mdao.casefile.loading import CaseFile
+from wflo_mdao.casefile.loading import case_file_type
 from wflo_mdao.cli import app
+from wflo_mdao.disciplines import built_in
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue, from_catalogue
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.sections.base import PointsSection
 
+CaseFile = case_file_type(*built_in())
 DOCS = Path(__file__).parents[1] / "docs"
 TABLE = re.compile(r"^(<!-- generated: (.*) -->\n)(?:\|.*\n)*", re.M)
 MONEY = """price_per_mwh discount_rate extra_capital_cost extra_annual_cost turbine_cost capacity
@@ -62,9 +64,9 @@ PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes,
 
 def meanings(kind):
     """The docstring of each field, which may be inherited."""
-    found = {}
+    found = {key: field.description for key, field in getattr(kind, "model_fields", {}).items()}
     for base in reversed(kind.__mro__):
-        if base.__module__.startswith("wflo_mdao"):
+        if base.__module__.startswith("wflo_mdao") and base is not CaseFile:
             for field, text in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
                 if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
                     found[field.target.id] = " ".join(text.value.value.replace("``", "`").split())

@@ -13,7 +13,6 @@ from pydantic import BaseModel
 
 import wflo_mdao as wflo
 from wflo_mdao.casefile import bundled
-from wflo_mdao.casefile.loading import CaseFile
 from wflo_mdao.cli import app
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.drivers.search_driver import SearchDriver
@@ -113,7 +112,7 @@ def keys_of(kind):
 
 def test_every_key_option_flag_and_public_name_is_documented():
     words = set(re.findall(r"[\w-]+", " ".join(TEXT.values())))
-    names = {*keys_of(CaseFile), *wflo.__all__}
+    names = {*keys_of(reference_tables.CaseFile), *wflo.__all__}
     for package in (models, methods):
         for name in catalogue(package):
             names |= {

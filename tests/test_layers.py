@@ -11,12 +11,19 @@ LAYERS = [
     {"plant", "compiled"},
     {"flow", "geometry"},
     {"search"},
-    {"case", "files", "sections", "mdao", "disciplines", "casefile", "model"},
+    {"assessment"},
+    {"discipline"},
+    {"case"},
+    {"files"},
+    {"sections"},
+    {"mdao"},
+    {"disciplines"},
+    {"casefile"},
+    {"model"},
     {"components", "groups"},
     {"parallel", "recording"},
     {"evaluation"},
     {"drivers"},
-    {"results"},
     {"runs"},
     {"studies"},
     {"report"},
@@ -32,17 +39,23 @@ WITH_OPENMDAO = {
     "recording",
     "evaluation",
     "drivers",
-    "results",
     "runs",
     "studies",
 }
 PACKAGE = Path(wflo_mdao.__file__).parent
 
 
+def statements(path):
+    """All of a file's nodes but those that only a type checker reads."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    return ast.walk(tree)
+
+
 def imports():
     for path in PACKAGE.rglob("*.py"):
         owner = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in statements(path):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 for alias in node.names:
@@ -71,7 +84,7 @@ def test_no_modules_import_each_other():
     uses = {
         module: {
             name
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            for node in statements(path)
             if isinstance(node, ast.ImportFrom)
             for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
             if name in files

@@ -12,14 +12,30 @@ from wflo_mdao.version import __version__
 
 if TYPE_CHECKING:
     from wflo_mdao.api import compare, optimize, resume, sensitivity, stage, sweep
+    from wflo_mdao.assessment.design import Violation
+    from wflo_mdao.assessment.exhibits import Chapter, Field, Layer, Table
+    from wflo_mdao.assessment.quantities import Quantity
+    from wflo_mdao.assessment.records import Findings
     from wflo_mdao.casefile.loading import load_case
+    from wflo_mdao.discipline import Constraint, Discipline
     from wflo_mdao.drivers.catalogue import make_driver
     from wflo_mdao.model.farm import WindFarm
     from wflo_mdao.model.problem import build_problem
     from wflo_mdao.recording.reader import read_designs
+    from wflo_mdao.sections.base import Section
     from wflo_mdao.studies.evaluate import evaluate, make_evaluator
 
 _HOMES = {
+    "Chapter": "assessment.exhibits",
+    "Constraint": "discipline",
+    "Discipline": "discipline",
+    "Field": "assessment.exhibits",
+    "Findings": "assessment.records",
+    "Layer": "assessment.exhibits",
+    "Quantity": "assessment.quantities",
+    "Section": "sections.base",
+    "Table": "assessment.exhibits",
+    "Violation": "assessment.design",
     "WindFarm": "model.farm",
     "build_problem": "model.problem",
     "compare": "api",
@@ -36,7 +52,17 @@ _HOMES = {
 }
 
 __all__ = [
+    "Chapter",
+    "Constraint",
+    "Discipline",
+    "Field",
+    "Findings",
     "InputError",
+    "Layer",
+    "Quantity",
+    "Section",
+    "Table",
+    "Violation",
     "WfloWarning",
     "WindFarm",
     "__version__",

@@ -25,7 +25,7 @@ def _with_report(study: Callable[Arguments, Outcome]) -> Callable[Arguments, Out
             from wflo_mdao.report.page import write_report
 
             try:
-                write_report(result.folder)
+                write_report(result.folder, result.given.own_disciplines)
             except InputError as error:  # a full disk must not cost the result
                 warnings.warn(f"There is no report: {error}", WfloWarning, stacklevel=2)
         return result

@@ -3,53 +3,34 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.disciplines.costs import Economics
-from wflo_mdao.disciplines.noise.propagation import Noise
+from wflo_mdao.discipline import Discipline
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.geometry.rules import SitingRules
-from wflo_mdao.plant.design import SIZES, Limits, Placement, Sizing
-from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.design import SIZES, BinaryMode, Limits, Placement, Sizing
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.staging import Stages, Staging
-from wflo_mdao.plant.standing import Standing, cleared
-from wflo_mdao.plant.turbine import (
-    TurbineType,
-    as_sized,
-    rated_power_per_square_radius,
-    rated_powers,
-)
-from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.plant.standing import cleared
+from wflo_mdao.plant.turbine import rated_power_per_square_radius
 
-
-@dataclass(frozen=True)
-class Fatigue:
-    """How effective turbulence is reckoned, and its limit if there is one."""
-
-    wohler_exponent: float
-    max: float | None
+if TYPE_CHECKING:
+    from wflo_mdao.disciplines.costs.model import CostModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Case:
-    """A plant, its models and what to optimize. ``load_case`` makes one."""
+class Case(Plant):
+    """A plant, its models and what to optimize. It holds inputs only. ``load_case`` makes one."""
 
     name: str
     source: str
-    turbines: tuple[TurbineType, ...] = field(repr=False)
-    given_wind: WindRose = field(repr=False)
-    """The climate in its own directions."""
-    wind: WindRose = field(repr=False)
-    """The climate in the directions that are modelled."""
-    site: Site = field(repr=False)
-    layout: Layout = field(repr=False)
     wake: WakeModel
     objective: str
     """An output of the model: ``weighted_sum`` where the case gives weights."""
@@ -59,25 +40,57 @@ class Case:
     placement: Placement | None
     """``None`` where positions are free."""
     sizing: Sizing
-    limits: Limits
-    fatigue: Fatigue | None
-    economics: Economics | None
-    losses: Losses = field(default_factory=Losses)
-    noise: Noise | None = field(default=None, repr=False)
-    standing: Standing | None = field(default=None, repr=False)
+    disciplines: tuple[Discipline, ...] = field(repr=False)
+    """Those that apply, each with its settings."""
+    own_disciplines: tuple[type[Discipline], ...] = ()
+    """The kinds that a user has loaded it with."""
     staging: Staging = field(default_factory=Staging, repr=False)
     is_staged: bool = False
     """Whether its model has the input ``stage``, and the worth of building in that order."""
     curve_speeds: Floats | None = field(default=None, repr=False)
     """If given, the power and thrust curves at these speeds are inputs of the model."""
-    priced_as: tuple[TurbineType, ...] = field(default=(), repr=False)
-    """The case file's types, where a user's curves have taken their place in ``turbines``."""
-    prescribed: Mapping[str, Floats] = field(default_factory=dict, repr=False)
-    """Values of the model's variables that a user's components gave for this very layout."""
     document: Mapping[str, Any] = field(repr=False)
     """The case file that was loaded, with every table inside it."""
     inputs: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """What was taken from each file and what was left, as JSON values."""
+
+    def settings(self, key: str) -> Any:
+        """Those of the discipline with a key, or ``None`` if it does not apply."""
+        return next((part.settings for part in self.disciplines if part.key == key), None)
+
+    def without(self, key: str) -> "Case":
+        """The case less one discipline."""
+        return replace(self, disciplines=tuple(d for d in self.disciplines if d.key != key))
+
+    @property
+    def economics(self) -> "CostModel | None":
+        """The cost model, with its finance."""
+        return self.settings("economics")
+
+    @property
+    def losses(self) -> Losses:
+        """Those besides the wakes."""
+        return self.settings("losses")
+
+    @property
+    def limits(self) -> Limits:
+        """On the turbines' sizes."""
+        return self.settings("limits")
+
+    @property
+    def needs_turbulence(self) -> bool:
+        """Whether the model gives the turbulence at each rotor."""
+        return self.settings("effective_turbulence") is not None
+
+    @property
+    def has_free_count(self) -> bool:
+        """Whether a search chooses how many turbines are built."""
+        return isinstance(self.placement, BinaryMode) and self.placement.free_count
+
+    @property
+    def is_rated(self) -> bool:
+        """Whether the model has ``rated_power`` and ``capacity``."""
+        return bool(self.economics) or self.limits != Limits() or not self.rating_follows_rotor
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -130,15 +143,10 @@ class Case:
         return np.array([bool(turbine.generic) for turbine in self.turbines])[self.layout.kind]
 
     @property
-    def rated_power(self) -> Floats:
-        """Each turbine's, W."""
-        return rated_powers(self.turbines, self.layout)
-
-    @property
     def capacity(self) -> float:
         """The layout's rated power, W."""
         if not self.rating_follows_rotor:
-            return float(self.rated_power.sum())
+            return super().capacity
         return float(self.rated_power_per_square_radius @ self.layout.rotor_radius**2)
 
     def siting_rules(self, plots: tuple[Sequence[Site], Indices] | None = None) -> SitingRules:
@@ -150,19 +158,16 @@ class Case:
         least = self.least_rotor_radius.min()
         return SitingRules([cleared(site, self.standing, least) for site in sites], plot)
 
-    def subset(self, turbines: ArrayLike) -> "Case":
-        """The case with the turbines that a mask or a list of indices picks."""
-        prescribed = dict(self.prescribed)
-        for name, axis in ("water_depth", 0), ("rotor_speed", 1), ("turbulence", 1):
-            if name in prescribed:
-                chosen = np.arange(len(self.layout))[np.asarray(turbines)]
-                prescribed[name] = prescribed[name].take(chosen, axis)
-        return replace(self, layout=self.layout.subset(turbines), prescribed=prescribed)
-
     def as_it_stands(self) -> "Case":
         """The case without the parameterisations, whose model takes its layout exactly."""
         bounds = {size: ends for size, ends in self.sizing.bounds.items() if size != "type"}
         return replace(self, placement=None, sizing=Sizing(bounds), is_staged=False)
+
+    def as_planned(self) -> "Case":
+        """The same for a layout with stages, whose model is that of building in their order."""
+        assert self.layout.stage is not None
+        staging = replace(self.staging.as_planned(self.layout.stage), turbines=None)
+        return replace(self.as_it_stands(), staging=staging, is_staged=True)
 
     def as_staged(self) -> "Case":
         """The case of a staged problem. It starts from its layout's stages if those have the right
@@ -188,11 +193,6 @@ class Case:
         }
         return replace(self, layout=replace(layout, kind=kind, rated_power=None, **sizes))
 
-    def with_sized_types(self) -> "Case":
-        """The case with a type for each size of a generic turbine, for use outside the model."""
-        turbines, layout = as_sized(self.turbines, self.layout)
-        return replace(self, turbines=turbines, layout=layout)
-
     def with_curve_inputs(self, speeds: ArrayLike) -> "Case":
         """The same case, in whose model the curves at these speeds are inputs."""
         if self.chooses_types:
@@ -215,7 +215,3 @@ class Case:
                 )
                 warnings.warn(message, WfloWarning, stacklevel=2)
         return replace(self, curve_speeds=knots)
-
-    def on_directions(self, count: int) -> "Case":
-        """The same case on another number of wind directions."""
-        return replace(self, wind=self.given_wind.resampled(count))

@@ -1,42 +1,23 @@
-"""OpenMDAO components: thin wrappers with units and partials. Those in ``__all__`` are public.
+"""The disciplines' public OpenMDAO components: thin wrappers with units and partials.
 
 Each is built from its own options, or as ``Wakes(case)``, which takes them from a case.
 """
 
-from wflo_mdao.disciplines.cables.components.trees import LandArea, TreeLength
-from wflo_mdao.disciplines.costs.components import TurbineCost
-from wflo_mdao.disciplines.energy.components.curves import GenericCurves, SpecificPower
-from wflo_mdao.disciplines.energy.components.inflow import AmbientTurbulence, Inflow
-from wflo_mdao.disciplines.energy.components.power import AnnualEnergy, Power, WakeFreePower
-from wflo_mdao.disciplines.energy.components.resource import LocalWind
-from wflo_mdao.disciplines.energy.components.wakes import Wakes
-from wflo_mdao.disciplines.fatigue.components import EffectiveTurbulence
-from wflo_mdao.disciplines.finance.components import CashFlow, NetEnergy, Revenue
-from wflo_mdao.disciplines.noise.components import NoiseLevel
-from wflo_mdao.disciplines.siting.components import Boundary, Spacing
-from wflo_mdao.model.components.sizes import Capacity, Clearance, RatedPower
+from importlib import import_module
+from typing import Any
 
-__all__ = [
-    "AmbientTurbulence",
-    "AnnualEnergy",
-    "Boundary",
-    "Capacity",
-    "CashFlow",
-    "Clearance",
-    "EffectiveTurbulence",
-    "GenericCurves",
-    "Inflow",
-    "LandArea",
-    "LocalWind",
-    "NetEnergy",
-    "NoiseLevel",
-    "Power",
-    "RatedPower",
-    "Revenue",
-    "Spacing",
-    "SpecificPower",
-    "TreeLength",
-    "TurbineCost",
-    "WakeFreePower",
-    "Wakes",
-]
+from wflo_mdao.disciplines import NAMES
+
+_MODULES = [import_module(f"wflo_mdao.disciplines.{name}.components") for name in NAMES]
+_PUBLIC = {name: getattr(module, name) for module in _MODULES for name in module.__all__}
+__all__ = sorted(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return _PUBLIC[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -81,3 +81,12 @@ def from_catalogue(package: ModuleType, what: str, name: str) -> Any:
         raise InputError(unknown(what, name, catalogue(package)))
     module = importlib.import_module(f"{package.__name__}.{name.replace('-', '_')}")
     return getattr(module, "".join(word.capitalize() for word in name.split("-")))
+
+
+def listed_settings(settings: Mapping[str, Any]) -> str:
+    """The settings that are words or numbers, as a phrase."""
+    return ", ".join(
+        f"{name.replace('_', ' ')} {format(value, '.7g' * isinstance(value, float))}"
+        for name, value in settings.items()
+        if isinstance(value, str | int | float)
+    )

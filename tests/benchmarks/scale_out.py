@@ -10,8 +10,9 @@ import warnings
 import numpy as np
 
 import wflo_mdao as wflo
+from wflo_mdao.assessment.design import aim_of
 from wflo_mdao.recording.shortlist import Shortlist
-from wflo_mdao.results.alternatives import alternatives
+from wflo_mdao.runs.alternatives import Candidate, pick_alternatives
 from wflo_mdao.studies.compare import compare
 
 POPULATIONS = [("iea37-16", 40_000), ("iea37-64", 20_000), ("middelgrunden", 5000)]
@@ -48,8 +49,11 @@ def print_alternatives(offers):
     design, shortlist = case.layout.geometry[:2].ravel(), Shortlist(np.full(128, case.site.size))
     _, keeping = timed(lambda: [shortlist.offer(-(n % 1000) - n // 500, n, design) for n in offers])
     others = [wflo.load_case("iea37-64", {"layout.count": 64, "layout.seed": k}) for k in range(4)]
-    candidates = [case.layout] * 252 + [other.layout for other in others]
-    _, picking = timed(alternatives, case, case.layout, candidates)
+    candidates = [
+        Candidate(one.layout, lambda one=one: wflo.evaluate(one).assessment)
+        for one in [case] * 252 + others
+    ]
+    _, picking = timed(pick_alternatives, case.layout, candidates, aim_of(case))
     print("\n| Evaluations | Keeping the shortlist, s | Picking and scoring four, s |")
     print(f"|--:|--:|--:|\n| {len(offers):,} | {keeping:.2f} | {picking:.2f} |")
 

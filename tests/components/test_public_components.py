@@ -116,7 +116,7 @@ def test_totals_by_the_curves_are_exact(kind, mode):
     problem = run(wflo.WindFarm(case, curve_speeds=SPEEDS), mode)
     problem.set_val("thrust_curve", 0.85 - SPEEDS / 35)
     problem.run_model()
-    of = ["lcoe", "efficiency"] + ["effective_turbulence"] * bool(case.fatigue)
+    of = ["lcoe", "efficiency"] + ["effective_turbulence"] * case.needs_turbulence
     of += ["cable_loss"] * (kind == "offshore")
     for wrt, step in ("power_curve", 10.0), ("thrust_curve", 1e-6), ("rotor_radius", 1e-5):
         exact, differences = directional(problem, of, wrt, step)

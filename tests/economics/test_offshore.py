@@ -12,8 +12,8 @@ from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry
 from wflo_mdao.disciplines.costs.offshore.voyages import sailed
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.results.economics import economic_figures
-from wflo_mdao.results.summary import solved
+from wflo_mdao.mdao.solved import Purpose
+from wflo_mdao.model.assess import assess, solve_case
 
 SQUARE = [[-2000, -2000], [2000, -2000], [2000, 2000], [-2000, 2000]]
 FIVE = {"x": [-1210, -380, 470, 1130, 260], "y": [320, -910, 1220, -140, -1530]}
@@ -215,7 +215,7 @@ def test_the_cheapest_foundation_goes_from_gravity_to_jacket_with_depth():
     def cheapest(depth):
         def price(kind):
             case = farm(economics__depth=depth, economics__foundations__type=kind)
-            return solved(case).get_val("foundation_supply").item()
+            return solve_case(case).get_val("foundation_supply").item()
 
         return min(("gravity", "monopile", "jacket"), key=price)
 
@@ -299,10 +299,11 @@ def test_the_exact_router_runs_on_a_final_layout_and_leaves_lcoe_alone():
         economics__cables__voltage_kv=8,
         economics__cables__exact={"when": "final"},
     )
-    problem = solved(case)
-    plain, final = economic_figures(case, problem), economic_figures(case, problem, final=True)
+    problem = solve_case(case)
+    plain, final = (assess(problem, why).as_json() for why in (Purpose.START, Purpose.RESULT))
     exact = final.pop("exact_network")
-    assert final == plain
+    assert final.pop("inputs") and final == plain
+    assert problem.get_val("lcoe") == plain["lcoe"]
     assert exact["gap"] == 0
     assert exact["lcoe"] == pytest.approx(plain["lcoe"], rel=0.01)
     assert exact["cable_length_m"] == pytest.approx(sum(c["length_m"] for c in exact["cables"]))

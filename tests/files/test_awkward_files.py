@@ -461,7 +461,7 @@ def test_the_reference_plants_are_read_as_published(reference_data, system, coun
 def test_a_wake_that_would_not_expand_is_warned_of():
     from wflo_mdao.files.exports import write_windio
 
-    write_windio(case_of(), "plant.yaml")
+    write_windio(case := case_of(), case.layout, "plant.yaml")
     system = yaml.safe_load(Path("plant.yaml").read_text())
     swapped = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": 0.0, "k_b": 0.04}}
     system["attributes"] = {"analysis": {"wind_deficit_model": swapped}}
@@ -483,7 +483,7 @@ def test_an_export_keeps_weibull_sectors_and_names_each_size():
     case = case_of(
         wind={"table": rose, "height": 90, "shear": 0.2}, layout={"table": ROW["table"] | sizes}
     )
-    write_windio(case, "plant.yaml")
+    write_windio(case, case.layout, "plant.yaml")
     system = yaml.safe_load(Path("plant.yaml").read_text())
     resource = system["site"]["energy_resource"]["wind_resource"]
     assert "shear" not in resource and resource["height"] == [80, 90, 100, 120]

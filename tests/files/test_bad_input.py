@@ -155,7 +155,9 @@ def test_a_damaged_file_gives_a_refusal_or_a_valid_plant(load, write, name):
         write(name, SOUND[name])
     else:
         case = load(layout={"table": {"lon": [3, 3.01, 3], "lat": [0, 0, 0.01]}})
-        (write_windio if name == "windio.yaml" else write_geojson)(case, name)
+        write_windio(case, case.layout, name) if "yaml" in name else write_geojson(
+            "", case, [], name
+        )
     sound, key = Path(name).read_text(encoding="utf-8"), f"{Path(name).stem}.file"
 
     @settings(max_examples=40, suppress_health_check=list(HealthCheck))

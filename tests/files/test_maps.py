@@ -14,8 +14,9 @@ from farms import one_wind
 
 from wflo_mdao import InputError, WfloWarning, load_case
 from wflo_mdao.files.exports import write_geojson
-from wflo_mdao.files.labels import turbine_labels
+from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.files.layout_file import layout_csv
+from wflo_mdao.report.charts.maps import layers_of
 
 # On UTM zone 31's central meridian, x is 500 km and y is 0.9996 of the arc from the equator.
 ON_THE_MERIDIAN = [(3.0, 0.0), (3.0, 0.01)]
@@ -78,7 +79,7 @@ def test_degrees_are_projected_to_their_utm_zone_and_come_back(load, farm):
     assert (case.site.crs, case.layout.names) == ("EPSG:32631", ("A", "B"))
     np.testing.assert_allclose(case.layout.geometry[:2], [[5e5, 5e5], [0, ARC]], atol=1e-3)
     assert case.site.size == pytest.approx(3 * ARC)
-    assert turbine_labels(case)["latitude"] == pytest.approx([0, 0.01], abs=1e-10)
+    assert turbine_columns(case)["latitude"] == pytest.approx([0, 0.01], abs=1e-10)
 
 
 def test_a_files_own_metric_system_is_kept(load):
@@ -192,12 +193,12 @@ def test_layout_csv_reads_back_with_every_column(load, write):
     types = {"other_turbines": ["nrel-5mw"], "wind": {"table": one_wind(), "shear": 0}}
     case = load(layout={"table": table}, **types)
     columns = dict(zip(("x", "y", "hub_height", "rotor_radius"), case.layout.geometry, strict=True))
-    columns |= turbine_labels(case) | {"stage": [1, 2]}
+    columns |= turbine_columns(case) | {"stage": [1, 2]}
     text = layout_csv([{name: cells[k] for name, cells in columns.items()} for k in range(2)], {})
     assert text.startswith("x,y,hub_height,rotor_radius,stage,name,type,longitude,latitude,")
     again = load(layout={"file": write("layout.csv", text)}, **types)
     np.testing.assert_array_equal(again.layout.geometry, case.layout.geometry)
-    assert turbine_labels(again) == turbine_labels(case)
+    assert turbine_columns(again) == turbine_columns(case)
 
 
 @pytest.mark.filterwarnings("ignore:.*on no map")
@@ -211,7 +212,7 @@ def test_exported_geojson_is_read_by_gdal_and_by_us(load, crs):
         "substations": [[5e5, -500]],
     }
     case = load(layout={"table": {"x": [5e5], "y": [0], "name": ["A"]}}, site=site)
-    write_geojson(case, "farm.geojson")
+    write_geojson(case.name, case, layers_of(case, case, None), "farm.geojson")
     turbine = shapely.from_wkb(pyogrio.raw.read("farm.geojson")[2][0])
     assert turbine.coords[0] == pytest.approx((3, 0) if crs else (5e5, 0))
     file = {"file": "farm.geojson"}

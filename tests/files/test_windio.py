@@ -221,7 +221,7 @@ def test_an_exported_plant_is_valid_and_gives_the_same_yield(load, turbine, tole
     )
     resized = case.layout.geometry + np.array([[0] * 3, [0] * 3, [0, 12, 0], [0, 6, -3]])
     case = replace(case, layout=case.layout.with_geometry(resized))
-    write_windio(case, "plant.yaml")
+    write_windio(case, case.layout, "plant.yaml")
     again = load_case("plant.yaml")
     assert evaluate(again).aep_mwh == pytest.approx(evaluate(case).aep_mwh, rel=tolerance)
     np.testing.assert_array_equal(again.layout.geometry, resized)
@@ -233,7 +233,7 @@ def test_an_exported_plant_is_valid_and_gives_the_same_yield(load, turbine, tole
 
 def test_a_wake_model_on_weibull_scales_keeps_its_sectors():
     case = load_case("wagner-circle")
-    write_windio(case, "plant.yaml")
+    write_windio(case, case.layout, "plant.yaml")
     again = load_case("plant.yaml")
     assert (type(again.wind), again.wake) == (type(case.wind), case.wake)
     np.testing.assert_array_equal(again.wind.speeds, case.wind.speeds)

@@ -9,9 +9,9 @@ import wflo_mdao as wflo
 from wflo_mdao.disciplines.energy.flow_map import flow_map, wind_state
 from wflo_mdao.flow import models
 from wflo_mdao.flow.flow_map import speeds_met, wind_frame
+from wflo_mdao.model.assess import solve_case
 from wflo_mdao.options import catalogue
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.results.summary import solved
 
 
 @pytest.mark.parametrize("model", catalogue(models))
@@ -22,7 +22,7 @@ def test_the_map_gives_each_turbine_the_speed_that_the_model_does(model):
     layout = Layout.of(x, y, rng.uniform(60, 90, 12), rng.uniform(30, 45, 12))
     case = wflo.load_case("horns-rev", {"wake.model": model, "wind.shear": 0.14})
     state = wind_state(case, 262.0, 9.0)
-    problem = solved(replace(case, layout=layout, wind=state))
+    problem = solve_case(replace(case, layout=layout, wind=state))
     expected = problem.get_val("rotor_speed").ravel()
     assert (expected < 0.9 * 9.0 * problem.get_val("speed_up")).sum() >= 4
 
@@ -37,7 +37,7 @@ def test_the_map_gives_each_turbine_the_speed_that_the_model_does(model):
 def test_one_wake_is_the_benchmarks_gaussian(direction):
     case = wflo.load_case("iea37-16")
     case = replace(case, layout=Layout.of([0.0], [0.0], 110.0, 65.0))
-    field = flow_map(case, np.array([[-900.0, -700.0], [1000.0, 800.0]]), direction, 9.8)
+    field = flow_map(case, case.wake, np.array([[-900.0, -700.0], [1000.0, 800.0]]), direction, 9.8)
     x, y = np.meshgrid(field.downwind, field.crosswind, indexing="ij")
     sigma = 0.0324555 * np.maximum(x, 0) + 130 / np.sqrt(8)
     deficit = (1 - np.sqrt(1 - 8 / 9 * 130**2 / (8 * sigma**2))) * np.exp(-0.5 * (y / sigma) ** 2)
@@ -53,7 +53,9 @@ def test_a_neighbour_casts_the_wake_that_a_turbine_of_the_layout_would():
     )
     beside = wflo.load_case("iea37-16", {"layout.table": own, "neighbours.table": other})
     both = wflo.load_case("iea37-16", {"layout.table": {"x": [0, -600], "y": [0, 50]}})
-    np.testing.assert_allclose(flow_map(beside, bounds).speeds, flow_map(both, bounds).speeds)
+    np.testing.assert_allclose(
+        flow_map(beside, beside.wake, bounds).speeds, flow_map(both, both.wake, bounds).speeds
+    )
 
 
 def test_the_default_state_is_the_commonest_direction_at_its_mean_speed():

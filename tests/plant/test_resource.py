@@ -255,7 +255,7 @@ def test_a_grid_survives_a_run_folder_a_starter_and_windio():
         wflo.optimize(case, "eps", max_evals=30, out="run"),
     )
     write_starter(Path("copy"), case, case.document)
-    write_windio(case, "plant.yaml")
+    write_windio(case, case.layout, "plant.yaml")
     for path in Path().glob("*.wrg"):
         path.unlink()
     assert wflo.resume("run", max_evals=60).aep_mwh == whole.aep_mwh

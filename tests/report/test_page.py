@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.report.basis import basis
-from wflo_mdao.report.tables import gross_to_net
+from wflo_mdao.disciplines.energy.discipline import gross_to_net
+from wflo_mdao.report.basis import describe_basis
+from wflo_mdao.report.tables import set_table
 from wflo_mdao.runs.run_folder import read_summary
 
 
@@ -122,9 +123,9 @@ def test_money_and_energy_are_stated_on_their_true_basis():
     result = wflo.optimize(case, "ga", max_evals=3, out="run")
     page = re.sub(r"\s+", " ", text(Path("run")))
     assert f"Capital cost {result.capital_cost / 1e6:,.2f} million USD" in page
-    assert "depths from its bathymetry" in page and "m deep" not in page
+    assert "depths from the site" in page and "m deep" not in page
     assert "Energy sells for 130 USD per MWh" in page and "The start: a regular grid" in page
-    table = gross_to_net(result.summary)
+    table = set_table(gross_to_net(result.assessment))
     names = ["Wakes", "Array cables", "Availability", "Electrical", "Other"]
     assert [row[0] for row in table.rows[1:-1]] == names
     assert table.rows[-1][-1] == f"{result.net_aep_mwh:,.0f}"
@@ -136,12 +137,12 @@ def test_money_and_energy_are_stated_on_their_true_basis():
 def test_the_turbulence_is_that_of_winds_that_occur():
     table = {"direction": [0, 0, 180], "speed": [6, 9, 6], "frequency": [0.3, 0.3, 0.4]}
     case = wflo.load_case("iea37-16", {"wind": {"table": table, "height": 110, "turbulence": 0.1}})
-    assert "turbulence 10%," in basis(case, {})["Wind"]
+    assert "turbulence 10%," in describe_basis(case, wflo.evaluate(case).assessment)["Wind"]
 
 
 def test_a_hilly_site_states_its_wind_and_its_rules():
     case = wflo.load_case("onshore-hills", {"neighbours.table": {"x": [100], "y": [3000]}})
-    facts = basis(case, {})
+    facts = describe_basis(case, wflo.evaluate(case).assessment)
     assert "from data at 80, 180 m, with a shear exponent of 0.158 above and below" in facts["Wind"]
     assert facts["Site"].endswith(
         "; 20 m + 1.1 tip heights from roads; 3 tip heights from homes; "

@@ -19,7 +19,6 @@ from wflo_mdao.drivers.catalogue import STAGING, driver_names
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.counting import CountingEvaluator
 from wflo_mdao.recording.reader import read_designs
-from wflo_mdao.results.result import Result
 from wflo_mdao.runs import run_folder, single
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.run import Run
@@ -37,22 +36,8 @@ def case():
     return wflo.load_case("iea37-16", {"layout.count": 5})
 
 
-def unscored_alternatives(case, result, candidates, plan):
-    return [
-        {"layout": f"alternative-{place}.csv", **rows(layout)}
-        for place, (layout, _) in zip(range(1, 3), candidates, strict=False)
-    ]
-
-
 @pytest.fixture(autouse=True)
-def _with_few_model_runs(monkeypatch):
-    """Building a model costs more than a tiny search does, so a result is scored only once."""
-
-    def compared(case, final, initial=None):
-        return wflo.evaluate(case, final.case.layout)
-
-    monkeypatch.setattr("wflo_mdao.runs.run.alternatives", unscored_alternatives)
-    monkeypatch.setattr(optimization, "compared", compared)
+def _without_reports(monkeypatch):
     monkeypatch.setattr("wflo_mdao.report.page.write_report", lambda folder: None)
 
 
@@ -86,11 +71,6 @@ def outcome(result):
     return {key: value for key, value in result.summary.items() if key not in ("seconds", "run")}
 
 
-def rows(layout):
-    """A summary that takes no model runs, which cost more than a tiny search."""
-    return {"turbines": [{"x": x, "y": y} for x, y in zip(layout.x, layout.y, strict=True)]}
-
-
 def extras(result):
     return {"report.html", *(other["layout"] for other in result.alternatives)}
 
@@ -122,11 +102,6 @@ def copy_as_if_killed(run):
     + [(name, "improvements") for name in ("pso", "eps", "slsqp", "modular")],
 )
 def test_every_driver_resumes(case, driver, record, monkeypatch):
-    monkeypatch.setattr(
-        optimization,
-        "compared",
-        lambda _, end, start: Result(end.case.layout, rows(end.case.layout)),
-    )
     readings, budget = [], CountingEvaluator.budget.fget
     monkeypatch.setattr(
         CountingEvaluator, "budget", property(lambda e: readings.append(1) or budget(e))
@@ -284,9 +259,10 @@ def test_a_killed_process_holds_its_folder_until_it_dies(wflo_command):
 def test_a_study_of_several_searches_resumes(case, walk, monkeypatch):
     def study(run):
         problem = run.prepare()
+        start = run.assess_start(problem)
         for name, share in (("first", 20), ("second", run.config.max_evals - 20)):
             run.search(problem, name, max_evals=share)
-        return optimization.compared(case, run.solution_of(problem))
+        return optimization.compare_with_start(case, run.assess_result(problem), start)
 
     monkeypatch.setitem(resumption.STUDIES, "twice", optimization.__name__)
     monkeypatch.setattr(optimization, "study", study)

@@ -10,7 +10,7 @@ from farms import farm, one_wind
 
 import wflo_mdao as wflo
 from wflo_mdao.evaluation.formulation import Formulation
-from wflo_mdao.evaluation.place_worths import place_worths
+from wflo_mdao.evaluation.place_worths import map_places
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
@@ -100,7 +100,7 @@ def test_a_place_beside_standing_turbines_is_worth_what_a_turbine_adds_there(sec
     field = YieldSurrogate(case.wake, turbine, case.wind, True).field(
         turbine.hub_height, turbine.rotor_radius, 4800
     )
-    places = place_worths(case, turbine, 0, field, turbine.hub_height)
+    places = map_places(case, case, turbine, 0, field, turbine.hub_height)
     for x in -600.0, 600.0:
         there = wflo.evaluate(case, replace(case.layout, x=np.array([x]), y=np.zeros(1)))
         worth = places.worth.ravel()[np.hypot(places.nodes[0] - x, places.nodes[1]).argmin()]
@@ -115,7 +115,7 @@ def test_distant_neighbours_draw_no_stripes_on_the_map():
     case = wflo.load_case("offshore-phases", keys | {"neighbours.table": {"x": [-9e3], "y": [6e3]}})
     turbine = case.turbines[0]
     field = YieldSurrogate(case.wake, turbine, case.wind, True).field(150, 120, 16_000)
-    across = place_worths(case, turbine, 0, field, 150).worth[20, 25:50]
+    across = map_places(case, case, turbine, 0, field, 150).worth[20, 25:50]
     assert np.ptp(across) < 0.1 * -across.mean()
 
 

@@ -10,7 +10,7 @@ from farms import assert_totals_match, farm, solved
 from py_wake.noise_models.iso import ISONoiseModel
 
 import wflo_mdao as wflo
-from wflo_mdao.evaluation.place_worths import place_worths
+from wflo_mdao.evaluation.place_worths import map_places
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.site import Circle, Polygon, Setback, Site
@@ -168,7 +168,7 @@ def test_the_surrogate_knows_the_hills_and_the_homes():
     turbine, rng = case.turbines[0], np.random.default_rng(0)
     field = YieldSurrogate(case.wake, turbine, case.wind, True).field(115, 75, 5000)
     problem = SurrogateProblem(case.wake, field, case.siting_rules(), np.ones(16, bool))
-    problem = problem.on(place_worths(case, turbine, 0, field, 115))
+    problem = problem.on(map_places(case, case, turbine, 0, field, 115))
     optimizer, geometry = SurrogateOptimizer(problem, rng), case.layout.geometry
     for temperature in np.geomspace(0.03, 1e-4, 8):
         geometry = optimizer.annealed(geometry, temperature, 3000, 300.0)[0].geometry

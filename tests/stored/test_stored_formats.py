@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.results.result import layout_in
+from wflo_mdao.runs.stored import load_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 HERE = Path(__file__).parent
@@ -30,7 +30,7 @@ def test_a_run_opens_with_its_designs_and_its_own_rules(name, wflo_command):
     assert [design.number for design in designs] == list(range(1, stored["evaluations"] + 1))
     assert all(design.variables for design in designs)
     result = wflo.evaluate("run/case.yaml", "run/layout.csv")
-    written = layout_in(wflo.load_case("run/case.yaml"), stored)
+    written = load_run(Path("run")).layout_in(wflo.load_case("run/case.yaml"))
     assert result.layout.geometry.tolist() == written.geometry.tolist()
     for key in {"feasible", "losses", "currency"} & stored.keys():
         assert result.summary[key] == stored[key]

@@ -10,7 +10,6 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wflo
-from wflo_mdao.results import gain
 from wflo_mdao.runs import repeats
 from wflo_mdao.studies.compare import compare
 
@@ -20,12 +19,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*The gain in")
 @pytest.fixture(scope="module")
 def case():
     return wflo.load_case("iea37-16", {"layout.count": 5})
-
-
-@pytest.fixture(autouse=True)
-def _without_the_extras_of_each_run(monkeypatch):
-    monkeypatch.setattr("wflo_mdao.runs.run.alternatives", lambda *_: [])
-    monkeypatch.setattr(gain, "_FINE_DIRECTIONS", 16)
 
 
 def outcomes(summary):

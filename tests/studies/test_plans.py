@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wflo_mdao as wflo
+from wflo_mdao.disciplines.energy.perturbation import normal_draws
 from wflo_mdao.geometry.pieces import piece_counts
-from wflo_mdao.studies.sensitivity.perturbation import normal_draws
 from wflo_mdao.studies.stage import stage
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")

@@ -11,9 +11,9 @@ from scipy import stats
 
 import wflo_mdao as wflo
 from wflo_mdao.compiled.threads import threads
+from wflo_mdao.disciplines.energy.perturbation import normal_draws
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.studies.sensitivity import sensitivity
-from wflo_mdao.studies.sensitivity.perturbation import normal_draws
 
 ALONE = {"models": (), "directions": ()}
 QUIET = {"position_noise": 0, "speed_noise": 0, "frequency_noise": 0}

@@ -24,7 +24,7 @@ _DEFAULTS = {
 def plant_inputs(
     case: str | Path, overrides: Mapping[str, Any]
 ) -> tuple[str, dict[str, Any]] | None:
-    """A case's name and ``inputs``, unless it has stages, a layout mode or a file of costs.
+    """A case's name and ``inputs``, unless it has stages, a layout mode or a discipline's table.
 
     This loads neither OpenMDAO nor numba. It does not check the case's other sections.
     """
@@ -32,7 +32,8 @@ def plant_inputs(
         document = with_overrides(read_document(case), overrides)
         layout = document.get("layout")
         modal = isinstance(layout, dict) and layout.keys() - LayoutSection.model_fields.keys()
-        if modal or document.get("staging") or _names_a_file(document.get("economics")):
+        others = [v for key, v in document.items() if key not in PlantSections.model_fields]
+        if modal or document.get("staging") or _has_a_table(others):
             return None
         try:
             plant = PlantSections.model_validate(
@@ -48,10 +49,10 @@ def plant_inputs(
     return str(document["name"]), inputs
 
 
-def _names_a_file(value: Any) -> bool:
+def _has_a_table(value: Any) -> bool:
     if isinstance(value, dict):
-        return "file" in value or _names_a_file(list(value.values()))
-    return isinstance(value, list) and any(map(_names_a_file, value))
+        return bool(value.keys() & {"file", "table"}) or _has_a_table(list(value.values()))
+    return isinstance(value, list) and any(map(_has_a_table, value))
 
 
 def note_defaults(given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None:

@@ -13,10 +13,10 @@ from wflo_mdao.geometry.grids import triangular_mesh
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import ArrayMode, BinaryMode, Placement
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.standing import cleared
 from wflo_mdao.sections.layout import LayoutSection
-from wflo_mdao.sections.plant import Plant
 
 _MAX_POSITIONS = 20_000
 

@@ -1,14 +1,15 @@
 """A comparison or a sweep on the terminal."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import typer
 
+from wflo_mdao.assessment.quantities import in_currency
+from wflo_mdao.assessment.studies import Comparison, Sweep
 from wflo_mdao.cli.summary import NO_FEASIBLE_DESIGN
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
-from wflo_mdao.report.quantities import in_currency
 from wflo_mdao.report.tables import ranked_quantity, ranking, sweep_note
+from wflo_mdao.runs.result import Result
 
 _KINDS = {
     "full": "Full",
@@ -33,39 +34,36 @@ _SWEEP = {
 }
 
 
-def finish_multi_run(result: Any, as_json: bool) -> None:
+def finish_multi_run(result: Result, summary: Comparison | Sweep, as_json: bool) -> None:
     """Print a study of many runs, and exit with that status if none has a feasible design."""
-    summary = result.summary
-    rows = summary["sweep"] if "sweep" in summary else summary["runs"]
+    rows = summary.sweep if isinstance(summary, Sweep) else summary.runs
     if as_json:
-        print_json(summary)
+        print_json(result.summary)
     elif rows:
-        with in_currency(summary.get("currency")):
-            (_print_sweep if "sweep" in summary else _print_comparison)(summary)
-    say(
-        f"Runs that have ended: {len(rows)} ({summary['stop_reason']}). They are in {result.folder}"
-    )
-    if summary["stop_reason"] != "complete":
+        with in_currency(summary.currency):
+            _print_sweep(summary) if isinstance(summary, Sweep) else _print_comparison(summary)
+    say(f"Runs that have ended: {len(rows)} ({summary.stop_reason}). They are in {result.folder}")
+    if summary.stop_reason != "complete":
         say(f"Go on with: wflo resume {result.folder}")
     if rows and not any(row["feasible"] for row in rows):
         say("Error: no run found a feasible design.")
         raise typer.Exit(NO_FEASIBLE_DESIGN)
 
 
-def _print_comparison(summary: Mapping[str, Any]) -> None:
-    table, target = summary["table"], summary["target"]
+def _print_comparison(summary: Comparison) -> None:
+    table, target = summary.table, summary.target
     kind, (title, header, rows) = ranking(summary)
-    print_table(f"{summary['case']}: {title}", header, rows)
+    print_table(f"{summary.case}: {title}", header, rows)
     _print(f"Median to reach {kind.text(target)}", table, _TO_TARGET)
     work = [{"driver": row["driver"], **row["counts"]} for row in table]
     used = {kind: (_KINDS[kind], ",.0f") for kind in _KINDS if any(kind in row for row in work)}
     _print("Mean work in a run", work, used)
-    for sentence in summary["verdict"]:
+    for sentence in summary.verdict:
         output.print(sentence, soft_wrap=True)
 
 
-def _print_sweep(summary: Mapping[str, Any]) -> None:
-    rows, objective = summary["sweep"], summary["objective"]
+def _print_sweep(summary: Sweep) -> None:
+    rows, objective = summary.sweep, summary.objective
     kind = ranked_quantity(objective, [row["value"] for row in rows])
     columns = _SWEEP | ({} if objective == "aep" else {"value": kind.label.replace(", ", ",\n")})
 
@@ -73,7 +71,7 @@ def _print_sweep(summary: Mapping[str, Any]) -> None:
         return kind.text(value) if key == "value" else _cell(value, "z,.0f")
 
     print_table(
-        f"{summary['case']}: mean power, kW",
+        f"{summary.case}: mean power, kW",
         [*columns.values(), ""],
         ([*(cell(row[key], key) for key in columns), sweep_note(summary, row)] for row in rows),
     )

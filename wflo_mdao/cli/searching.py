@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wflo_mdao.cli import arguments
-from wflo_mdao.cli.multi_run import finish_multi_run
 from wflo_mdao.cli.progress import progress_bar
-from wflo_mdao.cli.summary import finish_run
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,12 @@ class SearchFlags:
 
 def finish(result: Any, as_json: bool) -> None:
     """Print the result of one run or of many."""
-    (finish_run if "turbines" in result.summary else finish_multi_run)(result, as_json)
+    from wflo_mdao.assessment.studies import RunSummary
+    from wflo_mdao.cli.multi_run import finish_multi_run
+    from wflo_mdao.cli.summary import finish_run
+
+    show: Any = finish_run if isinstance(result.assessment, RunSummary) else finish_multi_run
+    show(result, result.assessment, as_json)
 
 
 def with_search_flags(command: Callable[..., None]) -> Callable[..., None]:

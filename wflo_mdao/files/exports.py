@@ -1,54 +1,56 @@
-"""A case's plant for other tools: windIO and GeoJSON."""
+"""A plant for other tools: windIO and GeoJSON."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import shapely
 
+from wflo_mdao.assessment.exhibits import Layer
+from wflo_mdao.assessment.records import rows_of
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.coordinates import to_degrees
 from wflo_mdao.files.formats.maps import LOCAL
-from wflo_mdao.files.labels import turbine_labels
+from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.files.windio.writing import windio_system
 from wflo_mdao.files.yaml_text import yaml_text
-from wflo_mdao.plant.layout import TURBINE_VARIABLES
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.layout import Layout
 
 
-def write_windio(case: Case, path: Path | str) -> None:
-    """Write the case as one windIO 2 system file, which evaluates to the same yield."""
+def write_windio(case: Case, layout: Layout, path: Path | str) -> None:
+    """Write a layout in its case as one windIO 2 system file, which evaluates to the same yield."""
     if case.standing:
         warn("The windIO file leaves out existing and neighbouring turbines, and their wakes.")
     if case.document["wind"].get("calms") and "speed" not in case.document["wind"].get("table", ()):
         warn("windIO's Weibull sectors have no calms, so other tools will give a higher yield.")
-    _write(Path(path), yaml_text(windio_system(case)))
+    _write(Path(path), yaml_text(windio_system(case, layout)))
 
 
-def write_geojson(case: Case, path: Path | str) -> None:
-    """Write the turbines and the site, each feature with its ``role``.
+def write_geojson(name: str, plant: Plant, layers: Iterable[Layer], path: Path | str) -> None:
+    """Write the turbines, the site and some layers, each feature with its ``role``.
 
     The coordinates are longitude and latitude where the site has a coordinate system.
     """
-    site = case.site
-    columns = dict(zip(TURBINE_VARIABLES, case.layout.geometry.tolist(), strict=True))
-    columns |= {"rated_power_kw": (case.rated_power / 1e3).tolist()} | turbine_labels(case)
-    columns |= {} if case.layout.stage is None else {"stage": case.layout.stage.tolist()}
-    turbines = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    site, turbines = plant.site, rows_of(turbine_columns(plant))
     features = [
         *((shapely.Point(row["x"], row["y"]), {"role": "turbine", **row}) for row in turbines),
         *((zone.outline, {"role": "boundary"}) for zone in site.parcels),
         *((zone.outline, {"role": "exclusion"}) for zone in site.exclusions),
-        *((shapely.Point(point), {"role": "substation"}) for point in site.substations),
     ]
-    if standing := case.standing:
+    for layer in layers:
+        roles = {"role": [layer.role or layer.name] * len(layer.shapes)}
+        features += zip(layer.shapes, rows_of(roles | dict(layer.properties)), strict=True)
+    if standing := plant.standing:
         for row, point in enumerate(standing.layout.geometry[:2].T):
             role = "existing" if row < standing.existing else "neighbour"
             features.append((shapely.Point(point), {"role": role}))
     shapes = [shape for shape, _ in features]
-    collection: dict[str, Any] = {"type": "FeatureCollection", "name": case.name}
+    collection: dict[str, Any] = {"type": "FeatureCollection", "name": name}
     if crs := site.crs:
         shapes = shapely.transform(shapes, lambda points: to_degrees(points, crs))
     else:

@@ -1,18 +1,24 @@
-"""What a result says of each turbine beside its numbers."""
+"""The table of a plant's turbines."""
 
 from typing import Any
 
-from wflo_mdao.case import Case
 from wflo_mdao.files.coordinates import to_degrees
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.layout import TURBINE_VARIABLES
 
 
-def turbine_labels(case: Case) -> dict[str, list[Any]]:
-    """Columns to add to a summary's ``turbines``: those of name, type and position that apply."""
-    layout = case.layout
-    labels: dict[str, list[Any]] = {"name": list(layout.names)} if layout.names else {}
-    if len(case.priced_as or case.turbines) > 1:
-        labels["type"] = [case.turbines[kind].name for kind in layout.kind]
-    if case.site.crs:
-        degrees = to_degrees(layout.geometry[:2].T, case.site.crs)
-        labels["longitude"], labels["latitude"] = degrees.T.tolist()
-    return labels
+def turbine_columns(plant: Plant) -> dict[str, list[Any]]:
+    """Their places and sizes, and those of name, type, stage and degrees that apply."""
+    layout = plant.layout
+    columns = dict(zip(TURBINE_VARIABLES, layout.geometry.tolist(), strict=True))
+    columns["rated_power_kw"] = (plant.rated_power / 1e3).tolist()
+    if layout.names:
+        columns["name"] = list(layout.names)
+    if len(plant.turbines) > 1:
+        columns["type"] = [plant.turbines[kind].name for kind in layout.kind]
+    if layout.stage is not None:
+        columns["stage"] = layout.stage.tolist()
+    if plant.site.crs:
+        degrees = to_degrees(layout.geometry[:2].T, plant.site.crs)
+        columns["longitude"], columns["latitude"] = degrees.T.tolist()
+    return columns

@@ -1,58 +1,32 @@
 """The regular grid that an engineer would draw on a site: a start, and the measure of a gain."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import shapely
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.disciplines.noise.propagation import Noise, decibels
 from wflo_mdao.geometry.borders import MARGIN
 from wflo_mdao.geometry.grids import grid_axes
 from wflo_mdao.geometry.rules import SitingRules
-from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import Circle, Site
+from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.wind import WindRose
 
 _ASPECTS = (1.0, 1.4, 1 / 1.4)  # of a cell
 _INSETS = (0.0, 0.25, 0.5)  # of a cell, from the site's extremes to the outer rows
 _TURNS, _EFFORT = 12, 1500  # in a quarter turn; fewer where turbines × turns would pass the effort
 _MOST_NODES = 400_000
-_SHARES = 0.6 ** np.arange(1, 9)  # of a noise limit, that one turbine may take
-_DISTANCES = np.geomspace(1.0, 2e4, 200)  # m
 _SAMPLED = 64  # turbines, whose crowding stands for the farm's
 _WAKE_ANGLE = 8.0  # degrees, as a standard deviation
 
 
-def regular_grid(site: Site, layout: Layout, wind: WindRose, noise: Noise | None) -> Floats | None:
-    """The geometry of a layout of like turbines in straight, even rows that span the site, if any
-    fit. It keeps as far from the receivers as their limits need, if there is room for that."""
-    first = grid = _best_grid(site, layout.geometry, wind)
-    for share in _SHARES if noise else ():
-        assert noise is not None
-        if grid is None:
-            break
-        if (decibels(noise.heard(grid, layout.kind)) <= noise.limits).all():
-            return grid
-        quiet = _out_of_earshot(site, noise, layout.hub_height[0], share)
-        grid = None if quiet.region.is_empty else _best_grid(quiet, layout.geometry, wind)
-    return first
+def regular_grid(site: Site, geometry: Floats, wind: WindRose) -> Floats | None:
+    """The geometry of like turbines in straight, even rows that span the site, if any fit.
 
-
-def _out_of_earshot(site: Site, noise: Noise, hub_height: float, share: float) -> Site:
-    """The site less the ground from which one turbine takes more than a share of a limit."""
-    heard = noise.intensity(_DISTANCES, np.array(hub_height), noise.sound_power[0])
-    reach = np.interp(-noise.limits - 10 * np.log10(share), -decibels(heard), _DISTANCES)
-    near = shapely.distance(site.region, shapely.points(noise.receivers)) < reach
-    x, y = noise.receivers[near].T.tolist()
-    return replace(site, exclusions=(*site.exclusions, *map(Circle, x, y, reach[near].tolist())))
-
-
-def _best_grid(site: Site, geometry: Floats, wind: WindRose) -> Floats | None:
-    """Rows are tried along the site's longest side and at other headings, each as widely spaced as
+    Rows are tried along the site's longest side and at other headings, each as widely spaced as
     the count allows. Of those, the grid is taken that least crowds the directions with most energy.
-    No wake model is run."""
+    No wake model is run.
+    """
     rules = SitingRules.of(site, geometry.shape[1])
     outline = shapely.get_coordinates(site.region.convex_hull)
     sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(site.region)), axis=0)

@@ -1,7 +1,7 @@
 """What all components share: their common options, and the refusal of complex step."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import openmdao.api as om
@@ -10,6 +10,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.mdao.glossary import describe
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
@@ -23,11 +24,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "typed": {"default": False, "types": bool, "desc": "Whether each turbine's type is an input"},
     "layout": {"types": Layout, "desc": "The turbines: their types, and the inputs' first values"},
     "model": {"types": WakeModel, "desc": "The wake model"},
-    "noise": {"default": None, "desc": "The receivers and the turbines' sound power"},
     "standing": {"default": None, "desc": "The turbines that stand already"},
     "rules": {"types": SitingRules, "desc": "The borders and the least spacing"},
     "site": {"types": Site, "desc": "The ground"},
-    "terms": {"desc": "The settings of the economic model"},
+    "terms": {"default": None, "desc": "The settings of the economic model"},
     "turbines": {"types": (tuple, list), "desc": "The turbine types"},
     "wind": {"types": WindRose, "desc": "The wind states"},
 }
@@ -37,32 +37,71 @@ _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
     "layout": lambda case: case.layout,
     "losses": lambda case: case.losses,
     "model": lambda case: case.wake,
-    "noise": lambda case: case.noise,
     "standing": lambda case: case.standing,
     "rules": Case.siting_rules,
     "site": lambda case: case.site,
     "terms": lambda case: case.economics,
     "turbines": lambda case: case.turbines,
     "wind": lambda case: case.wind,
-    "wohler_exponent": lambda case: case.fatigue.wohler_exponent if case.fatigue else 10.0,
 }
 
 
 class Component(om.ExplicitComponent):
     """A part of the model. A ``case`` supplies the options that are not given."""
 
+    uses: ClassVar[tuple[str, ...]] = ()
+    """The shared options that it has."""
+    needs_economics: ClassVar[bool] = True
+    """If it has the option ``terms``."""
+
     def __init__(self, case: Case | None = None, **options: Any) -> None:
         super().__init__(**options)
         if case is None:
             return
         require_case(case, type(self).__name__)
-        if "terms" in self.options and options.get("terms", case.economics) is None:
+        lacks_terms = options.get("terms", case.economics) is None
+        if "terms" in self.options and self.needs_economics and lacks_terms:
             raise InputError(f"{type(self).__name__}: the case has no economics; add them")
         if "curve_speeds" in self.options:  # it reads the curves of each turbine's own size
             case = case.with_sized_types()
-        for name, value_in in _OF_A_CASE.items():
-            if name in self.options and name not in options:
-                self.options[name] = value_in(case)
+        given = {
+            name: of(case)
+            for name, of in _OF_A_CASE.items()
+            if name in self.options and name not in options
+        }
+        self.options.update(given | self.own_options(case) | options)
+
+    def initialize(self) -> None:
+        declare(self.options, *self.uses)
+
+    def own_options(self, case: Case) -> dict[str, Any]:
+        """A case's values of the options that are not shared."""
+        return {}
+
+    @property
+    def count(self) -> int:
+        """Of the turbines."""
+        return len(self.options["layout"]) if "layout" in self.options else self.options["count"]
+
+    @property
+    def terms(self) -> Any:
+        """The cost model."""
+        return self.options["terms"]
+
+    def takes(self, *names: str, shape: int | tuple[int, ...] | None = None) -> None:
+        """Add inputs from the glossary, with an entry for each turbine unless a shape is given."""
+        for name in names:
+            self.add_input(name, shape=shape or self.count, **describe(name))
+
+    def takes_parameters(self, *names: str) -> None:
+        """Add inputs whose first values are the cost model's."""
+        for name in names:
+            self.add_input(name, self.terms.parameters[name], **describe(name))
+
+    def gives(self, *names: str, shape: int | tuple[int, ...] = 1) -> None:
+        """Add outputs from the glossary."""
+        for name in names:
+            self.add_output(name, shape=shape, **describe(name))
 
     def _compute_wrapper(self) -> None:
         if self.under_complex_step and np.iscomplexobj(self._inputs.asarray()):

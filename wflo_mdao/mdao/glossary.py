@@ -1,6 +1,6 @@
 """The units and meaning of the variables that several components share."""
 
-_VARIABLES: dict[str, tuple[str | None, str]] = {
+VARIABLES: dict[str, tuple[str | None, str]] = {
     "x": ("m", "Each turbine's position to the east"),
     "y": ("m", "Each turbine's position to the north"),
     "hub_height": ("m", "Each hub's height above the ground or the sea"),
@@ -17,7 +17,6 @@ _VARIABLES: dict[str, tuple[str | None, str]] = {
     "local_speed_up": (None, "The place's factor on the speed-up, by direction and turbine"),
     "local_turbulence": (None, "The place's factor on the turbulence, by direction and turbine"),
     "probability": (None, "Of each wind state at each turbine, by direction, turbine and speed"),
-    "noise_db": (None, "The A-weighted sound pressure level at each receiver, dB"),
     "ambient_turbulence": (None, "Turbulence intensity of the free wind, by direction and speed"),
     "rotor_speed": ("m/s", "The wind at each rotor, by direction, turbine and speed"),
     "turbulence": (None, "Turbulence intensity at each rotor, by direction, turbine and speed"),
@@ -36,6 +35,15 @@ _VARIABLES: dict[str, tuple[str | None, str]] = {
     "extra_annual_cost": ("USD", "A yearly cost that the economic model leaves out"),
     "price_per_mwh": ("USD/(MW*h)", "The price by year of operation; the last holds from then on"),
     "discount_rate": (None, "The yearly rate at which cash and energy are discounted"),
+    "inflation": (None, "The yearly rise of all prices and costs that have no escalation"),
+    "price_escalation": (None, "The yearly rise of the price of energy"),
+    "om_escalation": (None, "The yearly rise of the running costs"),
+    "turbine_price_factor": (None, "Scales the turbines' cost"),
+    "foundation_price_factor": (None, "Scales the foundations' cost"),
+    "cable_price_factor": (None, "Scales the array cables' price, on the same routes"),
+    "om_per_kw_year": ("USD/kW", "A year's operation and maintenance, by rated power"),
+    "extra_energy_loss": ("MW*h", "A year's energy that is taken from `aep`, before the losses"),
+    "extra_revenue_loss": ("USD", "A year's revenue that is lost, before escalation"),
     "annual_revenue": ("USD", "What a year's energy sells for"),
     "annual_om_cost": ("USD", "A year's operation and maintenance"),
     "profit": ("USD", "The lifetime's earnings less all costs, undiscounted"),
@@ -67,8 +75,15 @@ _VARIABLES: dict[str, tuple[str | None, str]] = {
     "stage": (None, "The stage in which each turbine is built, from 1"),
 }
 
+AT_ONCE = {"npv": "npv_at_once", "lcoe": "lcoe_at_once"}
+"""The outputs that a staged farm renames, since the project's take their names."""
+ROUTES = ("route_length", "cable_parent", "cable_type")
+"""The network's outputs for each turbine."""
+SUMS = ("cable_length", "export_length", "substation_count")
+"""Its outputs for each stage."""
+
 
 def describe(name: str) -> dict[str, str | None]:
     """The ``units`` and ``desc`` keywords of a shared variable."""
-    units, desc = _VARIABLES[name]
+    units, desc = VARIABLES[name]
     return {"units": units, "desc": desc}

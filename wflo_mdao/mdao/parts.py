@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.mdao.glossary import describe
-from wflo_mdao.model.components.stages import whole_stages
+from wflo_mdao.errors import InputError
+from wflo_mdao.mdao.glossary import VARIABLES, describe
+from wflo_mdao.mdao.switches import whole_stages
 from wflo_mdao.plant.layout import TURBINE_VARIABLES, Layout
 
 Parts = dict[str, om.Group | om.ExplicitComponent]
@@ -35,11 +37,37 @@ def turbine_values(case: Case) -> dict[str, Floats]:
     return values | {"type": case.layout.kind.astype(float)}
 
 
+def start_at(group: om.Group, values: Mapping[str, ArrayLike]) -> None:
+    """Give inputs their first values, which hold whatever else takes them."""
+    for name, value in values.items():
+        group.set_input_defaults(
+            name, value, units=describe(name)["units"] if name in VARIABLES else None
+        )
+
+
 def start_at_layout(group: om.Group, case: Case, names: Iterable[str] = PLACED) -> None:
-    """Give some of those inputs their first values."""
+    """The same for some of the turbines' inputs."""
     values = turbine_values(case)
-    for name in names:
-        group.set_input_defaults(name, values[name], units=describe(name)["units"])
+    start_at(group, {name: values[name] for name in names})
+
+
+def sub_farm_parts(case: Case) -> Parts:
+    """What the turbines that are ``built`` yield, cost and cover."""
+    return _gathered(part.sub_farm_components(case) for part in case.disciplines)
+
+
+def discipline_parts(case: Case) -> Parts:
+    """Every discipline's components."""
+    return _gathered([*(part.components(case) for part in case.disciplines), sub_farm_parts(case)])
+
+
+def _gathered(groups: Iterable[Parts]) -> Parts:
+    found = Parts()
+    for parts in groups:
+        for name in parts.keys() & found.keys():
+            raise InputError(f"two disciplines have a component named '{name}'; rename yours")
+        found |= parts
+    return found
 
 
 def turbine_inputs(case: Case) -> list[str]:

@@ -1,11 +1,12 @@
-"""The choice of a type for each turbine. It is a switch, and has no derivative."""
+"""The inputs that are switches, and have no derivative: each turbine's ``type`` and ``stage``, and
+whether it is ``built``."""
 
 from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Indices
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
 
 NOMINAL = ("rated_power", "rotor_radius", "hub_height")
@@ -29,23 +30,22 @@ class TypeInput:
         return not np.array_equal(before, self.kind)
 
 
-class TypeSizes(Component):
-    """The sizes of each turbine's type."""
+def whole_stages(inputs: Any, stages: int) -> Indices:
+    """Each turbine's nearest stage."""
+    return np.floor(inputs["stage"] + 0.5).clip(1, stages).astype(np.int64)
 
-    def initialize(self) -> None:
-        declare(self.options, "turbines", "layout", "typed")
-        self.options["typed"] = True
-        self.options.declare("sizes", NOMINAL, desc="The outputs")
 
-    def setup(self) -> None:
-        self._types, turbines = TypeInput(self), self.options["turbines"]
-        self._sizes = {
-            n: np.array([getattr(t, n) for t in turbines]) for n in self.options["sizes"]
-        }
-        for name, values in self._sizes.items():
-            self.add_output(name, values[self._types.kind], **describe(name))
+def positions(inputs: Any) -> Floats:
+    """A row of x and y for each turbine."""
+    return np.array([inputs["x"], inputs["y"]]).T
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        self._types.update(inputs)
-        for name, values in self._sizes.items():
-            outputs[name] = values[self._types.kind]
+
+def is_built(inputs: Any) -> Floats:
+    """1 or 0 for each turbine."""
+    return inputs["built"].round()
+
+
+def built_positions(inputs: Any) -> tuple[Indices, Floats]:
+    """The turbines that are built, and their positions."""
+    (built,) = is_built(inputs).nonzero()
+    return built, positions(inputs)[built]

@@ -5,6 +5,7 @@ import warnings
 import networkx as nx
 import openmdao.api as om
 
+from wflo_mdao.disciplines.finance.terms import is_dollar
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.mdao import internals
 from wflo_mdao.options import listed
@@ -57,3 +58,31 @@ def check_curves(farm: om.Group) -> None:
                 "your rotor model to it."
             )
             warnings.warn(message, WfloWarning, stacklevel=2)
+
+
+def check_money(farm: om.Group) -> None:
+    """Refuse a rate of exchange that OpenMDAO would apply to money that is not in dollars.
+
+    In the model USD stands for the case's currency, so only its multiples convert rightly.
+    """
+    currency = farm.case.economics and farm.case.economics.currency
+    if not currency or is_dollar(currency):
+        return
+    root = [*internals.ancestors(farm), farm][0]
+    outputs = internals.metadata(root, "output")
+    for path, meta in internals.metadata(root, "input").items():
+        source = internals.source_of(root, path)
+        ends = {path: meta["units"], source: outputs[source]["units"]}
+        for name in (name for name, units in ends.items() if units and "USD" not in units):
+            if "USD" in "".join(filter(None, ends.values())):
+                raise InputError(
+                    f"{name} is in {ends[name]}, which OpenMDAO would convert as if the model were "
+                    f"in dollars. There, USD stands for the case's {currency}: give that variable "
+                    f"the units USD, kUSD or MUSD, and its value in {currency}."
+                )
+
+
+def check_switches(farm: om.Group) -> None:
+    """Refuse a staged farm whose sub-farms cannot be built one by one."""
+    if farm.is_staged and not internals.is_independent(farm, farm.get_source("built")):
+        raise InputError("a staged farm sets 'built' itself; neither declare nor feed it.")

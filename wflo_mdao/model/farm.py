@@ -9,35 +9,34 @@ from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
-from wflo_mdao.disciplines.energy.components.curves import THRUST, power_curves
-from wflo_mdao.disciplines.energy.components.standing import StandingSpacing
-from wflo_mdao.disciplines.energy.group import FLOW
-from wflo_mdao.disciplines.noise.components import NoiseLevel
-from wflo_mdao.disciplines.siting.components import Boundary, Spacing
+from wflo_mdao.discipline import Constraint
+from wflo_mdao.disciplines.energy.components.curves import THRUST
+from wflo_mdao.disciplines.energy.group import EnergyYield
+from wflo_mdao.disciplines.siting.components import rule_parts
+from wflo_mdao.errors import InputError
 from wflo_mdao.mdao import internals
 from wflo_mdao.mdao.component import require_case
-from wflo_mdao.mdao.glossary import describe
+from wflo_mdao.mdao.glossary import AT_ONCE, describe
 from wflo_mdao.mdao.parts import (
+    Parts,
     add_parts,
+    discipline_parts,
     layout_from,
+    start_at,
     start_at_layout,
     turbine_inputs,
     turbine_values,
 )
-from wflo_mdao.mdao.switches import NOMINAL, TypeSizes
+from wflo_mdao.mdao.switches import NOMINAL
 from wflo_mdao.model import checks
-from wflo_mdao.model.components.sizes import Clearance, RatedPower, SharedSize
+from wflo_mdao.model.components.sizes import SharedSize, TypeSizes
 from wflo_mdao.model.components.stages import StageTypes
-from wflo_mdao.model.economics import MONEY_INPUTS, depth_parts, margin_parts
-from wflo_mdao.model.performance import is_rated, performance_parts
+from wflo_mdao.model.objective import Weighting
 from wflo_mdao.model.placement import add_placement, with_every_position
 from wflo_mdao.model.variables import constraints_of, design_variables_of, holder_of
-from wflo_mdao.plant.design import BinaryMode, Limits
+from wflo_mdao.plant.design import BinaryMode
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.wind import WindRose
-
-AT_ONCE = {"npv": "npv_at_once", "lcoe": "lcoe_at_once"}
-"""The outputs that a staged farm renames, since the project's take their names."""
 
 
 class WindFarm(internals.CheckedGroup):
@@ -65,42 +64,35 @@ class WindFarm(internals.CheckedGroup):
         self.choice_variables = (holder_of(case, "type")[0],) * ("type" in case.sizing.bounds)
         self.fallback_objectives: Mapping[str, float] = {}
         """The scales of the objectives that are declared unless a user has declared any."""
+        self.objective_weighting: Weighting | None = None
+        """What normalises the objectives, where the case has several."""
+        self.is_extended = wake is not None or case.curve_speeds is not None
+        """Whether its problem may have parts and declarations that are not the case's."""
         self._later_parts: list[tuple[str, Callable[[Case], om.Group | om.ExplicitComponent]]] = []
         self._variables: tuple[str, ...] = ()
-        self._constraints: tuple[str, ...] = ()
+        self.case_constraints: dict[str, Constraint] = {}
+        """The case's, once they are declared."""
         derived = add_placement(self, case) + self._add_shared_sizes()
         case, count = self.case, len(self.case.layout)
 
-        parts = depth_parts(self, case)
+        parts = Parts()
         if case.has_stage_types:
             types = case.staging.turbines
             parts["stage_types"] = StageTypes(count=count, stages=len(case.stages), types=types)
             derived += ("type",)
-        if is_rated(case) and case.rating_follows_rotor:
-            parts["rated_powers"] = RatedPower(turbines=case.turbines, layout=case.layout)
-        elif case.chooses_types:
+        if case.chooses_types:
             sizes = [size for size in NOMINAL if size not in case.sizing.bounds]
             parts["types"] = TypeSizes(turbines=case.turbines, layout=case.layout, sizes=sizes)
             derived += tuple(sizes)
-        parts |= performance_parts(case, wake)
-        if case.noise:
-            parts["noise"] = NoiseLevel(case, typed=case.chooses_types)
-        margins = margin_parts(case)
-        parts |= {f"economics_{name}": part for name, part in margins.items()}
-        if case.economics or case.limits != Limits():
-            parts["heights"] = Clearance(count=count)
-        # With a free count the positions are fixed, and were checked when the case was read.
-        self.rules = case.siting_rules() if _siting and "built" not in derived else None
-        self.margins = tuple(margins)
-        """The outputs that must not be negative for a design to be costed."""
-        spacings = self._siting_parts("built" in derived)
-        self._spacings = [output for output, _ in spacings]
-        parts |= {name: part for (_, name), part in spacings.items()}
+        self.rules = case.siting_rules() if _siting and not case.has_free_count else None
+        parts |= discipline_parts(case) | rule_parts(case, self.rules)
+        values = {n: v for part in case.disciplines for n, v in part.input_values(case).items()}
+        if wake:
+            parts["energy"] = EnergyYield(case, wake=wake)
+            values.pop(THRUST, None)
         add_parts(self, parts, AT_ONCE if case.is_staged else None)
-
         start_at_layout(self, case, [name for name in turbine_inputs(case) if name not in derived])
-        for name, value in self._first_values().items():
-            self.set_input_defaults(name, value, units=describe(name)["units"])
+        start_at(self, values)
 
     def add_design_variables(self) -> None:
         """Declare the variables that the case's ``design`` names, with their bounds."""
@@ -111,15 +103,19 @@ class WindFarm(internals.CheckedGroup):
 
     def add_constraints(self) -> None:
         """Declare the site's rules and the case's limits."""
-        constraints = constraints_of(self.case, self.margins, self._spacings)
-        self._constraints = tuple(constraints)
-        for name, keywords in constraints.items():
-            self.add_constraint(name, **keywords)
+        self.case_constraints = constraints_of(self.case)
+        for name, limit in self.case_constraints.items():
+            self.add_constraint(
+                name, limit.lower, limit.upper, ref=limit.ref, indices=limit.indices
+            )
 
     def has_declared(self, item: internals.Declared) -> bool:
         """Whether a design variable or a constraint is one of the case's."""
         name = item.name.rpartition(".")[2]
-        return name in self._variables + self._constraints and item.source == self.get_source(name)
+        return name in (
+            *self._variables,
+            *self.case_constraints,
+        ) and item.source == self.get_source(name)
 
     def layout(self) -> Layout:
         """The turbines that stand, as the model was last run."""
@@ -157,39 +153,10 @@ class WindFarm(internals.CheckedGroup):
 
     def check_wiring(self) -> None:
         checks.check_cycles(self)
+        checks.check_money(self)
+        checks.check_switches(self)
         if self.case.curve_speeds is not None:
             checks.check_curves(self)
-
-    def _first_values(self) -> dict[str, ArrayLike]:
-        """Of the inputs that are no turbine's, so that they hold whatever else takes them."""
-        case = self.case
-        values: dict[str, ArrayLike] = {"shear": case.wind.shear, "turbulence_factor": 1.0}
-        if terms := case.economics:
-            money = np.array(terms.price_per_mwh, ndmin=1), terms.discount_rate, 0.0, 0.0
-            values |= dict(zip(MONEY_INPUTS, money, strict=True))
-        if (speeds := case.curve_speeds) is not None:
-            values["power_curve"] = power_curves(case.turbines, case.layout, speeds)
-            if not self.has_own_wake:
-                values[THRUST] = np.array(
-                    [kind.thrust_coefficient(speeds) for kind in case.turbines]
-                )
-        return values | {name: v for name, v in case.prescribed.items() if name not in FLOW}
-
-    def _siting_parts(self, free_count: bool) -> dict[tuple[str, str], om.ExplicitComponent]:
-        """The components of the site's rules, by their outputs and their names."""
-        case, count, parts = self.case, len(self.case.layout), {}
-        if self.rules:
-            parts["boundary", "borders"] = Boundary(rules=self.rules)
-            if count > 1:
-                parts["spacing", "neighbours"] = Spacing(rules=self.rules)
-        # The rules keep the smallest rotor clear of standing turbines. Others need a constraint.
-        varies = "rotor_radius" in case.sizing.bounds or case.chooses_types
-        unlike = varies or np.ptp(case.layout.rotor_radius)
-        if case.standing and (free_count or unlike or case.curve_speeds is not None):
-            parts["standing_spacing", "standing"] = StandingSpacing(
-                standing=case.standing, count=count, min_spacing=float(case.site.min_spacing)
-            )
-        return parts
 
     def _add_shared_sizes(self) -> tuple[str, ...]:
         """Each group starts from the mean of its turbines' sizes, and its first turbine's type."""
@@ -216,9 +183,19 @@ def new_problem(model: om.Group) -> om.Problem:
     return om.Problem(model, reports=False, group_by_pre_opt_post=False)
 
 
-def run_once(case: Case) -> om.Problem:
-    """The case's model without its siting, run at its layout."""
-    problem = new_problem(WindFarm(case.as_it_stands(), _siting=False))
+def only_farm(problem: om.Problem) -> WindFarm:
+    """The farm of a problem that is set up."""
+    farms = farms_in(problem.model)
+    if len(farms) != 1:
+        raise InputError(
+            f"a result is that of one WindFarm, and this problem has {len(farms)}. Set its driver "
+            "from make_driver, and call its run_driver."
+        )
+    return farms[0]
+
+
+def set_up_lean(model: WindFarm) -> om.Problem:
+    """A problem that is only to be run, without derivatives."""
+    problem = new_problem(model)
     problem.setup(derivatives=False)
-    problem.run_model()
     return problem

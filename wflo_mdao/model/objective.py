@@ -1,24 +1,15 @@
 """What a problem minimises."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import openmdao.api as om
 
 from wflo_mdao.case import Case
-from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError
-from wflo_mdao.mdao.glossary import describe
-from wflo_mdao.model.components.sums import WeightedSum
-from wflo_mdao.model.farm import AT_ONCE, WindFarm, run_once
 from wflo_mdao.plant.objectives import DISCOUNTED_ENERGY, OBJECTIVES, WEIGHTED_SUM
-
-
-def add_weighted_sum(model: WindFarm) -> None:
-    """Add the sum of the case's objectives, with weights that its own layout normalises."""
-    names = AT_ONCE if model.is_staged else {}
-    terms = {
-        names.get(name, name): (factor, describe(name)["units"])
-        for name, factor in objective_factors(model.given_case).items()
-    }
-    model.add_part("weighting", lambda _: WeightedSum(output=WEIGHTED_SUM, terms=terms))
+from wflo_mdao.plant.wind import HOURS_PER_YEAR
 
 
 def reference(case: Case, name: str) -> float:
@@ -36,34 +27,38 @@ def reference(case: Case, name: str) -> float:
     return OBJECTIVES[name].sign * sizes.get(name, case.capacity)  # about a dollar a watt
 
 
-def starting_values(case: Case) -> tuple[dict[str, float], dict[str, float]]:
-    """Each objective's value for the case's own layout, and the scale that normalises it.
+class Weighting(NamedTuple):
+    """Each objective's value for a case's own layout, and the scale that normalises it."""
 
-    The scale is the value itself. Profit and NPV may be near zero, so theirs is the capital cost.
-    """
-    problem = run_once(case)
-    values, scales = {}, {}
-    for name in case.objectives:
-        values[name] = problem.get_val(name).item()
-        size = abs(problem.get_val("capital_cost" if name in ("profit", "npv") else name).item())
-        nominal = abs(reference(case, name))
-        scales[name] = size if 1e-6 * nominal < size < math.inf else nominal
-    return values, scales
+    values: dict[str, float]
+    scales: dict[str, float]
+
+    @classmethod
+    def of(cls, case: Case, start: om.Problem) -> "Weighting":
+        """From a problem that has been run at that layout. The scale is the value itself. Profit
+        and NPV may be near zero, so theirs is the capital cost."""
+        values, scales = {}, {}
+        for name in case.objectives:
+            values[name] = start.get_val(name).item()
+            size = abs(start.get_val("capital_cost" if name in ("profit", "npv") else name).item())
+            nominal = abs(reference(case, name))
+            scales[name] = size if 1e-6 * nominal < size < math.inf else nominal
+        return cls(values, scales)
+
+    def factors(self, weights: Mapping[str, float]) -> dict[str, float]:
+        """The factor of each output in their weighted sum."""
+        total = sum(weights.values())
+        return {
+            name: OBJECTIVES[name].sign * weight / total / self.scales[name]
+            for name, weight in weights.items()
+            if weight
+        }
 
 
-def objective_factors(case: Case) -> dict[str, float]:
-    """The factor of each output in the case's objective."""
-    if not case.weights:
-        return {case.objective: 1.0}
+def refuse_weight_sweep(case: Case) -> None:
+    """For whatever needs one objective."""
     if len(case.weights) > 1:
         raise InputError(
             "objective: lists of weights are a sweep, which only optimize runs. Give one number "
             "for each objective."
         )
-    (weights,), (_, scales) = case.weights, starting_values(case)
-    total = sum(weights.values())
-    return {
-        name: OBJECTIVES[name].sign * weight / total / scales[name]
-        for name, weight in weights.items()
-        if weight
-    }

@@ -18,7 +18,7 @@ from wflo_mdao.plant.standing import cleared
 
 def with_every_position(case: Case) -> Case:
     """For a free count, the case with a turbine at each allowed position. Otherwise the case."""
-    if not (isinstance(case.placement, BinaryMode) and case.placement.free_count):
+    if not (isinstance(case.placement, BinaryMode) and case.has_free_count):
         return case
     own = case.layout
     x, y = case.placement.positions

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.mdao.component import require_case
-from wflo_mdao.model.farm import WindFarm, new_problem
-from wflo_mdao.model.objective import add_weighted_sum, objective_factors, reference
+from wflo_mdao.mdao.glossary import AT_ONCE, describe
+from wflo_mdao.model.components.sums import WeightedSum
+from wflo_mdao.model.farm import WindFarm, new_problem, set_up_lean
+from wflo_mdao.model.objective import Weighting, reference, refuse_weight_sweep
 from wflo_mdao.model.plan import Plan, worth_of
-from wflo_mdao.plant.design import BinaryMode
+from wflo_mdao.plant.objectives import WEIGHTED_SUM
 
 MAX_TURBINES = 3000  # there is a spacing constraint for every pair
 
@@ -38,46 +40,95 @@ def build_problem(
     worth as its objective.
     """
     require_case(case, "build_problem")
-    require_optimizable(case)
-    if staged:
-        _require_stageable(case, wake, front)
-    case = case.as_staged() if staged else replace(case, is_staged=False)
-    model = WindFarm(case, wake=wake, curve_speeds=curve_speeds)
-    model.add_design_variables()
-    weighed = len(case.weights) == 1 if staged or not objective else bool(case.weights)
-    if weighed and not front:
-        add_weighted_sum(model)
-    if objective:
-        for name, ref in objectives_of(model, front).items():
-            model.add_objective(name, ref=ref)
-    model.add_constraints()
-    if staged:
-        factors = objective_factors(case) if len(case.weights) <= 1 else None
-        model.add_part("staging", partial(Plan, factors=factors))
-    return new_problem(model)
+    if staged and wake:
+        raise InputError("wake: each stage needs wakes of its own, so use a wake.model with staged")
+    model = WindFarm(_as_searched(case, front, staged), wake=wake, curve_speeds=curve_speeds)
+    model.is_extended = True
+    return _declare(model, front, objective)
 
 
-def extended_problem(
+def search_problem(
     case: Case,
     extend: Extend | None,
     *,
     front: bool = False,
     staged: bool = False,
-    searched: bool = True,
+    weighting: Weighting | None = None,
 ) -> om.Problem:
-    """A study's problem. An objective that ``extend`` declares takes the place of the case's."""
+    """A study's problem. An objective that ``extend`` declares takes the place of the case's.
+
+    ``weighting`` is that of an earlier problem of the same case.
+    """
+    model = WindFarm(_as_searched(case, front, staged))
+    model.objective_weighting = weighting
+    if not (front or staged):
+        refuse_weight_sweep(case)
+    problem = _declare(model, front, objective=extend is None)
+    if extend is not None:
+        model.fallback_objectives = objectives_of(model, front)
+        _extend(problem, extend)
+    return problem
+
+
+def evaluation_problem(case: Case, extend: Extend | None = None) -> om.Problem:
+    """A problem that is set up to be run, and not searched."""
     if extend is None:
-        return build_problem(case, front=front, staged=staged)
+        model = WindFarm(case, _siting=False)
+        if case.is_staged:
+            model.add_part("staging", Plan)
+        return set_up_lean(model)
+    require_optimizable(case)
+    problem = _declare(WindFarm(case), front=False, objective=False)
+    _extend(problem, extend)
+    problem.setup()
+    return problem
+
+
+def _as_searched(case: Case, front: bool, staged: bool) -> Case:
+    require_optimizable(case)
+    if not staged:
+        return replace(case, is_staged=False)
+    limits = case.stages.capital_limits
+    if case.has_free_count:
+        raise InputError("layout.free_count: stages need a fixed number of turbines; remove it")
+    if any(limits) and case.economics is None:
+        raise InputError("staging.capital_limits: the case has no costs; add economics")
+    if front:
+        raise InputError("front: a staged farm has one objective, its worth; leave front out")
+    return case.as_staged()
+
+
+def _declare(model: WindFarm, front: bool, objective: bool) -> om.Problem:
+    case, factors = model.given_case, None
+    model.add_design_variables()
+    if objective and not (front or case.is_staged):
+        refuse_weight_sweep(case)
+    if case.weights and model.objective_weighting is None:
+        start = set_up_lean(WindFarm(case.as_it_stands(), _siting=False))
+        start.run_model()
+        model.objective_weighting = Weighting.of(case, start)
+    if model.objective_weighting and len(case.weights) == 1 and not front:
+        factors, names = (
+            model.objective_weighting.factors(case.weights[0]),
+            AT_ONCE if case.is_staged else {},
+        )
+        terms = {names.get(n, n): (factor, describe(n)["units"]) for n, factor in factors.items()}
+        model.add_part("weighting", lambda _: WeightedSum(output=WEIGHTED_SUM, terms=terms))
+    for name, ref in objectives_of(model, front).items() if objective else ():
+        model.add_objective(name, ref=ref)
+    model.add_constraints()
+    if case.is_staged:
+        factors = factors if case.weights else {case.objective: 1.0}
+        model.add_part("staging", partial(Plan, factors=factors))
+    return new_problem(model)
+
+
+def _extend(problem: om.Problem, extend: Extend) -> None:
     if not callable(extend):
         raise InputError(f"extend: give a function that takes a problem, not {extend!r:.60}")
-    if searched and not (front or staged) and len(case.weights) > 1:
-        objective_factors(case)  # refuses a sweep of weights
-    problem = build_problem(case, front=front, staged=staged, objective=False)
-    if searched:
-        problem.model.fallback_objectives = objectives_of(problem.model, front)
+    problem.model.is_extended = True
     if isinstance(other := extend(problem), om.Problem) and other is not problem:
         raise InputError("extend: add to the problem that it is given, and do not make another")
-    return problem
 
 
 def objectives_of(model: WindFarm, front: bool = False) -> dict[str, float]:
@@ -94,15 +145,3 @@ def require_optimizable(case: Case) -> None:
             f"layout: {len(case.layout)} turbines can be evaluated, but at most {MAX_TURBINES} "
             "optimized. Split the farm."
         )
-
-
-def _require_stageable(case: Case, wake: om.ExplicitComponent | None, front: bool) -> None:
-    stages = case.stages
-    if isinstance(case.placement, BinaryMode) and case.placement.free_count:
-        raise InputError("layout.free_count: stages need a fixed number of turbines; remove it")
-    if any(stages.capital_limits) and case.economics is None:
-        raise InputError("staging.capital_limits: the case has no costs; add economics")
-    if wake:
-        raise InputError("wake: each stage needs wakes of its own, so use a wake.model with staged")
-    if front:
-        raise InputError("front: a staged farm has one objective, its worth; leave front out")

@@ -1,20 +1,15 @@
-"""What a problem may change, and within which limits, as the keywords that declare them."""
+"""What a problem may change, and within which limits."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.arrays import Indices
 from wflo_mdao.case import Case
+from wflo_mdao.discipline import Constraint
 from wflo_mdao.model.placement import array_spacing_bounds
 from wflo_mdao.plant.design import ArrayMode, BinaryMode
-from wflo_mdao.plant.site import TOLERANCE
 from wflo_mdao.plant.staging import Stages
-from wflo_mdao.search.scores import FEASIBLE
-
-KILOMETRE = 1000.0
-"""The scale of every constraint on a length. The drivers' tolerance of 1e-6 is then 1 mm."""
 
 Declarations = dict[str, dict[str, Any]]
 
@@ -49,30 +44,13 @@ def design_variables_of(case: Case) -> Declarations:
     }
 
 
-def constraints_of(case: Case, margins: Iterable[str], spacings: Iterable[str]) -> Declarations:
-    """The model's outputs for the site's rules and the costs' margins, and the case's limits."""
-    limits = case.limits
-    constraints: Declarations = {name: {"lower": 0.0, "ref": KILOMETRE} for name in spacings}
-    if limits.ground_clearance:
-        constraints["ground_clearance"] = {"lower": limits.ground_clearance, "ref": KILOMETRE}
-    if limits.tip_height:
-        constraints["tip_height"] = {"upper": limits.tip_height, "ref": KILOMETRE}
-    if limits.capacity:
-        constraints["capacity"] = {"upper": limits.capacity, "ref": limits.capacity}
-    if case.fatigue and case.fatigue.max is not None:
-        constraints["effective_turbulence"] = {"upper": case.fatigue.max}
-    if case.noise and len(limited := np.flatnonzero(np.isfinite(case.noise.limits))):
-        constraints["noise_db"] = {
-            "upper": case.noise.limits[limited],
-            "indices": limited,
-            "ref": 100.0,
-        }
+def constraints_of(case: Case) -> dict[str, Constraint]:
+    """Every discipline's, and a plan's."""
+    found = {n: limit for part in case.disciplines for n, limit in part.constraints(case).items()}
     if case.is_staged and case.staging.connected:
-        constraints["stage_pieces"] = {"upper": 1.0}
-    if case.is_staged:
-        capital = capital_limits(case.stages)
-        constraints |= {name: {"upper": limit, "ref": limit} for name, limit in capital.items()}
-    return constraints | {name: {"lower": 0.0, "ref": TOLERANCE / FEASIBLE} for name in margins}
+        found["stage_pieces"] = Constraint(upper=1.0)
+    limits = capital_limits(case.stages) if case.is_staged else {}
+    return found | {name: Constraint(upper=limit, ref=limit) for name, limit in limits.items()}
 
 
 def capital_limits(stages: Stages) -> dict[str, float]:

@@ -29,3 +29,6 @@ WEIGHTED_SUM = "weighted_sum"
 
 DISCOUNTED_ENERGY = "discounted_energy"
 """The objective of a staged farm without economics. It is maximised."""
+
+BY_THE_CASES_OBJECTIVE = ("removal", "weighted")
+"""The staging methods that judge by the case's objective. Others judge by the project's worth."""

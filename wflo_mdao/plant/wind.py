@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from wflo_mdao.arrays import Floats, freeze
 from wflo_mdao.plant.resource import LocalResource
 
+HOURS_PER_YEAR = 8760.0
+
 
 @dataclass(frozen=True, eq=False)
 class WindRose:

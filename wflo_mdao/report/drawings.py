@@ -2,9 +2,10 @@
 
 import base64
 import io
+import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,14 +15,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
+from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Assessment, Stage, Turbine
+from wflo_mdao.assessment.exhibits import Shares, Stacks
+from wflo_mdao.assessment.quantities import quantity
 from wflo_mdao.case import Case
-from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.report.charts.axes import INK
-from wflo_mdao.report.charts.maps import enlargement, layout_of, plot_flow_map, plot_layout, view_of
-from wflo_mdao.report.quantities import quantity
-from wflo_mdao.report.tables import Summary
+from wflo_mdao.report.charts.bars import draw_shares, draw_stacks
+from wflo_mdao.report.charts.maps import (
+    draw_layout,
+    enlargement,
+    layers_of,
+    plot_flow_map,
+    view_of,
+)
 
 _WIDTH, _POINTS = 5.6, 72  # inches, and SVG's units to the inch
+_COLOURED = "aep_mwh"
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "wflo",
@@ -83,42 +94,77 @@ def _with_palette(image: re.Match[str]) -> str:
     return image[1] + base64.b64encode(packed.getvalue()).decode()
 
 
-def layout_drawings(case: Case, layouts: dict[str, Summary], by: str = "aep_mwh") -> list[Drawing]:
+def layout_drawings(case: Case, designs: Mapping[str, Assessment]) -> list[Drawing]:
     """Maps by their captions, on one scale of colours and of rotors, with values on hover."""
-    values = [row[by] for summary in layouts.values() for row in summary["turbines"]]
-    limits = (min(values), max(values)) if max(values) > 1.001 * min(values) else None
-    enlarge = min(enlargement(*_in_view(case, summary)) for summary in layouts.values())
+    values = np.concatenate([design.column(_COLOURED) for design in designs.values()])
+    limits = (values.min(), values.max()) if values.max() > 1.001 * values.min() else None
+    maps = {caption: _Map.of(case, design) for caption, design in designs.items()}
+    enlarge = min(one.enlargement for one in maps.values())
+    return [one.drawn(caption, _COLOURED, limits, enlarge) for caption, one in maps.items()]
+
+
+def stage_drawings(case: Case, plan: Assessment, stages: Iterable[Stage]) -> list[Drawing]:
+    """A map of what stands after each of some stages."""
+    one, caption = _Map.of(case, plan), "After stage {0.stage}, in year {0.year}."
     return [
-        drawing(
-            caption,
-            partial(plot_layout, case, summary, by=by, limits=limits, enlarge=enlarge),
-            height=_map_height(_in_view(case, summary)[1]),
-            spots=partial(_spots, summary["turbines"], enlarge),
-        )
-        for caption, summary in layouts.items()
+        one.drawn(caption.format(row), "stage", None, one.enlargement, row.stage) for row in stages
     ]
 
 
-def _in_view(case: Case, summary: Summary) -> tuple[Layout, np.ndarray]:
-    layout = layout_of(case, summary)
-    return layout, view_of(case, layout, summary.get("substations", ()))
+class _Map(NamedTuple):
+    case: Case
+    plant: Plant
+    design: Assessment
+    view: Floats
+
+    @classmethod
+    def of(cls, case: Case, design: Assessment) -> "_Map":
+        plant = case.plant_with(design.layout_in(case))
+        return cls(case, plant, design, view_of(plant, layers_of(case, plant, design)))
+
+    @property
+    def enlargement(self) -> int:
+        return enlargement(self.plant.layout, self.view)
+
+    def drawn(
+        self, caption: str, by: str, limits: Any, enlarge: int, last: float = math.inf
+    ) -> Drawing:
+        numbered = [(k, t) for k, t in enumerate(self.design.turbines, 1) if (t.stage or 0) <= last]
+        spots, height = partial(_spots, dict(numbered), enlarge), _map_height(self.view)
+        return drawing(
+            caption, draw_layout, *self[:3], by, limits, enlarge, last, height=height, spots=spots
+        )
 
 
-def _spots(turbines: list[Summary], enlarge: int, ax: Axes) -> list[Spot]:
+def _spots(turbines: Mapping[int, Turbine], enlarge: int, ax: Axes) -> list[Spot]:
     to_points = _POINTS / ax.figure.dpi
-    x, y = ax.transData.transform([(row["x"], row["y"]) for row in turbines]).T * to_points
+    places = ax.transData.transform([(row.x, row.y) for row in turbines.values()]) * to_points
     top = ax.figure.bbox.height * to_points
     scale = enlarge * ax.bbox.width * to_points / np.ptp(ax.get_xlim())
     return [
-        Spot(x[k], top - y[k], max(scale * row["rotor_radius"], 2.0), _described(k + 1, row))
-        for k, row in enumerate(turbines)
+        Spot(x, top - y, max(scale * row.rotor_radius, 2.0), _describe(number, row))
+        for (number, row), (x, y) in zip(turbines.items(), places, strict=True)
     ]
 
 
-def flow_drawing(caption: str, case: Case, summary: Summary) -> Drawing:
-    """The flow map of a summary's layout."""
-    height = _map_height(view_of(case, layout_of(case, summary)))
-    return drawing(caption, plot_flow_map, case, summary, height=height)
+def flow_drawing(caption: str, case: Case, design: Assessment) -> Drawing:
+    """The flow map of a design."""
+    height = _map_height(view_of(case.plant_with(design.layout_in(case))))
+    return drawing(caption, plot_flow_map, case, design, height=height)
+
+
+def chart_drawings(charts: Sequence[Shares | Stacks]) -> list[Drawing]:
+    """Charts that stand abreast, and so are equally high."""
+    bars = max((len(chart.parts) for chart in charts if isinstance(chart, Shares)), default=10)
+    return [
+        drawing(
+            chart.caption,
+            draw_shares if isinstance(chart, Shares) else draw_stacks,
+            chart,
+            height=max(1.8, 1 + 0.24 * bars),
+        )
+        for chart in charts
+    ]
 
 
 def _map_height(view: np.ndarray) -> float:
@@ -126,9 +172,9 @@ def _map_height(view: np.ndarray) -> float:
     return min(0.95 + 4.1 * height / width, 6.4)
 
 
-def _described(number: int, turbine: Summary) -> str:
+def _describe(number: int, turbine: Turbine) -> str:
     lines = [f"Turbine {number}"]
-    for key, value in turbine.items():
+    for key, value in turbine.as_json().items():
         kind = quantity(key)
         lines.append(f"{kind.name}: {kind.text(value)} {kind.unit}".rstrip())
     return "\n".join(lines)

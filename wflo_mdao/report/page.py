@@ -1,24 +1,36 @@
 """``report.html``: one page that needs no other file, no network and no script."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.quantities import in_currency, objective_key
+from wflo_mdao.assessment.studies import Comparison, RunSummary, SensitivityStudy, Summary, Sweep
 from wflo_mdao.case import Case
-from wflo_mdao.casefile.loading import load_case
+from wflo_mdao.discipline import Discipline
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.options import listed
 from wflo_mdao.report import tables
-from wflo_mdao.report.basis import basis
-from wflo_mdao.report.quantities import in_currency, objective_key, quantity
-from wflo_mdao.report.sections import inputs_section, sections
-from wflo_mdao.report.tables import Summary
-from wflo_mdao.report.turbines import turbine_lines
+from wflo_mdao.report.basis import describe_basis
+from wflo_mdao.report.sections import (
+    Section,
+    comparison_section,
+    inputs_section,
+    run_sections,
+    sensitivity_sections,
+    sweep_section,
+)
+from wflo_mdao.report.turbines import describe_design
 from wflo_mdao.runs import run_folder
+from wflo_mdao.runs.stored import load_run, load_stored_case, load_summary
 
 REPORT = "report.html"
 _MOST_CARDS = 8
+_OF_A_PLAN = ("npv", "irr", "peak_funding")
 
 
 class Card(NamedTuple):
@@ -30,16 +42,18 @@ class Card(NamedTuple):
     note: str
 
 
-def write_report(folder: str | Path) -> Path:
-    """Write, or write again, the page of a folder that a study has left."""
+def write_report(folder: str | Path, disciplines: Sequence[type[Discipline]] = ()) -> Path:
+    """Write, or write again, the page of a folder that a study with some ``disciplines`` of a
+    user's has left."""
     folder = Path(folder)
-    summary = run_folder.read_summary(folder)
+    run_folder.read_summary(folder)  # a folder without one is refused for that, and not its case
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WfloWarning)  # the study has given them
-        case = load_case(folder / run_folder.CASE)
+        case, absent = load_stored_case(folder, disciplines)
+    summary = load_summary(folder, case)
     try:
         with in_currency(case.economics.currency if case.economics else None):
-            text = _page(case, summary, folder)
+            text = _page(case, summary, folder, absent)
     except (KeyError, TypeError) as error:
         message = f"a value is missing or of the wrong kind ({error}); restore the file"
         raise InputError(f"{folder / run_folder.SUMMARY}: {message}") from error
@@ -51,15 +65,23 @@ def write_report(folder: str | Path) -> Path:
     return folder / REPORT
 
 
-def _page(case: Case, summary: Summary, folder: Path) -> str:
-    shown, groups = summary, {"": list(sections(case, summary, folder))}
-    if best := summary.get("best_run"):
-        starts = summary.get("run", {}).get("settings", {}).get("starts")
-        shown = run_folder.read_summary(folder / best) | {"starts": starts}
-        groups[f"The best run: {best}"] = list(sections(case, shown, folder / best))
-    groups[next(reversed(groups))].append(inputs_section(case, shown))
-    layouts = {f"The layout {layout['name']}": layout for layout in summary.get("layouts", ())}
-    judged = layouts or {"The best run's design" if best else "The design": shown}
+def _page(case: Case, summary: Summary, folder: Path, absent: list[str]) -> str:
+    outline, parts = _study(case, summary, folder)
+    groups, shown, starts = {"": parts}, summary if isinstance(summary, RunSummary) else None, None
+    judged: dict[str, Assessment] = {"The design": shown} if shown else {}
+    if isinstance(summary, Comparison) and (best := summary.best_run):
+        shown, starts = load_run(folder / best, case), summary.run["settings"].get("starts")
+        groups[f"The best run: {best}"] = run_sections(case, shown, folder / best, starts)
+        judged = {"The best run's design": shown}
+        outline += f" The figures below are those of the best run, {best}."
+    elif isinstance(summary, SensitivityStudy):
+        judged = {f"The layout {layout.name}": layout for layout in summary.layouts}
+    if shown and (start := tables.drawn_start(shown, starts)):
+        outline += f" The changes are from {start}."
+    if absent:
+        outline += f" The discipline for {listed(absent)} is not installed, so the page lacks its"
+        outline += " tables and layers."
+    groups[next(reversed(groups))].append(inputs_section((shown and shown.inputs) or case.inputs))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -70,62 +92,51 @@ def _page(case: Case, summary: Summary, folder: Path) -> str:
     return environment.get_template("page.html").render(
         name=case.name,
         description=case.document.get("description", ""),
-        outline=_outline(summary) + _origin(shown, best),
-        cards=_cards(shown),
-        turbines=turbine_lines(shown),
-        feasible=[name for name, figures in judged.items() if figures.get("feasible")],
-        broken=[(name, tables.violations(s)) for name, s in judged.items() if s.get("violations")],
+        outline=outline,
+        cards=_cards(shown) if shown else [],
+        turbines=describe_design(shown, case.disciplines) if shown else [],
+        feasible=[name for name, design in judged.items() if design.feasible],
+        broken=[(name, tables.violations(d)) for name, d in judged.items() if d.violations],
         groups=groups,
-        facts=basis(case, summary),
-        command=summary.get("run", {}).get("command"),
+        facts=describe_basis(case, summary),
+        command=getattr(summary, "run", {}).get("command"),
     )
 
 
-def _outline(summary: Summary) -> str:
-    """What was done, in a line."""
-    if "layouts" in summary:
-        return f"Sensitivity study, {summary['samples']:,} samples of each kind of error."
-    if "table" in summary:
-        return f"{len(summary['table'])} drivers compared in {len(summary['runs'])} runs."
-    if "sweep" in summary:
-        return f"Layouts searched for {len(summary['sweep'])} numbers of turbines."
-    how = (
-        f"staged by {summary['method']}"
-        if "stages" in summary
-        else f"searched by {summary['driver']}"
-    )
-    return (
-        f"{len(summary['turbines']):,} turbines, {how}: "
-        f"{summary['evaluations']:,} evaluations in {summary['seconds']:,.1f} s."
-    )
+def _study(case: Case, summary: Summary, folder: Path) -> tuple[str, list[Section]]:
+    """What was done, in a line, and its own sections."""
+    match summary:
+        case SensitivityStudy():
+            outline = f"Sensitivity study, {summary.samples:,} samples of each kind of error."
+            return outline, list(sensitivity_sections(case, summary))
+        case Comparison():
+            outline = f"{len(summary.table)} drivers compared in {len(summary.runs)} runs."
+            return outline, [comparison_section(summary)] if summary.table else []
+        case Sweep():
+            outline = f"Layouts searched for {len(summary.sweep)} numbers of turbines."
+            return outline, [sweep_section(summary)] if summary.sweep else []
+        case RunSummary():
+            how = (
+                f"staged by {summary.method}" if summary.stages else f"searched by {summary.driver}"
+            )
+            work = f"{summary.evaluations:,} evaluations in {summary.seconds:,.1f} s"
+            return f"{len(summary.turbines):,} turbines, {how}: {work}.", run_sections(
+                case, summary, folder
+            )
+    raise TypeError("initial")
 
 
-def _origin(shown: Summary, best_run: str | None) -> str:
-    """Whose the headline figures are, and what their changes are from."""
-    whose = f" The figures below are those of the best run, {best_run}." if best_run else ""
-    return whose + (
-        f" The changes are from {start}." if (start := tables.drawn_start(shown)) else ""
-    )
-
-
-def _cards(summary: Summary) -> list[Card]:
-    """The objective first."""
-    keys = [
-        "objective_value",
-        objective_key(str(summary.get("objective"))),
-        "aep_mwh",
-        *["efficiency"] * ("npv_at_once" not in summary),
-    ]
-    keys[2:2] = ["npv", "irr", "peak_funding"] if "npv_at_once" in summary else []
-    keys += ["net_capacity_factor", "capital_cost_per_kw", "lcoe", "irr", "capital_cost"]
-    keys += ["fine_rose_aep_mwh"] * tables.has_a_finer_rose(summary) + ["cable_length_m"]
+def _cards(run: RunSummary) -> list[Card]:
+    """The objective first, and for a plan then its funding."""
+    kinds = dict(run.listed_figures())
+    ranked = sorted((key for key in kinds if kinds[key].headline), key=lambda k: kinds[k].headline)
+    first = [objective_key(run.objective), *_OF_A_PLAN * run.has("npv_at_once")]
+    if run.objective_value is not None:
+        first[0], kinds["objective_value"] = "objective_value", tables.own_objective(run)
     cards = []
-    for key in dict.fromkeys(key for key in keys if summary.get(key) is not None):
-        kind = tables.own_objective(summary) if key == "objective_value" else quantity(key)
-        before = summary.get("initial", {}).get(key)
-        kind = kind.suited_to([summary[key], before])
-        change = kind.change(before, summary[key])
-        note = "" if before is None else f"{change} from {kind.text(before)}"
-        unit = kind.shown_unit.replace("/", " per ")
-        cards.append(Card(kind.name, kind.text(summary[key]), unit, note))
+    for key in dict.fromkeys(key for key in (*first, *ranked) if key in kinds):
+        before, after = run.initial.value(key), run.value(key)
+        kind = kinds[key].suited_to([before, after])
+        note = "" if before is None else f"{kind.change(before, after)} from {kind.text(before)}"
+        cards.append(Card(kind.name, kind.text(after), kind.shown_unit.replace("/", " per "), note))
     return cards[:_MOST_CARDS]

@@ -3,8 +3,15 @@
 A ``result`` is what a study returned, its summary, or the folder that it wrote.
 """
 
+from matplotlib.axes import Axes
+
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.quantities import in_currency
+from wflo_mdao.disciplines.costs.discipline import cost_chart
+from wflo_mdao.disciplines.finance.discipline import cash_chart
+from wflo_mdao.report.charts.axes import Outcome, summary_of
+from wflo_mdao.report.charts.bars import draw_shares, draw_stacks
 from wflo_mdao.report.charts.maps import plot_flow_map, plot_layout
-from wflo_mdao.report.charts.money import plot_cash_flow, plot_costs
 from wflo_mdao.report.charts.rose import plot_wind_rose
 from wflo_mdao.report.charts.searches import plot_comparison, plot_convergence, plot_front
 from wflo_mdao.report.charts.studies import plot_sensitivity, plot_stages, plot_sweep
@@ -22,3 +29,21 @@ __all__ = [
     "plot_sweep",
     "plot_wind_rose",
 ]
+
+
+def plot_costs(result: Outcome, *, ax: Axes | None = None) -> Axes:
+    """The items of the capital cost, each with its share."""
+    design = summary_of(result, Assessment, "costs")
+    chart = cost_chart(design)
+    assert chart is not None
+    with in_currency(design.currency):
+        return draw_shares(chart, ax=ax)
+
+
+def plot_cash_flow(result: Outcome, *, ax: Axes | None = None) -> Axes:
+    """Each year's net cash, by stage if it has stages, and the running sum of its present value."""
+    design = summary_of(result, Assessment, "cash_flow")
+    chart = cash_chart(design)
+    assert chart is not None
+    with in_currency(design.currency):
+        return draw_stacks(chart, ax=ax)

@@ -1,32 +1,20 @@
 """A summary's tables, as text that a page or a terminal can set."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from numbers import Real
+from typing import NamedTuple
 
-from wflo_mdao.report.quantities import FIGURES, MONEY, Quantity, quantity
+from wflo_mdao.assessment.design import Assessment, Extension, Stage
+from wflo_mdao.assessment.exhibits import Table
+from wflo_mdao.assessment.quantities import Quantity, model_quantity, quantity
+from wflo_mdao.assessment.records import Row
+from wflo_mdao.assessment.studies import Comparison, RunSummary, Sweep, TriedLayout
 
-Summary = Mapping[str, Any]
 NOISES = {"position": "Position noise", "rose": "Wind rose noise"}
 PRICE_AT_ONCE = "If built at once, the farm sells at the case's own price, and not at a stage's."
-_OF_A_STAGE = {
-    "year": "",
-    "added_turbines": "",
-    "added_capacity_mw": "",
-    "pieces": "",
-    "turbines": "Turbines after it",
-    "aep_mwh": "AEP after it",
-    "own_aep_mwh": "",
-    "taken_from_earlier_stages_mwh": "",
-    "revenue_taken_from_earlier_stages": "That is worth",
-    "wake_loss_to_later_stages_mwh": "",
-    "added_capital": "",
-    "npv": "Its own NPV",
-    "added_npv": "",
-}
-"""The keys of a stage that are shown, each with its name there if that is another."""
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """The first column names the rows."""
 
     title: str
@@ -34,97 +22,89 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-def listing(title: str, records: Sequence[Summary], keys: Sequence[str] = ()) -> Table:
-    """A row for each record, with a column for each key that has a value in any."""
+def set_table(table: Table) -> TextTable:
+    """Each column in a unit that suits its values. One without any is left out."""
+    columns = {
+        (Quantity(kind) if isinstance(kind, str) else kind).suited_to(cells): list(cells)
+        for kind, cells in table.columns.items()
+        if any(isinstance(cell, str | Real) for cell in cells)
+    }
+    texts = (map(kind.text, cells) for kind, cells in columns.items())
+    return TextTable(
+        table.title, [kind.label for kind in columns], [*map(list, zip(*texts, strict=True))]
+    )
+
+
+def listing(title: str, records: Sequence[Row], keys: Sequence[str] = ()) -> TextTable:
+    """A row for each record, with a column for each key, and for each of its scalar ``figures``."""
     keys = keys or list(dict.fromkeys(key for record in records for key in record))
-    kept = [
-        key for key in keys if any(isinstance(row.get(key), str | int | float) for row in records)
-    ]
-    kinds = {key: quantity(key).suited_to(row.get(key) for row in records) for key in kept}
-    rows = [[kind.text(record.get(key)) for key, kind in kinds.items()] for record in records]
-    return Table(title, [kind.label for kind in kinds.values()], rows)
+    columns: dict[Quantity | str, list] = {quantity(k): [r.get(k) for r in records] for k in keys}
+    for name in dict.fromkeys(name for record in records for name in record.get("figures", ())):
+        columns[name] = [record.get("figures", {}).get(name) for record in records]
+    return set_table(Table(title, columns))
 
 
-def before_and_after(summary: Summary) -> Table:
+def before_and_after(design: Assessment) -> TextTable:
     """A layout's figures, beside the start's if there was one."""
-    initial, aep = summary.get("initial"), summary.get("aep_mwh")
-    rows, own = [], {}
-    if "objective_value" in summary:
-        own["objective_value"] = own_objective(summary)
-    for key, kind in (own | FIGURES).items():
-        repeats = key in ("net_aep_mwh", "fine_rose_aep_mwh") and summary.get(key) == aep
-        if (value := summary.get(key)) is not None and not repeats:
-            kind = kind.suited_to([value, (initial or {}).get(key)])
-            row = [kind.label, kind.text(value)]
-            if initial:
-                before = initial.get(key)
-                row[1:] = kind.text(before), row[1], kind.change(before, value)
-            rows.append(row)
-    return Table("", ["", "Start", "Result", "Change"] if initial else ["", "Value"], rows)
+    designs, rows = [design.initial, design] if isinstance(design, RunSummary) else [design], []
+    listed = (
+        {"objective_value": own_objective(design)} if design.objective_value is not None else {}
+    )
+    for key, kind in (listed | dict(design.listed_figures())).items():
+        values = [one.value(key) for one in designs]
+        kind = kind.suited_to(values)
+        rows.append(
+            [kind.label, *map(kind.text, values), kind.change(*values) if values[1:] else ""]
+        )
+    for name, unit in design.figure_units.items():
+        values = [one.figures.get(name) for one in designs]
+        kind = model_quantity(name, unit).suited_to(values)
+        are_numbers = values[1:] and not isinstance(values[-1], list)
+        texts = [_extent(v) if isinstance(v, list) else kind.text(v) for v in values]
+        rows.append([kind.label, *texts, kind.change(*values) if are_numbers else ""])
+    header = ["", "Start", "Result", "Change"] if designs[1:] else ["", "Value"]
+    return TextTable("", header, [row[: len(header)] for row in rows])
 
 
-def drawn_start(summary: Summary) -> str:
-    """What a search's changes are reckoned from, if that is no layout of the user's."""
-    layout = summary.get("inputs", {}).get("layout", {})
-    is_random = "random_seed" in layout or summary.get("starts") == "random"
+def drawn_start(design: Assessment, starts: str | None = None) -> str:
+    """What a search's changes are reckoned from, if that is no layout of the user's. ``starts``
+    are those of a comparison."""
+    layout = design.inputs.get("layout", {})
+    is_random = "random_seed" in layout or starts == "random"
     drawn = "a random layout" if is_random else layout.get("drawn_as", "")
-    return drawn if "initial" in summary else ""
+    return drawn if isinstance(design, RunSummary) else ""
 
 
-def has_a_finer_rose(summary: Summary) -> bool:
-    """Whether the yield on a 1° rose is a check, and not the yield itself."""
-    return bool(summary.get("fine_rose_aep_mwh") != summary.get("aep_mwh"))
+def stage_table(stages: Sequence[Stage]) -> TextTable:
+    """A column for each stage."""
+    rows = [
+        [kind.label, *map(kind.text, values)]
+        for key, kind in Stage.quantities().items()
+        if (values := [getattr(stage, key) for stage in stages]).count(None) < len(stages)
+    ]
+    return TextTable("", ["Stage", *(str(stage.stage) for stage in stages)], rows)
 
 
-def gross_to_net(summary: Summary) -> Table:
-    """What each loss takes in turn, from the wake-free energy to that which is sold."""
-    left, taken = summary["wake_free_aep_mwh"], summary.get("existing_wake_loss_mwh", 0.0)
-    losses = {"Wakes": left - summary["aep_mwh"] - taken, "Taken from existing turbines": taken}
-    losses["Array cables"] = summary.get("cable_loss_kw", 0.0) * 8.76
-    rest = left - sum(losses.values())
-    for name, share in summary.get("losses", {}).items():
-        losses[name.capitalize()], rest = rest * share, rest * (1 - share)
-    net = summary.get("net_aep_mwh")
-    losses["The economic model's own factor"] = 0.0 if net is None else rest - net
-    rows = [["Gross, without wakes", "", "", f"{left:,.0f}"]]
-    for name, lost in losses.items():
-        if abs(lost) >= 0.5:
-            rows.append([name, f"{lost:,.0f}", f"{lost / (left or 1):.2%}", f"{left - lost:,.0f}"])
-            left -= lost
-    rows.append(["Net", "", "", f"{left:,.0f}"])
-    return Table("From gross to net energy, MWh a year", ["", "Lost", "Share", "Left"], rows)
-
-
-def stage_table(summary: Summary) -> Table:
-    """A column for each stage. Money is in millions, and energy in GWh."""
-    stages, rows = summary["stages"], []
-    for key in _OF_A_STAGE:
-        kind = quantity(key)._replace(name=_OF_A_STAGE[key] or quantity(key).name)
-        values = [stage.get(key) for stage in stages]
-        if kind.unit == MONEY:
-            kind = Quantity(kind.name, f"million {MONEY}", ",.2f", 1e-6)
-        elif kind.unit == "MWh":
-            kind = Quantity(kind.name, "GWh", ",.2f", 1e-3)
-        if any(value is not None for value in values):
-            rows.append([kind.label, *map(kind.text, values)])
-    return Table("", ["Stage", *(str(stage["stage"]) for stage in stages)], rows)
-
-
-def own_objective(summary: Summary) -> Quantity:
+def own_objective(design: Assessment) -> Quantity:
     """A user's objective."""
-    name = summary["objective"]
-    return Quantity(f"Objective: {name}", summary["extension"]["units"].get(name) or "")
+    unit = design.extension and design.extension.units.get(design.objective)
+    return Quantity(f"Objective: {design.objective}", unit or "")
 
 
-def own_values(summary: Summary) -> Table:
+def own_values(result: Extension, start: Extension | None) -> TextTable:
     """A user's own design variables and constraints: each one's value, or its range."""
-    extension, rows = summary["extension"], []
-    for part, kind in ("variables", "Variable"), ("constraints", "Constraint"):
-        for name, result in extension[part].items():
-            start = summary.get("initial", {}).get("extension", {}).get(part, {}).get(name, [])
-            unit = extension["units"][name] or ""
-            rows.append([name, kind, unit, _extent(start), _extent(result)])
-    return Table("", ["Name", "Kind", "Unit", "Start", "Result"], rows)
+    rows = [
+        [
+            name,
+            kind,
+            result.units[name] or "",
+            _extent(getattr(start, part, {}).get(name, [])),
+            _extent(values),
+        ]
+        for part, kind in (("variables", "Variable"), ("constraints", "Constraint"))
+        for name, values in getattr(result, part).items()
+    ]
+    return TextTable("", ["Name", "Kind", "Unit", "Start", "Result"], rows)
 
 
 def _extent(values: Sequence[float | None]) -> str:
@@ -133,23 +113,23 @@ def _extent(values: Sequence[float | None]) -> str:
     return " to ".join(dict.fromkeys(ends)) or "–"
 
 
-def violations(summary: Summary) -> Table:
+def violations(design: Assessment) -> TextTable:
     """Every violation, the worst first, with turbines counted from 1."""
     rows = [
         [
-            item["constraint"].replace("_", " "),
-            " and ".join(str(index + 1) for index in item["turbines"]) or "the farm",
-            f"{item['amount']:.4g} {item['unit']}",
+            item.constraint.replace("_", " "),
+            " and ".join(str(index + 1) for index in item.turbines) or "the farm",
+            f"{item.amount:.4g} {item.unit}",
         ]
-        for item in sorted(summary["violations"], key=lambda item: -item["amount"])
+        for item in sorted(design.violations, key=lambda item: -item.amount)
     ]
-    return Table("", ["Rule", "Turbines", "Broken by"], rows)
+    return TextTable("", ["Rule", "Turbines", "Broken by"], rows)
 
 
-def spreads(summary: Summary, key: str = "aep_mwh") -> list[Table]:
+def spreads(tried: Sequence[TriedLayout], key: str = "aep_mwh") -> list[TextTable]:
     """For each kind of noise, the statistics of one figure for every layout."""
-    kind, layouts = quantity(key), [item for item in summary["layouts"] if key in item["rose"]]
-    kind = kind.suited_to(layout[key] for layout in layouts)
+    kind, layouts = quantity(key), [item for item in tried if key in item.rose]
+    kind = kind.suited_to(layout.value(key) for layout in layouts)
     fine = kind._replace(style=".3f") if kind.unit == "%" else kind
     paired = key == "aep_mwh" and len(layouts) > 1
     header = ["Layout", "Nominal", "Mean", "Std. dev.", "P50", "P90"] + ["Beats first"] * paired
@@ -157,48 +137,65 @@ def spreads(summary: Summary, key: str = "aep_mwh") -> list[Table]:
     for noise, title in NOISES.items() if layouts else ():
         rows = []
         for layout in layouts:
-            figures = [layout[noise][key][name] for name in ("mean", "std", "p50", "p90")]
-            rows.append([layout["name"], *map(fine.text, [layout[key], *figures])])
+            figures = [getattr(layout, noise)[key][name] for name in ("mean", "std", "p50", "p90")]
+            rows.append([layout.name, *map(fine.text, [layout.value(key), *figures])])
             if paired:
-                share = f"{layout[noise]['share_above_first']:.1%}"
+                share = f"{getattr(layout, noise)['share_above_first']:.1%}"
                 rows[-1].append("" if layout is layouts[0] else share)
-        tables.append(Table(f"{title}: {kind.label}", header, rows))
+        tables.append(TextTable(f"{title}: {kind.label}", header, rows))
     return tables
 
 
-def cross_evaluations(summary: Summary, figure: str = "aep_mwh") -> list[Table]:
+def cross_evaluations(tried: Sequence[TriedLayout], figure: str = "aep_mwh") -> list[TextTable]:
     """A figure of every layout that has it under each wake model and rose, with its gain on the
     first."""
-    layouts = [layout for layout in summary["layouts"] if figure in layout["rose"]]
-    kind, tables = quantity(figure).suited_to(layout[figure] for layout in layouts), []
+    layouts = [layout for layout in tried if figure in layout.rose]
+    kind, tables = quantity(figure).suited_to(layout.value(figure) for layout in layouts), []
     for part, key, title in (
         ("wake_models", "model", "By wake model"),
         ("directions", "directions", "By number of wind directions"),
     ):
         rows: list[list[str]] = []
-        for first, *others in zip(*(layout[part] for layout in layouts), strict=True):
+        for first, *others in zip(*(getattr(layout, part) for layout in layouts), strict=True):
             cells = [
                 f"{kind.text(other[figure])} {kind.change(first[figure], other[figure])}"
                 for other in others
             ]
             name = f"{first[key]}" if rows else f"{first[key]} (the case's)"
             rows.append([name, kind.text(first[figure]), *cells])
-        header = ["Layout", *(layout["name"] for layout in layouts)]
-        tables.append(Table(f"{title}: {kind.label}", header, rows))
+        header = ["Layout", *(layout.name for layout in layouts)]
+        tables.append(TextTable(f"{title}: {kind.label}", header, rows))
     return tables if layouts else []
 
 
-def ranking(summary: Summary) -> tuple[Quantity, Table]:
+def figure_spreads(layout: TriedLayout) -> list[TextTable]:
+    """The scalar outputs that have the tag ``report``: under errors of position, and under each
+    wake model and rose."""
+    names = [name for name, value in layout.figures.items() if not isinstance(value, list)]
+    spreads = layout.position.get("figures", {})
+    columns: dict[Quantity | str, list] = {
+        "Figure": [model_quantity(name, layout.figure_units[name]).label for name in names],
+        "Nominal": [layout.figures[name] for name in names],
+        "Mean, moved": [spreads.get(name, {}).get("mean") for name in names],
+        "Std. dev.": [spreads.get(name, {}).get("std") for name in names],
+    }
+    for row in *layout.wake_models[1:], *layout.directions[1:]:
+        heading = row.get("model") or f"{row['directions']} directions"
+        columns[heading] = [row.get("figures", {}).get(name) for name in names]
+    return [set_table(Table(f"Your figures: {layout.name}", columns))] if names else []
+
+
+def ranking(summary: Comparison) -> tuple[Quantity, TextTable]:
     """What a comparison ranks by, and its drivers, the best first."""
-    table = summary["table"]
-    kind = ranked_quantity(summary["objective"], [row["best"] for row in table])
+    table = summary.table
+    kind = ranked_quantity(summary.objective, [row["best"] for row in table])
     keys = {"best": "Best", "median": "Median", "q1": "Q1", "q3": "Q3"}
     share = quantity("share_feasible")
     rows = [
         [row["driver"], *(kind.text(row[key]) for key in keys), share.text(row["share_feasible"])]
         for row in table
     ]
-    return kind, Table(kind.label, ["Driver", *keys.values(), share.label], rows)
+    return kind, TextTable(kind.label, ["Driver", *keys.values(), share.label], rows)
 
 
 def ranked_quantity(objective: str, values: Sequence[float | None]) -> Quantity:
@@ -208,10 +205,6 @@ def ranked_quantity(objective: str, values: Sequence[float | None]) -> Quantity:
     return kind._replace(style=",.0f" if size >= 1e5 else "#,.6g")
 
 
-def sweep_note(summary: Summary, row: Summary) -> str:
+def sweep_note(summary: Sweep, row: Row) -> str:
     """Marks a sweep's best count, and those without a feasible layout."""
-    return (
-        "best"
-        if row["count"] == summary.get("best_count")
-        else "infeasible" * (not row["feasible"])
-    )
+    return "best" if row["count"] == summary.best_count else "infeasible" * (not row["feasible"])

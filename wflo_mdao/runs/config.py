@@ -2,14 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
+from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import is_staging
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive, Whole, configure
@@ -37,6 +37,8 @@ class RunConfig:
     """Whether the driver was an object of the user's, which a folder cannot hold."""
     extension: Literal["extend", "problem"] | None = None
     """The argument by which the user's own parts came in. A folder cannot hold those either."""
+    disciplines: list[str] = field(default_factory=list)
+    """The keys of those that a user gave as classes, which it cannot hold either."""
     staged: bool = False
     """Whether the searches are of the staged problem. Those of ``stage`` are anyway."""
     options: dict[str, Any] = field(default_factory=dict)
@@ -56,12 +58,11 @@ class RunConfig:
         """A checked config, with its values as they will read back from the folder."""
         return configure(cls, json.loads(json.dumps(values, default=_plain)), "")
 
-    @classmethod
-    def of_call(cls, arguments: Mapping[str, Any], **own: Any) -> "RunConfig":
-        """A config from the arguments of a study's function, and from what is that study's own."""
-        shared = {name: arguments[name] for name in _SHARED}
-        shared["extension"] = "extend" if arguments["extend"] is not None else None
-        return cls.of(**shared | {"options": dict(arguments["options"] or {})} | own)
+    def with_parts(self, case: Case, extend: object) -> "RunConfig":
+        """The config of a run that has a case's own disciplines, and perhaps ``extend``."""
+        keys = [kind.key for kind in case.own_disciplines]
+        extension = "extend" if extend is not None else self.extension
+        return replace(self, disciplines=keys, extension=extension)
 
     @classmethod
     def stored(cls, folder: Path) -> "RunConfig":
@@ -77,7 +78,7 @@ class RunConfig:
     def document(self) -> dict[str, Any]:
         """The config as JSON values."""
         by_name = self.study != "optimize" or self.staged == is_staging(self.driver)
-        typed = by_name and not (self.own_driver or self.extension)
+        typed = by_name and not (self.own_driver or self.extension or self.disciplines)
         return asdict(self) | {"command": self._command() if typed else None}
 
     def _command(self) -> str:

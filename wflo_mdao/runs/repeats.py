@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from openmdao.core.driver import Driver
 
+from wflo_mdao.assessment.studies import Comparison, RunSummary, Sweep
 from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import thread_count
 from wflo_mdao.drivers.catalogue import is_staging
@@ -28,10 +29,12 @@ from wflo_mdao.parallel.cluster import Cluster
 from wflo_mdao.parallel.local import LocalPool, core_count
 from wflo_mdao.parallel.messages import packed
 from wflo_mdao.parallel.pool import WorkerPool
-from wflo_mdao.results.result import Result
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.runs import run_folder, single
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
+from wflo_mdao.runs.stored import load_run
 
 _HALTS = ("interrupted", "terminated", "disk_full")
 _log = logging.getLogger(__name__)
@@ -77,19 +80,18 @@ class Job:
                 run = replace(self._run(), config=config)
                 run.search(run.prepare())
 
-    def summary(self, parent: Path) -> dict[str, Any] | None:
+    def summary(self, parent: Path) -> RunSummary | None:
         """The run's summary, if it has come to its end under this job's limits."""
-        if not (parent / self.name / run_folder.SUMMARY).is_file():
+        if (summary := self.last_summary(parent)) is None:
             return None
-        summary = run_folder.read_summary(parent / self.name)
-        limits = [summary["run"][key] for key in ("max_evals", "time_limit")]
+        limits = [summary.run[key] for key in ("max_evals", "time_limit")]
         current = limits == [self.config.max_evals, self.config.time_limit]
-        return summary if current and summary["stop_reason"] not in _HALTS else None
+        return summary if current and summary.stop_reason not in _HALTS else None
 
-    def stop_reason(self, parent: Path) -> str | None:
-        """Why the run ended, if it has."""
-        ended = (parent / self.name / run_folder.SUMMARY).is_file()
-        return run_folder.read_summary(parent / self.name)["stop_reason"] if ended else None
+    def last_summary(self, parent: Path) -> RunSummary | None:
+        """The same however it ended."""
+        has_ended = (parent / self.name / run_folder.SUMMARY).is_file()
+        return load_run(parent / self.name, self.case) if has_ended else None
 
     def run(self, parent: Path, on_progress: Callable[[Search], None] | None = None) -> JobOutput:
         """Start the run, or take it up where its record ends."""
@@ -150,7 +152,7 @@ class MultiRun:
         """One run, with the user's driver of the config's name if there is one."""
         return Job(name, case, config, study, self.own_drivers.get(config.driver), self.extend)
 
-    def complete(self, jobs: Sequence[Job]) -> list[tuple[Job, dict[str, Any]]]:
+    def complete(self, jobs: Sequence[Job]) -> list[tuple[Job, RunSummary]]:
         """Bring the runs to their ends. Return those that have got there, with their summaries."""
         try:
             packed(self.extend)
@@ -182,8 +184,8 @@ class MultiRun:
                 done += job.summary(self.folder) is not None
                 show(RunCount(done, len(jobs)))
         for job in jobs if not self.halt else ():
-            ended_by = job.stop_reason(self.folder)
-            self.halt = ended_by if ended_by == "disk_full" else self.halt
+            if (last := job.last_summary(self.folder)) and last.stop_reason == "disk_full":
+                self.halt = last.stop_reason
         for (message, category), names in warned.items():
             few = (
                 sorted(names) if len(names) <= 4 else [*sorted(names)[:3], f"{len(names) - 3} more"]
@@ -191,11 +193,16 @@ class MultiRun:
             warnings.warn(f"In {listed(few)}: {message}", category, stacklevel=2)
         return [(job, summary) for job in jobs if (summary := job.summary(self.folder))]
 
-    def totals(self, case: Case, done: int, total: int) -> dict[str, Any]:
-        """The keys that the summary of every such study ends with."""
+    def totals(self, done: int, total: int) -> dict[str, Any]:
+        """The keys that the summary of every such study has."""
         reason = "complete" if done == total else self.halt or "incomplete"
-        money = {"currency": case.economics.currency} if case.economics else {}
-        return {**money, "stop_reason": reason, "run": self.config.document()}
+        money = {"currency": self.case.economics.currency} if self.case.economics else {}
+        return {
+            "case": self.case.name,
+            **money,
+            "stop_reason": reason,
+            "run": self.config.document(),
+        }
 
     def _pool(self, jobs: Sequence[Job]) -> WorkerPool | None:
         if jobs and self.config.scheduler is not None:
@@ -239,19 +246,23 @@ class _RemoteJob:
         return partial, (self.job.run_elsewhere, _archive(self.folder))
 
 
-Study = Callable[[MultiRun], Result]
+Study = Callable[[MultiRun], tuple[Layout, Comparison | Sweep]]
+"""Gives the best run's layout, and the summary."""
 
 
 def start(study: Study, multi_run: MultiRun, out: str | Path | None) -> Result:
     """Carry out a study in a new folder, or without ``out`` in one that is not kept."""
     config, makers = multi_run.config, multi_run.own_drivers
     drivers = (makers[n](config.seed) if n in makers else n for n in config.driver.split(","))
+    config = config.with_parts(multi_run.case, multi_run.extend)
     multi_run.config = config = replace(config, staged=any(map(is_staging, drivers)))
     if out is None:
         with tempfile.TemporaryDirectory(prefix="wflo-") as scratch:
             multi_run.config = replace(config, record="improvements")
             result = carry_out(study, multi_run, Path(scratch))
-        return Result(result.layout, {**result.summary, "run": config.document()})
+        return replace(
+            result, assessment=result.assessment.updated(run=config.document()), folder=None
+        )
     folder = Path(out)
     with run_folder.created(folder, multi_run.case, multi_run.config.document()) as discard:
         try:
@@ -266,14 +277,14 @@ def carry_out(study: Study, multi_run: MultiRun, folder: Path) -> Result:
     """Run a study in a folder that is held, on from whatever its runs have done."""
     multi_run.folder = folder
     with single.halting_on_signals(multi_run):
-        result = study(multi_run)
+        layout, summary = study(multi_run)
         try:
-            run_folder.write_summary(folder, result.summary)
+            run_folder.write_summary(folder, summary)
         except OSError as error:
             raise InputError(
                 f"{folder}: {error.strerror}; mend that, then go on with: wflo resume {folder}"
             ) from None
-    return replace(result, folder=folder)
+    return Result(layout, summary, multi_run.case, folder)
 
 
 def _archive(folder: Path) -> bytes:

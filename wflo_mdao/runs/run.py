@@ -8,10 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.studies import Alternative
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import make_driver
 from wflo_mdao.drivers.foreign import run_foreign
@@ -22,13 +25,16 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.notices import warn
 from wflo_mdao.mdao import internals
-from wflo_mdao.model.problem import Extend, extended_problem
-from wflo_mdao.plant.layout import Layout
+from wflo_mdao.mdao.solved import Purpose, SolvedFarm
+from wflo_mdao.model.assess import assess, solve_case
+from wflo_mdao.model.extension import refuse_meaningless
+from wflo_mdao.model.farm import only_farm
+from wflo_mdao.model.objective import Weighting
+from wflo_mdao.model.problem import Extend, search_problem
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.objectives import BY_THE_CASES_OBJECTIVE
 from wflo_mdao.recording.writer import Recorder
-from wflo_mdao.results.alternatives import Candidate, alternatives
-from wflo_mdao.results.solution import Solution
-from wflo_mdao.results.stages import in_brief
-from wflo_mdao.results.summary import with_layout
+from wflo_mdao.runs.alternatives import Candidate, pick_alternatives
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.search.termination import Budget
 
@@ -49,11 +55,8 @@ class Run:
     """The searches that have ended."""
     part_of: Path | None = None
     """The folder of the comparison or the sweep that it belongs to."""
-
-    @property
-    def is_extended(self) -> bool:
-        """Whether its designs may be more than the case with another layout."""
-        return bool(self.extend or self.problem) or self.case.curve_speeds is not None
+    weighting: Weighting | None = None
+    """Of its case's objectives, once it has a problem."""
 
     @property
     def is_staged(self) -> bool:
@@ -61,33 +64,61 @@ class Run:
         return self.config.staged or self.config.study == "stage"
 
     def prepare(self, case: Case | None = None, *, front: bool = False) -> om.Problem:
-        """A problem that is set up: of the run's case, or of a variant."""
-        if self.problem:
-            return self.problem
-        case = case or self.case
-        if case.layout.stage is not None and not self.is_staged:
-            warn("The layout's stages are not used in this search. To plan them, use wflo stage.")
-            case = replace(case, layout=replace(case.layout, stage=None))
-        problem = extended_problem(case, self.extend, front=front, staged=self.is_staged)
-        problem.setup()
+        """A problem that is set up: of the run's case, or of a variant with other weights."""
+        problem = self.problem
+        if problem is None:
+            if self.case.layout.stage is not None and not self.is_staged:
+                warn(
+                    "The layout's stages are not used in this search. To plan them, use wflo stage."
+                )
+            case = self._without_unused_stages(case or self.case)
+            problem = search_problem(
+                case, self.extend, front=front, staged=self.is_staged, weighting=self.weighting
+            )
+            problem.setup()
+        self.weighting = only_farm(problem).objective_weighting
         return problem
 
-    def start_of(self, problem: om.Problem) -> Solution:
-        """The design of a problem that has not been searched yet."""
-        if self.is_extended:
-            problem.final_setup()
-            if self.problem and self.recorder and self.recorder.evaluations:
-                self._rewind(problem, self.recorder)
-            with suppress(om.AnalysisError):
-                problem.model.run_solve_nonlinear()
-                return Solution.of(problem)
-        return Solution(self.case.as_staged() if self.is_staged else self.case)
+    def assess_start(self, problem: om.Problem) -> Assessment:
+        """The design of a problem that has not been searched yet.
 
-    def solution_of(self, problem: om.Problem) -> Solution:
+        A layout mode or shared sizes may start near the case's layout, which then needs a problem
+        of its own. With a user's parts, the start is that of their problem.
+        """
+        problem.final_setup()
+        if self.problem and self.recorder and self.recorder.evaluations:
+            self._rewind(problem, self.recorder)
+        farm = only_farm(problem)
+        with suppress(om.AnalysisError):
+            problem.model.run_solve_nonlinear()
+            if farm.is_extended or _are_alike(SolvedFarm(farm).plant, farm.given_case):
+                return self.assess(problem, Purpose.START)
+        return self.assess(solve_case(self._without_unused_stages(farm.given_case)), Purpose.START)
+
+    def assess(self, problem: om.Problem, purpose: Purpose = Purpose.BRIEF) -> Assessment:
         """The design at which a problem was last run."""
-        if self.is_extended:
-            return Solution.final(problem)
-        return Solution(with_layout(self.case, problem.model.layout()))
+        weights = self.case.weights[0] if self.case.weights else {}
+        is_weighed = weights and (not self.is_staged or self.method in BY_THE_CASES_OBJECTIVE)
+        if purpose is not Purpose.START:
+            refuse_meaningless(problem)
+        factors = self.weighting.factors(weights) if self.weighting and is_weighed else None
+        return assess(problem, purpose, factors)
+
+    def assess_result(self, problem: om.Problem) -> Assessment:
+        """The same for a search's result. A model that fails there has failed everywhere."""
+        try:
+            problem.model.run_solve_nonlinear()
+        except om.AnalysisError as error:
+            raise InputError(f"the model fails at every design that was tried: {error}") from None
+        return self.assess(problem, Purpose.RESULT)
+
+    @property
+    def method(self) -> str:
+        """Of staging."""
+        return self.config.settings.get("method", self.config.driver)
+
+    def _without_unused_stages(self, case: Case) -> Case:
+        return case if self.is_staged else replace(case, layout=replace(case.layout, stage=None))
 
     def search(
         self,
@@ -126,31 +157,32 @@ class Run:
             budget = Budget(config.max_evals, config.time_limit)
             self.searches.append(run_foreign(problem, budget, **keywords))
 
-    def alternatives_to(self, layout: Layout) -> list[dict[str, Any]]:
-        """The summary's entries, from the last search; in a staged run, from each that varied whole
-        plans. The model is left as it was."""
+    def alternatives_to(self, result: Assessment) -> list[Alternative]:
+        """From the last search; in a staged run, from each that varied whole plans. The model is
+        left as it was."""
         searches = self.searches[::-1] if self.is_staged else self.searches[-1:]
         searches = [search for search in searches if not search.name.startswith(SUB_FARM)]
 
-        def solution(formulation: Formulation, design: Floats, turbines: Layout) -> Solution:
-            if not self.is_extended:
-                return Solution(with_layout(self.case, turbines))
+        def assess_design(formulation: Formulation, design: Floats) -> Assessment:
             held = formulation.design()
             try:
                 formulation.solve(design)
-                return Solution.final(formulation.problem)
+                return self.assess(formulation.problem)
             finally:
-                with suppress(om.AnalysisError):
-                    formulation.solve(held)
+                formulation.assign(held, formulation.lookup)
 
         candidates = (
-            Candidate(turbines, partial(solution, formulation, entry.vector, turbines))
+            Candidate(turbines, partial(assess_design, formulation, entry.vector))
             for search in searches
             for formulation in [search.backend.formulation]
             for entry in search.shortlist.entries()
             if (turbines := formulation.layout(entry.vector))
         )
-        return alternatives(self.case, layout, candidates, in_brief if self.is_staged else None)
+        aim = result.aim(self.case, self.is_staged)
+        found = pick_alternatives(result.layout_in(self.case), candidates, aim)
+        if self.problem:
+            self.problem.model.run_solve_nonlinear()
+        return found
 
     def totals(self) -> dict[str, Any]:
         """The keys that every run's summary has."""
@@ -172,3 +204,11 @@ class Run:
             values = first.variables.get(variable.name) if first else None
             if values is not None and len(values) == len(variable.indices):
                 internals.output_view(problem.model, variable.source)[variable.indices] = values
+
+
+def _are_alike(first: Plant, second: Plant) -> bool:
+    """To rounding, in their turbines' places, sizes, ratings and types."""
+    one, other = (
+        np.vstack([p.layout.geometry, p.rated_power, p.layout.kind]) for p in (first, second)
+    )
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-14, atol=0)

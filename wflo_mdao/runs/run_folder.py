@@ -10,6 +10,8 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
+from wflo_mdao.assessment.records import Record
+from wflo_mdao.assessment.studies import RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.migration import record_in_format_2
 from wflo_mdao.errors import InputError
@@ -169,23 +171,23 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
-def write_result(folder: Path, summary: Mapping[str, Any]) -> None:
+def write_result(folder: Path, summary: RunSummary) -> None:
     """Write the summary, and the layouts that it lists."""
-    others = summary.get("alternatives", [])
-    texts: dict[str, str | None] = {LAYOUT: layout_csv(summary["turbines"], summary)}
-    texts |= {other["layout"]: layout_csv(other["turbines"], summary) for other in others}
+    others = summary.alternatives
+    texts: dict[str, str | None] = {LAYOUT: layout_csv(summary.turbines, summary)}
+    texts |= {other.layout: layout_csv(other.turbines, summary) for other in others}
     earlier = map(ALTERNATIVE.format, count(len(others) + 1))
     texts |= dict.fromkeys(takewhile(lambda name: (folder / name).exists(), earlier))
     replace_files(folder, texts | {SUMMARY: _summary_text(summary)})
 
 
-def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+def write_summary(folder: Path, summary: Record) -> None:
     """Write what ``--json`` prints, under the format's version."""
     replace_files(folder, {SUMMARY: _summary_text(summary)})
 
 
-def _summary_text(summary: Mapping[str, Any]) -> str:
-    return json.dumps({"format": FORMAT, **summary}, indent=1)
+def _summary_text(summary: Record) -> str:
+    return json.dumps({"format": FORMAT, **summary.as_json()}, indent=1)
 
 
 def replace_files(folder: Path, texts: Mapping[str, str | None]) -> None:

@@ -1,6 +1,6 @@
 """Gives any study that searches its folder, its record and a safe ending.
 
-A study is a function from a ``Run`` to a ``Result``. It is called again, from its beginning,
+A study is a function from a ``Run`` to its summary. It is called again, from its beginning,
 when its run is resumed; each search then takes up where the record leaves it.
 """
 
@@ -16,27 +16,28 @@ from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
+from wflo_mdao.assessment.studies import RunSummary
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE
 from wflo_mdao.recording.writer import Recorder
-from wflo_mdao.results.result import Result
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
+from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
 from wflo_mdao.runs.safeguard import better_of, earlier_summary, require_sound_record
 
 _SIGNALS = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
 
 
-Study = Callable[[Run], Result]
+Study = Callable[[Run], RunSummary]
 
 
 def start(study: Study, run: Run, out: str | Path | None) -> Result:
     """Carry out a study. With ``out``, in a new run folder there."""
     if out is None:
-        return _summed(study, run)
+        return _as_result(run, _summarize(study, run))
     folder = Path(out)
     mend = f"mend that, then go on with: wflo resume {run.part_of}" if run.part_of else None
     with run_folder.created(folder, run.case, run.config.document(), mend) as discard:
@@ -53,7 +54,7 @@ def start(study: Study, run: Run, out: str | Path | None) -> Result:
 def go_on(study: Study, run: Run, folder: Path) -> Result:
     """Take up a run in a folder that is held, under its new configuration."""
     run.config = note_resume(run.config, folder)
-    return carry_out(study, run, folder, earlier_summary(folder, spent(folder)[0]))
+    return carry_out(study, run, folder, earlier_summary(folder, run.case, spent(folder)[0]))
 
 
 def note_resume(config: RunConfig, folder: Path) -> RunConfig:
@@ -79,9 +80,7 @@ def spent(folder: Path) -> tuple[int, float]:
     return evaluations, max((designs.seconds for designs in read), default=0.0)
 
 
-def carry_out(
-    study: Study, run: Run, folder: Path, earlier: dict[str, Any] | None = None
-) -> Result:
+def carry_out(study: Study, run: Run, folder: Path, earlier: RunSummary | None = None) -> Result:
     """Run a study in a folder that is held, on from its record and its ``earlier`` summary."""
     with ExitStack() as stack:
         stack.callback(run_folder.release_room, folder)
@@ -94,9 +93,9 @@ def carry_out(
         run.recorder = recorder
         with halting_on_signals(recorder):
             try:
-                result = better_of(run.case, _summed(study, run), earlier, run.totals())
+                summary = better_of(run.case, _summarize(study, run), earlier, run.totals())
                 run_folder.release_room(folder)
-                run_folder.write_result(folder, result.summary)
+                run_folder.write_result(folder, summary)
             finally:
                 run_folder.release_room(folder)
                 recorder.close()
@@ -109,15 +108,19 @@ def carry_out(
             f"Make room, then go on with: wflo resume {run.part_of or folder}"
         )
         warnings.warn(message, WfloWarning, stacklevel=2)
-    return replace(result, folder=folder)
+    return _as_result(run, summary, folder)
 
 
-def _summed(study: Study, run: Run) -> Result:
+def _summarize(study: Study, run: Run) -> RunSummary:
     with threads(run.config.workers), threadpool_limits(1):
-        result = study(run)
+        summary = study(run)
         # Where objectives compete, the front is the choice.
-        others = [] if "front" in result.summary else run.alternatives_to(result.layout)
-    return replace(result, summary={**result.summary, "alternatives": others, **run.totals()})
+        others = [] if summary.front_objectives else run.alternatives_to(summary)
+    return summary.updated(alternatives=others, **run.totals())
+
+
+def _as_result(run: Run, summary: RunSummary, folder: Path | None = None) -> Result:
+    return Result(summary.layout_in(run.case), summary, run.case, folder)
 
 
 class _Haltable(Protocol):

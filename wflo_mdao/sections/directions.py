@@ -7,8 +7,8 @@ from wflo_mdao.files.ceilings import MAX_VALUES, check_size
 from wflo_mdao.files.notices import warn
 from wflo_mdao.flow.directions import COUNTS, converged_count
 from wflo_mdao.flow.wake_model import WakeModel
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.sections.plant import Plant
 from wflo_mdao.sections.wind import WindSection
 
 _WIDEST_SECTOR = 90.0  # degrees

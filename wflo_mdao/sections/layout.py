@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.disciplines.noise.propagation import Noise
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_TURBINES
@@ -38,6 +37,13 @@ class LayoutSection(PointsSection):
     positions, which still give a ``hull`` its shape."""
     seed: Whole | None = None
     """With this, the ``count`` turbines stand at random places instead."""
+
+    _is_a_grid: bool = False
+
+    @property
+    def is_a_drawn_grid(self) -> bool:
+        """Whether ``drawn`` has put the turbines on a regular grid."""
+        return self._is_a_grid
 
     @model_validator(mode="after")
     def _has_turbines(self) -> Self:
@@ -77,9 +83,7 @@ class LayoutSection(PointsSection):
         self.keep(**columns)
         return layout
 
-    def drawn(
-        self, turbine: TurbineType, site: Site, wind: WindRose, noise: Noise | None
-    ) -> Layout:
+    def drawn(self, turbine: TurbineType, site: Site, wind: WindRose) -> Layout:
         """``count`` turbines that keep the site's rules: on a grid, unless there is a seed or no
         grid fits."""
         from wflo_mdao.geometry.regular_grid import regular_grid  # these load numba
@@ -88,13 +92,14 @@ class LayoutSection(PointsSection):
         assert self.count is not None
         nowhere = np.zeros(self.count)
         layout = Layout.of(nowhere, nowhere, turbine.hub_height, turbine.rotor_radius)
-        geometry = regular_grid(site, layout, wind, noise) if self.seed is None else None
+        geometry = regular_grid(site, layout.geometry, wind) if self.seed is None else None
         if geometry is None:
             rules, rng = SitingRules.of(site, self.count), np.random.default_rng(self.seed or 0)
             geometry = rules.scattered(rng, layout.geometry)
             understood("layout", random_seed=self.seed or 0)
         else:
             understood("layout", drawn_as="a regular grid")
+            self._is_a_grid = True
         self.keep(x=geometry[0], y=geometry[1])
         self.count = None
         return layout.with_geometry(geometry)

@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from wflo_mdao.disciplines.noise.propagation import Noise
-from wflo_mdao.disciplines.noise.section import NoiseSection
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
 from wflo_mdao.files.coordinates import Frame, distortion
 from wflo_mdao.files.notices import warn
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.standing import Standing, cleared
@@ -28,17 +26,6 @@ from wflo_mdao.sections.wind import Hubs, WindSection
 
 _GRID_NORTH = 3.5  # degrees; within its zone, UTM's is nearer true north
 _TRUE_SCALE = 1.1e-3  # as UTM is within its zone
-
-
-class Plant(NamedTuple):
-    """The fields of a ``Case`` that these sections give."""
-
-    turbines: tuple[TurbineType, ...]
-    given_wind: WindRose
-    site: Site
-    layout: Layout
-    standing: Standing | None
-    noise: Noise | None
 
 
 class PlantSections(Section):
@@ -57,8 +44,6 @@ class PlantSections(Section):
     """Turbines that stand already, whose losses count."""
     neighbours: LayoutSection | None = None
     """Other owners' turbines, whose losses do not."""
-    noise: NoiseSection | None = None
-    """Receivers, and the limit at them."""
 
     @property
     def is_at_sea(self) -> bool:
@@ -81,14 +66,19 @@ class PlantSections(Section):
         given_wind = self._on_the_map(self.wind.build(turbines, site, hubs, at_sea), site)
         if self.wind.known_ground is not None:
             site = replace(site, known_wind=self.wind.known_ground)
-        noise = self.noise.build(turbines, site) if self.noise else None
         if layout is None:
             free = cleared(site, standing, turbines[0].rotor_radius)
-            left = noise.beside(standing.layout) if noise and standing else noise
-            layout = self.layout.drawn(turbines[0], free, given_wind, left)
+            layout = self.layout.drawn(turbines[0], free, given_wind)
         understood("layout", turbines=len(layout))
         understood("site", crs=site.crs, area_m2=site.region.area)
-        return Plant(turbines, given_wind, site, layout, standing, noise)
+        return Plant(
+            turbines=turbines,
+            given_wind=given_wind,
+            wind=given_wind,
+            site=site,
+            layout=layout,
+            standing=standing,
+        )
 
     def _on_the_map(self, rose: WindRose, site: Site) -> WindRose:
         """The rose with its directions from the y axis."""

@@ -1,24 +1,21 @@
-"""``sizing`` and ``limits``: how far the turbines' sizes may change."""
+"""``sizing``: how far the turbines' sizes may change."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, field_validator
 
 from wflo_mdao.arrays import Indices
-from wflo_mdao.disciplines.costs.onshore.cost_surface import CostSurface
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.notices import warn
 from wflo_mdao.options import Positive
-from wflo_mdao.plant.design import SIZES, Limits, Sizing
+from wflo_mdao.plant.design import SIZES, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import TurbineType, rated_powers
 from wflo_mdao.sections.base import Section
-from wflo_mdao.sections.layout import refuse_grounded_rotors
 
 _LEEWAY = 0.3  # without bounds or a cost surface, a size may change by this share
-_CLEARANCE = 25.0  # m; the default once sizes vary, about that of turbines on the market
 
 
 def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -61,15 +58,15 @@ class SizingSection(Section):
         design: Sequence[str],
         turbines: Sequence[TurbineType],
         layout: Layout,
-        surface: CostSurface | None,
+        ranges: Mapping[str, tuple[float, float]],
     ) -> Sizing:
-        """The bounds, which must lie where the cost surface holds."""
+        """The bounds, which must lie in the ``ranges`` in which a cost surface holds."""
         bounds, count = {}, len(layout)
         for size in SIZES:
             nominal = [getattr(turbine, size) for turbine in turbines]
             near = (1 - _LEEWAY) * min(nominal), (1 + _LEEWAY) * max(nominal)
-            widest = getattr(surface, size) if surface else (0, np.inf)
-            low, high = getattr(self, size) or (widest if surface else near)
+            widest = ranges.get(size, (0, np.inf))
+            low, high = getattr(self, size) or ranges.get(size, near)
             if low < widest[0] or high > widest[1]:
                 raise InputError(
                     f"sizing.{size}: [{low:g}, {high:g}] leaves the cost surface's range of "
@@ -132,47 +129,3 @@ class SizingSection(Section):
                 f"sizing.groups: {count} turbines cannot make {groups} groups; give fewer"
             )
         return np.arange(count) * groups // count
-
-
-class LimitsSection(Section):
-    """Ground clearance, tip height and total capacity."""
-
-    ground_clearance: Positive | None = None
-    """The least of hub height less radius, m. By default 25 if heights or radii vary."""
-    tip_height: Positive | None = None
-    """The most of hub height plus radius, m."""
-    capacity_mw: Positive | None = None
-    """The most rated power of the whole farm, with its ``existing`` turbines."""
-
-    def build(self, sizing: Sizing, layout: Layout, existing: float) -> Limits:
-        """The limits, once it is clear that no rotor has to touch the ground. ``existing`` is the
-        rated power that stands already, W."""
-        refuse_grounded_rotors(layout)
-        clearance = self.ground_clearance or (_CLEARANCE if sizing.bounds.keys() & SIZES else None)
-        highest = (
-            sizing.bounds["hub_height"][1] if "hub_height" in sizing.bounds else layout.hub_height
-        )
-        least = (
-            sizing.bounds["rotor_radius"][0]
-            if "rotor_radius" in sizing.bounds
-            else layout.rotor_radius
-        )
-        if (
-            sizing.bounds.keys() & SIZES
-            and clearance
-            and (room := np.min(highest - least)) < clearance
-        ):
-            raise InputError(
-                f"sizing: the highest hub and the smallest rotor leave {room:g} m to the ground, "
-                f"and limits.ground_clearance is {clearance:g} m. Allow a higher hub or a smaller "
-                "rotor."
-            )
-        self.ground_clearance = clearance
-        if self.capacity_mw is None:
-            return Limits(clearance, self.tip_height)
-        if 1e6 * self.capacity_mw <= existing:
-            raise InputError(
-                f"limits.capacity_mw: the existing turbines have {existing / 1e6:g} MW already, "
-                f"and the whole farm may have {self.capacity_mw:g}. Raise the limit."
-            )
-        return Limits(clearance, self.tip_height, 1e6 * self.capacity_mw - existing)

@@ -9,11 +9,11 @@ from pydantic import Field, StrictBool, field_validator
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.options import Finite, Positive, unknown
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.site import TOLERANCE, Zone, merged
 from wflo_mdao.plant.staging import Staging
 from wflo_mdao.sections.area import AreaSection
 from wflo_mdao.sections.base import Section
-from wflo_mdao.sections.plant import Plant
 
 Year = Annotated[int, Field(ge=0, le=9999)]
 

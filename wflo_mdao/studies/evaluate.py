@@ -1,22 +1,24 @@
 """Scores one layout, or any number of designs."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
-from wflo_mdao.casefile.loading import load_case
+from wflo_mdao.casefile.loading import changed_case, load_case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
 from wflo_mdao.files.notices import warn
 from wflo_mdao.mdao import internals
-from wflo_mdao.model.problem import Extend, extended_problem
+from wflo_mdao.mdao.solved import Purpose
+from wflo_mdao.model.assess import assess, solve_case
+from wflo_mdao.model.extension import refuse_meaningless
+from wflo_mdao.model.problem import Extend, search_problem
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.solution import extended
-from wflo_mdao.results.stages import evaluated
-from wflo_mdao.results.summary import with_layout
+from wflo_mdao.runs.result import Result
+from wflo_mdao.sections.layout import refuse_grounded_rotors
 
 
 def evaluate(
@@ -26,13 +28,20 @@ def evaluate(
     extend: Extend | None = None,
 ) -> Result:
     """The figures of a case's own layout, or of another, given as a ``Layout`` or a file."""
-    solution = extended(as_given(as_case(case), layout), extend)
-    return Result(solution.case.layout, evaluated(solution))
+    case = as_given(as_case(case), layout)
+    problem = solve_case(case, extend)
+    refuse_meaningless(problem)
+    found = assess(problem, Purpose.EVALUATION)
+    return Result(found.layout_in(case), found, case)
 
 
 def as_given(case: Case, layout: Layout | str | Path | None) -> Case:
     """The case with a user's layout. A plan that names no types has those of its stages."""
-    case = with_layout(case, layout)
+    if isinstance(layout, Layout):
+        refuse_grounded_rotors(layout)
+        case = replace(case, layout=layout)
+    elif layout is not None:
+        case = changed_case(case, {"layout.file": layout, "sizing.groups": "each"})
     typed = case.with_stage_types()
     if np.array_equal(typed.layout.kind, case.layout.kind):
         return case
@@ -52,7 +61,7 @@ def make_evaluator(
     if isinstance(case, om.Problem):
         problem = set_up(case, extend)
     else:
-        problem = set_up(extended_problem(as_case(case), extend))
+        problem = set_up(search_problem(as_case(case), extend))
     problem.final_setup()
     formulation = Formulation(problem.driver, with_surrogate=False)
     return DesignEvaluator(backend_for(formulation), formulation.space)

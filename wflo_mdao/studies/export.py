@@ -4,19 +4,19 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from wflo_mdao.assessment.studies import Comparison, Sweep
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.exports import write_geojson, write_windio
+from wflo_mdao.files.notices import warn
 from wflo_mdao.options import listed, unknown
 from wflo_mdao.recording.conversions import write_cases, write_csv
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE
+from wflo_mdao.runs.stored import load_run, load_stored_case, load_summary
 from wflo_mdao.studies import export_tables
-
-if TYPE_CHECKING:
-    from wflo_mdao.case import Case
 
 _OF_THE_RECORD = {"openmdao": write_cases, "csv": write_csv}
 _OF_THE_RESULT = ("windio", "geojson")
@@ -42,15 +42,7 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
             draft.replace(out)
         amount = {"designs": len(designs)}
     elif to in _OF_THE_RESULT:
-        case = result_case(folder)
-        from wflo_mdao.files import exports
-
-        with _claimed(out):
-            if to == "windio":
-                exports.write_windio(case, out)
-            else:
-                exports.write_geojson(case, out)
-        amount = {"turbines": len(case.layout)}
+        amount = {"turbines": _write_result(folder, to, out)}
     elif to in _OF_MANY_RUNS:
         raise InputError(f"--to {to}: name the folder of a comparison, not of one run")
     else:
@@ -60,29 +52,33 @@ def export(folder: str | Path, to: str, out: str | Path) -> dict[str, Any]:
 
 
 def _write_table(folder: Path, to: str, out: Path) -> int:
-    from wflo_mdao.runs import run_folder
-
-    summary = run_folder.read_summary(folder)
-    if to == "curves" and "convergence" not in summary:
-        raise InputError("--to curves: a sweep has none; name the folder of a comparison")
-    rows = (export_tables.curve_rows if to == "curves" else export_tables.table_rows)(summary)
+    summary = load_summary(folder)
+    if isinstance(summary, Comparison) and to == "curves":
+        rows = export_tables.curve_rows(summary)
+    elif isinstance(summary, Comparison | Sweep) and to != "curves":
+        rows = export_tables.table_rows(summary)
+    else:
+        raise InputError(f"--to {to}: this folder has none; name that of a comparison")
     with _claimed(out):
         text = (export_tables.as_latex if to == "latex" else export_tables.as_csv)(rows)
         out.write_text(text, encoding="utf-8")
     return len(rows)
 
 
-def result_case(folder: Path) -> "Case":
-    """The run's case, with the result's turbines."""
-    from wflo_mdao.casefile.loading import load_case
-    from wflo_mdao.results.result import layout_in
-    from wflo_mdao.runs import run_folder
-
-    summary = run_folder.read_summary(folder)
-    if "turbines" not in summary:
-        raise InputError(f"{folder}: this holds no result to export; name the folder of a run")
-    case = load_case(folder / run_folder.CASE)
-    return replace(case, layout=layout_in(case, summary))
+def _write_result(folder: Path, to: str, out: Path) -> int:
+    load_run(folder)  # before the case, which takes longer
+    case, absent = load_stored_case(folder)
+    summary = load_run(folder, case)
+    plant = case.plant_with(summary.layout_in(case))
+    with _claimed(out):
+        if to == "windio":
+            write_windio(case, plant.layout, out)
+        else:
+            layers = [layer for part in case.disciplines for layer in part.layers(plant, summary)]
+            write_geojson(case.name, plant, layers, out)
+    if absent:
+        warn(f"{out} has nothing of {listed(absent)}, whose discipline is not installed.")
+    return len(plant.layout)
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
+
+from wflo_mdao.assessment.studies import Comparison, Sweep
 
 Rows = list[dict[str, Any]]
 
@@ -13,20 +15,22 @@ _IN_LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"} | {
 }
 
 
-def table_rows(summary: Mapping[str, Any]) -> Rows:
+def table_rows(summary: Comparison | Sweep) -> Rows:
     """A row for each driver, with its mean work in a run; or for each count of a sweep."""
-    if "sweep" in summary:
-        return list(summary["sweep"])
+    if isinstance(summary, Sweep):
+        return [
+            {key: value for key, value in row.items() if key != "figures"} for row in summary.sweep
+        ]
     return [
         {key: value for key, value in row.items() if key != "counts"}
         | {f"mean_{kind}": count for kind, count in row["counts"].items()}
-        for row in summary["table"]
+        for row in summary.table
     ]
 
 
-def curve_rows(summary: Mapping[str, Any]) -> Rows:
+def curve_rows(summary: Comparison) -> Rows:
     """A row for each driver and point: the quartiles, over the seeds, of the best so far."""
-    curves = summary["convergence"]
+    curves = summary.convergence
     return [
         {"driver": name, curves["axis"]: at, **{key: band[key][k] for key in band}}
         for name, band in curves["drivers"].items()

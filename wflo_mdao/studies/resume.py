@@ -1,7 +1,7 @@
 """Goes on with a run from its folder."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
@@ -10,17 +10,19 @@ from typing import Any
 import openmdao.api as om
 
 from wflo_mdao.case import Case
-from wflo_mdao.casefile.loading import load_case
+from wflo_mdao.discipline import Discipline
 from wflo_mdao.drivers.catalogue import name_of
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.problem import Extend
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.solution import only_farm
+from wflo_mdao.options import listed
 from wflo_mdao.runs import repeats, run_folder, single
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.own_drivers import named_drivers
+from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
+from wflo_mdao.runs.stored import load_stored_case
 from wflo_mdao.studies.evaluate import set_up
 from wflo_mdao.studies.optimize import own_driver
 
@@ -40,6 +42,7 @@ def resume(
     driver: Any = None,
     extend: Extend | None = None,
     problem: om.Problem | None = None,
+    disciplines: Sequence[type[Discipline]] = (),
     _on_progress: Callable[[Any], None] | None = None,
 ) -> Result:
     """Go on with a run for ``time_limit`` more seconds, or up to ``max_evals`` in all.
@@ -47,13 +50,15 @@ def resume(
     Either replaces both of the run's own limits, and with neither those still hold. The same goes
     for ``workers`` and ``scheduler``. In a comparison or a sweep the limits are each run's.
 
-    A folder holds no code. So a run that had a ``driver`` object, ``extend`` or a ``problem`` needs
-    the same again.
+    A folder holds no code. So a run that had a ``driver`` object, ``extend``, a ``problem`` or
+    ``disciplines`` needs the same again.
     """
     folder = Path(folder)
     _stored_config(folder)  # before anything is put in a folder that may not be a run's
     with run_folder.held(folder):
-        config, case = _stored_config(folder), load_case(folder / run_folder.CASE)
+        config = _stored_config(folder)
+        given = None if problem is None else only_farm(set_up(problem)).given_case
+        case = _stored_case(config, folder, given.own_disciplines if given else disciplines)
         case = replace(case, inputs=run_folder.read_config(folder).get("inputs") or case.inputs)
         _require_the_same_parts(config, folder, extend, problem)
         if driver is not None and not config.own_driver:
@@ -81,8 +86,8 @@ def resume(
         if isinstance(own, SearchDriver):  # new limits replace its own, as they do the run's
             free = dict.fromkeys(("max_evals", "time_limit") if lengthened else ())
             own.options.update(free | {"seed": config.seed})
-        if problem is not None:
-            case = _same_case(only_farm(set_up(problem)).given_case, case, folder)
+        if problem is not None and given:
+            only_farm(problem).is_extended, case = True, _same_case(given, case, folder)
         run = Run(case, config, _on_progress, own, extend, problem)
         return single.go_on(import_module(STUDIES[config.study]).study, run, folder)
 
@@ -95,6 +100,18 @@ def _stored_config(folder: Path) -> RunConfig:
             "upgrade wflo_mdao"
         )
     return config
+
+
+def _stored_case(config: RunConfig, folder: Path, own: Sequence[type[Discipline]]) -> Case:
+    case, absent = load_stored_case(folder, own)
+    if absent:
+        raise InputError(
+            f"{folder}: the run had a discipline for {listed(absent)}, which is not stored. "
+            "Install it, or go on in Python: wflo.resume(folder, disciplines=[…])"
+        )
+    for key in {kind.key for kind in case.own_disciplines} - set(config.disciplines):
+        raise InputError(f"disciplines: the run had none for {key}, and would not be the same.")
+    return case
 
 
 def _require_the_same_parts(

@@ -9,24 +9,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from wflo_mdao.assessment.design import aim_of
+from wflo_mdao.assessment.records import Row
+from wflo_mdao.assessment.studies import RunSummary, Sweep
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case
-from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.model.objective import refuse_weight_sweep
 from wflo_mdao.model.problem import Extend, require_optimizable
 from wflo_mdao.options import Count, configure, listed
-from wflo_mdao.plant.design import BinaryMode
-from wflo_mdao.results.alternatives import objective_of, valuation
-from wflo_mdao.results.result import Result
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.wind import HOURS_PER_YEAR
 from wflo_mdao.runs import repeats
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.own_drivers import named_drivers
 from wflo_mdao.runs.repeats import Job, MultiRun, RunCount
+from wflo_mdao.runs.result import Result
 from wflo_mdao.studies import optimize
 from wflo_mdao.studies.evaluate import as_case
-from wflo_mdao.studies.export import result_case
 
 _GAINS = {
     "added": "count",
@@ -61,17 +61,28 @@ def sweep(
     that of the largest feasible count. See docs/reference/comparisons.md."""
     settings = {"counts": counts if isinstance(counts, str) else ",".join(map(str, counts))}
     (name,), own = named_drivers([driver])
-    config = RunConfig.of_call(
-        locals(), study="sweep", settings=settings, driver=name, own_driver=bool(own)
+    config = RunConfig.of(
+        study="sweep",
+        settings=settings,
+        driver=name,
+        own_driver=bool(own),
+        options=dict(options or {}),
+        seed=seed,
+        time_limit=time_limit,
+        max_evals=max_evals,
+        workers=workers,
+        scheduler=scheduler,
+        record=record,
     )
     return repeats.start(study, MultiRun(as_case(case), config, _on_progress, own, extend), out)
 
 
-def study(multi_run: MultiRun) -> Result:
+def study(multi_run: MultiRun) -> tuple[Layout, Sweep]:
     """The largest farms go first, since they take longest."""
     case, words = multi_run.case, multi_run.config.settings["counts"].split(",")
     counts = sorted(set(configure(_Settings, {"counts": words}, "").counts), reverse=True)
     _refuse_what_has_no_count(case)
+    refuse_weight_sweep(case)
     cores = 1 if multi_run.config.scheduler else max(multi_run.cores // len(counts), 1)
     config = multi_run.job_config(workers=cores)
     jobs = [
@@ -91,25 +102,28 @@ def study(multi_run: MultiRun) -> Result:
     if crowded := [str(row["count"]) for row in rows if not row["feasible"]]:
         message = f"No feasible layout was found for {listed(crowded)} turbines."
         warnings.warn(message, WfloWarning, stacklevel=2)
-    largest = result_case(multi_run.folder / f"count-{last['count']}") if last["count"] else case
-    objective, sign = objective_of(case, ended[0][1] if ended else {}, config.staged)
+    layouts = [summary.layout_in(job.case) for job, summary in ended if summary.feasible]
+    aim = ended[0][1].aim(case, config.staged) if ended else aim_of(case, config.staged)
     sound = [row for row in rows if row["feasible"] and row["value"] is not None]
-    best = min(sound, key=lambda row: sign * row["value"])["count"] if sound else None
-    summary = {"case": case.name, "objective": objective, "sweep": rows, "best_count": best}
-    return Result(largest.layout, summary | multi_run.totals(case, len(rows), len(jobs)))
+    best = min(sound, key=lambda row: aim.sign * row["value"])["count"] if sound else None
+    totals = multi_run.totals(len(rows), len(jobs))
+    return [*layouts, case.layout][0], Sweep(
+        objective=aim.name, sweep=rows, best_count=best, **totals
+    )
 
 
-def _row(job: Job, summary: Mapping[str, Any]) -> dict[str, Any]:
-    power, free = (1e3 * summary[key] / HOURS_PER_YEAR for key in ("aep_mwh", "wake_free_aep_mwh"))
-    value = valuation(job.case, job.config.staged)(summary)
+def _row(job: Job, summary: RunSummary) -> Row:
+    power, free = (
+        1e3 * summary.value(k) / HOURS_PER_YEAR for k in ("aep_mwh", "wake_free_aep_mwh")
+    )
     return {
         "count": len(job.case.layout),
-        "value": value if np.isfinite(value) else None,
-        **{key: summary[key] for key in ("aep_mwh", "efficiency", "feasible")},
+        "value": summary.value(summary.aim(job.case, job.config.staged).name),
+        **{key: summary.value(key) for key in ("aep_mwh", "efficiency", "feasible")},
         "wake_free_power_kw": free,
         "mean_power_kw": power,
         "wake_loss_kw": free - power,
-        **{key: summary[key] for key in ("evaluations", "seconds")},
+        **{key: summary.value(key) for key in ("figures", "evaluations", "seconds")},
         "folder": job.name,
     }
 
@@ -124,7 +138,7 @@ def _with_count(case: Case, count: int) -> Case:
 
 
 def _refuse_what_has_no_count(case: Case) -> None:
-    if isinstance(case.placement, BinaryMode) and case.placement.free_count:
+    if case.has_free_count:
         raise InputError("layout.free_count: a sweep sets the count; remove this key")
     if case.layout.kind.any():
         message = f"Every turbine of a sweep is of the type '{case.turbines[0].name}'."

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Option
 
 from wflo_mdao.cli.arguments import AsJson, CaseName, Overrides, case_from
-from wflo_mdao.cli.summary import print_figures
 from wflo_mdao.cli.terminal import print_json
 
 
@@ -20,10 +19,11 @@ def command(
 ) -> None:
     """Give a layout's yield and costs, and say whether it is feasible."""
     loaded = case_from(case, overrides)
+    from wflo_mdao.cli.summary import print_figures
     from wflo_mdao.studies.evaluate import evaluate
 
-    summary = evaluate(loaded, layout).summary
+    result = evaluate(loaded, layout)
     if as_json:
-        print_json(summary)
+        print_json(result.summary)
     else:
-        print_figures(summary)
+        print_figures(result)

@@ -7,9 +7,7 @@ from rich.progress import Progress
 from typer import Option
 
 from wflo_mdao.cli import arguments
-from wflo_mdao.cli.terminal import notices, output, print_json, print_table, say
-from wflo_mdao.report import tables
-from wflo_mdao.report.quantities import in_currency
+from wflo_mdao.cli.terminal import notices
 
 
 def command(
@@ -52,6 +50,7 @@ def command(
     """Test layouts against errors of position and of the wind rose, and under other models."""
     loaded = arguments.case_from(case, overrides)
     from wflo_mdao.api import sensitivity
+    from wflo_mdao.cli.summary import finish_sensitivity
 
     settings: dict[str, Any] = {"samples": samples, "seed": seed, "position_noise": position_noise}
     settings |= {"speed_noise": speed_noise, "frequency_noise": frequency_noise}
@@ -65,28 +64,7 @@ def command(
             _on_progress=lambda share: bar.update(task, completed=share),
             **{name: value for name, value in settings.items() if value is not None},
         )
-    if as_json:
-        print_json(result.summary)
-    else:
-        _print_tables(result.summary)
-    for layout in result.summary["layouts"]:
-        if not layout["feasible"]:
-            say(f"Warning: {layout['name']} is not feasible; wflo evaluate says why.")
-    if out is not None:
-        say(f"The study is in {out}")
-
-
-def _print_tables(summary: tables.Summary) -> None:
-    """Layouts go by their numbers, since long paths would leave the figures no room."""
-    numbered = [layout | {"name": str(k)} for k, layout in enumerate(summary["layouts"], 1)]
-    for number, layout in enumerate(summary["layouts"], 1):
-        output.print(f"Layout {number}: {layout['name']}", soft_wrap=True)
-    output.print()
-    short = {**summary, "layouts": numbered}
-    with in_currency(numbered[0].get("currency")):
-        for key in "aep_mwh", "staged_npv":
-            for table in tables.spreads(short, key) + tables.cross_evaluations(short, key):
-                print_table(*table)
+    finish_sensitivity(result, as_json)
 
 
 def _words(text: str | None) -> list[str] | None:

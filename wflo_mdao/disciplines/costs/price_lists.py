@@ -3,24 +3,26 @@
 from dataclasses import asdict, fields, is_dataclass
 from typing import Any, TypeVar
 
-from wflo_mdao.disciplines.finance.terms import IS_MONEY, Finance, is_dollar
+import numpy as np
+
+from wflo_mdao.disciplines.finance.terms import IS_MONEY, Finance, MoneyBasis, is_dollar
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import configure, unknown
 
 Terms = TypeVar("Terms", bound=Finance)
 
 
-def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
+def read_terms(defaults: Terms, section: dict[str, Any]) -> Terms:
     """The section's terms. The defaults' dollars are converted at its exchange rate."""
     given = {key: value for key, value in section.items() if key != "model"}
     if isinstance(given.get("price_per_mwh"), int | float):
         given["price_per_mwh"] = [given["price_per_mwh"]]
-    money = settle_money(given, getattr(defaults, "discount_rate", 0.0))
+    money = settle_money(given, defaults.discount_rate)
     if money.basis == "nrel":
         given.setdefault("currency", "USD" if money.exchange_rate == 1 else None)
     usual = _converted(defaults, money.exchange_rate)
     terms = configure(type(defaults), _over_defaults(usual, given, "economics"), "economics")
-    prices, lifetime = len(getattr(terms, "price_per_mwh", ())), getattr(terms, "lifetime", 0)
+    prices, lifetime = np.size(terms.price_per_mwh), terms.lifetime
     if prices > lifetime:
         raise InputError(
             f"economics.price_per_mwh: {prices} prices for a lifetime of {lifetime} years; give "
@@ -29,13 +31,13 @@ def priced(defaults: Terms, section: dict[str, Any]) -> Terms:
     return terms
 
 
-def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = True) -> Finance:
+def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = True) -> MoneyBasis:
     """Refuse keys that mix currencies, or real and nominal terms, and fill in the discount rate.
 
     ``real_rate`` is the built-in one. ``in_dollars`` is whether any built-in price is used.
     """
-    own = {field.name for field in fields(Finance)}
-    money = configure(Finance, {key: given[key] for key in own & given.keys()}, "economics")
+    own = {field.name for field in fields(MoneyBasis)}
+    money = configure(MoneyBasis, {key: given[key] for key in own & given.keys()}, "economics")
     is_dollars = is_dollar(money.currency)
     if money.currency and in_dollars and not is_dollars and "exchange_rate" not in given:
         raise InputError(

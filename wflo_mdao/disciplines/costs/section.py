@@ -1,28 +1,25 @@
 """``economics``: the choice of economic model and of its price list."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
-from wflo_mdao.disciplines.costs import Economics
+from wflo_mdao.disciplines.costs.model import CostModel
 from wflo_mdao.disciplines.costs.offshore.section import build_offshore
 from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 from wflo_mdao.disciplines.costs.onshore.section import OnshoreSection, build_onshore
-from wflo_mdao.disciplines.costs.onshore.terms import Onshore, OnshoreNrel
-from wflo_mdao.disciplines.costs.price_lists import priced, write_out
+from wflo_mdao.disciplines.costs.onshore.terms import OnshoreNrel
+from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.notices import warn
 from wflo_mdao.options import unknown
-from wflo_mdao.plant.design import SIZES, Sizing
-from wflo_mdao.plant.losses import Losses
-from wflo_mdao.plant.turbine import rated_powers
-from wflo_mdao.sections.plant import Plant
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.objectives import OBJECTIVES
 
 _MODELS, _BASES = ("onshore", "offshore"), ("paper", "nrel")
 _OF_THE_PAPER = {"cost_surface", "capacity_factor"}
-_NREL_RANGES = {OnshoreNrel: (0.5e6, 10e6), Offshore: (4e6, 25e6)}  # W
+_NREL_RANGES = {"onshore": (0.5e6, 10e6), "offshore": (4e6, 25e6)}  # W
 
 
 def is_offshore(section: Any) -> bool:
@@ -35,7 +32,25 @@ def is_offshore(section: Any) -> bool:
     return section.get("model", "offshore" if at_sea & section.keys() else None) == "offshore"
 
 
-def choose_model(section: dict[str, Any], at_sea: bool) -> None:
+def read_economics(keys: Any, plant: Plant) -> CostModel | None:
+    """The terms of a case file, if it has or needs any. Its section is left written out."""
+    names = [keys.objective] if isinstance(keys.objective, str) else keys.objective
+    if keys.economics is None and any(OBJECTIVES[name].needs_economics for name in names):
+        keys.economics = {}
+    if (section := keys.economics) is None:
+        return None
+    _choose_model(section, keys.is_at_sea)
+    ratings = [turbine.rated_power for turbine in plant.turbines if keys.has_a_choice_of_types]
+    if "rated_power" in keys.design and keys.sizing.rated_power_kw:
+        ratings.append(1e3 * keys.sizing.rated_power_kw[1])
+    if (keys.losses or {}).get("availability") and section["model"] == "offshore":
+        section.setdefault("availability", 1.0)
+    terms = _build_terms(section, plant, max([*ratings, *plant.rated_power]))
+    _check_design(terms, plant, keys.design)
+    return terms
+
+
+def _choose_model(section: dict[str, Any], at_sea: bool) -> None:
     """Set the section's ``model`` and ``basis``."""
     usual = {"model": _MODELS[at_sea or is_offshore(section)], "basis": "nrel"}
     for key, choices in ("model", _MODELS), ("basis", _BASES):
@@ -55,21 +70,18 @@ def choose_model(section: dict[str, Any], at_sea: bool) -> None:
         )
 
 
-def build_economics(section: dict[str, Any], plant: Plant, most: float) -> Economics:
-    """The terms of a section whose model is chosen, for a plant whose rated powers may rise to
-    ``most``. The section is left written out."""
-    ratings = rated_powers(plant.turbines, plant.layout)
-    terms: Offshore | OnshoreNrel
+def _build_terms(section: dict[str, Any], plant: Plant, most: float) -> CostModel:
+    """For a plant whose rated powers may rise to ``most``."""
+    terms: CostModel
     if section["model"] == "offshore":
-        terms = build_offshore(section, plant, max(most, ratings.max()))
+        terms = build_offshore(section, plant, most)
     elif section["basis"] == "paper":
         return build_onshore(section)
     else:
-        terms = priced(OnshoreNrel(), section)
+        terms = read_terms(OnshoreNrel(), section)
         write_out(terms, section)
-    _check_cables(terms, plant)
-    low, high = _NREL_RANGES[type(terms)]
-    if terms.basis == "nrel" and not low <= ratings.min() <= max(most, ratings.max()) <= high:
+    low, high = _NREL_RANGES[section["model"]]
+    if terms.basis == "nrel" and not low <= plant.rated_power.min() <= most <= high:
         warn(
             f"economics: NREL's {section['model']} costs are for turbines of {low / 1e6:g} to "
             f"{high / 1e6:g} MW, and are extrapolated beyond. Give the turbine a price."
@@ -77,45 +89,18 @@ def build_economics(section: dict[str, Any], plant: Plant, most: float) -> Econo
     return terms
 
 
-def usual_losses(terms: Economics | None) -> Losses:
-    """Those that ``basis: nrel`` assumes. Offshore, the array cables' come on top."""
-    if terms is None or terms.basis == "paper":
-        return Losses()
-    if isinstance(terms, Offshore):
-        return Losses(availability=0.05 * (terms.availability == 1), electrical=0.02, other=0.03)
-    return Losses(availability=0.03, electrical=0.02, other=0.05)
-
-
-def check_pricing(terms: Economics | None, plant: Plant, sizing: Sizing) -> None:
+def _check_design(terms: CostModel, plant: Plant, design: Sequence[str]) -> None:
     """Refuse, or warn of, a design variable that the terms cannot price."""
-    if terms and terms.basis == "paper" and "rated_power" in sizing.bounds:
+    if "rated_power" in design and not terms.prices_rating:
         warn(
             "design: the paper's costs put no price on a turbine's rated power, so it will run to "
             "a bound. Set economics.basis to nrel."
         )
-    for turbine in plant.turbines if isinstance(terms, Onshore) and "type" in sizing.bounds else ():
-        assert isinstance(terms, Onshore)
-        ranges = ((getattr(turbine, size), *getattr(terms.cost_surface, size)) for size in SIZES)
-        if turbine.price is None and not all(low <= own <= high for own, low, high in ranges):
+    for turbine in plant.turbines if "type" in design else ():
+        ranges = terms.size_ranges.items()
+        holds = all(low <= getattr(turbine, size) <= high for size, (low, high) in ranges)
+        if turbine.price is None and not holds:
             raise InputError(
                 f"economics: the cost surface does not hold for {turbine.name}; give that turbine "
                 "a price, or set economics.basis to nrel"
             )
-
-
-def _check_cables(terms: Offshore | OnshoreNrel, plant: Plant) -> None:
-    site, cabling = plant.site, terms.cables
-    if site.substations and cabling.substations not in (1, len(site.substations)):
-        raise InputError(
-            "economics.cables.substations: the site lists its own; set site.substations to []"
-        )
-    capacity, ratings = (
-        cabling.capacity(cabling.largest),
-        rated_powers(plant.turbines, plant.layout),
-    )
-    for k in np.flatnonzero(ratings > capacity):
-        raise InputError(
-            f"economics.cables.catalogue: the largest cable, {cabling.largest.name}, carries "
-            f"{capacity / 1e6:.3g} MW, which is too small for turbine {k + 1}'s "
-            f"{ratings[k] / 1e6:.3g} MW. Add a larger cable, or raise economics.cables.voltage_kv."
-        )

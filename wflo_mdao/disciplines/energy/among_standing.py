@@ -28,7 +28,7 @@ class AmongStanding(BulkGroup):
         assert standing is not None
         shared: dict[str, Any] = {"standing": standing, "count": count}
         states = dict.fromkeys(["rotor_speed"], case.wind.speeds.shape)
-        if case.fatigue:
+        if case.needs_turbulence:
             states["turbulence"] = case.wind.speeds.shape
         shares = states | {"mean_power": ()}
 
@@ -44,7 +44,7 @@ class AmongStanding(BulkGroup):
             self.add_subsystem(f"own_{name}", part, promotes=["*"])
         if standing.existing:
             turbines, layout = as_sized(case.turbines, standing.layout)
-            alone = replace(case, turbines=turbines, layout=layout, fatigue=None)
+            alone = replace(case.without("effective_turbulence"), turbines=turbines, layout=layout)
             before = _waked(alone, {"turbines": turbines, "layout": layout})
             start_at_layout(before, alone)
             promotes = [*_WEATHER, ("mean_power", "power_before")]
@@ -60,7 +60,7 @@ def _waked(case: Case, curves: dict[str, Any]) -> om.Group:
         local = LocalWind(wind=case.wind, layout=farm["layout"])
         group.add_subsystem("local", local, promotes=["*"])
     group.add_subsystem(
-        "wakes", Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue)), promotes=["*"]
+        "wakes", Wakes(**farm, model=case.wake, turbulence=case.needs_turbulence), promotes=["*"]
     )
     group.add_subsystem("power", Power(**farm), promotes=["*"])
     return group

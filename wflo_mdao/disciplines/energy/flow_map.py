@@ -1,4 +1,4 @@
-"""A map of a case's wind speed in one wind state."""
+"""A map of a plant's wind speed in one wind state."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.flow_map import speeds_met, wind_frame
-from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.standing import joined
+from wflo_mdao.flow.wake_model import WakeModel
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.turbine import as_sized
 from wflo_mdao.plant.weibull_scales import ScaleRose
 from wflo_mdao.plant.wind import WindRose
@@ -40,20 +39,15 @@ def mean_per_speed(wind: WindRose) -> float:
     return math.gamma(1 + 1 / wind.weibull_shape) if isinstance(wind, ScaleRose) else 1.0
 
 
-def all_turbines(case: Case) -> Layout:
-    """The case's layout, and after it the turbines that stand already."""
-    return (
-        joined(case.turbines, case.layout, case.standing.layout) if case.standing else case.layout
-    )
-
-
-def wind_state(case: Case, direction: float | None = None, speed: float | None = None) -> WindRose:
-    """One state of a case's climate: by default its commonest direction, at its mean speed."""
+def wind_state(
+    plant: Plant, direction: float | None = None, speed: float | None = None
+) -> WindRose:
+    """One state of a plant's climate: by default its commonest direction, at its mean speed."""
     if not math.isfinite(direction or 0.0):
         raise InputError(f"direction: give a bearing in degrees, not {direction}")
     if speed is not None and not 0 < speed < math.inf:
         raise InputError(f"speed: give a positive speed in m/s, not {speed}")
-    wind = case.given_wind
+    wind = plant.given_wind
     if direction is None:
         direction = wind.directions[np.argmax(wind.probability.sum(axis=1))]
     row = np.argmin(np.abs((wind.directions - direction + 180) % 360 - 180))
@@ -70,10 +64,14 @@ def wind_state(case: Case, direction: float | None = None, speed: float | None =
 
 
 def flow_map(
-    case: Case, bounds: Floats, direction: float | None = None, speed: float | None = None
+    plant: Plant,
+    wake: WakeModel,
+    bounds: Floats,
+    direction: float | None = None,
+    speed: float | None = None,
 ) -> FlowMap:
-    """The map of the case's layout that covers [[west, south], [east, north]]."""
-    state, layout = wind_state(case, direction, speed), case.layout
+    """The map of the plant's layout that covers [[west, south], [east, north]]."""
+    state, layout = wind_state(plant, direction, speed), plant.layout
     corners = np.reshape(np.meshgrid(*bounds.T), (2, 4))
     along, across = wind_frame(state.directions[0]) @ corners
     grid = (
@@ -81,8 +79,8 @@ def flow_map(
         np.linspace(across.min(), across.max(), _COLUMNS),
     )
     height, radius = layout.geometry[2:].mean(axis=1).tolist()
-    sized = as_sized(case.turbines, all_turbines(case))
-    speeds = speeds_met(case.wake, state, *sized, grid, (height, radius))
+    sized = as_sized(plant.turbines, plant.all_turbines)
+    speeds = speeds_met(wake, state, *sized, grid, (height, radius))
     given = state.speeds.item()
     free = given * state.height_ratio(np.array(height)).item() ** state.shear
     if state.resource:

@@ -9,19 +9,16 @@ from wflo_mdao.disciplines.energy.among_standing import AmongStanding
 from wflo_mdao.disciplines.energy.components.inflow import AmbientTurbulence, Inflow
 from wflo_mdao.disciplines.energy.components.power import AnnualEnergy, Power, WakeFreePower
 from wflo_mdao.disciplines.energy.components.resource import FreeSpeed, LocalWind
-from wflo_mdao.disciplines.energy.components.wakes import GivenFlow, Wakes
+from wflo_mdao.disciplines.energy.components.wakes import Wakes
 from wflo_mdao.disciplines.energy.curve_sources import curve_options, curve_parts
-from wflo_mdao.disciplines.fatigue.components import EffectiveTurbulence
 from wflo_mdao.errors import InputError
 from wflo_mdao.mdao.component import require_case
 from wflo_mdao.mdao.internals import BulkGroup
 from wflo_mdao.mdao.parts import PLACED, add_parts, start_at_layout
 
-FLOW = ("rotor_speed", "turbulence")
-
 
 class EnergyYield(BulkGroup):
-    """inflow → wakes → power → AEP, and effective turbulence if the case asks for it.
+    """inflow → wakes → power → AEP, and what other disciplines take from the flow.
 
     ``wake`` takes the place of the wake component.
     """
@@ -42,23 +39,18 @@ class EnergyYield(BulkGroup):
         parts["ambient"] = AmbientTurbulence(wind=case.wind)
         if case.wind.resource:
             parts["local"] = LocalWind(wind=case.wind, layout=case.layout)
-        if flow := {name: case.prescribed[name] for name in FLOW if name in case.prescribed}:
-            wake = GivenFlow(values=flow)
         if case.standing:
             parts["wakes"] = AmongStanding(case)
         else:
-            parts["wakes"] = wake or Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue))
+            parts["wakes"] = wake or Wakes(
+                **farm, model=case.wake, turbulence=case.needs_turbulence
+            )
             parts["power"] = Power(**farm)
         extension = bool(case.standing and case.standing.existing)
         parts["wake_free"] = _free_power(farm) if case.wind.resource else WakeFreePower(**farm)
         parts["annual"] = AnnualEnergy(count=count, extension=extension)
-        if case.fatigue:
-            parts["fatigue"] = EffectiveTurbulence(
-                wind=case.wind,
-                count=count,
-                turbines=case.priced_as or case.turbines,
-                wohler_exponent=case.fatigue.wohler_exponent,
-            )
+        for discipline in case.disciplines:
+            parts |= discipline.flow_components(case)
         add_parts(self, parts)
         start_at_layout(self, case, PLACED[2:] if wake else PLACED)  # a user's may lack x and y
         start_at_layout(self, case, ["type"] * case.chooses_types)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wflo_mdao.case import Case
 from wflo_mdao.disciplines.energy.components.power import by_own_states
 from wflo_mdao.disciplines.fatigue.equations import (
     effective_turbulence,
@@ -10,6 +11,8 @@ from wflo_mdao.disciplines.fatigue.equations import (
 )
 from wflo_mdao.mdao.component import Component, declare
 from wflo_mdao.mdao.glossary import describe
+
+__all__ = ["EffectiveTurbulence"]
 
 
 class EffectiveTurbulence(Component):
@@ -23,6 +26,10 @@ class EffectiveTurbulence(Component):
         self.options.declare(
             "wohler_exponent", default=10.0, lower=1.0, desc="10 for blades, 4 for steel"
         )
+
+    def own_options(self, case: Case) -> dict[str, Any]:
+        section = case.settings("effective_turbulence")
+        return {"wohler_exponent": section.wohler_exponent} if section else {}
 
     def setup(self) -> None:
         directions, speeds = self.options["wind"].speeds.shape

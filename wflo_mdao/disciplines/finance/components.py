@@ -1,85 +1,41 @@
-"""From energy and costs to profit, NPV and LCOE, onshore and offshore alike."""
+"""From energy and costs to revenue, profit, NPV and LCOE."""
 
-from typing import Any
+import math
+from typing import Any, ClassVar
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats
-from wflo_mdao.disciplines.costs.offshore.terms import Offshore
-from wflo_mdao.disciplines.costs.onshore.terms import Onshore
-from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
-from wflo_mdao.disciplines.finance.cash_flow import Schedule, discount_factors
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.arrays import Flags, Floats
+from wflo_mdao.disciplines.finance.cash_flow import Named, Timetable, span_name
+from wflo_mdao.mdao.component import Component, is_needed
 from wflo_mdao.mdao.glossary import describe
+from wflo_mdao.mdao.switches import whole_stages
 
-_CALENDAR_HOURS = 8766.0  # Pillai et al. (2017), eq. 2
-_EXTRAS = {
-    "capital_cost": ("base_capital_cost", "extra_capital_cost"),
-    "annual_om_cost": ("base_om_cost", "extra_annual_cost"),
-}
+__all__ = ["CashFlow", "Revenue"]
 
-
-class NetEnergy(Component):
-    """The energy that is sold. Offshore that is Pillai et al. (2017), eq. 2."""
-
-    def initialize(self) -> None:
-        declare(self.options, "terms", "losses")
-
-    def setup(self) -> None:
-        terms, kept = self.options["terms"], self.options["losses"].kept
-        if isinstance(terms, Offshore):
-            hours = _CALENDAR_HOURS if terms.basis == "paper" else HOURS_PER_YEAR
-            hours *= terms.availability * kept
-            self._factors = {"aep": hours / HOURS_PER_YEAR, "cable_loss": -hours * 1e-6}
-        else:
-            self._factors = {
-                "aep": kept * (terms.capacity_factor if isinstance(terms, Onshore) else 1.0)
-            }
-        self.add_output("net_aep", **describe("net_aep"))
-        for name, factor in self._factors.items():
-            self.add_input(name, **describe(name))
-            self.declare_partials("net_aep", name, val=factor)
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["net_aep"] = sum(factor * inputs[name][0] for name, factor in self._factors.items())
-
-
-class ExtraCost(Component):
-    """Adds a cost of the user's to one of the economic model's."""
-
-    def initialize(self) -> None:
-        self.options.declare("output", values=tuple(_EXTRAS))
-
-    def setup(self) -> None:
-        self._output = self.options["output"]
-        self._base, self._extra = _EXTRAS[self._output]
-        for name in self._base, self._extra:
-            self.add_input(name, 0.0, **describe(name))
-        self.add_output(self._output, **describe(self._output))
-        self.declare_partials(self._output, "*", val=1.0)
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs[self._output] = inputs[self._base][0] + inputs[self._extra][0]
+_STEP = 1e-30  # imaginary
+_RESULTS = ("profit", "npv", "lcoe")
+_OF_A_SPAN = ("turbine_aep", "net_aep", "extra_revenue_loss")
 
 
 class Revenue(Component):
     """What a year's energy sells for, at the lifetime's mean price before escalation."""
 
-    def initialize(self) -> None:
-        declare(self.options, "terms")
+    uses = ("terms",)
 
     def setup(self) -> None:
-        terms = self.options["terms"]
-        price = np.array(terms.price_per_mwh, ndmin=1)
-        entries = np.minimum(np.arange(terms.lifetime), len(price) - 1)
-        self._shares = np.bincount(entries, minlength=len(price)) / terms.lifetime
-        self.add_input("net_aep", **describe("net_aep"))
-        self.add_input("price_per_mwh", price, **describe("price_per_mwh"))
-        self.add_output("annual_revenue", **describe("annual_revenue"))
-        self.declare_partials("annual_revenue", "*")
+        lifetime, prices = self.terms.lifetime, len(self.terms.parameters["price_per_mwh"])
+        entries = np.minimum(np.arange(lifetime), prices - 1)
+        self._shares = np.bincount(entries, minlength=prices) / lifetime
+        self.takes("net_aep", shape=1)
+        self.takes_parameters("price_per_mwh", "extra_revenue_loss")
+        self.gives("annual_revenue")
+        self.declare_partials("annual_revenue", ["net_aep", "price_per_mwh"])
+        self.declare_partials("annual_revenue", "extra_revenue_loss", val=-1.0)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["annual_revenue"] = self._shares @ inputs["price_per_mwh"] * inputs["net_aep"][0]
+        sales = self._shares @ inputs["price_per_mwh"] * inputs["net_aep"][0]
+        outputs["annual_revenue"] = sales - inputs["extra_revenue_loss"][0]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         partials["annual_revenue", "net_aep"] = self._shares @ inputs["price_per_mwh"]
@@ -89,64 +45,176 @@ class Revenue(Component):
 class CashFlow(Component):
     """Profit, NPV, and LCOE as discounted costs over discounted energy: infinite without energy."""
 
-    def initialize(self) -> None:
-        declare(self.options, "terms")
+    uses: ClassVar[tuple[str, ...]] = ("terms",)
 
     def setup(self) -> None:
-        terms = self.options["terms"]
-        self._schedule = schedule = Schedule.of(terms)
-        self._amounts = (*schedule.costs, *schedule.energy)
-        yearly = np.transpose([*schedule.costs.values(), *schedule.energy.values()])
-        is_cost = np.arange(len(self._amounts)) < len(schedule.costs)
-        self._paid, self._sold = yearly * is_cost, yearly * ~is_cost
-        self._known: tuple[tuple[float, bytes], Floats] | None = None
-        for name in self._amounts:
-            self.add_input(name, **describe(name))
-        price = np.array(terms.price_per_mwh, ndmin=1)
-        self.add_input("price_per_mwh", price, **describe("price_per_mwh"))
-        self.add_input("discount_rate", terms.discount_rate, **describe("discount_rate"))
-        for name in ("profit", "npv", "lcoe"):
-            self.add_output(name, **describe(name))
-        self.declare_partials("*", list(self._amounts))
-        self.declare_partials(["profit", "npv"], "price_per_mwh")
-        self.declare_partials(["npv", "lcoe"], "discount_rate")
+        self._rates = list(self.terms.rates)
+        self._known: tuple[list[bytes], Floats] | None = None
+        self.takes_parameters(*self._rates)
+        self.gives(*_RESULTS)
+        self._sources = self._add_sources()
+        self.declare_partials("*", [*self._sources, *self._rates])
+
+    def _add_sources(self) -> list[str]:
+        """Make the timetable, and add the inputs that its amounts follow from."""
+        self.timetable = Timetable(self.terms)
+        for name in self.timetable.amounts:
+            self.add_input(name, float(name != "extra_revenue_loss"), **describe(name))
+        return list(self.timetable.amounts)
+
+    def _amounts(self, inputs: Any) -> Floats:
+        """The timetable's, end to end."""
+        return np.array([inputs[name][0] for name in self._sources])
+
+    def _chain(self, inputs: Any, slopes: Floats) -> dict[str, Floats]:
+        """The results' derivatives by the inputs, from those by the amounts."""
+        return dict(zip(self._sources, slopes.T[..., None], strict=True))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        profit, npv, cost, energy = (self._sums(inputs) @ self._values(inputs)).tolist()
+        profit, npv, cost, energy = (self._factors(inputs) @ self._amounts(inputs)).tolist()
         outputs["profit"], outputs["npv"] = profit, npv
         outputs["lcoe"] = cost / energy if energy > 0 else np.inf
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        sums, values, schedule = self._sums(inputs), self._values(inputs), self._schedule
-        cost, energy = sums[2:] @ values
+        factors, amounts = self._factors(inputs), self._amounts(inputs)
+        cost, energy = factors[2:] @ amounts
         per_energy = 1 / energy if energy > 0 else 0.0
-        levelised = (sums[2] - cost * per_energy * sums[3]) * per_energy
-        for name, row in ("profit", sums[0]), ("npv", sums[1]), ("lcoe", levelised):
-            for amount, slope in zip(self._amounts, row, strict=True):
-                partials[name, amount] = slope
 
-        rate, price = inputs["discount_rate"][0], inputs["price_per_mwh"]
-        paid, sold = self._paid @ values, self._sold @ values
-        discount = discount_factors(rate, schedule.year)
-        entry, indexed = (
-            np.minimum(schedule.price_entry, len(price) - 1),
-            schedule.price_index * sold,
-        )
-        partials["profit", "price_per_mwh"] = np.bincount(entry, indexed, len(price))
-        partials["npv", "price_per_mwh"] = np.bincount(entry, discount * indexed, len(price))
-        by_rate = -schedule.year * discount / (1 + rate)
-        partials["npv", "discount_rate"] = by_rate @ (schedule.prices(price) * sold - paid)
-        partials["lcoe", "discount_rate"] = by_rate @ (paid - cost * per_energy * sold) * per_energy
+        def of_results(sums: Floats) -> Floats:
+            return np.array([*sums[:2], (sums[2] - cost * per_energy * sums[3]) * per_energy])
 
-    def _values(self, inputs: Any) -> list[float]:
-        return [inputs[name][0] for name in self._amounts]
+        slopes, rates = self._chain(inputs, of_results(factors)), self._rates_in(inputs)
+        for name in (name for name in rates if is_needed(partials, name)):
+            steps = rates[name] + 1j * _STEP * np.eye(len(rates[name]))
+            sums = np.array([self.timetable.factors(rates | {name: s}) @ amounts for s in steps])
+            slopes[name] = slopes.get(name, 0.0) + of_results(sums.imag.T / _STEP)
+        for name, rows in slopes.items():
+            for result, row in zip(_RESULTS, rows, strict=True):
+                partials[result, name] = row
 
-    def _sums(self, inputs: Any) -> Floats:
-        """Rows of the amounts' factors in the profit, the NPV, and the two sides of the LCOE."""
-        rate, price = inputs["discount_rate"][0], inputs["price_per_mwh"]
-        if self._known is None or self._known[0] != (rate, price.tobytes()):
-            discount = discount_factors(rate, self._schedule.year)
-            cash = self._schedule.prices(price)[:, None] * self._sold - self._paid
-            rows = [cash.sum(axis=0), *(discount @ part for part in (cash, self._paid, self._sold))]
-            self._known = (rate, price.tobytes()), np.array(rows)
+    def last_inputs(self) -> dict[str, Floats]:
+        """As the model was last run."""
+        return {name: self.get_val(name, from_src=False) for name in self.get_io_metadata("input")}
+
+    def last_run(self) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The amounts by name, and the rates, as the model has them."""
+        inputs, shapes = self.last_inputs(), self.timetable.amounts
+        ends = np.cumsum([math.prod(shape) for shape in shapes.values()])
+        parts = np.split(self._amounts(inputs), ends[:-1])
+        amounts = {
+            name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=True)
+        }
+        return amounts, self._rates_in(inputs)
+
+    def accounts(self) -> dict[str, Floats]:
+        """By stage and year, as the model was last run."""
+        return self.timetable.accounts(*self.last_run())
+
+    def _rates_in(self, inputs: Any) -> dict[str, Floats]:
+        return {name: inputs[name] for name in self._rates}
+
+    def _factors(self, inputs: Any) -> Floats:
+        key = [inputs[name].tobytes() for name in self._rates]
+        if self._known is None or self._known[0] != key:
+            self._known = key, self.timetable.factors(self._rates_in(inputs))
         return self._known[1]
+
+
+class PlanCashFlow(CashFlow):
+    """The same for several stages, from each one's costs and each sub-farm's sales.
+
+    An input such as ``capacity_of_stage_2`` is that output of that group.
+    """
+
+    uses = ("terms", "count")
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("timetable", types=Timetable, recordable=False)
+
+    def groups(self) -> dict[str, list[str]]:
+        """For each output that it takes, the groups that it takes that from."""
+        timetable, own = self.options["timetable"], ["capacity", "capital_cost", "base_om_cost"]
+        own += ["decommissioning_cost"] * self.terms.has_removal
+        own += ["transmission_cost"] * bool(self.terms.link_upkeep_share)
+        stages = [f"stage_{k + 1}" for k in range(*timetable.amounts["capital_cost"])]
+        spans = list(map(span_name, timetable.spans))
+        return {output: spans if output in _OF_A_SPAN else stages for output in (*_OF_A_SPAN, *own)}
+
+    def _add_sources(self) -> list[str]:
+        self.timetable = self.options["timetable"]
+        self._stages = np.arange(*self.timetable.amounts["capital_cost"]) + 1
+        first, last = np.transpose(self.timetable.spans)[..., None]
+        self._built, self._running = (
+            self._stages <= last,
+            (first <= self._stages) & (self._stages <= last),
+        )
+        self._names = {
+            output: [f"{output}_of_{group}" for group in groups]
+            for output, groups in self.groups().items()
+        }
+        for output, names in self._names.items():
+            for name in names:
+                self.add_input(
+                    name, shape=self.count if output == "turbine_aep" else 1, **describe(output)
+                )
+        self.takes("stage")
+        self.takes("extra_annual_cost", shape=1)
+        self._names["extra_annual_cost"] = ["extra_annual_cost"]
+        sources = [name for names in self._names.values() for name in names]
+        self._names["price_per_mwh"] = ["price_per_mwh"]
+        return sources
+
+    def _amounts(self, inputs: Any) -> Floats:
+        return self._share_out(self._gather(inputs))
+
+    def _chain(self, inputs: Any, slopes: Floats) -> dict[str, Floats]:
+        """By a complex step in every source at once."""
+        given, found = self._gather(inputs), dict[str, Floats]()
+        ends = np.cumsum([values.size for values in given.values()])[:-1]
+        steps = np.split(1j * _STEP * np.eye(sum(v.size for v in given.values())), ends, axis=1)
+        stepped = {
+            output: values + step.reshape(-1, *values.shape)
+            for (output, values), step in zip(given.items(), steps, strict=True)
+        }
+        by_source = np.split(slopes @ self._share_out(stepped).imag.T / _STEP, ends, axis=1)
+        for (output, names), rows in zip(self._names.items(), by_source, strict=True):
+            rows = rows.reshape(len(_RESULTS), len(names), -1)
+            rows = rows @ self._members(inputs).T if output == "turbine_aep" else rows
+            found |= dict(zip(names, rows.swapaxes(0, 1), strict=True))
+        return found
+
+    def _gather(self, inputs: Any) -> dict[str, Floats]:
+        """The sources by output, with the turbines' yields summed by (span, stage)."""
+        given = {
+            output: np.concatenate([inputs[name] for name in names])
+            for output, names in self._names.items()
+        }
+        return given | {
+            "turbine_aep": given["turbine_aep"].reshape(-1, self.count) @ self._members(inputs)
+        }
+
+    def _share_out(self, given: Named) -> Floats:
+        """A sub-farm's sales are shared among its stages as their yields are, and the extra
+        running cost equally. A substation is kept up until the last turbine stops."""
+        total = given["turbine_aep"].sum(axis=-1, keepdims=True)
+        shares = given["turbine_aep"] / np.where(total.real == 0, 1.0, total)
+        sold, lost = (shares * given[name][..., None] for name in _OF_A_SPAN[1:])
+        running = self._running * (given["capacity"].real > 0)[..., None, :]
+        count = running.sum(axis=-1, keepdims=True)
+        extra = given["extra_annual_cost"][..., None] / np.maximum(count, 1)
+        om = running * (given["base_om_cost"][..., None, :] + extra)
+        if share := self.terms.link_upkeep_share:
+            om = om + self._built * (count > 0) * share * given["transmission_cost"][..., None, :]
+        if share := self.terms.revenue_share:
+            prices = self.timetable.mean_prices(given["price_per_mwh"])
+            om = om + share * (prices[..., None, :] * sold - lost)
+        amounts = {**given, "annual_om_cost": om, "net_aep": sold, "extra_revenue_loss": lost}
+        leading = total.shape[:-2]
+        return np.concatenate(
+            [amounts[n].reshape(*leading, -1) for n in self.timetable.amounts], -1
+        )
+
+    def _members(self, inputs: Any) -> Flags:
+        """(turbine, stage)."""
+        return whole_stages(inputs, len(self._stages))[:, None] == self._stages

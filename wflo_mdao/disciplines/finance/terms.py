@@ -1,12 +1,11 @@
-"""What the terms of every economic model have in common."""
+"""The keys of ``economics`` that every cost model has."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.options import Finite, NonNegative, Positive
 
 Lifetime = Annotated[int, Field(ge=1, le=200)]
@@ -27,7 +26,7 @@ def is_dollar(currency: str | None) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finance:
+class MoneyBasis:
     """The price list, the currency, and the yearly growth of prices."""
 
     basis: Literal["paper", "nrel"] = "paper"
@@ -40,8 +39,34 @@ class Finance:
     om_escalation: Escalation | None = None
     """These two count from the first year of operation. Without them, inflation holds."""
 
-    def price_level(self, year: Indices, escalation: float | None = None) -> Floats:
-        """Each year's factor on an amount that has an escalation, or that follows inflation."""
-        if escalation is None:
-            return (1 + (self.inflation or 0.0)) ** year.astype(float)
-        return (1 + escalation) ** np.maximum(year - 1.0, 0.0)
+
+@dataclass(frozen=True, kw_only=True)
+class Finance(MoneyBasis):
+    """All that a cash flow needs besides its amounts."""
+
+    lifetime: int
+    discount_rate: float
+    price_per_mwh: float | tuple[float, ...]
+
+    has_removal: ClassVar[bool] = False
+    """Whether a stage is removed, in the year after its last."""
+
+    @property
+    def building_years(self) -> int:
+        """Over how many years a stage's capital is spent."""
+        return 1
+
+    @property
+    def rates(self) -> dict[str, Any]:
+        """The cash flow's inputs that are no amounts. An escalation is one only if it is given."""
+        rates = {"price_per_mwh": np.array(self.price_per_mwh, ndmin=1, dtype=float)}
+        given = {"discount_rate": self.discount_rate, "inflation": self.inflation or 0.0}
+        escalations = {name: getattr(self, name) for name in ("price_escalation", "om_escalation")}
+        return (
+            rates | given | {name: rate for name, rate in escalations.items() if rate is not None}
+        )
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The settings that are inputs of the model, by their names there."""
+        return self.rates | {"extra_revenue_loss": 0.0}

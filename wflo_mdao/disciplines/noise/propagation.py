@@ -6,6 +6,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.standing import Standing
 
 OCTAVES = np.array([63.0, 125, 250, 500, 1000, 2000, 4000, 8000])
 """Hz."""
@@ -24,10 +25,10 @@ def air_absorption(celsius: float, humidity: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Noise:
+class Receivers:
     """Some receivers, and all that decides what they hear."""
 
-    receivers: Floats
+    points: Floats
     """Rows of x and y."""
     limits: Floats
     """dB(A); infinite for a receiver that has none."""
@@ -53,17 +54,25 @@ class Noise:
 
     def distances(self, x: Floats, y: Floats) -> Floats:
         """(receiver, turbine), and never quite zero."""
-        return np.hypot(x - self.receivers[:, :1], y - self.receivers[:, 1:]) + 1e-9
+        return np.hypot(x - self.points[:, :1], y - self.points[:, 1:]) + 1e-9
 
-    def heard(self, geometry: Floats, kind: np.ndarray) -> Floats:
+    def heard(self, layout: Layout) -> Floats:
         """The sum of some turbines' intensities at each receiver."""
-        distance = self.distances(geometry[0], geometry[1])
-        return self.intensity(distance, geometry[2], self.sound_power[kind]).sum(axis=1)
+        distance = self.distances(layout.x, layout.y)
+        return self.intensity(distance, layout.hub_height, self.sound_power[layout.kind]).sum(
+            axis=1
+        )
 
-    def beside(self, standing: Layout) -> "Noise":
+    def levels(self, layout: Layout) -> Floats:
+        """The same in dB(A)."""
+        return decibels(self.heard(layout))
+
+    def beside(self, standing: Standing | None) -> "Receivers":
         """The same with the limits that some standing turbines leave to others: at least 1%."""
+        if standing is None:
+            return self
         room = 10 ** (self.limits / 10)
-        left = np.maximum(room - self.heard(standing.geometry, standing.kind), 0.01 * room)
+        left = np.maximum(room - self.heard(standing.layout), 0.01 * room)
         return replace(self, limits=decibels(left))
 
     def _near(self, height: Floats | float, distance: Floats) -> Floats:

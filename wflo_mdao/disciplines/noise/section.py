@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from wflo_mdao.disciplines.noise.propagation import Noise, air_absorption
+from wflo_mdao.disciplines.noise.propagation import Receivers, air_absorption
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.coordinates import Frame
@@ -39,7 +39,7 @@ class NoiseSection(Section):
     humidity: Annotated[Share, Field(ge=0.05)] = 0.7
     """Likewise."""
 
-    def build(self, turbines: Sequence[TurbineType], site: Site) -> Noise:
+    def build(self, turbines: Sequence[TurbineType], site: Site) -> Receivers:
         """The settings, with a limit for each receiver and a sound power for each turbine type."""
         if not (self.receivers.file or self.receivers.table):
             raise InputError("noise.receivers: give a file or a table")
@@ -66,4 +66,4 @@ class NoiseSection(Section):
             )
         absorption = air_absorption(self.temperature_c, self.humidity)
         power = np.array([by_type[name] for name in names])
-        return Noise(points, limits, self.height, self.ground, absorption, power)
+        return Receivers(points, limits, self.height, self.ground, absorption, power)

@@ -1,33 +1,18 @@
 """The last word on whether a layout keeps to its site. It shares no code with the searches."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Violation, exceedances
+from wflo_mdao.plant.design import SIZES, Limits, Sizing
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import TOLERANCE, Circle, Site, Zone, merged
+from wflo_mdao.search.scores import FEASIBLE
 
 _HAIR = TOLERANCE / 10  # closes the gaps that rounding leaves between zones
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A rule that a design breaks."""
-
-    constraint: str
-    turbines: tuple[int, ...]
-    """Rows of the layout, from 0; none for a limit on the whole farm."""
-    amount: float
-    unit: str = "m"
-
-
-def exceedances(constraint: str, excess: Floats, tolerance: float, unit: str) -> list[Violation]:
-    """A violation for each turbine whose excess is above the tolerance."""
-    broken = np.flatnonzero(~(excess <= tolerance))
-    return [Violation(constraint, (int(k),), float(excess[k]), unit) for k in broken]
 
 
 def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
@@ -65,7 +50,42 @@ def spacing_violations(site: Site, layout: Layout) -> list[Violation]:
     distance = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     short = site.min_spacing * diameter[pairs].mean(axis=1) - distance
     broken = sorted(zip(pairs[short > TOLERANCE].tolist(), short[short > TOLERANCE], strict=True))
-    return [Violation("spacing", tuple(pair), float(amount)) for pair, amount in broken]
+    return [
+        Violation(constraint="spacing", turbines=pair, amount=amount, unit="m")
+        for pair, amount in broken
+    ]
+
+
+def standing_violations(plant: Plant) -> list[Violation]:
+    """The turbines that are too close to one that stands already."""
+    pairs = spacing_violations(plant.site, plant.all_turbines) if plant.standing else []
+    return [
+        pair.updated(constraint="standing_spacing", turbines=pair.turbines[:1])
+        for pair in pairs
+        if pair.turbines[0] < len(plant.layout) <= pair.turbines[1]
+    ]
+
+
+def size_violations(plant: Plant, sizing: Sizing, limits: Limits) -> list[Violation]:
+    """The turbines beyond a bound or a limit on their sizes, and a capacity over its limit."""
+    layout, lengths, violations = plant.layout, {}, []
+    if limits.ground_clearance:
+        lowest = layout.hub_height - layout.rotor_radius
+        lengths["ground_clearance"] = limits.ground_clearance - lowest
+    if limits.tip_height:
+        lengths["tip_height"] = layout.hub_height + layout.rotor_radius - limits.tip_height
+    for size, (low, high) in sizing.bounds.items():
+        if size in SIZES:
+            lengths[size] = np.maximum(low - getattr(layout, size), getattr(layout, size) - high)
+        elif size == "rated_power":
+            excess = np.maximum(low - plant.rated_power, plant.rated_power - high)
+            violations += exceedances(size, excess / 1e3, 1e-3, "kW")
+    for name, excess in lengths.items():
+        violations += exceedances(name, excess, TOLERANCE, "m")
+    if limits.capacity and plant.capacity > limits.capacity * (1 + FEASIBLE):
+        over = (plant.capacity - limits.capacity) / 1e6
+        violations.append(Violation(constraint="capacity", amount=over, unit="MW"))
+    return violations
 
 
 def _from_free_ground(site: Site, layout: Layout) -> Floats:

@@ -14,7 +14,7 @@ from wflo_mdao.drivers.staging.plots import in_plots, plots_of
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.mdao.internals import Declared
-from wflo_mdao.model.objective import objective_factors, reference
+from wflo_mdao.model.objective import reference, refuse_weight_sweep
 from wflo_mdao.model.plan import STAGED_OBJECTIVE, worth_of
 from wflo_mdao.options import listed
 from wflo_mdao.plant.site import Site
@@ -63,7 +63,7 @@ class StagingMethod(ABC):
                 "weighted; name another driver"
             )
         if not isinstance(self, Joint):
-            objective_factors(model.case)  # refuses a sweep of weights
+            refuse_weight_sweep(model.case)
             if model.users_objective:
                 raise InputError(
                     f"{self.name} judges each sub-farm by the case's objective, and cannot use "
@@ -216,5 +216,6 @@ def _into_plots(
 
 def _margins(model: StagedModel) -> list[Declared]:
     """The constraints that say whether the turbines that are built can be costed."""
-    sources = [model.farm.get_source(name) for name in model.farm.margins]
+    limits = model.farm.case_constraints.items()
+    sources = [model.farm.get_source(name) for name, limit in limits if limit.in_sub_farms]
     return [item for item in model.declared.constraints if item.source in sources]

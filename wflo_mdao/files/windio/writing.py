@@ -12,6 +12,7 @@ from wflo_mdao.files.climates.stored_grids import decoded_grid
 from wflo_mdao.files.windio.analysis import written_attributes
 from wflo_mdao.files.windio.gridded import gridded_resource
 from wflo_mdao.files.windio.turbine import RATED_SPEEDS
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Circle, Zone
 from wflo_mdao.plant.turbine import Curve, TurbineType, as_sized
 from wflo_mdao.plant.wind import WindRose
@@ -20,7 +21,7 @@ _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
 _SPEEDS = np.arange(0.5, 35, 0.5)  # m/s, at which other tools are to bin Weibull sectors
 
 
-def windio_system(case: Case) -> dict[str, Any]:
+def windio_system(case: Case, layout: Layout) -> dict[str, Any]:
     """The plant. Weibull sectors stay so, and any other wind is on the modelled directions."""
     site, crs = case.site, {"crs": case.site.crs} if case.site.crs else {}
     ground: dict[str, Any] = {"name": case.name, "boundaries": _zones(site.parcels, crs)}
@@ -45,7 +46,7 @@ def windio_system(case: Case) -> dict[str, Any]:
         resource = gridded_resource(case.given_wind, known)
         own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     elif "weibull_a" in stated["table"]:
-        resource = _weibull(case)
+        resource = _weibull(case, layout)
         own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
     else:
         resource, directions = _resource(wind), "given"
@@ -58,7 +59,7 @@ def windio_system(case: Case) -> dict[str, Any]:
     return {
         "name": case.name,
         "site": ground,
-        "wind_farm": _farm(case, crs),
+        "wind_farm": _farm(case, layout, crs),
         "attributes": written_attributes(
             case.document["wake"], case.document["site"], directions, own
         ),
@@ -78,7 +79,7 @@ def _zones(zones: tuple[Zone, ...], crs: dict[str, str]) -> dict[str, Any]:
     return {"polygons": [_coordinates(ring, crs) for ring in rings]}
 
 
-def _weibull(case: Case) -> dict[str, Any]:
+def _weibull(case: Case, layout: Layout) -> dict[str, Any]:
     """Sectors stay sectors. foxes reads no ``shear``, and heights only on a grid. So shear
     becomes the scales at each hub height, on one cell that covers the site."""
     wind, table = case.given_wind, case.document["wind"]["table"]
@@ -88,7 +89,7 @@ def _weibull(case: Case) -> dict[str, Any]:
     by_sector["weibull_k"] = columns["weibull_k"]
     resource: dict[str, Any] = {"wind_direction": wind.directions.tolist()}
     resource |= {n: {"data": v.tolist(), "dims": ["wind_direction"]} for n, v in by_sector.items()}
-    heights = np.union1d(case.layout.hub_height, wind.height) if wind.shear else [wind.height]
+    heights = np.union1d(layout.hub_height, wind.height) if wind.shear else [wind.height]
     if len(heights) > 1:
         scales = np.outer(columns["weibull_a"], (np.divide(heights, wind.height)) ** wind.shear)
         x, y = (case.site.bounds + case.site.size * np.array([[-1], [1]])).T.tolist()
@@ -137,9 +138,9 @@ def _resource(wind: WindRose) -> dict[str, Any]:
     }
 
 
-def _farm(case: Case, crs: dict[str, str]) -> dict[str, Any]:
+def _farm(case: Case, layout: Layout, crs: dict[str, str]) -> dict[str, Any]:
     """windIO gives sizes to types, so each size that is built becomes a type."""
-    turbines, layout = as_sized(case.turbines, case.layout)
+    turbines, layout = as_sized(case.turbines, layout)
     built = np.column_stack([layout.kind, layout.hub_height, layout.rotor_radius])
     sizes, kinds = np.unique(built, axis=0, return_inverse=True)
     types = [_turbine(turbines[int(k)], height, radius) for k, height, radius in sizes.tolist()]

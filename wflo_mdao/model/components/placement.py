@@ -16,8 +16,7 @@ class ArrayLayout(Component):
     The partials hold the choice of nodes fixed.
     """
 
-    def initialize(self) -> None:
-        declare(self.options, "rules")
+    uses = ("rules",)
 
     def setup(self) -> None:
         self.add_input("array_spacing", shape=2, units="m", desc="Along a row, and between rows")

@@ -1,4 +1,4 @@
-"""What follows from the turbines' sizes alone."""
+"""The sizes that turbines get from their group or their type."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.mdao.component import Component, declare
 from wflo_mdao.mdao.glossary import describe
-from wflo_mdao.plant.turbine import rated_power_per_square_radius
+from wflo_mdao.mdao.switches import NOMINAL, TypeInput
 
 
 class SharedSize(Component):
@@ -30,63 +30,23 @@ class SharedSize(Component):
         outputs[size] = inputs[f"group_{size}"][self.options["groups"]]
 
 
-class Clearance(Component):
-    """The heights of each rotor's lowest and highest point."""
+class TypeSizes(Component):
+    """The sizes of each turbine's type."""
 
     def initialize(self) -> None:
-        declare(self.options, "count")
+        declare(self.options, "turbines", "layout", "typed")
+        self.options["typed"] = True
+        self.options.declare("sizes", NOMINAL, desc="The outputs")
 
     def setup(self) -> None:
-        each = np.arange(self.options["count"])
-        self.add_input("hub_height", shape=len(each), **describe("hub_height"))
-        self.add_input("rotor_radius", shape=len(each), **describe("rotor_radius"))
-        self.add_output("ground_clearance", shape=len(each), units="m", desc="Hub less radius")
-        self.add_output("tip_height", shape=len(each), units="m", desc="Hub plus radius")
-        self.declare_partials("*", "hub_height", rows=each, cols=each, val=1.0)
-        self.declare_partials("ground_clearance", "rotor_radius", rows=each, cols=each, val=-1.0)
-        self.declare_partials("tip_height", "rotor_radius", rows=each, cols=each, val=1.0)
+        self._types, turbines = TypeInput(self), self.options["turbines"]
+        self._sizes = {
+            n: np.array([getattr(t, n) for t in turbines]) for n in self.options["sizes"]
+        }
+        for name, values in self._sizes.items():
+            self.add_output(name, values[self._types.kind], **describe(name))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["ground_clearance"] = inputs["hub_height"] - inputs["rotor_radius"]
-        outputs["tip_height"] = inputs["hub_height"] + inputs["rotor_radius"]
-
-
-class RatedPower(Component):
-    """Each turbine's rated power, at its type's specific power."""
-
-    def initialize(self) -> None:
-        declare(self.options, "turbines", "layout")
-
-    def setup(self) -> None:
-        layout = self.options["layout"]
-        self._factor = rated_power_per_square_radius(self.options["turbines"], layout.kind)
-        each = np.arange(len(layout))
-        self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
-        self.add_output("rated_power", shape=len(each), **describe("rated_power"))
-        self.declare_partials("rated_power", "rotor_radius", rows=each, cols=each)
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["rated_power"] = self._factor * inputs["rotor_radius"] ** 2
-
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
-        partials["rated_power", "rotor_radius"] = 2 * self._factor * inputs["rotor_radius"]
-
-
-class Capacity(Component):
-    """The rated power of the turbines that are built."""
-
-    def initialize(self) -> None:
-        declare(self.options, "count")
-
-    def setup(self) -> None:
-        for name in ("rated_power", "built"):
-            self.add_input(name, np.ones(self.options["count"]), **describe(name))
-        self.add_output("capacity", **describe("capacity"))
-        self.declare_partials("capacity", "*")
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["capacity"] = inputs["built"] @ inputs["rated_power"]
-
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
-        partials["capacity", "built"] = inputs["rated_power"]
-        partials["capacity", "rated_power"] = inputs["built"]
+        self._types.update(inputs)
+        for name, values in self._sizes.items():
+            outputs[name] = values[self._types.kind]

@@ -5,20 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Flags, Indices
+from wflo_mdao.arrays import Flags
 from wflo_mdao.disciplines.cables.losses import UNBUILT
 from wflo_mdao.geometry.pieces import piece_counts
 from wflo_mdao.mdao.component import Component, declare
-from wflo_mdao.mdao.glossary import describe
-
-ROUTES = ("route_length", "cable_parent", "cable_type")
-"""The network's outputs for each turbine."""
-SUMS = ("cable_length", "export_length", "substation_count")
-
-
-def whole_stages(inputs: Any, stages: int) -> Indices:
-    """Each turbine's nearest stage."""
-    return np.floor(inputs["stage"] + 0.5).clip(1, stages).astype(np.int64)
+from wflo_mdao.mdao.glossary import ROUTES, describe
+from wflo_mdao.mdao.switches import whole_stages
 
 
 class _OfStages(Component):
@@ -55,7 +47,7 @@ class Running(_OfStages):
 class StageShare(Running):
     """What is built in the one stage of a span, of all that the plan has as ``plan_…``.
 
-    The first stage pays a user's extra capital, and a later one its ``remobilisation``. Each
+    The first stage pays a user's extra capital, and a later one its ``surcharge``. Each
     substation has an equal share of the capacity, as ``link_capacity``.
     """
 
@@ -64,7 +56,7 @@ class StageShare(Running):
         self.options.declare(
             "sums", (), desc="The plan's outputs that have an entry for each stage"
         )
-        self.options.declare("remobilisation", 0.0)
+        self.options.declare("surcharge", 0.0)
 
     def setup(self) -> None:
         super().setup()
@@ -86,7 +78,7 @@ class StageShare(Running):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["built"] = own = self._own(inputs)
-        later = self.options["remobilisation"] * own.any()
+        later = self.options["surcharge"] * own.any()
         extra = inputs["plan_extra_capital_cost"] if self._first == 1 else later
         outputs["extra_capital_cost"] = extra
         for name in self._sums:
@@ -104,6 +96,35 @@ class StageShare(Running):
     def _link_share(self, inputs: Any) -> float:
         stations = inputs["plan_substation_count"]
         return stations[self._first - 1] / max(stations.sum(), 1.0)
+
+
+class LossShares(Component):
+    """A sub-farm's part of a user's losses, which is its share of the full farm's AEP."""
+
+    def initialize(self) -> None:
+        self.options.declare("names", desc="Of the losses")
+
+    def setup(self) -> None:
+        self._names = self.options["names"]
+        self.takes("aep", shape=1)
+        self.gives(*self._names)
+        for name in "aep", *self._names:
+            self.add_input(f"plan_{name}", float(name == "aep"), **describe(name))
+        for name in self._names:
+            self.declare_partials(name, ["aep", "plan_aep", f"plan_{name}"])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        share = inputs["aep"][0] / (inputs["plan_aep"][0] or np.inf)
+        for name in self._names:
+            outputs[name] = share * inputs[f"plan_{name}"][0]
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        per_aep = 1 / (inputs["plan_aep"][0] or np.inf)
+        share = inputs["aep"] * per_aep
+        for name in self._names:
+            partials[name, f"plan_{name}"] = share
+            partials[name, "aep"] = inputs[f"plan_{name}"] * per_aep
+            partials[name, "plan_aep"] = -share * inputs[f"plan_{name}"] * per_aep
 
 
 class StageTypes(_OfStages):
@@ -140,8 +161,7 @@ class StagePieces(_OfStages):
 class TurbineCount(Component):
     """Counts the turbines that are built."""
 
-    def initialize(self) -> None:
-        declare(self.options, "count")
+    uses = ("count",)
 
     def setup(self) -> None:
         self.add_input("built", np.ones(self.options["count"]), **describe("built"))

@@ -1,8 +1,9 @@
 """What all plots share: their inputs, their axes and their look."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,14 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import ArrayLike
+from pydantic import ValidationError
 
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.quantities import MONEY, Quantity
+from wflo_mdao.assessment.records import Record
+from wflo_mdao.assessment.studies import Summary
+from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
-from wflo_mdao.report.quantities import MONEY, Quantity
-from wflo_mdao.report.tables import Summary
-from wflo_mdao.results.result import Result
-from wflo_mdao.runs.run_folder import read_summary
+from wflo_mdao.runs.result import Result
+from wflo_mdao.runs.stored import load_summary, typed_summary
 
-Outcome = Result | Summary | str | Path
+Outcome = Result | Summary | Mapping[str, Any] | str | Path
+Kind = TypeVar("Kind", bound=Record)
 
 INK, GREY, ALARM = "#1c2733", "#7b8794", "#c62828"
 _COLOURS = ("#0b6aa2", "#e08a00", "#00896c", "#b4508c", "#56b4e9", "#c4501b", "#6a5acd", "#555555")
@@ -29,12 +35,18 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
-def summary_of(result: Outcome, needs: str) -> Summary:
-    """A result's summary, which must have the key that a plot needs."""
-    if isinstance(result, Result):
-        result = result.summary
-    summary = result if isinstance(result, Mapping) else read_summary(Path(result))
-    if not summary.get(needs):
+def summary_of(result: Outcome, kind: type[Kind], needs: str, case: Case | None = None) -> Kind:
+    """A result's summary, which must be of a kind and have the figure that a plot needs."""
+    if isinstance(result, str | Path):
+        result = load_summary(Path(result), case)
+    elif isinstance(result, Mapping):
+        with suppress(ValidationError):
+            result = typed_summary(result, case)
+    summary = result.assessment if isinstance(result, Result) else result
+    found = (
+        summary.value(needs) if isinstance(summary, Assessment) else getattr(summary, needs, None)
+    )
+    if not (found and isinstance(summary, kind)):
         raise InputError(f"this result has no '{needs}' to plot; give one that has")
     return summary
 

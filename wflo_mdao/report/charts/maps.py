@@ -1,7 +1,7 @@
 """The site from above, to scale. Data are in metres, in the case's frame."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,27 @@ from matplotlib.patches import Patch, PathPatch, Polygon
 from matplotlib.transforms import Affine2D
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Assessment, Stage
+from wflo_mdao.assessment.exhibits import Layer
+from wflo_mdao.assessment.quantities import Quantity, quantity
 from wflo_mdao.case import Case
-from wflo_mdao.disciplines.energy.flow_map import all_turbines, flow_map
+from wflo_mdao.disciplines.energy.flow_map import flow_map
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.flow_map import wind_frame
 from wflo_mdao.options import unknown
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import merged
+from wflo_mdao.plant.site import Site, merged
 from wflo_mdao.report.charts import axes
 from wflo_mdao.report.charts.axes import ALARM, GREY, INK, Outcome, colour, summary_of
-from wflo_mdao.report.charts.ground import Entries, draw_field, draw_noise, draw_setbacks, path_of
-from wflo_mdao.report.quantities import Quantity, quantity
-from wflo_mdao.report.tables import Summary
-from wflo_mdao.results.result import layout_in
+from wflo_mdao.report.charts.ground import (
+    Entries,
+    draw_contours,
+    draw_layer,
+    draw_shades,
+    nodes_of,
+    path_of,
+)
 
 _STANDING = "#c3cad1"
 _MARGIN = 0.07  # of the longer side
@@ -37,24 +45,29 @@ _SHADES = 30  # of 2% of the free wind each; smooth shading would treble the siz
 _MANY = 150  # turbines; more are drawn as an image in vector formats, which keeps files small
 
 
-def layout_of(case: Case, result: Outcome | None) -> Layout:
+def _design_of(case: Case, result: Outcome | None) -> tuple[Plant, Assessment | None]:
     """A result's turbines, or else the case's own."""
-    return case.layout if result is None else layout_in(case, summary_of(result, "turbines"))
+    design = None if result is None else summary_of(result, Assessment, "turbines", case)
+    return case.plant_with(design.layout_in(case) if design else case.layout), design
 
 
-def view_of(case: Case, layout: Layout, others: Sequence[Sequence[float]] = ()) -> Floats:
-    """[[west, south], [east, north]] round the site, the turbines and any other points."""
-    points = np.vstack([case.site.bounds, layout.geometry[:2].T, np.reshape(others, (-1, 2))])
-    if case.noise:
-        near = (
-            np.abs(case.noise.receivers - case.site.bounds.mean(axis=0)).max(axis=1)
-            < case.site.size
-        )
-        points = np.vstack([points, case.noise.receivers[near]])
-    if case.standing:  # a far neighbour would shrink the site to a speck
-        standing = case.standing.layout.geometry[:2].T
-        apart = np.abs(standing - case.site.bounds.mean(axis=0)).max(axis=1)
-        points = np.vstack([points, standing[apart < 2 * case.site.size]])
+def layers_of(case: Case, plant: Plant, design: Assessment | None) -> list[Layer]:
+    """Every discipline's."""
+    return [layer for part in case.disciplines for layer in part.layers(plant, design)]
+
+
+def view_of(plant: Plant, layers: Iterable[Layer] = ()) -> Floats:
+    """[[west, south], [east, north]] round the site, the turbines, and the points near them."""
+    site, layout = plant.site, plant.layout
+    shapes = np.array([shape for layer in layers for shape in layer.shapes], dtype=object)
+    marks = shapely.get_coordinates(shapes[shapely.get_dimensions(shapes) == 0])
+    marks = marks[np.abs(marks - site.bounds.mean(axis=0)).max(axis=1) < site.size]
+    stations = np.reshape(site.substations, (-1, 2)) if len(shapes) else marks
+    points = np.vstack([site.bounds, layout.geometry[:2].T, marks, stations])
+    if plant.standing:  # a far neighbour would shrink the site to a speck
+        standing = plant.standing.layout.geometry[:2].T
+        apart = np.abs(standing - site.bounds.mean(axis=0)).max(axis=1)
+        points = np.vstack([points, standing[apart < 2 * site.size]])
     low, high = points.min(axis=0), points.max(axis=0)
     sides = high - low + max(2 * _MARGIN * (high - low).max(), 6 * layout.rotor_radius.max())
     return (low + high) / 2 + np.outer([-0.5, 0.5], np.maximum(sides, _NARROWEST * sides.max()))
@@ -83,33 +96,50 @@ def plot_layout(
     Turbines are coloured ``by`` a key of the result's ``turbines``, between the given ``limits``.
     Rotors are drawn at ``enlarge`` times their size, by default enough to show their colour.
     """
-    ax, layout = axes.given_or_new(ax), layout_of(case, result)
-    summary = {} if result is None else summary_of(result, "turbines")
-    view = view_of(case, layout, summary.get("substations", ()))
-    built = replace(case, layout=layout)
-    shaded = draw_field(ax, built, view)
-    entries = shaded + draw_setbacks(ax, built) + draw_noise(ax, built, view)
-    entries += _draw_site(ax, case, view, filled=not shaded) + _draw_cables(ax, case, summary)
-    factor = enlarge or enlargement(layout, view)
-    rotors = _draw_rotors(ax, layout, factor)
-    if case.standing:
-        _draw_rotors(ax, case.standing.layout, factor).set_facecolor(_STANDING)
+    return draw_layout(case, *_design_of(case, result), by, limits, enlarge, ax=ax)
+
+
+def draw_layout(
+    case: Case,
+    plant: Plant,
+    design: Assessment | None,
+    by: str,
+    limits: tuple[float, float] | None,
+    enlarge: float | None,
+    last_stage: float = math.inf,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """The same for a plant with a design's turbines, and perhaps only up to some stage."""
+    ax, layers = axes.given_or_new(ax), layers_of(case, plant, design)
+    view, whole = view_of(plant, layers), plant.layout
+    built = np.full(len(whole), True) if whole.stage is None else whole.stage <= last_stage
+    plant = plant.subset(built)
+    fields = [field for part in case.disciplines for field in part.fields(plant, *nodes_of(view))]
+    shaded = draw_shades(ax, fields, view)
+    entries = shaded + draw_contours(ax, fields, view)
+    entries += [entry for layer in layers for entry in draw_layer(ax, layer, last_stage)]
+    entries += _draw_site(ax, plant.site, view, filled=not shaded)
+    factor = enlarge or enlargement(whole, view)
+    rotors = _draw_rotors(ax, plant.layout, factor)
+    if plant.standing:
+        _draw_rotors(ax, plant.standing.layout, factor).set_facecolor(_STANDING)
         entries.append((_dot(_STANDING), "Standing"))
-    if summary:
-        if by not in summary["turbines"][0]:
-            raise InputError(f"by: {unknown('key', by, summary['turbines'][0])}")
-        values = [row[by] for row in summary["turbines"]]
+    if design:
+        if by not in (keys := design.turbines[0].as_json()):
+            raise InputError(f"by: {unknown('key', by, keys)}")
+        values = design.column(by)[built].tolist()
         if by == "stage":
             rotors.set_facecolor([colour(stage - 1) for stage in values])
             entries += [(_dot(colour(k - 1)), f"Stage {k}") for k in sorted(set(values))]
-            _draw_plots(ax, summary)
+            _draw_plots(ax, design.stages)
         else:
             limits = limits or _range_of(values)
             rotors.set(array=values, cmap="viridis", clim=limits)
             _colour_bar(ax, rotors, quantity(by), limits)
-    if at_fault := sorted({k for item in summary.get("violations", ()) for k in item["turbines"]}):
-        crosses = ax.plot(*layout.geometry[:2, at_fault], "x", color=ALARM, zorder=5)
-        entries.append((crosses[0], "Violation"))
+        if at_fault := sorted({k for item in design.violations for k in item.turbines if built[k]}):
+            crosses = ax.plot(*whole.geometry[:2, at_fault], "x", color=ALARM, zorder=5)
+            entries.append((crosses[0], "Violation"))
     scale = f"Rotors at {factor:g} × size" if factor != 1 else "Rotors to scale"
     axes.legend(ax, [(_dot("white"), scale), *entries])
     return ax
@@ -128,9 +158,9 @@ def plot_flow_map(
     The wind comes from ``direction``, by default the commonest, with ``speed`` at the rose's
     height, by default that direction's mean.
     """
-    case = replace(case, layout=layout_of(case, result))
-    layout, view = all_turbines(case), view_of(case, case.layout)
-    field = flow_map(case, view, direction, speed)
+    plant, _ = _design_of(case, result)
+    layout, view = plant.all_turbines, view_of(plant)
+    field = flow_map(plant, case.wake, view, direction, speed)
     ax, frame, to_map = axes.given_or_new(ax), wind_frame(field.direction), np.eye(3)
     to_map[:2, :2] = frame.T
     image = ax.imshow(
@@ -144,7 +174,7 @@ def plot_flow_map(
         interpolation="bilinear",
         interpolation_stage="data",
     )
-    _draw_site(ax, case, view, filled=False)
+    _draw_site(ax, plant.site, view, filled=False)
     spans = layout.rotor_radius[:, None, None] * np.outer([-1, 1], frame[1])
     rotors = layout.geometry[:2].T[:, None] + spans
     ax.add_collection(
@@ -168,14 +198,16 @@ def _range_of(values: Sequence[float]) -> tuple[float, float]:
     return min(values) - slack, max(values) + slack
 
 
-def _draw_site(ax: Axes, case: Case, view: Floats, filled: bool) -> Entries:
-    parcels = merged(case.site.parcels)
+def _draw_site(ax: Axes, site: Site, view: Floats, filled: bool) -> Entries:
+    parcels = merged(site.parcels)
     ground = "#f0f4f1" if filled else "none"
-    ax.add_artist(PathPatch(path_of(parcels), facecolor=ground, edgecolor=GREY, linewidth=0.9))
+    ax.add_artist(
+        PathPatch(path_of(parcels), facecolor=ground, edgecolor=GREY, linewidth=0.9, zorder=0.8)
+    )
     entries: Entries = []
-    if case.site.exclusions:
+    if site.exclusions:
         style: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b0897a", "hatch": "////"}
-        ax.add_artist(PathPatch(path_of(case.site.excluded), linewidth=0.7, **style))
+        ax.add_artist(PathPatch(path_of(site.excluded), linewidth=0.7, **style))
         entries.append((Patch(**style), "Excluded"))
     ax.set(xlim=view[:, 0], ylim=view[:, 1], aspect="equal")
     sides = np.ptp(view, axis=0)
@@ -204,28 +236,10 @@ def _draw_rotors(ax: Axes, layout: Layout, factor: float) -> EllipseCollection:
     return rotors
 
 
-def _draw_cables(ax: Axes, case: Case, summary: Summary) -> Entries:
-    """A type's style follows from its place in the catalogue, and so is alike on all maps."""
-    cables, entries = summary.get("cables", ()), Entries()
-    types = {cable["type"]: cable["capacity_mw"] for cable in cables}
-    if cabling := getattr(case.economics, "cables", None):
-        types = {cable.name: cabling.capacity(cable) / 1e6 for cable in cabling.catalogue} | types
-    for rank, name in enumerate(sorted(types, key=types.__getitem__)):
-        shade = colormaps["copper_r"](0.3 + 0.7 * rank / max(len(types) - 1, 1))
-        if not (paths := [cable["path"] for cable in cables if cable["type"] == name]):
-            continue
-        lines = LineCollection(paths, colors=shade, linewidths=1 + 1.2 * rank / len(types))
-        entries.append((ax.add_collection(lines, autolim=False), name))
-    if substations := summary.get("substations"):
-        squares = ax.plot(*np.transpose(substations), "s", color=INK, zorder=5)
-        entries.append((squares[0], "Substation"))
-    return entries
-
-
-def _draw_plots(ax: Axes, summary: Summary) -> None:
-    for stage in summary.get("stages", ()):
-        for corners in stage.get("plot", ()):
-            ax.add_artist(Polygon(corners, color=colour(stage["stage"] - 1), alpha=0.12, lw=0))
+def _draw_plots(ax: Axes, stages: Iterable[Stage]) -> None:
+    for row in stages:
+        for corners in row.plot:
+            ax.add_artist(Polygon(corners, color=colour(row.stage - 1), alpha=0.12, lw=0))
 
 
 def _dot(face: str) -> Line2D:

@@ -1,21 +1,22 @@
 """How searches went."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from wflo_mdao.assessment.quantities import model_quantity, quantity
+from wflo_mdao.assessment.studies import Comparison, RunSummary
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import unknown
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.report.charts import axes
 from wflo_mdao.report.charts.axes import GREY, INK, Outcome, colour, summary_of
-from wflo_mdao.report.quantities import MONEY, quantity
-from wflo_mdao.results.result import Result
+from wflo_mdao.runs.result import Result
 
 _MOST_NAMED = 8  # searches
-_UNITS = {"MW*h": "MWh", "USD": MONEY}  # from OpenMDAO's
 
 
 def plot_convergence(
@@ -45,8 +46,8 @@ def plot_convergence(
             line.set(marker="o", markersize=3.5, markevery=[0, len(best)])
             entries.append((line, name.replace("_", " ")))
             values += [best[0], best[-1]]
-    kind, unit = quantity(objective), whole.units[objective] or ""
-    kind = kind._replace(unit=kind.unit or _UNITS.get(unit, unit))
+    kind = quantity(objective)
+    kind = kind._replace(unit=kind.unit or model_quantity("", whole.units[objective]).unit)
     axes.label(ax.xaxis, quantity("evaluations"), end)
     axes.label(ax.yaxis, kind, values)
     if not entries:
@@ -59,18 +60,19 @@ def plot_convergence(
 
 def plot_front(result: Outcome, *, ax: Axes | None = None) -> Axes:
     """The Pareto front in its first two objectives, with the start and the chosen design."""
-    summary = summary_of(result, "front")
-    up, across, *_ = summary["front_objectives"] * 2
-    x, y = np.transpose(sorted((point[across], point[up]) for point in summary["front"]))
+    summary = summary_of(result, RunSummary, "front")
+    up, across, *_ = summary.front_objectives * 2
+    x, y = np.transpose(sorted((point[across], point[up]) for point in summary.front))
     ax = axes.chart(ax, "both")
     entries: list[tuple[Artist, str]] = [(ax.plot(x, y, "o", color=colour(0), ms=4)[0], "Front")]
     for design, name, marker, shade in (
         (summary, "Result", "*", colour(1)),
-        (summary.get("initial", {}), "Start", "s", GREY),
+        (summary.initial, "Start", "s", GREY),
     ):
-        if design.get(across) is not None and design.get(up) is not None:
-            size = 11 if design is summary else 5
-            mark = ax.plot(design[across], design[up], marker, color=shade, ms=size)
+        own = design.extension.objectives if design.extension else {}
+        place: list[Any] = [own.get(key, design.value(key)) for key in (across, up)]
+        if None not in place:
+            mark = ax.plot(*place, marker, color=shade, ms=11 if design is summary else 5)
             entries.append((mark[0], name))
     axes.label(ax.xaxis, quantity(across), x)
     axes.label(ax.yaxis, quantity(up), y)
@@ -80,8 +82,8 @@ def plot_front(result: Outcome, *, ax: Axes | None = None) -> Axes:
 
 def plot_comparison(result: Outcome, *, ax: Axes | None = None) -> Axes:
     """Each driver's median best so far over the seeds, in a band between the quartiles."""
-    summary = summary_of(result, "convergence")
-    convergence, ax = summary["convergence"], axes.chart(ax)
+    summary = summary_of(result, Comparison, "convergence")
+    convergence, ax = summary.convergence, axes.chart(ax)
     entries: list[tuple[Artist, str]] = []
     at, values = convergence["at"], []
     for index, (name, band) in enumerate(convergence["drivers"].items()):
@@ -89,9 +91,9 @@ def plot_comparison(result: Outcome, *, ax: Axes | None = None) -> Axes:
         ax.fill_between(at, low, high, step="post", color=colour(index), alpha=0.16, linewidth=0)
         entries.append((ax.step(at, median, where="post", color=colour(index))[0], name))
         values += [*median]
-    if (target := summary.get("target")) is not None:
+    if (target := summary.target) is not None:
         entries.append((ax.axhline(target, color=INK, linestyle=":", linewidth=1), "Target"))
     axes.label(ax.xaxis, quantity(convergence["axis"]), at)
-    axes.label(ax.yaxis, quantity(summary.get("objective", "aep")), values)
+    axes.label(ax.yaxis, quantity(summary.objective), values)
     axes.legend(ax, entries)
     return ax

@@ -4,21 +4,23 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.quantities import Quantity, quantity
+from wflo_mdao.assessment.studies import SensitivityStudy, Sweep
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import unknown
 from wflo_mdao.report.charts import axes
 from wflo_mdao.report.charts.axes import ALARM, INK, Outcome, colour, summary_of
-from wflo_mdao.report.quantities import Quantity, quantity
 from wflo_mdao.report.tables import NOISES
 
 
 def plot_stages(result: Outcome, *, ax: Axes | None = None) -> Axes:
     """The farm's AEP once each stage is built."""
-    stages = summary_of(result, "stages")["stages"]
-    ax, numbers = axes.chart(ax), [stage["stage"] for stage in stages]
-    values = [stage["aep_mwh"] for stage in stages]
+    stages = summary_of(result, Assessment, "stages").stages
+    ax, numbers = axes.chart(ax), [stage.stage for stage in stages]
+    values = [stage.aep_mwh for stage in stages]
     bars = ax.bar(numbers, values, 0.6, color=[colour(number - 1) for number in numbers])
-    ax.bar_label(bars, [str(stage["turbines"]) for stage in stages], padding=2)
+    ax.bar_label(bars, [str(stage.turbines) for stage in stages], padding=2)
     ax.set(xticks=numbers, xlabel="Stage, with its turbines over the bar", ymargin=0.1)
     axes.label(ax.yaxis, quantity("aep_mwh"), values)
     return ax
@@ -26,8 +28,8 @@ def plot_stages(result: Outcome, *, ax: Axes | None = None) -> Axes:
 
 def plot_sweep(result: Outcome, key: str = "value", *, ax: Axes | None = None) -> Axes:
     """The objective, or another key of the sweep's rows, over the number of turbines."""
-    summary = summary_of(result, "sweep")
-    rows = summary["sweep"]
+    summary = summary_of(result, Sweep, "sweep")
+    rows = summary.sweep
     if key not in rows[0]:
         raise InputError(unknown("key", key, rows[0]))
     ax = axes.chart(ax)
@@ -38,7 +40,7 @@ def plot_sweep(result: Outcome, key: str = "value", *, ax: Axes | None = None) -
         crosses = ax.plot(counts[~feasible], values[~feasible], "x", color=ALARM)
         axes.legend(ax, [(crosses[0], "Not feasible")])
     axes.label(ax.xaxis, quantity("count"), counts, ticks=8)
-    axes.label(ax.yaxis, quantity(summary["objective"] if key == "value" else key), values)
+    axes.label(ax.yaxis, quantity(summary.objective if key == "value" else key), values)
     return ax
 
 
@@ -49,20 +51,20 @@ def plot_sensitivity(result: Outcome, noise: str = "position", *, ax: Axes | Non
     """
     if noise not in NOISES:
         raise InputError(unknown("noise", noise, NOISES))
-    summary = summary_of(result, "layouts")
+    summary = summary_of(result, SensitivityStudy, "layouts")
     ax = axes.chart(ax)
     entries: list[tuple[Artist, str]] = []
-    for index, layout in enumerate(summary["layouts"]):
-        spread, nominal = layout[noise]["aep_mwh"], layout["aep_mwh"]
+    for index, layout in enumerate(summary.layouts):
+        spread, nominal = getattr(layout, noise)["aep_mwh"], layout.value("aep")
         edges = np.subtract(spread["histogram"]["edges"], nominal)
         if spread["std"]:
-            density = np.divide(spread["histogram"]["counts"], summary["samples"] * np.diff(edges))
+            density = np.divide(spread["histogram"]["counts"], summary.samples * np.diff(edges))
             ax.stairs(density, edges, color=colour(index), fill=True, alpha=0.15)
             outline: Artist = ax.stairs(density, edges, color=colour(index), linewidth=1.2)
             ax.axvline(spread["p90"] - nominal, color=colour(index), linestyle=":", linewidth=1.2)
         else:
             outline = ax.axvline(0.0, color=colour(index))
-        entries.append((outline, layout["name"]))
+        entries.append((outline, layout.name))
     ax.axvline(0.0, color=INK, linewidth=0.5)
     axes.label(ax.xaxis, Quantity("AEP less its nominal value", "MWh"))
     axes.label(ax.yaxis, Quantity("Density of samples", "per MWh"))

@@ -9,25 +9,27 @@ from typing import Any, Literal
 
 import numpy as np
 
+from wflo_mdao.assessment.design import Aim, aim_of
+from wflo_mdao.assessment.studies import Comparison, RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
+from wflo_mdao.model.objective import refuse_weight_sweep
 from wflo_mdao.model.problem import Extend
+from wflo_mdao.model.solved_plan import broken_stage_limits
 from wflo_mdao.options import Count, Finite, configure, unknown
 from wflo_mdao.plant.design import ArrayMode
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.recording.reader import Curve, read_designs
-from wflo_mdao.results.alternatives import objective_of, valuation
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.stages import broken_limits
 from wflo_mdao.runs import repeats
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.runs.own_drivers import named_drivers
 from wflo_mdao.runs.repeats import Job, MultiRun, RunCount
+from wflo_mdao.runs.result import Result
 from wflo_mdao.studies import optimize
 from wflo_mdao.studies.compare.ranking import RankedRun, ranking_of
 from wflo_mdao.studies.evaluate import as_case
-from wflo_mdao.studies.export import result_case
 
 _TIME_LIMIT = 60.0
 _log = logging.getLogger(__name__)
@@ -73,16 +75,27 @@ def compare(
         _log.info(f"Each run gets {time_limit:g} s. Set that with --time-limit or --max-evals.")
     settings = {"drivers": ",".join(named), "seeds": seeds, "starts": starts, "target": target}
     settings |= {"objects": list(own)} if own else {}
-    config = RunConfig.of_call(
-        locals(), study="compare", settings=settings, driver=",".join(named), own_driver=bool(own)
+    config = RunConfig.of(
+        study="compare",
+        settings=settings,
+        driver=",".join(named),
+        own_driver=bool(own),
+        options=dict(options or {}),
+        seed=seed,
+        time_limit=time_limit,
+        max_evals=max_evals,
+        workers=workers,
+        scheduler=scheduler,
+        record=record,
     )
     return repeats.start(study, MultiRun(as_case(case), config, _on_progress, own, extend), out)
 
 
-def study(multi_run: MultiRun) -> Result:
+def study(multi_run: MultiRun) -> tuple[Layout, Comparison]:
     """All drivers take their first seed before any takes its second."""
     case, config = multi_run.case, multi_run.config
-    value = valuation(case, config.staged)
+    if not config.staged:
+        refuse_weight_sweep(case)
     settings = configure(_Settings, config.settings, "")
     names = settings.drivers.split(",")
     options = _options([name for name in names if name not in settings.objects], config.options)
@@ -99,42 +112,40 @@ def study(multi_run: MultiRun) -> Result:
         job.check()
 
     ended = sorted(multi_run.complete(jobs), key=lambda pair: names.index(pair[0].config.driver))
-    ranked_runs = [
-        _ranked_run(multi_run.folder, job, summary, value(summary)) for job, summary in ended
-    ]
-    objective, sign = objective_of(case, ended[0][1] if ended else {}, config.staged)
-    best = min(ranked_runs, key=lambda run: run.cost(sign), default=None)
+    aim = ended[0][1].aim(case, config.staged) if ended else aim_of(case, config.staged)
+    runs = {_ranked_run(multi_run.folder, job, summary, aim): summary for job, summary in ended}
+    best = min(runs, key=lambda run: run.cost(aim.sign), default=None)
     axis = "seconds" if config.max_evals is None else "evaluations"
-    summary = {
-        "case": case.name,
-        "objective": objective,
-        "runs": [run.row for run in ranked_runs],
-        **ranking_of(ranked_runs, sign, settings.target, axis),
-        "best_run": best and best.row["folder"],
-        **multi_run.totals(case, len(ended), len(jobs)),
-    }
+    ranking = ranking_of(list(runs), aim.sign, settings.target, axis)
     if len(ended) < len(jobs):
-        summary["verdict"].insert(0, f"Only {len(ended)} of the {len(jobs)} runs have ended.")
-    return Result(
-        (result_case(multi_run.folder / best.row["folder"]) if best else case).layout, summary
+        ranking["verdict"].insert(0, f"Only {len(ended)} of the {len(jobs)} runs have ended.")
+    comparison = Comparison(
+        objective=aim.name,
+        runs=[run.row for run in runs],
+        best_run=best.row["folder"] if best else None,
+        **ranking,
+        **multi_run.totals(len(ended), len(jobs)),
     )
+    return runs[best].layout_in(case) if best else case.layout, comparison
 
 
-def _ranked_run(parent: Path, job: Job, summary: Mapping[str, Any], value: float) -> RankedRun:
-    keys = ("driver", "seed", "evaluations", "aep_mwh", "feasible", "seconds", "counts")
-    row = {key: summary[key] for key in (*keys, "stop_reason")}
-    row |= {"value": value if np.isfinite(value) else None, "folder": job.name}
-    row["feasible"] &= row["value"] is not None
-    row["repaired"] = summary.get("repaired", True)
-    if "stages" in summary:  # on equal terms, also for the methods that only warn of these limits
-        row["feasible"] &= not broken_limits(job.case.staging, summary["stages"])
+def _ranked_run(parent: Path, job: Job, summary: RunSummary, aim: Aim) -> RankedRun:
+    keys = "driver", "seed", "evaluations", "aep_mwh", "seconds", "counts", "stop_reason"
+    row, value = {key: summary.value(key) for key in keys}, summary.value(aim.name)
+    row |= {
+        "value": value,
+        "folder": job.name,
+        "repaired": summary.repaired,
+        "figures": summary.figures,
+    }
+    # On equal terms, also for the methods that only warn of these limits.
+    broken = broken_stage_limits(job.case.staging, summary.stages)
+    row["feasible"] = summary.feasible and value is not None and not broken
     designs = read_designs(parent / job.name)
     curve, is_one_search = designs.best_so_far(), designs.searches == ["search"]
     if not row["feasible"]:
         curve = Curve._make(column[:0] for column in curve)
-    elif (
-        len(curve.objective) and designs.objective_names == [summary["objective"]] and is_one_search
-    ):
+    elif len(curve.objective) and designs.objective_names == [summary.objective] and is_one_search:
         curve.objective[-1] = value  # as it is reported, which may differ in its last digits
     else:
         curve = Curve(*(np.array([end]) for end in (row["evaluations"], row["seconds"], value)))

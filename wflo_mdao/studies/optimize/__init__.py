@@ -8,6 +8,7 @@ from typing import Any
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
+from wflo_mdao.assessment.studies import RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import algorithm_class, is_staging, make_driver, name_of
 from wflo_mdao.drivers.search_driver import SearchDriver
@@ -15,15 +16,14 @@ from wflo_mdao.drivers.staging.driver import StagingDriver
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.mdao import internals
+from wflo_mdao.model.assess import check_start
+from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.plan import STAGED_OBJECTIVE
 from wflo_mdao.model.problem import Extend
-from wflo_mdao.results.economics import check_costable
-from wflo_mdao.results.gain import compared
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.solution import only_farm
-from wflo_mdao.results.stages import staged_result
 from wflo_mdao.runs import single
 from wflo_mdao.runs.config import RunConfig
+from wflo_mdao.runs.gain import compare_plans, compare_with_start
+from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
 from wflo_mdao.studies.evaluate import as_case, set_up
 from wflo_mdao.studies.optimize.fronts import pareto_search, weight_sweep
@@ -57,29 +57,39 @@ def optimize(
     whatever else ``make_driver`` takes, or any OpenMDAO driver, which then brings its own options
     and seed. A problem that has been given a driver keeps it by default.
     """
-    if not isinstance(case, om.Problem):
-        run = new_run(as_case(case), locals(), study="optimize", staged=is_staging(driver))
-        return single.start(study, run, out)
-    farm = only_farm(set_up(case, extend))
-    if driver is _AUTO and type(case.driver) is not Driver:
-        driver = case.driver
-    config = {"study": "optimize", "extension": "problem", "staged": farm.is_staged}
-    return single.start(
-        study, replace(new_run(farm.given_case, locals(), **config), problem=case), out
+    problem = case if isinstance(case, om.Problem) else None
+    if problem:
+        farm = only_farm(set_up(problem, extend))
+        farm.is_extended, case = True, farm.given_case
+        driver = (
+            problem.driver if driver is _AUTO and type(problem.driver) is not Driver else driver
+        )
+    config = RunConfig.of(
+        study="optimize",
+        driver=name_of(driver),
+        staged=farm.is_staged if problem else is_staging(driver),
+        extension="problem" if problem else None,
+        options=dict(options or {}),
+        seed=seed,
+        time_limit=time_limit,
+        max_evals=max_evals,
+        workers=workers,
+        scheduler=scheduler,
+        record=record,
     )
+    run = Run(as_case(case), config, _on_progress, extend=extend, problem=problem)
+    return single.start(study, with_driver(run, driver), out)
 
 
-def new_run(case: Case, arguments: Mapping[str, Any], **config: Any) -> Run:
-    """A run from the arguments of a study's function, and the rest of its configuration."""
-    driver = arguments["driver"]
-    if isinstance(driver, Driver) and (arguments["options"] or arguments["seed"]):
+def with_driver(run: Run, driver: Any) -> Run:
+    """A new run with whatever a user gave as its driver, and with their own parts noted."""
+    config = run.config.with_parts(run.case, run.extend)
+    if isinstance(driver, Driver) and (config.options or config.seed):
         raise InputError("options and seed go with a driver's name; set them on the driver itself")
-    own = own_driver(driver, arguments["seed"], arguments["options"])
-    if isinstance(own, SearchDriver):
-        config["seed"] = own.options["seed"]
-    config |= {"driver": name_of(own or driver), "own_driver": own is not None}
-    whole = RunConfig.of_call(arguments, **config)
-    return Run(case, whole, arguments["_on_progress"], own, arguments["extend"])
+    own = own_driver(driver, config.seed, config.options)
+    seed = own.options["seed"] if isinstance(own, SearchDriver) else config.seed
+    config = replace(config, seed=seed, driver=name_of(own or driver), own_driver=own is not None)
+    return replace(run, config=config, own_driver=own)
 
 
 def own_driver(given: Any, seed: int, options: Mapping[str, Any] | None = None) -> Driver | None:
@@ -89,10 +99,10 @@ def own_driver(given: Any, seed: int, options: Mapping[str, Any] | None = None) 
     return make_driver(given, seed=seed, **options or {})
 
 
-def study(run: Run) -> Result:
+def study(run: Run) -> RunSummary:
     """One search of the run's problem; or with several objectives, perhaps their front."""
     case = run.case
-    check_costable(case)
+    check_start(case)
     if run.config.staged:
         return staged_search(run)
     if len(case.weights) > 1 and not run.problem:
@@ -103,24 +113,25 @@ def study(run: Run) -> Result:
             )
         return weight_sweep(run)
     problem = run.prepare(front=len(case.objectives) > 1 and _finds_fronts(run))
-    initial = run.start_of(problem)
-    if _finds_fronts(run):
-        problem.final_setup()
-        if sum(len(item.indices) for item in internals.declared(problem.driver).objectives) > 1:
-            return pareto_search(run, problem, initial)
+    initial = run.assess_start(problem)
+    objectives = internals.declared(problem.driver).objectives
+    if _finds_fronts(run) and sum(len(item.indices) for item in objectives) > 1:
+        return pareto_search(run, problem, initial)
     run.search(problem)
-    return compared(case, run.solution_of(problem), initial)
+    return compare_with_start(case, run.assess_result(problem), initial)
 
 
-def staged_search(run: Run, driver: Driver | None = None) -> Result:
+def staged_search(run: Run, driver: Driver | None = None) -> RunSummary:
     """A search of the staged problem. Only a staging driver changes its build order."""
     problem = run.prepare()
-    farm, initial = only_farm(problem), run.start_of(problem)
+    farm, initial = only_farm(problem), run.assess_start(problem)
     run.search(problem, driver=driver)
     plots = problem.driver.plots if isinstance(problem.driver, StagingDriver) else ()
     method = name_of(problem.driver)
-    weighed = farm.get_val(STAGED_OBJECTIVE).item() if method == "weighted" else None
-    return staged_result(run.case, method, run.solution_of(problem), initial, plots, weighed)
+    summary = compare_plans(run.case, run.assess_result(problem), initial, method, plots)
+    if method != "weighted":
+        return summary
+    return summary.updated(staged_objective=farm.get_val(STAGED_OBJECTIVE).item())
 
 
 def _finds_fronts(run: Run) -> bool:

@@ -11,22 +11,24 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.records import Row
+from wflo_mdao.assessment.studies import RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.shares import share_of
 from wflo_mdao.errors import InputError
 from wflo_mdao.mdao import internals
-from wflo_mdao.model.objective import objective_factors, starting_values
+from wflo_mdao.model.objective import Weighting
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
 from wflo_mdao.plant.objectives import OBJECTIVES
 from wflo_mdao.recording.writer import Recorder
-from wflo_mdao.results.gain import compared
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.solution import Solution
+from wflo_mdao.runs.gain import compare_with_start
 from wflo_mdao.runs.run import Run
 from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thinned
 from wflo_mdao.search.termination import Budget
 
 _MAX_POINTS = 100
+_OF_A_TURBINE = {*TURBINE_VARIABLES, "rated_power_kw", "type"}
 
 
 class _Aims(NamedTuple):
@@ -43,32 +45,36 @@ class _Aims(NamedTuple):
     scales: Floats
 
     @classmethod
-    def of_case(cls, case: Case) -> "_Aims":
-        names, factors = case.objectives, objective_factors(replace(case, weights=case.weights[:1]))
-        start, scales = (np.array(list(column.values())) for column in starting_values(case))
+    def of_case(cls, case: Case, weighting: Weighting | None) -> "_Aims":
+        assert weighting is not None
+        names, factors = case.objectives, weighting.factors(case.weights[0])
+        start, scales = (np.array(list(column.values())) for column in weighting)
         keys, signs = zip(*(OBJECTIVES[name][:2] for name in names), strict=True)
         weights = np.array([factors.get(name, 0.0) for name in names])
         return cls(list(names), list(keys), np.array(signs, dtype=float), weights, start, scales)
 
     @classmethod
-    def of_user(cls, problem: om.Problem, initial: Solution) -> "_Aims":
+    def of_user(cls, problem: om.Problem, initial: Assessment) -> "_Aims":
         """Each counts as it is scaled in the problem."""
         objectives = internals.declared(problem.driver).objectives
         names = [name for item in objectives for name in item.entry_names]
         scalers = np.concatenate([item.scaler for item in objectives])
-        values = initial.own.get("extension", {}).get("objectives", {})
+        values = initial.extension.objectives if initial.extension else {}
         start = np.array([values.get(name) for name in names], dtype=float)
         scales = np.where(np.abs(start) > 0, np.abs(start), 1 / np.abs(scalers))
         return cls(names, names, np.sign(scalers), scalers, start, scales)
 
 
-def pareto_search(run: Run, problem: om.Problem, initial: Solution) -> Result:
+def pareto_search(run: Run, problem: om.Problem, initial: Assessment) -> RunSummary:
     """The front of all designs of one search, and its design that is best by the weights."""
     with _recorder(run) as recorder:
         replace(run, recorder=recorder).search(problem)
-        formulation, fallback = run.searches[-1].backend.formulation, run.solution_of(problem)
-        own = "objective_value" in fallback.own
-        aims = _Aims.of_user(problem, initial) if own else _Aims.of_case(run.case)
+        formulation, own = (
+            run.searches[-1].backend.formulation,
+            run.assess(problem).maximised is not None,
+        )
+        best_alone = formulation.design()
+        aims = _Aims.of_user(problem, initial) if own else _Aims.of_case(run.case, run.weighting)
         designs, vectors, solutions = recorder.designs(recorder.legs), [], []
         numbers, values = designs.feasible_objectives()
         if len(numbers):
@@ -81,35 +87,33 @@ def pareto_search(run: Run, problem: om.Problem, initial: Solution) -> Result:
             for number in numbers[rows[thinned(values[rows], _MAX_POINTS, best)]]:
                 vectors.append(designs.design(number).vector)
                 formulation.solve(vectors[-1])
-                solutions.append(run.solution_of(problem))
-    chosen, front = _traded(aims, solutions, [{}] * len(solutions))
-    if chosen is not None:
-        formulation.solve(vectors[chosen])
-    return _result(run, fallback if chosen is None else solutions[chosen], initial, front)
+                solutions.append(run.assess(problem))
+    chosen, front = _trade(aims, solutions, [{}] * len(solutions))
+    formulation.assign(best_alone if chosen is None else vectors[chosen], formulation.lookup)
+    return compare_with_start(run.case, run.assess_result(problem), initial).updated(**front)
 
 
-def weight_sweep(run: Run) -> Result:
+def weight_sweep(run: Run) -> RunSummary:
     """The front of one search for each set of weights, and its best design by the first set."""
-    case, config, solutions, starts = run.case, run.config, [], []
+    case, config, solutions, initial = run.case, run.config, [], None
     for done, weights in enumerate(case.weights):
         problem, name = run.prepare(replace(case, weights=(weights,))), f"weights_{done + 1}"
-        starts.append(run.start_of(problem))
-        if "objective_value" in starts[-1].own:
+        initial = initial or run.assess_start(problem)
+        if initial.maximised is not None:
             raise InputError("objective: your own leaves no weights to sweep. Give the case one.")
         whole, share = Budget(config.max_evals, config.time_limit), 1 / (len(case.weights) - done)
         if budget := share_of(whole, share, run.searches, name, run.recorder):
             run.search(problem, name, max_evals=budget.max_evals, time_limit=budget.time_limit)
         else:
             problem.run_model()
-        solutions.append(run.solution_of(problem))
+        solutions.append((run.assess(problem), problem))
     notes = [{"weights": dict(weights)} for weights in case.weights]
-    chosen, front = _traded(_Aims.of_case(case), solutions, notes)
-    return _result(run, solutions[chosen or 0], starts[0], front)
-
-
-def _result(run: Run, final: Solution, initial: Solution, front: Mapping[str, Any]) -> Result:
-    result = compared(replace(run.case, weights=run.case.weights[:1]), final, initial)
-    return replace(result, summary={**result.summary, **front})
+    assessed, problems = zip(*solutions, strict=True)
+    chosen, front = _trade(_Aims.of_case(case, run.weighting), assessed, notes)
+    assert initial is not None
+    return compare_with_start(case, run.assess_result(problems[chosen or 0]), initial).updated(
+        **front
+    )
 
 
 @contextmanager
@@ -122,15 +126,14 @@ def _recorder(run: Run) -> Iterator[Recorder]:
         yield passing
 
 
-def _traded(
-    aims: _Aims, solutions: Sequence[Solution], notes: Sequence[Mapping[str, Any]]
+def _trade(
+    aims: _Aims, designs: Sequence[Assessment], notes: Sequence[Mapping[str, Any]]
 ) -> tuple[int | None, dict[str, Any]]:
-    """Which design is the result, and the front. Each is evaluated and audited afresh for that."""
-    summaries = [solution.figures() for solution in solutions]
-    points = [_point(summary) for summary in summaries]
+    """Pick the design that is the result, and give the summary's fields for the front."""
+    points = [_point(design) for design in designs]
     values = np.array([[point[key] for key in aims.keys] for point in points], dtype=float)
     values = values.reshape(-1, len(aims.keys))
-    feasible = np.array([summary["feasible"] for summary in summaries], dtype=bool)
+    feasible = np.array([design.feasible for design in designs], dtype=bool)
     rows = np.flatnonzero(np.isfinite(values).all(axis=1) & feasible)
     rows = rows[non_dominated(values[rows] * aims.signs)]
 
@@ -145,9 +148,11 @@ def _traded(
     return (int(rows[np.argmin(values[rows] @ aims.factors)]) if len(rows) else None), figures
 
 
-def _point(summary: Mapping[str, Any]) -> dict[str, Any]:
-    point = {item.key: summary[item.key] for item in OBJECTIVES.values() if item.key in summary}
-    if extension := summary.get("extension"):
-        point |= extension["objectives"] | {"variables": extension["variables"]}
-    turbines = [{name: row[name] for name in TURBINE_VARIABLES} for row in summary["turbines"]]
-    return point | {"turbines": turbines}
+def _point(design: Assessment) -> Row:
+    point = {item.key: design.value(name) for name, item in OBJECTIVES.items() if design.has(name)}
+    if extension := design.extension:
+        point |= extension.objectives | {"variables": extension.variables}
+    turbines = [
+        row.model_dump(include=_OF_A_TURBINE, exclude_unset=True) for row in design.turbines
+    ]
+    return point | {"figures": design.figures, "turbines": turbines}

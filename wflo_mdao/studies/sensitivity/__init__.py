@@ -2,62 +2,36 @@
 
 import json
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from wflo_mdao.arrays import Flags, Floats
+from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.studies import SensitivityStudy, TriedLayout
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case
-from wflo_mdao.disciplines.energy.components.power import HOURS_PER_YEAR
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.layout_file import layout_csv
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
-from wflo_mdao.model.plan import solved_plan
 from wflo_mdao.model.problem import Extend
-from wflo_mdao.options import Count, NonNegative, Whole, configure, from_catalogue, listed
+from wflo_mdao.options import configure, from_catalogue, listed
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.results.result import Result
-from wflo_mdao.results.solution import extended
-from wflo_mdao.results.stages import evaluated
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import versions
+from wflo_mdao.runs.result import Result
 from wflo_mdao.studies.evaluate import as_case, as_given
-from wflo_mdao.studies.sensitivity.perturbation import (
-    PowerSampler,
-    under_position_noise,
-    under_rose_noise,
-)
-from wflo_mdao.studies.sensitivity.plans import npv_samples
+from wflo_mdao.studies.sensitivity.trial import Settings, Trial
 
 Given = Layout | str | Path | None
 """A layout, its file, or ``None`` for the case's own."""
 
 _BINS = 40
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The defaults are those of Rodrigues et al. (2013), section 7."""
-
-    samples: Annotated[int, Field(ge=2, le=10_000_000)] = 10_000
-    seed: Whole = 0
-    position_noise: Annotated[NonNegative, Field(le=10_000)] = 20**0.5
-    """m, on each of x and y."""
-    speed_noise: Annotated[NonNegative, Field(le=5)] = 0.1
-    """m/s."""
-    frequency_noise: Annotated[NonNegative, Field(le=100)] = 0.1
-    """Percentage points."""
-    models: tuple[str, ...] = ("gaussian", "jensen", "larsen")
-    directions: tuple[Annotated[Count, Field(le=MAX_DIRECTIONS)], ...] = (12, 36, 120, 360)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +71,8 @@ def sensitivity(
         except BaseException:
             discard()
             raise
-        _write(folder, result.summary)
+        assert isinstance(result.assessment, SensitivityStudy)
+        _write(folder, result.assessment)
     return replace(result, folder=folder)
 
 
@@ -124,70 +99,45 @@ def _study(
 ) -> Sensitivity:
     done = 0
 
-    def counted(blocks: Iterator[Floats]) -> Iterator[Floats]:
+    def count(samples: int) -> None:
         nonlocal done
-        for block in blocks:
-            done += block.shape[1]
-            if on_progress:
-                on_progress(done / settings.samples / len(named))
-            yield block
+        done += samples
+        if on_progress:
+            on_progress(done / settings.samples / len(named))
 
-    solutions = [extended(farm, extend) for _, farm in named]
-    entries = [
-        {"name": name, **evaluated(s)} for (name, _), s in zip(named, solutions, strict=True)
-    ]
-    rivals, outcomes = _other_models(case, settings.models), list[dict[str, Any]]()
-    for entry, solution, (_, given) in zip(entries, solutions, named, strict=True):
-        farm = solution.case
-        planned, sampled = entry.get("staged_npv") is not None, dict[str, dict[str, Floats]]()
-        for noise in "position", "rose":
-            blocks = _sampled(farm, settings, noise, None)
-            powers = np.hstack([*(counted(blocks) if noise == "position" else blocks)])
-            sampled[noise] = yields = _yields(powers)
-            if planned:
-                of_some = partial(_sub_farm_powers, farm, settings, noise)
-                yields["staged_npv"] = npv_samples(farm, powers[0], of_some)
-            entry[noise] = {key: _statistics(values) for key, values in yields.items()}
-            ahead = yields["aep_mwh"] > [*outcomes, sampled][0][noise]["aep_mwh"]
-            entry[noise]["share_above_first"] = ahead.mean().item()
-        outcomes.append(sampled)
-        entry["wake_models"] = [
-            {
-                "model": name,
-                **_nominal(extended(replace(rival, layout=given.layout), extend).case, planned),
+    trials = [Trial(given, settings, extend) for _, given in named]
+    rivals, layouts = _other_models(case, settings.models), []
+    outcomes = [{"position": t.move_turbines(count), "rose": t.change_rose()} for t in trials]
+    for (name, _), trial, sampled in zip(named, trials, outcomes, strict=True):
+        spreads = {
+            noise: {key: _statistics(values) for key, values in samples.items()}
+            | {
+                "share_above_first": np.mean(
+                    samples["aep_mwh"] > outcomes[0][noise]["aep_mwh"]
+                ).item()
             }
-            for name, rival in rivals.items()
-        ]
-        entry["directions"] = [
-            {"directions": count, **_nominal(other, planned)}
-            for count, other in _other_roses(farm, settings.directions).items()
-        ]
+            for noise, samples in sampled.items()
+        }
+        if figures := trial.sample_figures():
+            spreads["position"]["figures"] = {key: _statistics(v) for key, v in figures.items()}
+        counts = [len(case.wind.directions), *sorted(settings.directions)]
+        counts = list(dict.fromkeys(counts))[: None if len(case.given_wind.directions) > 1 else 1]
+        layouts.append(
+            trial.assessment.widened(
+                TriedLayout,
+                name=name,
+                **spreads,
+                wake_models=[{"model": m, **trial.under(rival)} for m, rival in rivals.items()],
+                directions=[{"directions": n, **trial.on_directions(n)} for n in counts],
+            )
+        )
     flags = json.loads(json.dumps(asdict(settings)))
-    summary = {
-        "case": case.name,
-        "samples": settings.samples,
-        "seed": settings.seed,
-        "layouts": entries,
-        "run": {
-            "study": "sensitivity",
-            "settings": flags,
-            "versions": versions(),
-            "command": None if extend else _command(len(named), flags),
-        },
-    }
-    return Sensitivity(solutions[0].case.layout, summary, outcomes=outcomes)
-
-
-def _sampled(case: Case, settings: Settings, noise: str, among: Flags | None) -> Iterator[Floats]:
-    draws = settings.samples, settings.seed
-    if noise == "position":
-        return under_position_noise(case, *draws, settings.position_noise, among)
-    farm = case if among is None else case.subset(among)
-    return under_rose_noise(farm, *draws, settings.speed_noise, settings.frequency_noise / 100)
-
-
-def _sub_farm_powers(case: Case, settings: Settings, noise: str, among: Flags) -> Floats:
-    return np.hstack([*_sampled(case, settings, noise, among)])[0]
+    command = None if extend or case.own_disciplines else _command(len(named), flags)
+    run = {"study": "sensitivity", "settings": flags, "versions": versions(), "command": command}
+    summary = SensitivityStudy(
+        case=case.name, samples=settings.samples, seed=settings.seed, layouts=layouts, run=run
+    )
+    return Sensitivity(layouts[0].layout_in(case), summary, case, outcomes=outcomes)
 
 
 def _other_models(case: Case, names: Sequence[str]) -> dict[str, Case]:
@@ -199,25 +149,6 @@ def _other_models(case: Case, names: Sequence[str]) -> dict[str, Case]:
         warn(f"The case has no wind.turbulence, so it is not tried with {listed(lacking, 'or')}.")
         others = [name for name in others if name not in lacking]
     return {own: case} | {name: changed_case(case, {"wake.model": name}) for name in others}
-
-
-def _other_roses(case: Case, counts: Sequence[int]) -> dict[int, Case]:
-    """The case on its own directions, and on others unless its wind has just one."""
-    own = len(case.wind.directions)
-    others = sorted(counts) if len(case.given_wind.directions) > 1 else []
-    return {own: case} | {count: case.on_directions(count) for count in others if count != own}
-
-
-def _yields(powers: Floats) -> dict[str, Floats]:
-    power, free = powers
-    efficiency = np.divide(power, free, out=np.ones_like(power), where=free > 0)
-    return {"aep_mwh": power * HOURS_PER_YEAR / 1e6, "efficiency": efficiency}
-
-
-def _nominal(case: Case, planned: bool) -> dict[str, float]:
-    figures = _yields(PowerSampler(case).powers())
-    figures |= {"staged_npv": solved_plan(case).get_val("npv")} if planned else {}
-    return {key: values.item() for key, values in figures.items()}
 
 
 def _statistics(values: Floats) -> dict[str, Any]:
@@ -245,10 +176,10 @@ def _command(layouts: int, settings: Mapping[str, Any]) -> str:
     return shlex.join(words)
 
 
-def _write(folder: Path, summary: Mapping[str, Any]) -> None:
+def _write(folder: Path, summary: SensitivityStudy) -> None:
     texts = {
-        f"layout-{number}.csv": layout_csv(entry["turbines"], entry)
-        for number, entry in enumerate(summary["layouts"], 1)
+        f"layout-{number}.csv": layout_csv(entry.turbines, entry)
+        for number, entry in enumerate(summary.layouts, 1)
     }
     try:
         for name, text in texts.items():

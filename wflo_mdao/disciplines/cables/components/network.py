@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import openmdao.api as om
@@ -12,17 +12,16 @@ from wflo_mdao.disciplines.cables.catalogue import Cable
 from wflo_mdao.disciplines.cables.losses import UNBUILT, CableFlows
 from wflo_mdao.disciplines.cables.routing.network import Network, NoRouteError, Router
 from wflo_mdao.disciplines.cables.routing.region import headings
-from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 from wflo_mdao.disciplines.energy.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
-from wflo_mdao.disciplines.finance.cash_flow import discount_factors
+from wflo_mdao.disciplines.finance.cash_flow import discount_factors, price_levels
 from wflo_mdao.flow.solver.fused import PowerStates
-from wflo_mdao.mdao.by_turbine import OffshoreComponent, built_positions
-from wflo_mdao.mdao.component import is_needed
-from wflo_mdao.model.components.stages import ROUTES, SUMS, whole_stages
+from wflo_mdao.mdao.component import Component, is_needed
+from wflo_mdao.mdao.glossary import ROUTES, SUMS
+from wflo_mdao.mdao.switches import built_positions, whole_stages
 from wflo_mdao.plant.turbine import Curve
 
 
-class CableNetwork(OffshoreComponent):
+class CableNetwork(Component):
     """One cable from each turbine that stands. Partials hold the tree and the cable types fixed.
 
     With ``years``, there is the input ``stage``, and each sum has an entry for each stage: what is
@@ -37,14 +36,15 @@ class CableNetwork(OffshoreComponent):
         self.options.declare("years", default=(), desc="Of the stages")
 
     def setup(self) -> None:
-        super().setup()
         terms, years = self.terms, np.array(self.options["years"] or [0])
-        self.router = Router(self.options["site"], terms.cables, terms.laying_per_m)
+        self.router = Router(self.options["site"], terms.cabling, terms.laying_per_m)
         self.network: Network | None = None
-        self._landfall = terms.transmission.landfall if isinstance(terms, Offshore) else None
+        self._landfall = terms.landfall
         self._stages = np.arange(1, len(years) + 1)[:, None]
         starts = years - years[0]
-        self._discount = discount_factors(terms.discount_rate, starts) * terms.price_level(starts)
+        self._discount = discount_factors(terms.discount_rate, starts) * price_levels(
+            starts, terms.inflation or 0.0
+        )
         self.takes("x", "y", "rated_power", "built", *["stage"] * bool(self.options["years"]))
         self.gives(*ROUTES, shape=self.count)
         self.gives(*SUMS, shape=len(years))
@@ -102,15 +102,15 @@ class CableNetwork(OffshoreComponent):
             raise om.AnalysisError(str(error)) from None
 
 
-class _OfArrayCables(OffshoreComponent):
+class _OfArrayCables(Component):
     """Each cable is as long as its route, plus the rise from the seabed to the hub at either
     turbine, plus a spare share (Pillai et al. 2017, section 2.3.5)."""
 
+    uses: ClassVar[tuple[str, ...]] = ("terms", "count")
     output: str
 
     def setup(self) -> None:
-        super().setup()
-        cabling = self.terms.cables
+        cabling = self.terms.cabling
         # The last entry is the one that the type UNBUILT picks.
         self._rates = np.array([*map(self._rate, cabling.catalogue), 0]) * (1 + cabling.spare_share)
         self.takes("hub_height", "water_depth", *ROUTES)
@@ -141,13 +141,19 @@ class CableSupply(_OfArrayCables):
 
     output = "cable_supply"
 
+    def setup(self) -> None:
+        super().setup()
+        self.takes_parameters("cable_price_factor")
+        self.declare_partials("cable_supply", "cable_price_factor")
+
     def compute(self, inputs: Any, outputs: Any) -> None:
         _, length, price = self._cables(inputs)
-        outputs["cable_supply"] = price @ length
+        outputs["cable_supply"] = inputs["cable_price_factor"][0] * (price @ length)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        parent, _, price = self._cables(inputs)
-        self._set_length_partials(partials, parent, price)
+        parent, length, price = self._cables(inputs)
+        self._set_length_partials(partials, parent, inputs["cable_price_factor"][0] * price)
+        partials["cable_supply", "cable_price_factor"] = price @ length
 
 
 class CableLoss(_OfArrayCables):
@@ -198,7 +204,7 @@ class CableLoss(_OfArrayCables):
         self._set_length_partials(partials, parent, factor * square)
 
     def _rate(self, cable: Cable) -> float:
-        return self.terms.cables.loss_factor(cable)
+        return self.terms.cabling.loss_factor(cable)
 
     def _cables(self, inputs: Any) -> tuple[Indices, Floats, Floats]:
         if self._input.update(inputs):

@@ -1,4 +1,4 @@
-"""How far the turbines that are built spread. ``built`` is a switch here, without a derivative."""
+"""The shortest trees that join the turbines that are built."""
 
 from typing import Any
 
@@ -6,30 +6,21 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.disciplines.cables.routing.spanning_tree import spanning_tree
-from wflo_mdao.geometry.hull import hull_area
 from wflo_mdao.geometry.spacing import pair_headings
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
-from wflo_mdao.model.components.stages import whole_stages
+from wflo_mdao.mdao.switches import whole_stages
 
 
-class _OfPositions(Component):
-    output: str
-
-    def initialize(self) -> None:
-        declare(self.options, "count")
-
-    def setup(self, entries: int = 1) -> None:
-        for name in ("x", "y", "built"):
-            self.add_input(name, np.ones(self.options["count"]), **describe(name))
-        self.add_output(self.output, shape=entries, **describe(self.output))
-        self.declare_partials(self.output, ["x", "y"])
-
-
-class TreeLength(_OfPositions):
+class TreeLength(Component):
     """The minimum spanning tree's length. The partials hold the tree fixed."""
 
-    output = "cable_length"
+    uses, output = ("count",), "cable_length"
+
+    def setup(self, entries: int = 1) -> None:
+        self.takes("x", "y", "built")
+        self.gives(self.output, shape=entries)
+        self.declare_partials(self.output, ["x", "y"])
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         x, y, (child, parent), counted = self._tree(inputs)
@@ -81,19 +72,3 @@ class RoadLength(TreeLength):
             stage[: len(inputs["x"])] = whole_stages(inputs, self._stages)
         edges = joined[spanning_tree(x[joined], y[joined], stage[joined])]
         return x, y, edges, stage[edges[0]] == np.arange(1, max(self._stages, 1) + 1)[:, None]
-
-
-class LandArea(_OfPositions):
-    """The area of the towers' convex hull. The partials hold its corners fixed."""
-
-    output = "land_area"
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        built = inputs["built"] >= 0.5
-        outputs[self.output] = hull_area(inputs["x"][built], inputs["y"][built])[0]
-
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
-        built = inputs["built"] >= 0.5
-        slopes = np.zeros((2, len(built)))
-        slopes[:, built] = hull_area(inputs["x"][built], inputs["y"][built])[1]
-        partials[self.output, "x"], partials[self.output, "y"] = slopes

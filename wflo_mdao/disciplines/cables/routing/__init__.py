@@ -1,1 +1,1 @@
-"""The cables that collect a farm's power."""
+"""The routers: a quick heuristic and an exact one, on paths round obstacles."""

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import slopes_of
+from wflo_mdao.arrays import Floats, slopes_of
+from wflo_mdao.disciplines.cables.components.network import CableSupply
 from wflo_mdao.disciplines.cables.routing.region import headings
-from wflo_mdao.disciplines.costs.offshore.terms import Vessels
+from wflo_mdao.disciplines.costs.offshore.terms import Offshore, Vessels
 from wflo_mdao.disciplines.costs.offshore.voyages import sailed
-from wflo_mdao.mdao.by_turbine import OffshoreComponent, built_positions, is_built
-from wflo_mdao.mdao.switches import NOMINAL
+from wflo_mdao.mdao.component import Component, is_needed
+from wflo_mdao.mdao.parts import Parts
+from wflo_mdao.mdao.solved import SolvedFarm
+from wflo_mdao.mdao.switches import NOMINAL, built_positions, is_built
 
 JOBS = tuple(field.name for field in fields(Vessels))
 """The entries of ``vessel_cost``."""
@@ -18,34 +21,41 @@ SUPPLIES = ("turbine_supply", "foundation_supply", "cable_supply")
 _OF_A_FOUNDATION = (*NOMINAL, "water_depth")
 
 
-class Supply(OffshoreComponent):
+class _Element(Component):
+    uses = ("terms", "count")
+
+
+class Supply(_Element):
     """The price of the turbines and foundations that stand."""
 
     def setup(self) -> None:
-        super().setup()
         self.takes(*_OF_A_FOUNDATION, "turbine_cost", "built")
         self.gives("turbine_supply", "foundation_supply")
-        self._varied = _OF_A_FOUNDATION[self.terms.basis != "nrel" :]
+        self._varied = _OF_A_FOUNDATION[not self.terms.prices_rating :]
         self.declare_partials("turbine_supply", "turbine_cost", val=1.0)
-        self.declare_partials("foundation_supply", list(self._varied))
+        self.takes_parameters("foundation_price_factor")
+        self.declare_partials("foundation_supply", [*self._varied, "foundation_price_factor"])
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        costs = self.terms.foundation_cost(*(inputs[name] for name in _OF_A_FOUNDATION))
         outputs["turbine_supply"] = inputs["turbine_cost"].sum()
-        outputs["foundation_supply"] = is_built(inputs) @ costs
+        outputs["foundation_supply"] = inputs["foundation_price_factor"][0] * self._total(inputs)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         slopes = slopes_of(self.terms.foundation_cost, *(inputs[n] for n in _OF_A_FOUNDATION))
+        factors = inputs["foundation_price_factor"][0] * is_built(inputs)
         for name in self._varied:
-            slope = slopes[_OF_A_FOUNDATION.index(name)]
-            partials["foundation_supply", name] = is_built(inputs) * slope
+            partials["foundation_supply", name] = factors * slopes[_OF_A_FOUNDATION.index(name)]
+        if is_needed(partials, "foundation_price_factor"):
+            partials["foundation_supply", "foundation_price_factor"] = self._total(inputs)
+
+    def _total(self, inputs: Any) -> Floats:
+        return is_built(inputs) @ self.terms.foundation_cost(*(inputs[n] for n in _OF_A_FOUNDATION))
 
 
-class VesselJobs(OffshoreComponent):
+class VesselJobs(_Element):
     """Installation and removal: each vessel's mobilisation, work and sailing at its day rate."""
 
     def setup(self) -> None:
-        super().setup()
         terms, jobs = self.terms, np.array(JOBS)
         vessels = [getattr(terms.vessels, job) for job in JOBS]
         self._port = np.array(terms.port, dtype=float)
@@ -88,13 +98,12 @@ class VesselJobs(OffshoreComponent):
             partials["port_distance", name] = away[:, axis]
 
 
-class TransmissionCost(OffshoreComponent):
+class TransmissionCost(_Element):
     """Substations, export cables and onshore works; nothing without a landfall."""
 
     _inputs_used = ("substation_count", "capacity", "export_length")
 
     def setup(self) -> None:
-        super().setup()
         self.takes(*self._inputs_used, shape=1)
         self.gives("transmission_cost")
         if self.terms.transmission.landfall:
@@ -117,11 +126,10 @@ class TransmissionCost(OffshoreComponent):
         return cost * bool(link.landfall)
 
 
-class ProjectCosts(OffshoreComponent):
+class ProjectCosts(_Element):
     """Capital with management and contingency, a year's O&M, and decommissioning."""
 
     def setup(self) -> None:
-        super().setup()
         terms, removal = self.terms, np.char.endswith(JOBS, "_removal").astype(float)
         markup = (1 + terms.management_share) * (1 + terms.contingency_share)
         per_kw = markup * terms.logistics_per_kw + terms.development_per_kw + terms.lease_per_kw
@@ -135,7 +143,8 @@ class ProjectCosts(OffshoreComponent):
         for name, rates in self._capital.items():
             self.declare_partials("base_capital_cost", name, val=rates[None])
         self.declare_partials("decommissioning_cost", "vessel_cost", val=removal[None])
-        self.declare_partials("base_om_cost", ["port_distance", "capacity"])
+        self.takes_parameters("om_per_kw_year")
+        self.declare_partials("base_om_cost", ["port_distance", "capacity", "om_per_kw_year"])
         if share := terms.transmission.om_share:
             self.declare_partials("base_om_cost", "transmission_cost", val=share)
 
@@ -150,8 +159,43 @@ class ProjectCosts(OffshoreComponent):
         partials["base_om_cost", "capacity"] = self._upkeep(inputs)
         by_distance = self.terms.om_per_kw_km_year * 1e-6 * inputs["capacity"]
         partials["base_om_cost", "port_distance"] = by_distance
+        partials["base_om_cost", "om_per_kw_year"] = 1e-3 * inputs["capacity"]
 
     def _upkeep(self, inputs: Any) -> float:
         """A year's O&M for one watt."""
         kilometres = inputs["port_distance"][0] * 1e-3
-        return (self.terms.om_per_kw_year + self.terms.om_per_kw_km_year * kilometres) * 1e-3
+        return (inputs["om_per_kw_year"][0] + self.terms.om_per_kw_km_year * kilometres) * 1e-3
+
+
+def cost_elements(terms: Offshore, count: int) -> Parts:
+    """All of them, in their order."""
+    kinds = {
+        "cables": CableSupply,
+        "supply": Supply,
+        "vessels": VesselJobs,
+        "transmission": TransmissionCost,
+        "project": ProjectCosts,
+    }
+    return {name: kind(terms=terms, count=count) for name, kind in kinds.items()}
+
+
+def itemize(terms: Offshore, farm: SolvedFarm) -> dict[str, Any]:
+    """The cost elements of a solved farm, and its depths."""
+    jobs, kw = dict(zip(JOBS, farm.value("vessel_cost"), strict=True)), farm.plant.capacity / 1e3
+    costs = {name: farm.number(name) for name in SUPPLIES} | {
+        "turbine_installation": jobs["turbine"],
+        "foundation_installation": jobs["seabed"] + jobs["foundation"] + jobs["scour"],
+        "cable_installation": jobs["cable"],
+        "transmission": farm.number("transmission_cost"),
+    }
+    if logistics := terms.logistics + terms.logistics_per_kw * kw:
+        costs["logistics"] = logistics
+    costs["management"] = terms.management_share * sum(costs.values())
+    costs["contingency"] = terms.contingency_share * sum(costs.values())
+    rates = {"development": terms.development_per_kw, "lease": terms.lease_per_kw}
+    return {
+        "costs": costs | {item: rate * kw for item, rate in rates.items() if rate},
+        "decommissioning_cost": farm.number("decommissioning_cost"),
+        "vessel_costs": jobs,
+        "water_depths_m": farm.by_turbine("water_depth").tolist(),
+    }

@@ -5,12 +5,12 @@ from typing import Any
 
 from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
 from wflo_mdao.disciplines.costs.offshore.terms import Offshore, nrel_offshore
-from wflo_mdao.disciplines.costs.price_lists import priced, write_out
+from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.notices import note
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.weibull_scales import ScaleRose
-from wflo_mdao.sections.plant import Plant
 
 _PORT_DISTANCE = 30e3  # m east of the site's centre, unless the case names a port
 _SHORE_DISTANCE = 50e3  # the same for a landfall, as in NREL's reference plant
@@ -25,7 +25,7 @@ def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offs
         if not isinstance(voltage, int | float):
             voltage = 33.0 if rating < 6e6 else 66.0 if rating < 20e6 else 132.0
         usual = nrel_offshore(voltage, foundations.get("type", "monopile") == "monopile")
-    terms, (x, y) = priced(usual, section), plant.site.bounds.mean(axis=0).tolist()
+    terms, (x, y) = read_terms(usual, section), plant.site.bounds.mean(axis=0).tolist()
     if is_nrel and "landfall" not in _keys(section, "transmission"):
         link = replace(terms.transmission, landfall=(x + _SHORE_DISTANCE, y))
         terms = replace(terms, transmission=link)

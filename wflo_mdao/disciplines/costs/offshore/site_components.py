@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry
-from wflo_mdao.mdao.by_turbine import (
-    OffshoreComponent,
-    built_positions,
-    is_built,
-    positions,
-)
+from wflo_mdao.case import Case
+from wflo_mdao.disciplines.cables.catalogue import Cabling
+from wflo_mdao.disciplines.cables.routing.paths import seabed_of
+from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry, bathymetry_of
+from wflo_mdao.mdao.component import Component
+from wflo_mdao.mdao.parts import Parts
+from wflo_mdao.mdao.switches import built_positions, is_built, positions
 
 
-class WaterDepth(OffshoreComponent):
+class WaterDepth(Component):
     """The bathymetry at each turbine."""
 
     uses = ("count",)
@@ -23,7 +23,6 @@ class WaterDepth(OffshoreComponent):
         self.options.declare("bathymetry", types=Bathymetry, recordable=False)
 
     def setup(self) -> None:
-        super().setup()
         each = np.arange(self.count)
         self.takes("x", "y")
         self.gives("water_depth", shape=self.count)
@@ -37,7 +36,7 @@ class WaterDepth(OffshoreComponent):
         partials["water_depth", "x"], partials["water_depth", "y"] = east, north
 
 
-class PositionMargin(OffshoreComponent):
+class PositionMargin(Component):
     """A distance that is negative where no turbine can be costed; 1 m for an unbuilt turbine."""
 
     uses = ("count",)
@@ -48,7 +47,6 @@ class PositionMargin(OffshoreComponent):
         self.options.declare("margin", recordable=False, desc="Points → distances and gradients")
 
     def setup(self) -> None:
-        super().setup()
         each = np.arange(self.count)
         self.takes("x", "y", "built")
         self.gives(self.options["output"], shape=self.count)
@@ -65,11 +63,12 @@ class PositionMargin(OffshoreComponent):
             partials[self.options["output"], name] = slope
 
 
-class CableMargin(OffshoreComponent):
+class CableMargin(Component):
     """How far each rotor can grow, at its specific power, before it fills the largest cable."""
 
+    uses = ("terms", "count")
+
     def setup(self) -> None:
-        super().setup()
         each, cabling = np.arange(self.count), self.terms.cables
         self._capacity = cabling.capacity(cabling.largest)
         self.takes("rotor_radius", "rated_power", "built")
@@ -85,3 +84,23 @@ class CableMargin(OffshoreComponent):
         growth = np.sqrt(self._capacity / rating)
         partials["cable_margin", "rotor_radius"] = growth - is_built(inputs)
         partials["cable_margin", "rated_power"] = -growth * radius / (2 * rating)
+
+
+def depth_parts(case: Case) -> Parts:
+    """What gives ``water_depth``. Without a bathymetry that is an input."""
+    bathymetry = bathymetry_of(case.site)
+    return {"depth": WaterDepth(case, bathymetry=bathymetry)} if bathymetry else {}
+
+
+def margin_parts(case: Case, cabling: Cabling) -> Parts:
+    """By its output, a component for each margin that a design could use up."""
+    bathymetry, seabed = bathymetry_of(case.site), seabed_of(case.site, cabling.keep_inside)
+    margins = {}
+    if bathymetry and (bathymetry.has_land or not bathymetry.extent.covers(case.site.region)):
+        margins["bathymetry_margin"] = bathymetry.margin
+    if seabed.pockets:
+        margins["access_margin"] = seabed.access
+    parts = {name: PositionMargin(case, output=name, margin=of) for name, of in margins.items()}
+    if case.sizing.bounds.keys() - {"hub_height"} or case.curve_speeds is not None:
+        return parts | {"cable_margin": CableMargin(case)}
+    return parts

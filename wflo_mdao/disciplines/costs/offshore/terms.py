@@ -1,23 +1,39 @@
 """Every coefficient of the offshore model. docs/reference/offshore.md gives their sources."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Violation
+from wflo_mdao.discipline import Constraint
 from wflo_mdao.disciplines.cables.catalogue import SEA_CATALOGUES, Cabling
+from wflo_mdao.disciplines.costs.model import CostModel
+from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
 from wflo_mdao.disciplines.costs.turbine_costs import offshore_turbine, overturning_moment
 from wflo_mdao.disciplines.finance.terms import (
     IS_MONEY,
     DiscountRate,
-    Finance,
     Lifetime,
     Money,
     Prices,
 )
 from wflo_mdao.options import Count, Finite, NonNegative, Positive, Share
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.losses import Losses
+from wflo_mdao.plant.site import TOLERANCE
+from wflo_mdao.plant.wind import HOURS_PER_YEAR
+from wflo_mdao.search.scores import FEASIBLE
+
+if TYPE_CHECKING:
+    from wflo_mdao.case import Case
+    from wflo_mdao.mdao.parts import Parts
+    from wflo_mdao.mdao.solved import SolvedFarm
+
+_CALENDAR_HOURS = 8766.0  # Pillai et al. (2017), eq. 2
 
 Point = tuple[Finite, Finite]
 Fraction = Annotated[Share, Field(gt=0)]
@@ -105,7 +121,7 @@ class Transmission:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Offshore(Finance):
+class Offshore(CostModel):
     """``economics`` with ``model: offshore``. The defaults are those of ``basis: paper``."""
 
     lifetime: Lifetime = 25
@@ -132,10 +148,60 @@ class Offshore(Finance):
     vessels: Vessels = Vessels()
     transmission: Transmission = Transmission()
 
+    is_at_sea: ClassVar = True
+    has_removal: ClassVar = True
+
+    @property
+    def title(self) -> str:
+        source = (
+            "NREL's costs" if self.basis == "nrel" else "the cost model of Pillai et al. (2017)"
+        )
+        return f"Offshore, on {source}"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        factors = dict.fromkeys(("foundation_price_factor", "cable_price_factor"), 1.0)
+        return super().parameters | factors | {"turbine_price_factor": self.turbines.price_factor}
+
+    @property
+    def building_years(self) -> int:
+        return self.construction_years
+
+    @property
+    def usual_losses(self) -> Losses:
+        """The array cables' come on top."""
+        own = Losses(availability=0.05 * (self.availability == 1), electrical=0.02, other=0.03)
+        return own if self.basis == "nrel" else Losses()
+
+    @property
+    def has_own_availability(self) -> bool:
+        return self.availability < 1
+
+    def sales_factors(self, kept: float) -> dict[str, float]:
+        """Pillai et al. (2017), eq. 2."""
+        hours = _CALENDAR_HOURS if self.basis == "paper" else HOURS_PER_YEAR
+        hours *= self.availability * kept
+        return {"aep": hours / HOURS_PER_YEAR, "cable_loss": -hours * 1e-6}
+
+    @property
+    def cabling(self) -> Cabling:
+        return self.cables
+
     @property
     def laying_per_m(self) -> float:
-        """The cost of laying and burying a metre of cable."""
         return self.vessels.cable.hourly_rate / self.laying_m_per_h
+
+    @property
+    def landfall(self) -> tuple[float, float] | None:
+        return self.transmission.landfall
+
+    @property
+    def link_upkeep_share(self) -> float:
+        return self.transmission.om_share
+
+    def for_stage(self, number: int) -> Self:
+        link = replace(self.transmission, om_share=0.0)
+        return replace(self, transmission=link, logistics=self.logistics * (number == 1))
 
     def turbine_cost(
         self, nominal: Floats, rating: Floats, radius: Floats, height: Floats
@@ -143,9 +209,7 @@ class Offshore(Finance):
         """At the quay (Pillai et al. 2017, section 2.3.1)."""
         supply = self.turbines
         if self.basis == "nrel":
-            return (
-                self.exchange_rate * supply.price_factor * offshore_turbine(rating, radius, height)
-            )
+            return self.exchange_rate * offshore_turbine(rating, radius, height)
         radius, height = radius / nominal[1], height / nominal[2]
         head = (1 - supply.tower_share) * radius**supply.radius_exponent
         tower = supply.tower_share * radius * radius * height**supply.height_exponent
@@ -162,6 +226,50 @@ class Offshore(Finance):
         rating = rating if self.basis == "nrel" else _FIVE_MW[0] * (radius / _FIVE_MW[1]) ** 2
         moment = overturning_moment(rating, radius, height) / overturning_moment(*_FIVE_MW)
         return moment**supply.size_exponent * (base + depth * (per_m + per_m2 * depth))
+
+    def components(self, count: int) -> "Parts":
+        from wflo_mdao.disciplines.costs.offshore.components import cost_elements
+
+        return cost_elements(self, count)
+
+    def itemize(self, farm: "SolvedFarm") -> dict[str, Any]:
+        from wflo_mdao.disciplines.costs.offshore.components import itemize
+
+        return itemize(self, farm)
+
+    def site_components(self, case: "Case") -> "Parts":
+        from wflo_mdao.disciplines.costs.offshore.site_components import depth_parts, margin_parts
+
+        return depth_parts(case) | margin_parts(case, self.cables)
+
+    def site_values(self, case: "Case") -> dict[str, ArrayLike]:
+        is_level = case.site.bathymetry is None
+        return {"water_depth": np.full(len(case.layout), self.depth)} if is_level else {}
+
+    def constraints(self, case: "Case") -> dict[str, Constraint]:
+        from wflo_mdao.disciplines.costs.offshore.site_components import margin_parts
+
+        limit = Constraint(lower=0.0, ref=TOLERANCE / FEASIBLE, in_sub_farms=True)
+        names = margin_parts(case, self.cables)
+        return {name: limit._replace(in_surrogate=name != "cable_margin") for name in names}
+
+    def audit(self, plant: Plant) -> list[Violation]:
+        from wflo_mdao.disciplines.costs.offshore.audit import find_unpriced, warn_of_unpriced
+
+        warn_of_unpriced(violations := find_unpriced(plant, self.cables))
+        return violations
+
+    def can_price(self, plant: Plant) -> bool:
+        from wflo_mdao.disciplines.costs.offshore.audit import find_unpriced
+
+        return not find_unpriced(plant, self.cables)
+
+    def depths(self, plant: Plant, x: Floats, y: Floats) -> Floats | None:
+        if (sea := bathymetry_of(plant.site)) is None:
+            return None
+        places = np.column_stack([x.ravel(), y.ravel()])
+        is_sounded = sea.extent.margin(places)[0] >= 0
+        return np.where(is_sounded, sea.depth(places), np.nan).reshape(x.shape)
 
 
 def nrel_offshore(voltage: float, monopiles: bool) -> Offshore:

@@ -79,8 +79,7 @@ class SpecificPower(Component):
     So a type's curve is the power of its rotors as they are, and is not scaled a second time.
     """
 
-    def initialize(self) -> None:
-        declare(self.options, "turbines", "layout", "curve_speeds")
+    uses = ("turbines", "layout", "curve_speeds")
 
     def setup(self) -> None:
         turbines, layout = self.options["turbines"], self.options["layout"]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
 
 
@@ -14,8 +14,7 @@ class Inflow(Component):
     With a resource at several heights, it applies only beyond those.
     """
 
-    def initialize(self) -> None:
-        declare(self.options, "wind", "count")
+    uses = ("wind", "count")
 
     def setup(self) -> None:
         count, wind = self.options["count"], self.options["wind"]
@@ -47,8 +46,7 @@ class Inflow(Component):
 class AmbientTurbulence(Component):
     """The rose's turbulence intensity by direction and speed, times a factor."""
 
-    def initialize(self) -> None:
-        declare(self.options, "wind")
+    uses = ("wind",)
 
     def setup(self) -> None:
         table = self.options["wind"].turbulence

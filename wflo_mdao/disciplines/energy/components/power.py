@@ -11,8 +11,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.mdao.component import Component, declare, is_needed
 from wflo_mdao.mdao.glossary import describe
-
-HOURS_PER_YEAR = 8760.0
+from wflo_mdao.plant.wind import HOURS_PER_YEAR
 
 
 def by_own_states(shape: tuple[int, ...]) -> csc_matrix:

@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
 
 FACTORS = ("local_speed_up", "local_turbulence")
@@ -16,8 +16,7 @@ _PLACE = ("x", "y", "hub_height")
 class LocalWind(Component):
     """A resource grid at each hub: linear in x, y and the logarithm of height."""
 
-    def initialize(self) -> None:
-        declare(self.options, "wind", "layout")
+    uses = ("wind", "layout")
 
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
@@ -68,8 +67,7 @@ def _places(inputs: Any) -> Floats:
 class FreeSpeed(Component):
     """The wind that each rotor would meet alone, where that varies over the ground."""
 
-    def initialize(self) -> None:
-        declare(self.options, "wind", "count")
+    uses = ("wind", "count")
 
     def setup(self) -> None:
         self._speeds, count = self.options["wind"].speeds[:, None], self.options["count"]

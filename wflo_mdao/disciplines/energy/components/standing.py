@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
@@ -82,44 +81,3 @@ class ExistingLoss(_BesideStanding):
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["existing_power"] = power = self._after @ inputs["all_mean_power"]
         outputs["existing_loss"] = self._before @ inputs["power_before"] - power
-
-
-class StandingSpacing(_BesideStanding):
-    """Each turbine's spare distance to the standing turbine that leaves it least.
-
-    A turbine that is not built has a spare metre. That switch has no derivative.
-    """
-
-    def initialize(self) -> None:
-        super().initialize()
-        self.options.declare("min_spacing", types=float, desc="In rotor diameters")
-
-    def setup(self) -> None:
-        self._each = each = np.arange(self.options["count"])
-        self._fixed = self.options["standing"].layout
-        for name in ("x", "y", "rotor_radius", "built"):
-            self.add_input(name, np.ones(len(each)), **describe(name))
-        self.add_output("standing_spacing", shape=len(each), units="m", desc="Spare distance")
-        self.declare_partials("*", ["x", "y", "rotor_radius"], rows=each, cols=each)
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        own = self.options["min_spacing"] * inputs["rotor_radius"]
-        outputs["standing_spacing"] = np.where(
-            inputs["built"] >= 0.5, self._tightest(inputs)[0] - own, 1.0
-        )
-
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
-        nearest, built = self._tightest(inputs)[1], inputs["built"] >= 0.5
-        angle = np.arctan2(
-            inputs["y"] - self._fixed.y[nearest], inputs["x"] - self._fixed.x[nearest]
-        )
-        partials["standing_spacing", "x"] = built * np.cos(angle)
-        partials["standing_spacing", "y"] = built * np.sin(angle)
-        partials["standing_spacing", "rotor_radius"] = built * -self.options["min_spacing"]
-
-    def _tightest(self, inputs: Any) -> tuple[Floats, Indices]:
-        fixed = self._fixed
-        distance = np.hypot(inputs["x"][:, None] - fixed.x, inputs["y"][:, None] - fixed.y)
-        room = distance - self.options["min_spacing"] * fixed.rotor_radius
-        nearest = room.argmin(axis=1)
-        return room[self._each, nearest], nearest

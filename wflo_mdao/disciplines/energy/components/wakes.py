@@ -157,20 +157,3 @@ class Wakes(Component):
         ):
             if name in d_inputs:
                 d_inputs[name] += weight.reshape(d_inputs[name].shape)
-
-
-class GivenFlow(Component):
-    """Stands for a user's wake component, at the one layout for which its outputs are known."""
-
-    def initialize(self) -> None:
-        self.options.declare("values", types=dict, recordable=False, desc="By output")
-
-    def setup(self) -> None:
-        for name, values in self.options["values"].items():
-            self.add_output(name, values, **describe(name))
-        for name in "xy":
-            self.add_input(name, shape=values.shape[1], **describe(name))
-
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        for name, values in self.options["values"].items():
-            outputs[name] = values

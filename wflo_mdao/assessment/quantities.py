@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from wflo_mdao.plant.objectives import OBJECTIVES
+from wflo_mdao.plant.objectives import DISCOUNTED_ENERGY, OBJECTIVES
 
 MONEY = "currency"
 """Stands in a unit for the currency that ``in_currency`` names, if it names one."""
@@ -29,6 +29,8 @@ class Quantity(NamedTuple):
     unit: str = ""
     style: str = ",.6g"
     scale: float = 1.0
+    headline: int = 0
+    """Its place among the figures that a report opens with, from 1; or 0."""
 
     @property
     def label(self) -> str:
@@ -52,10 +54,11 @@ class Quantity(NamedTuple):
         """Money in millions and areas in km², if some of the values are that large."""
         size = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
         if self.unit == "m²" and size >= 1e6:
-            return Quantity(self.name, "km²", ",.2f", 1e-6)
+            return self._replace(unit="km²", style=",.2f", scale=1e-6)
         if self.unit != MONEY or size < 2e6:
             return self
-        return Quantity(self.name, f"million {MONEY}", ",.1f" if size >= 1e9 else ",.2f", 1e-6)
+        style = ",.1f" if size >= 1e9 else ",.2f"
+        return self._replace(unit=f"million {MONEY}", style=style, scale=1e-6)
 
     def text(self, value: Any) -> str:
         """A value in ``unit``, without the unit. A dash stands for none."""
@@ -74,66 +77,21 @@ class Quantity(NamedTuple):
         return f"{(after - before) / abs(before):+z.2%}" if before else ""
 
 
-FIGURES = {
-    "aep_mwh": Quantity("AEP", "MWh", ",.0f"),
-    "fine_rose_aep_mwh": Quantity("AEP on a 1° rose", "MWh", ",.0f"),
-    "net_aep_mwh": Quantity("Net AEP", "MWh", ",.0f"),
-    "wake_free_aep_mwh": Quantity("Wake-free AEP", "MWh", ",.0f"),
-    "efficiency": Quantity("Efficiency", "%", ".2f"),
-    "net_capacity_factor": Quantity("Net capacity factor", "%", ".1f"),
-    "mean_power_kw": Quantity("Mean power", "kW", ",.0f"),
-    "capacity_mw": Quantity("Capacity", "MW", ",.1f"),
-    "cable_length_m": Quantity("Cable length", "m", ",.0f"),
-    "road_length_m": Quantity("Road length", "m", ",.0f"),
-    "land_area_m2": Quantity("Land area", "m²", ",.0f"),
-    "existing_aep_mwh": Quantity("Existing turbines' AEP", "MWh", ",.0f"),
-    "existing_wake_loss_mwh": Quantity("Taken from them by wakes", "MWh", ",.0f"),
-    "capital_cost": Quantity("Capital cost", MONEY, ",.0f"),
-    "capital_cost_per_kw": Quantity("Capital per kW", f"{MONEY}/kW", ",.0f"),
-    "profit": Quantity("Profit", MONEY, ",.0f"),
-    "npv": Quantity("NPV", MONEY, ",.0f"),
-    "npv_at_once": Quantity("NPV if built at once", MONEY, ",.0f"),
-    "staged_npv": Quantity("NPV if built in its stages", MONEY, ",.0f"),
-    "peak_funding": Quantity("Peak funding need", MONEY, ",.0f"),
-    "irr": Quantity("IRR", "%", ".2f"),
-    "lcoe": Quantity("LCOE", f"{MONEY}/MWh", ",.2f"),
-    "discounted_energy_mwh": Quantity("Discounted energy", "MWh", ",.0f"),
-    "weighted_sum": Quantity("Weighted sum", "", ".5f"),
-}
-"""The figures of a whole layout."""
-
-_OTHERS = {
+QUANTITIES = {
     "x": Quantity("x", "m", ",.1f"),
     "y": Quantity("y", "m", ",.1f"),
     "longitude": Quantity("Longitude", "°", ".6f"),
     "latitude": Quantity("Latitude", "°", ".6f"),
     "hub_height": Quantity("Hub height", "m", ".1f"),
     "rotor_radius": Quantity("Rotor radius", "m", ".1f"),
-    "mean_hub_height": Quantity("Mean hub height", "m", ".1f"),
-    "mean_rotor_radius": Quantity("Mean rotor radius", "m", ".1f"),
     "rated_power_kw": Quantity("Rated power", "kW", ",.0f"),
-    "noise_db": Quantity("Level", "dB(A)", ".2f"),
-    "limit_db": Quantity("Limit", "dB(A)", "g"),
-    "turbine_cost": Quantity("Turbine cost", MONEY, ",.0f"),
-    "effective_turbulence": Quantity("Effective turbulence", "%", ".1f"),
-    "wake_loss_to_later_stages_mwh": Quantity("Lost to later stages", "MWh", ",.0f"),
-    "added_turbines": Quantity("Turbines added"),
-    "added_capacity_mw": Quantity("Capacity added", "MW", ",.1f"),
-    "own_aep_mwh": Quantity("Its AEP at first", "MWh", ",.0f"),
-    "taken_from_earlier_stages_mwh": Quantity("Taken from earlier stages", "MWh", ",.0f"),
-    "pieces": Quantity("Pieces of ground"),
-    "added_capital": Quantity("Its capital", MONEY, ",.0f"),
-    "revenue": Quantity("Its discounted revenue", MONEY, ",.0f"),
-    "revenue_taken_from_earlier_stages": Quantity(
-        "Revenue taken from earlier stages", MONEY, ",.0f"
-    ),
-    "added_npv": Quantity("NPV that it adds", MONEY, ",.0f"),
+    "weighted_sum": Quantity("Weighted sum", "", ".5f"),
+    "discounted_energy_mwh": Quantity("Discounted energy", "MWh", ",.0f"),
+    "staged_npv": Quantity("NPV if built in its stages", MONEY, ",.0f"),
     "wake_free_power_kw": Quantity("Wake-free power", "kW", ",.0f"),
     "wake_loss_kw": Quantity("Wake loss", "kW", ",.0f"),
     "gain_kw": Quantity("Gain", "kW", ",.0f"),
     "count": Quantity("Turbines"),
-    "year": Quantity("Year", "", "g"),
-    "length_m": Quantity("Length", "m", ",.0f"),
     "share_feasible": Quantity("Feasible", "%", ".0f"),
     "seconds_to_target": Quantity("Time to target", "s", ",.2f"),
     "evaluations_to_target": Quantity("Evaluations to target", "", ",.0f"),
@@ -142,14 +100,23 @@ _OTHERS = {
     "p_value": Quantity("p", "", ".3g"),
     "p_adjusted": Quantity("Adjusted p", "", ".3g"),
 }
+"""By key. Each discipline's findings add their own."""
 
 
 def quantity(key: str) -> Quantity:
     """What a summary's key, or an objective's name, stands for."""
     key = objective_key(key)
-    return FIGURES.get(key) or _OTHERS.get(key) or Quantity(key.replace("_", " ").capitalize())
+    return QUANTITIES.get(key) or Quantity(key.replace("_", " ").capitalize())
+
+
+def model_quantity(name: str, units: str | None) -> Quantity:
+    """An output of the model, with its units as a reader writes them."""
+    unit = (units or "").replace("W*h", "Wh").replace("**2", "²")
+    return Quantity(name, unit.replace("USD", MONEY) if unit.startswith("USD") else unit)
 
 
 def objective_key(name: str) -> str:
     """The summary's key for an objective."""
+    if name == DISCOUNTED_ENERGY:
+        return f"{name}_mwh"
     return OBJECTIVES[name].key if name in OBJECTIVES else name

@@ -13,12 +13,13 @@ from dataclasses import replace
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats
-from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import share_out
-from wflo_mdao.disciplines.energy.flow_map import all_turbines, mean_per_speed
+from wflo_mdao.disciplines.energy.flow_map import mean_per_speed
 from wflo_mdao.flow.power import PowerCurves, power_on
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
 from wflo_mdao.flow.solver.steps import LOCAL, SPEED_UP
+from wflo_mdao.flow.wake_model import WakeModel
+from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import as_sized
 from wflo_mdao.plant.wind import WindRose
@@ -29,17 +30,17 @@ _NODES = np.arange(-60, 61) / 10  # standard deviations of a sector's speed
 
 
 class PowerSampler:
-    """A case's layout, ready to be solved many times."""
+    """A plant's layout, ready to be solved many times."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, plant: Plant, wake: WakeModel) -> None:
         (turbines, layout), self._own = (
-            as_sized(case.turbines, all_turbines(case)),
-            len(case.layout),
+            as_sized(plant.turbines, plant.all_turbines),
+            len(plant.layout),
         )
-        self._counted = self._own + _existing(case)
-        self._wind, self._turbines, self._layout = case.wind, turbines, layout
-        self._solver = solver_for(case.wake, case.wind, turbines, layout.kind)
-        self._before = _before(case, np.zeros(1)).sum()
+        self._counted = self._own + _existing(plant)
+        self._wind, self._turbines, self._layout = plant.wind, turbines, layout
+        self._solver = solver_for(wake, plant.wind, turbines, layout.kind)
+        self._before = _before(plant, wake, np.zeros(1)).sum()
 
     def powers(self, moves: Floats | None = None) -> Floats:
         """The powers as the layout stands, or with (sample, turbine, axis) moves."""
@@ -79,19 +80,24 @@ def normal_draws(seed: int, stream: int, samples: int, items: int) -> Iterator[F
         yield block.swapaxes(0, 1)[: samples - first]
 
 
+def position_errors(seed: int, samples: int, turbines: int) -> Iterator[Floats]:
+    """Blocks of (sample, turbine, axis) errors, in standard deviations."""
+    return normal_draws(seed, _POSITION, samples, turbines)
+
+
 def under_position_noise(
-    case: Case, samples: int, seed: int, sigma: float, among: Flags | None = None
+    plant: Plant, wake: WakeModel, samples: int, seed: int, sigma: float, among: Flags | None = None
 ) -> Iterator[Floats]:
     """Blocks of powers, with every x and y moved by its own normal error (eq. 14). ``among`` picks
     a sub-farm, whose turbines have the errors that they have in the whole."""
-    farm = PowerSampler(case if among is None else case.subset(among))
-    for block in normal_draws(seed, _POSITION, samples, len(case.layout)):
+    farm = PowerSampler(plant if among is None else plant.subset(among), wake)
+    for block in position_errors(seed, samples, len(plant.layout)):
         draws = block if among is None else block[:, among]
         yield farm.powers(sigma * draws) if sigma else farm.powers().repeat(len(draws), axis=1)
 
 
 def under_rose_noise(
-    case: Case, samples: int, seed: int, speed_sigma: float, share_sigma: float
+    plant: Plant, wake: WakeModel, samples: int, seed: int, speed_sigma: float, share_sigma: float
 ) -> Iterator[Floats]:
     """Blocks of powers, with a normal error on each given sector's speeds and share (eq. 15).
 
@@ -99,10 +105,10 @@ def under_rose_noise(
     and each sample reads its own shift from that table.
     """
     nodes = speed_sigma * _NODES if speed_sigma else np.zeros(1)
-    own, origins = len(case.layout), _origins(case)
-    table = _powers_by_shift(case, all_turbines(case), nodes, (own + _existing(case), own))
-    table[0] -= _before(case, nodes)
-    shares = case.given_wind.probability.sum(axis=1)
+    own, origins = len(plant.layout), _origins(plant)
+    table = _powers_by_shift(plant, wake, plant.all_turbines, nodes, (own + _existing(plant), own))
+    table[0] -= _before(plant, wake, nodes)
+    shares = plant.given_wind.probability.sum(axis=1)
     shares /= shares.sum() or 1.0
     directions = np.arange(len(origins))
     for draws in normal_draws(seed, _ROSE, samples, len(shares)):
@@ -114,29 +120,33 @@ def under_rose_noise(
         yield ((low + (place - below) * (high - low)) * (factors @ origins.T)).sum(axis=2)
 
 
-def _origins(case: Case) -> Floats:
+def _origins(plant: Plant) -> Floats:
     """For each modelled direction, the parts of its wind that come from each given sector."""
-    given, wind = case.given_wind, case.wind
+    given, wind = plant.given_wind, plant.wind
     if wind is given:
         return np.eye(len(given.directions))
     parts = given.shares_in(wind.directions, wind.sector_width or 360.0) * given.probability.sum(1)
     return parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
 
 
-def _existing(case: Case) -> int:
-    return case.standing.existing if case.standing else 0
+def _existing(plant: Plant) -> int:
+    return plant.standing.existing if plant.standing else 0
 
 
-def _before(case: Case, shifts: Floats) -> Floats:
+def _before(plant: Plant, wake: WakeModel, shifts: Floats) -> Floats:
     """The existing turbines' power without the layout, by (shift, direction)."""
-    if not (case.standing and case.standing.existing):
+    if not (plant.standing and plant.standing.existing):
         return np.zeros((1, 1))
-    return _powers_by_shift(case, case.standing.layout, shifts, (case.standing.existing, 0))[0]
+    return _powers_by_shift(
+        plant, wake, plant.standing.layout, shifts, (plant.standing.existing, 0)
+    )[0]
 
 
-def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[int, int]) -> Floats:
+def _powers_by_shift(
+    plant: Plant, wake: WakeModel, layout: Layout, shifts: Floats, counts: tuple[int, int]
+) -> Floats:
     """The two powers as a (2, shift, direction) array, each of so many of the first turbines."""
-    wind, (turbines, layout) = case.wind, as_sized(case.turbines, layout)
+    wind, (turbines, layout) = plant.wind, as_sized(plant.turbines, layout)
     farm = farm_array(layout.geometry, wind)
     curves = [
         PowerCurves(wind.sectors([d]), turbines, layout.kind) for d in range(len(wind.directions))
@@ -151,7 +161,7 @@ def _powers_by_shift(case: Case, layout: Layout, shifts: Floats, counts: tuple[i
     table = np.empty((2, len(shifts), len(curves)))
     for k, shift in enumerate(shifts):
         shifted = replace(wind, speeds=np.maximum(wind.speeds + shift * step, 0.0))
-        flow = solver_for(case.wake, shifted, turbines, layout.kind).solve(farm, wind.turbulence)
+        flow = solver_for(wake, shifted, turbines, layout.kind).solve(farm, wind.turbulence)
         free = _free_speeds(farm, shifted)
         for row, speeds, count in zip(table[:, k], (flow.states.speed, free), counts, strict=True):
             row[:] = [

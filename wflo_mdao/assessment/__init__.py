@@ -1,0 +1,1 @@
+"""What is found of a design or a study: typed figures, and plain data to show."""

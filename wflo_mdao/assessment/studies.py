@@ -1,0 +1,113 @@
+"""What each kind of study finds. A folder keeps it in ``summary.json``."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import Field
+
+from wflo_mdao.assessment.design import Assessment, Extension, Figures, Turbine
+from wflo_mdao.assessment.records import Findings, Number, Record, Row
+
+
+class Alternative(Record):
+    """Another good design of a search."""
+
+    value: float
+    aep_mwh: float
+    layout: str
+    """Its file in the run's folder."""
+    figures: Figures = Field(default_factory=dict)
+    turbines: list[Turbine]
+    extension: Extension | None = None
+
+
+class RunSummary(Assessment):
+    """A search's result, its start, and the work that it took."""
+
+    initial: Assessment
+    weights: dict[str, float] = Field(default_factory=dict)
+    method: str | None = None
+    """Of staging."""
+    staged_objective: Number = None
+    front: list[Row] = Field(default_factory=list)
+    front_objectives: list[str] = Field(default_factory=list)
+    hypervolume: Number = None
+    hypervolume_reference: dict[str, Number] = Field(default_factory=dict)
+    alternatives: list[Alternative] = Field(default_factory=list)
+    driver: str = ""
+    seed: int = 0
+    evaluations: int = 0
+    counts: dict[str, int] = Field(default_factory=dict)
+    seconds: float = 0.0
+    stop_reason: str = ""
+    repaired: bool = True
+    run: dict[str, Any] = Field(default_factory=dict)
+    """What repeats it."""
+
+
+class ManyRuns(Record):
+    """A study of several searches."""
+
+    case: str
+    objective: str
+    currency: str | None = None
+    stop_reason: str
+    run: dict[str, Any]
+
+
+class Comparison(ManyRuns):
+    """Drivers, ranked over their seeds."""
+
+    runs: list[Row]
+    table: list[Row]
+    """A row for each driver, the best first."""
+    target: Number
+    tests: list[Row]
+    verdict: list[str]
+    convergence: dict[str, Any]
+    best_run: str | None
+
+
+class Sweep(ManyRuns):
+    """A search for each number of turbines."""
+
+    sweep: list[Row]
+    best_count: int | None = None
+
+
+class TriedLayout(Assessment):
+    """A layout under random errors, and under other models."""
+
+    name: str
+    position: dict[str, Any]
+    """This and the next hold the statistics of each figure under that kind of error."""
+    rose: dict[str, Any]
+    wake_models: list[Row]
+    directions: list[Row]
+
+
+class SensitivityStudy(Record):
+    """Some layouts, which have all met the same errors."""
+
+    case: str
+    samples: int
+    seed: int
+    layouts: list[TriedLayout]
+    run: dict[str, Any]
+
+
+Summary = Assessment | Comparison | Sweep | SensitivityStudy
+
+_KINDS: dict[str, type[Summary]] = {
+    "layouts": SensitivityStudy,
+    "table": Comparison,
+    "sweep": Sweep,
+    "initial": RunSummary,
+}
+"""By a key that only its JSON has."""
+
+
+def parse_summary(document: Mapping[str, Any], findings: Iterable[type[Findings]]) -> Summary:
+    """Any study's JSON as its record, with the findings of some kinds."""
+    kind = next((kind for key, kind in _KINDS.items() if key in document), Assessment)
+    return kind.model_validate(dict(document), context=list(findings))

@@ -1,0 +1,143 @@
+"""Cables: the collection network with its losses, and the roads."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from wflo_mdao.assessment.exhibits import Chapter, Columns, Layer, Table
+from wflo_mdao.assessment.quantities import Quantity, quantity
+from wflo_mdao.discipline import Discipline
+from wflo_mdao.disciplines.cables.catalogue import Cabling
+from wflo_mdao.disciplines.cables.findings import (
+    Collection,
+    ExactNetwork,
+    read_routes,
+    route_exactly,
+)
+from wflo_mdao.errors import InputError
+from wflo_mdao.plant.farm import Plant
+
+if TYPE_CHECKING:
+    from wflo_mdao.assessment.design import Assessment
+    from wflo_mdao.case import Case
+    from wflo_mdao.mdao.parts import Parts
+    from wflo_mdao.mdao.solved import SolvedFarm
+    from wflo_mdao.sections.draft import Draft
+
+_EXPORTED = ("type", "load_mw", "length_m")
+_PROVEN = 1e-4  # the exact router's gap
+_THINNEST, _THICKEST = np.array([[223, 139, 89], [0, 0, 0]])  # colours
+
+
+class Cables(Discipline[Cabling | bool]):
+    """Its section is ``economics.cables``. Where that has none, only a tree is measured."""
+
+    findings_type = Collection
+
+    @classmethod
+    def read(cls, draft: Draft) -> Cabling | bool:
+        terms = draft.settings("economics")
+        if not (terms and terms.cabling):
+            return False
+        _check_catalogue(terms.cabling, draft.plant)
+        return terms.cabling
+
+    def sub_farm_components(self, case: Case) -> Parts:
+        from wflo_mdao.disciplines.cables import components
+
+        if not self.settings:
+            return (
+                {"tree": components.TreeLength(case)} if "cable_length" in case.objectives else {}
+            )
+        parts = components.route_parts(case) | components.loss_parts(case)
+        return {f"economics_{name}": part for name, part in parts.items()}
+
+    def findings(self, farm: SolvedFarm) -> Collection:
+        from wflo_mdao.disciplines.cables.routing.spanning_tree import tree_length
+
+        terms, layout = farm.case.economics, farm.plant.layout
+        if not (terms and terms.cabling and terms.can_price(farm.plant)):
+            return Collection(cable_length_m=tree_length(layout.x, layout.y))
+        routes = read_routes(farm)
+        if not terms.is_at_sea:
+            return routes.widened(Collection, road_length_m=farm.number("road_length"))
+        found = routes.widened(Collection, cable_loss_kw=farm.number("cable_loss") / 1e3)
+        when = terms.cabling.exact.when
+        is_wanted = farm.is_result if when == "final" else when == "always" and not farm.is_brief
+        return found.updated(exact_network=route_exactly(farm)) if is_wanted else found
+
+    def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
+        found = assessment.of(Collection)
+        if found is None or not found.cables:
+            return []
+        types = sorted({(cable.capacity_mw, cable.type) for cable in found.cables})
+        lengths = [[c.length_m for c in found.cables if c.type == name] for _, name in types]
+        columns: Columns = {
+            "Cable": [name for _, name in types],
+            "Sections": list(map(len, lengths)),
+            Quantity("Length", "m", ",.0f"): list(map(sum, lengths)),
+            quantity("capacity_mw"): [capacity for capacity, _ in types],
+        }
+        exact = _compare_routers(assessment, found.exact_network) if found.exact_network else []
+        return [Chapter("Cables", [Table("", columns), *exact])]
+
+    def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
+        """A type's style follows from its place in the catalogue, and so is alike on all maps."""
+        found, cabling = assessment and assessment.of(Collection), self.settings
+        if not (found and found.cables and found.substations and isinstance(cabling, Cabling)):
+            return _substation_layer(plant.site.substations, None)
+        layers, catalogue = [], sorted(cabling.catalogue, key=cabling.capacity)
+        for rank, name in enumerate(cable.name for cable in catalogue):
+            if laid := [cable for cable in found.cables if cable.type == name]:
+                columns = {key: [getattr(cable, key) for cable in laid] for key in _EXPORTED}
+                if assessment and assessment.stages:
+                    columns["stage"] = [cable.stage or len(assessment.stages) for cable in laid]
+                shade = _THINNEST + (_THICKEST - _THINNEST) * rank // max(len(catalogue) - 1, 1)
+                layers.append(
+                    Layer(
+                        name,
+                        [shapely.LineString(cable.path) for cable in laid],
+                        "cable",
+                        columns,
+                        "#{:02x}{:02x}{:02x}".format(*shade),
+                        width=1 + 1.2 * rank / len(catalogue),
+                    )
+                )
+        return layers + _substation_layer(found.substations, found.substation_stages)
+
+
+def _substation_layer(places: Sequence[Sequence[float]], stages: list | None) -> list[Layer]:
+    points, properties = list(map(shapely.Point, places)), {"stage": stages} if stages else {}
+    return [Layer("Substation", points, "substation", properties, "#1c2733", "s")] if points else []
+
+
+def _compare_routers(assessment: Assessment, exact: ExactNetwork) -> list[str | Table]:
+    is_proven = exact.gap is not None and exact.gap < _PROVEN
+    columns: dict[Quantity | str, list] = {
+        "Router": ["heuristic, as drawn", "exact" if is_proven else "best known, not proven"]
+    }
+    for key in "cable_length_m", "capital_cost", "lcoe":
+        columns[quantity(key)] = [assessment.value(key), getattr(exact, key)]
+    table = Table("With each cable router", columns)
+    if is_proven or not exact.gap:
+        return [table]
+    return [table, f"A better tree of the links tried saves at most {exact.gap:.1%} of their cost."]
+
+
+def _check_catalogue(cabling: Cabling, plant: Plant) -> None:
+    site, capacity = plant.site, cabling.capacity(cabling.largest)
+    if site.substations and cabling.substations not in (1, len(site.substations)):
+        raise InputError(
+            "economics.cables.substations: the site lists its own; set site.substations to []"
+        )
+    for k in np.flatnonzero(plant.rated_power > capacity):
+        raise InputError(
+            f"economics.cables.catalogue: the largest cable, {cabling.largest.name}, carries "
+            f"{capacity / 1e6:.3g} MW, which is too small for turbine {k + 1}'s "
+            f"{plant.rated_power[k] / 1e6:.3g} MW. Add a larger cable, or raise "
+            "economics.cables.voltage_kv."
+        )

@@ -1,0 +1,108 @@
+"""The collection network of a solved farm."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Annotated
+
+from wflo_mdao.assessment.quantities import Quantity
+from wflo_mdao.assessment.records import Findings, Number, Record
+from wflo_mdao.errors import WfloWarning
+
+if TYPE_CHECKING:
+    from wflo_mdao.mdao.solved import SolvedFarm
+
+
+class LaidCable(Record):
+    """From one turbine to the next, or to a substation. Both are counted from 0."""
+
+    turbine: int
+    to_turbine: int | None
+    to_substation: int | None
+    type: str
+    load_mw: float
+    capacity_mw: float
+    length_m: float
+    path: list[list[float]]
+    stage: int | None = None
+
+
+class Routes(Findings):
+    """Without a router there is only the length, which is that of the shortest tree."""
+
+    cable_length_m: Annotated[float, Quantity("Cable length", "m", ",.0f", headline=9)]
+    substations: list[list[float]] | None = None
+    substation_stages: list[int | None] | None = None
+    cables: list[LaidCable] | None = None
+
+
+class ExactNetwork(Routes):
+    """The exact router's cables, and the money with those."""
+
+    gap: Number
+    lcoe: Number
+    npv: Number
+    capital_cost: Number
+
+
+class Collection(Routes):
+    """The cables and the roads."""
+
+    road_length_m: Annotated[Number, Quantity("Road length", "m", ",.0f")] = None
+    cable_loss_kw: Number = None
+    exact_network: ExactNetwork | None = None
+
+
+def read_routes(farm: SolvedFarm) -> Routes:
+    """The cables and the substations that the model has laid."""
+    from wflo_mdao.disciplines.cables.components import CableNetwork
+
+    part = farm.component(CableNetwork)
+    network, cabling, cables = part.network, part.terms.cabling, []
+    if network is None:
+        return Routes(cable_length_m=0.0, substations=[], cables=[])
+    count = len(network.parent)
+    for turbine, parent in enumerate(network.parent.tolist()):
+        cable = cabling.catalogue[network.kind[turbine]]
+        row = LaidCable(
+            turbine=turbine,
+            to_turbine=parent if parent < count else None,
+            to_substation=parent - count if parent >= count else None,
+            type=cable.name,
+            load_mw=network.load[turbine] / 1e6,
+            capacity_mw=cabling.capacity(cable) / 1e6,
+            length_m=network.length[turbine],
+            path=part.router.route(network, turbine).tolist(),
+        )
+        cables.append(row.updated(stage=int(network.graph.stage[turbine])) if farm.is_plan else row)
+    routes = Routes(
+        cable_length_m=network.length.sum(), substations=network.substations.tolist(), cables=cables
+    )
+    if not farm.is_plan:
+        return routes
+    unfed = 1 if len(part.options["years"]) == 1 else None
+    return routes.updated(
+        substation_stages=[k or unfed for k in network.substation_stages.tolist()]
+    )
+
+
+def route_exactly(farm: SolvedFarm) -> ExactNetwork:
+    """Run the model with the exact router, and then put it back as it was."""
+    from wflo_mdao.disciplines.cables.components import CableNetwork
+
+    part = farm.component(CableNetwork)
+    part.options["exact"] = True
+    try:
+        farm.run()
+        assert part.network is not None
+        if part.network.timed_out:
+            message = (
+                "The exact cable router ran out of time, so its result may differ between runs. "
+                "Raise economics.cables.exact.time_limit."
+            )
+            warnings.warn(message, WfloWarning, stacklevel=2)
+        money = {name: farm.number(name) for name in ("lcoe", "npv", "capital_cost")}
+        return read_routes(farm).widened(ExactNetwork, gap=part.network.gap, **money)
+    finally:
+        part.options["exact"] = False
+        farm.run()

@@ -1,0 +1,111 @@
+"""Noise: the level at each receiver, and its limit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.exhibits import Chapter, Columns, Field, Layer, Table
+from wflo_mdao.assessment.quantities import Quantity, quantity
+from wflo_mdao.assessment.records import Findings
+from wflo_mdao.discipline import Constraint, Discipline
+from wflo_mdao.disciplines.noise import search_aids
+from wflo_mdao.disciplines.noise.propagation import Receivers
+from wflo_mdao.disciplines.noise.section import NoiseSection
+from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.layout import Layout
+
+if TYPE_CHECKING:
+    from wflo_mdao.assessment.design import Assessment
+    from wflo_mdao.case import Case
+    from wflo_mdao.mdao.parts import Parts
+    from wflo_mdao.mdao.solved import SolvedFarm
+    from wflo_mdao.sections.draft import Draft
+
+_TOLERANCE = 1e-3  # dB
+_COLOUR = "#a3357c"
+
+
+class Levels(Findings):
+    """What the receivers hear."""
+
+    noise_db: list[float]
+
+
+class Noise(Discipline[Receivers]):
+    """Receivers, and the limit at them."""
+
+    key, section, findings_type = "noise", NoiseSection, Levels
+
+    @classmethod
+    def read(cls, draft: Draft) -> Receivers | None:
+        section = draft.section(cls.key)
+        return section and section.build(draft.plant.turbines, draft.plant.site)
+
+    def redraw_start(self, plant: Plant) -> Layout:
+        return search_aids.draw_quiet_grid(self.settings.beside(plant.standing), plant)
+
+    def components(self, case: Case) -> Parts:
+        from wflo_mdao.disciplines.noise.components import NoiseLevel
+
+        return {"noise": NoiseLevel(case, typed=case.chooses_types)}
+
+    def constraints(self, case: Case) -> dict[str, Constraint]:
+        limited = np.flatnonzero(np.isfinite(self.settings.limits))
+        limit = Constraint(None, self.settings.limits[limited], 100.0, limited, in_surrogate=True)
+        return {"noise_db": limit} if len(limited) else {}
+
+    def surrogate_limits(self, case: Case, kind: int, height: float) -> dict[str, Any]:
+        return search_aids.fit_decay(self.settings.beside(case.standing), kind, height)
+
+    def findings(self, farm: SolvedFarm) -> Levels:
+        return Levels(noise_db=farm.value("noise_db").tolist())
+
+    def audit(self, farm: SolvedFarm) -> list[Violation]:
+        excess = self.settings.levels(farm.plant.all_turbines) - self.settings.limits
+        return [
+            Violation(constraint=f"noise_at_receiver_{k + 1}", amount=excess[k], unit="dB")
+            for k in np.flatnonzero(excess > _TOLERANCE)
+        ]
+
+    def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
+        if (found := assessment.of(Levels)) is None:
+            return []
+        limits, loudest = self._limits, int(np.argmax(found.noise_db))
+        limit = "" if limits[loudest] is None else f", and its limit is {limits[loudest]:g}"
+        text = (
+            "After ISO 9613-2 over flat ground. "
+            f"The loudest receiver hears {found.noise_db[loudest]:.1f} dB(A){limit}."
+        )
+        columns: Columns = {
+            "Receiver": [str(k + 1) for k in range(len(limits))],
+            quantity("x"): self.settings.points[:, 0],
+            quantity("y"): self.settings.points[:, 1],
+            Quantity("Level", "dB(A)", ".2f"): found.noise_db,
+            Quantity("Limit", "dB(A)", "g"): limits,
+        }
+        return [Chapter("Noise", [text, Table("Every receiver", columns, folded=True)])]
+
+    def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
+        found = assessment and assessment.of(Levels)
+        levels = {"limit_db": self._limits} | (found.as_json() if found else {})
+        points = list(shapely.points(self.settings.points))
+        return [Layer("Receiver", points, "receiver", levels, _COLOUR, "^")]
+
+    def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
+        """The contours of the limits, and of 5 dB more."""
+        rows = (
+            replace(self.settings, points=np.column_stack(row)) for row in zip(x, y, strict=True)
+        )
+        levels = np.array([row.levels(plant.all_turbines) for row in rows])
+        limits = sorted(set(filter(None, self._limits)))[:3] or [40.0]
+        return [Field("Noise, dB(A)", levels, _COLOUR, [*limits, limits[-1] + 5], "dB")]
+
+    @property
+    def _limits(self) -> list[float | None]:
+        return [limit if limit < np.inf else None for limit in self.settings.limits.tolist()]

@@ -1,0 +1,104 @@
+"""A farm's model as it was last run, for the disciplines to read."""
+
+from contextlib import suppress
+from enum import Enum, auto
+from typing import Any, TypeVar
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.design import Violation
+from wflo_mdao.case import Case
+from wflo_mdao.discipline import Constraint
+from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.glossary import AT_ONCE
+from wflo_mdao.search.scores import FEASIBLE
+
+Part = TypeVar("Part")
+
+
+class Purpose(Enum):
+    """What an assessment is for, which decides the checks that are worth their time."""
+
+    BRIEF = auto()
+    """One of many designs, such as a point of a front."""
+    EVALUATION = auto()
+    START = auto()
+    RESULT = auto()
+
+
+class SolvedFarm:
+    """A solved ``WindFarm``, as if it were built at once."""
+
+    is_plan = False
+    later_stages = 0
+    """How many stages are built after the first."""
+
+    def __init__(self, group: Any, purpose: Purpose = Purpose.BRIEF) -> None:
+        self.group, self.purpose = group, purpose
+        self.case: Case = group.case
+        self.plant = self.case.plant_with(group.layout())
+        """With the turbines that are built, where the model has them."""
+        self.built = group.value_of("built") > 0
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether it is one of many designs."""
+        return self.purpose is Purpose.BRIEF
+
+    @property
+    def is_result(self) -> bool:
+        """Whether it is what a search has found."""
+        return self.purpose is Purpose.RESULT
+
+    @property
+    def ends_a_run(self) -> bool:
+        """Whether it is a search's start or its result."""
+        return self.purpose in (Purpose.START, Purpose.RESULT)
+
+    def value(self, name: str) -> Floats:
+        """A promoted variable, in the units of our components if they take it."""
+        with suppress(LookupError, StopIteration):
+            return self.group.value_of(name)
+        return np.array(
+            self.group.get_val(AT_ONCE.get(name, name) if self.case.is_staged else name)
+        )
+
+    def number(self, name: str) -> float:
+        """The same for a scalar."""
+        return self.value(name).item()
+
+    def by_turbine(self, name: str) -> Floats:
+        """The same for the turbines that are built."""
+        return self.value(name)[self.built]
+
+    def component(self, kind: type[Part]) -> Part:
+        """The farm's own component of a kind."""
+        return next(self.group.system_iter(recurse=False, typ=kind))
+
+    def run(self) -> None:
+        """Run the whole model again, after a change."""
+        [*internals.ancestors(self.group), self.group][0].run_solve_nonlinear()
+
+    def violations_of(self, name: str, limit: Constraint) -> list[Violation]:
+        """Where an output breaks a constraint. One with an entry for each turbine names them."""
+        values = np.ravel(self.group.get_val(name))
+        by_turbine = limit.indices is None and len(values) == len(self.built) > 1
+        values = values if limit.indices is None else values[np.asarray(limit.indices)]
+        excess = excess_over(values, limit.lower, limit.upper, 1 / limit.ref)
+        unit = internals.metadata(self.group, "output")[self.group.get_source(name)]["units"] or ""
+        if not by_turbine:
+            worst = excess.max(initial=0.0)
+            return [Violation(constraint=name, amount=worst, unit=unit)] if worst else []
+        return [
+            Violation(constraint=name, turbines=(turbine,), amount=amount, unit=unit)
+            for turbine, amount in enumerate(excess[self.built].tolist())
+            if amount
+        ]
+
+
+def excess_over(values: Floats, lower: Any, upper: Any, scaler: Any) -> Floats:
+    """By how much each value breaks its limits, in its own units; 0 within the tolerance."""
+    lower, upper = -np.inf if lower is None else lower, np.inf if upper is None else upper
+    excess = np.nan_to_num(np.maximum(lower - values, values - upper), nan=np.finfo(float).max)
+    return np.where(excess * np.abs(scaler) > FEASIBLE, excess, 0.0)

@@ -1,1 +1,0 @@
-"""From a layout to its checked summary."""
