@@ -29,15 +29,16 @@ from wflo_mdao.sections.base import PointsSection
 CaseFile = case_file_type(*built_in())
 DOCS = Path(__file__).parents[1] / "docs"
 TABLE = re.compile(r"^(<!-- generated: (.*) -->\n)(?:\|.*\n)*", re.M)
-MONEY = """price_per_mwh discount_rate extra_capital_cost extra_annual_cost turbine_cost capacity
-    net_aep base_capital_cost base_om_cost capital_cost annual_om_cost annual_revenue profit npv
-    lcoe"""
+MONEY = """price_per_mwh discount_rate inflation turbine_price_factor om_per_kw_year
+    extra_capital_cost extra_annual_cost extra_revenue_loss turbine_cost capacity base_capital_cost
+    base_om_cost capital_cost annual_om_cost annual_revenue profit npv lcoe"""
 PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes, and their names
     "": (
         "iea37-16",
         {},
         """x y hub_height rotor_radius shear turbulence_factor speed_up ambient_turbulence
-        rotor_speed mean_power turbine_aep aep wake_free_aep efficiency boundary spacing""",
+        rotor_speed mean_power farm_power turbine_aep aep wake_free_aep efficiency
+        extra_energy_loss net_aep boundary spacing""",
     ),
     "`curve_speeds`": (
         "horns-rev",
@@ -57,6 +58,12 @@ PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes,
     "A resource grid": ("onshore-hills", {}, "local_speed_up local_turbulence probability"),
     "`noise`": ("onshore-hills", {}, "noise_db"),
     "`economics`": ("onshore-sizing", {}, MONEY),
+    "That key": (
+        "onshore-sizing",
+        {"economics": {"inflation": 0.02, "price_escalation": 0.01, "om_escalation": 0.02}},
+        "price_escalation om_escalation",
+    ),
+    "`basis: nrel`, or offshore": ("middelgrunden", {}, "foundation_price_factor cable_price_factor"),
     "Offshore": ("middelgrunden", {}, "decommissioning_cost cable_length cable_loss water_depth"),
     "`staged=True`": ("offshore-phases", {}, "stage npv_at_once lcoe_at_once"),
 }

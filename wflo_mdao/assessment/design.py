@@ -148,7 +148,8 @@ class Assessment(Record):
             return given
         is_whole = "violations" in given  # unlike an alternative, or a point of a front
         kinds = [kind for kind in info.context if is_whole and kind.model_fields.keys() & given]
-        return given | {"findings": tuple(kind.model_validate(given) for kind in kinds)}
+        others = {key: value for key, value in given.items() if key not in cls.model_fields}
+        return given | {"findings": tuple(kind.model_validate(others) for kind in kinds)}
 
     @model_serializer(mode="wrap")
     def _spread_findings(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:

@@ -86,9 +86,10 @@ def case_file_type(*kinds: Any) -> type[CaseFile]:
 
 
 def _kinds_for(document: Document, own: Kinds) -> list[Any]:
-    ours = case_file_type(*built_in()).model_fields
+    kinds: list[Any] = built_in()
+    ours = case_file_type(*kinds).model_fields
     given = {*ours, *(getattr(kind, "key", None) for kind in own)}
     others = [*own, *filter(None, (installed(str(key)) for key in document if key not in given))]
     if others:
         check_own(others, ours)
-    return [*built_in(), *others]
+    return kinds + others
