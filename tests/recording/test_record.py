@@ -95,9 +95,9 @@ def test_other_files_and_newer_formats_are_refused():
         read_designs(".")
     begun().close()
     with closing(sqlite3.connect("designs.sqlite")) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     for opened in (read_designs, Recorder):
-        with pytest.raises(InputError, match="format 1, not 2; upgrade"):
+        with pytest.raises(InputError, match="format 2, not 3; upgrade"):
             opened(Path())
     Path("designs.sqlite").write_text("x,y\n" * 100)
     with pytest.raises(InputError, match="not a database"):

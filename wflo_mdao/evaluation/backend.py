@@ -40,7 +40,10 @@ class Backend(ABC):
                 self._run(design, incremental, exact)
             except om.AnalysisError:
                 continue
-            values[row], broken[row] = responses.values(self.lookup), self._site_violation(design)
+            values[row], broken[row] = (
+                responses.values(self.lookup),
+                self._measure_site_violation(design),
+            )
             self._held = None if incremental else (design.tobytes(), exact)
         objectives, margins = values[:, : responses.objectives], values[:, responses.objectives :]
         if margins.size:
@@ -56,7 +59,7 @@ class Backend(ABC):
         responses = self.formulation.responses
         try:
             self._hold(design, True)
-            return responses.factor[:, None] * self._totals(design)[responses.picks]
+            return responses.factor[:, None] * self._compute_totals(design)[responses.picks]
         except om.AnalysisError:
             return np.full((len(responses.picks), len(design)), np.nan)
 
@@ -70,7 +73,17 @@ class Backend(ABC):
             return np.zeros_like(self.lookup(source))
         return np.nan_to_num(self.lookup(source))
 
-    def _site_violation(self, design: Floats) -> float:
+    def read_figures(self, failed: bool) -> Floats:
+        """Read the tagged outputs of the last design, end to end: NaN if it has ``failed``."""
+        figures = self.formulation.figures
+        if failed:
+            return np.full(sum(figure.size for figure in figures), np.nan)
+        return np.concatenate([self._read_figure(figure.source) for figure in figures])
+
+    def _read_figure(self, source: str) -> Floats:
+        return self.lookup(source)
+
+    def _measure_site_violation(self, design: Floats) -> float:
         """Only the turbines that differ from the last faultless geometry can be at fault."""
         farm = self.formulation.space.farm
         if farm is None:
@@ -85,6 +98,7 @@ class Backend(ABC):
         return worst * self.formulation.site_scale
 
     def _hold(self, design: Floats, exact: bool) -> None:
+        """Run a design, unless the outputs are already its own."""
         if self._held != (design.tobytes(), exact):
             self._held = None
             self._rerun(design, exact)
@@ -107,5 +121,5 @@ class Backend(ABC):
         """Compute a design's outputs."""
 
     @abstractmethod
-    def _totals(self, design: Floats) -> Floats:
-        """The unscaled derivatives of the declared responses, at the design that was run last."""
+    def _compute_totals(self, design: Floats) -> Floats:
+        """Differentiate the declared responses, unscaled, at the design that was run last."""

@@ -48,13 +48,13 @@ class CountingEvaluator:
         designs, search = np.asarray(designs, dtype=float), self._search
         parts, done = [], 0
         while done < len(designs):
-            batch = designs[done : done + self._allowance(len(designs) - done)]
+            batch = designs[done : done + self._check_budget(len(designs) - done)]
             if search.replay:
                 batch = batch[:1]  # so that only what the record lacks is computed
                 compute = partial(self._backend.evaluate, batch, exact=exact)
                 parts.append(search.replay.answer(batch, self._fidelity, compute))
-            elif exact:
-                parts.append(self._backend.evaluate(batch[:1], exact=True))
+            elif exact or search.outputs:  # the backend holds only its last design's outputs
+                parts.append(self._backend.evaluate(batch[:1], exact=exact))
             else:
                 parts.append(self._workers.evaluate_some(self._backend, batch))
             objectives, violation, _ = parts[-1]
@@ -62,14 +62,14 @@ class CountingEvaluator:
             scores = map(Score, objectives[:, 0].tolist(), violation.tolist())
             for design, row, score in zip(batch, objectives, scores, strict=True):
                 self._enter(design, row, score, "full", None)
-            self._report()
+            self._report_progress()
             done += len(batch)
         return (
             parts[0] if len(parts) == 1 else Scores(*map(np.concatenate, zip(*parts, strict=True)))
         )
 
     def move(self, base: Floats, columns: Indices, values: Floats) -> Score:
-        self._allowance(1)
+        self._check_budget(1)
         base = np.asarray(base, dtype=float)
         design = base.copy()
         design[columns] = values
@@ -80,11 +80,11 @@ class CountingEvaluator:
             scores = self._backend.evaluate(design[None], incremental=True)
         score = scores.score()
         self._enter(design, scores.objectives, score, "move", (base, columns))
-        self._report()
+        self._report_progress()
         return score
 
     def differentiate(self, design: Floats) -> Floats:
-        self._allowance(1)
+        self._check_budget(1)
         self.add_count("gradient", 1)
         return self._backend.differentiate(design)
 
@@ -101,7 +101,7 @@ class CountingEvaluator:
         return self._workers.size
 
     def gather(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
-        self._allowance(1)
+        self._check_budget(1)
         self._search.forbid_replay("it does work that is not recorded")
         return self._workers.gather(tasks)
 
@@ -113,10 +113,10 @@ class CountingEvaluator:
 
     def stop_if_spent(self) -> None:
         """End the run now if no further evaluation is allowed."""
-        self._allowance(1)
+        self._check_budget(1)
 
-    def _allowance(self, wanted: int) -> int:
-        """How many of the wanted evaluations the budget allows. If none, the run is over."""
+    def _check_budget(self, wanted: int) -> int:
+        """Return how many of the wanted evaluations the budget allows. If none, end the search."""
         search, budget = self._search, self._search.budget
         reason = budget.stop_reason()
         if reason != "max_evals" and search.recorder and (budget.evaluations or search.replay):
@@ -135,13 +135,17 @@ class CountingEvaluator:
         kind: str,
         move: tuple[Floats, Indices] | None,
     ) -> None:
+        """Count and record the design that has just been scored, and keep it if it is the best."""
         search, fidelity = self._search, self._fidelity
         kind = kind if fidelity == FULL else "reduced"
         best = fidelity == FULL and score.rank < search.best[1].rank
         if fidelity == FULL and score.feasible and not search.replay:
             search.shortlist.offer(score.objective, search.budget.evaluations + 1, design)
         if search.recorder and not search.replay:
-            search.recorder.add(design, objectives, score, fidelity, kind, best, move)
+            figures = None
+            if search.outputs:
+                figures = self._backend.read_figures(failed=score.violation == np.inf).tobytes()
+            search.recorder.add(design, objectives, score, fidelity, kind, best, move, figures)
         if best:
             search.best, search.initial = (design.copy(), score), search.initial or score
         search.counts[kind] += 1
@@ -149,7 +153,7 @@ class CountingEvaluator:
         if search.share:
             search.share.evaluations += 1
 
-    def _report(self) -> None:
+    def _report_progress(self) -> None:
         search = self._search
         if search.replay and not search.replay.left:
             search.after_replay()

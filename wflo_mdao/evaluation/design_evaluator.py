@@ -52,7 +52,7 @@ class DesignEvaluator:
 
         The yield is good to 1e-6. ``exact`` takes double precision, for differences and gradients.
         """
-        batch = self._checked(designs, batch=True)
+        batch = self._check_designs(designs, batch=True)
         if not len(batch):
             return DesignScores(*np.empty((3, 0)))
         objectives, violation, _ = self._scorer.evaluate(batch, exact=exact)
@@ -63,13 +63,13 @@ class DesignEvaluator:
     def gradient(self, design: ArrayLike) -> Floats:
         """The objective's derivatives. It costs least for the design that was evaluated last,
         if that was ``exact``."""
-        return self._scorer.differentiate(self._checked(design))[0] / self._scaler
+        return self._scorer.differentiate(self._check_designs(design))[0] / self._scaler
 
     def repair(self, design: ArrayLike) -> Floats:
         """A nearby design within the bounds and, if there is room, the site's rules and limits."""
         if np.ndim(design) == 2:
             return np.array([self.repair(row) for row in np.asarray(design)])
-        return self._space.repaired(self._checked(design))
+        return self._space.repaired(self._check_designs(design))
 
     def random(self, rng: np.random.Generator) -> Floats:
         """A random design that keeps the same rules."""
@@ -77,12 +77,12 @@ class DesignEvaluator:
 
     def layout(self, design: ArrayLike) -> Layout:
         """A design's turbines, which ``evaluate`` takes with their case."""
-        layout = self._formulation.layout(self._checked(design))
+        layout = self._formulation.layout(self._check_designs(design))
         if layout is None:
             raise InputError("this design builds no turbine")
         return layout
 
-    def _checked(self, designs: ArrayLike, batch: bool = False) -> Floats:
+    def _check_designs(self, designs: ArrayLike, batch: bool = False) -> Floats:
         values = np.array(designs, dtype=float, order="C", ndmin=1 + batch)
         if values.ndim != 1 + batch or values.shape[-1] != len(self.start):
             wanted = "a row for each design, of" if batch else "one design, of"

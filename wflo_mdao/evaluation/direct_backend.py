@@ -1,5 +1,7 @@
 """Evaluates a wind farm model, and what a user has added to it, without a pass through OpenMDAO."""
 
+from functools import cached_property
+
 import numpy as np
 import openmdao.api as om
 
@@ -35,6 +37,7 @@ class DirectBackend(Backend):
         results = [item.source for item in formulation.responses.declared]
         results += [self._yields] if self._yields else []
         results += [a for p in wiring.parts if p.is_users for a in p.writes if a in varying]
+        results += [figure.source for figure in formulation.figures if figure.source in varying]
         twins = {}
         if twin and farm:
             components = twin.model.system_iter(typ=om.ExplicitComponent)
@@ -46,6 +49,21 @@ class DirectBackend(Backend):
 
     def lookup(self, source: str) -> Floats:
         return self.tape.values[source]
+
+    def _read_figure(self, source: str) -> Floats:
+        return self.lookup(source) if source in self.tape.values else self._constant_figures[source]
+
+    @cached_property
+    def _constant_figures(self) -> dict[str, Floats]:
+        """The tagged outputs that no variable reaches and no response needs.
+
+        They are computed once, on a tape of their own, so that a tag never changes a search.
+        """
+        figures = [item for item in self.formulation.figures if item.source not in self.tape.values]
+        try:
+            return Tape(self.formulation.wiring, [], [item.source for item in figures]).values
+        except om.AnalysisError:
+            return {item.source: np.full(item.size, np.nan) for item in figures}
 
     def under(self, wind: WindRose) -> "DirectBackend | None":
         farm = self.formulation.wind_farm
@@ -70,7 +88,7 @@ class DirectBackend(Backend):
         declared = self.formulation.responses.declared
         return [item for item in declared if whole or item.source in self.tape.beyond_reach]
 
-    def _totals(self, design: Floats) -> Floats:
+    def _compute_totals(self, design: Floats) -> Floats:
         formulation, others = self.formulation, self._by_openmdao
         responses = formulation.responses.declared
         own = [item for item in responses if item not in others]

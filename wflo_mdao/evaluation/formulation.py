@@ -13,6 +13,7 @@ from wflo_mdao.evaluation.surrogates import Surrogates
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.figures import tagged_outputs
 from wflo_mdao.mdao.internals import Declarations, Declared
 from wflo_mdao.mdao.parts import layout_from, turbine_inputs
 from wflo_mdao.model.farm import WindFarm, farms_in
@@ -84,10 +85,11 @@ class Formulation:
             slice(end - len(v.indices), end) for v, end in zip(self.variables, ends, strict=True)
         ]
         self.farms, self.wiring = farms_in(self.model), Wiring(self.model)
+        self.figures = tagged_outputs(self.model)
         self.wind_farm = self.farms[0] if len(self.farms) == 1 else None
         start, mapped = self.design(), []
         for farm in self.farms:
-            own = _site_rules(farm, constraints)
+            own = _find_site_constraints(farm, constraints)
             if (
                 own
                 and farm.rules
@@ -102,8 +104,8 @@ class Formulation:
             lower=np.concatenate([variable.lower for variable in self.variables]),
             upper=np.concatenate([variable.upper for variable in self.variables]),
             start=start,
-            binary=self._flags("binary_variables"),
-            choices=self._flags("choice_variables"),
+            binary=self._flag_entries("binary_variables"),
+            choices=self._flag_entries("choice_variables"),
             objectives=self.responses.objectives,
             equalities=self.responses.equalities,
             farm=alone,
@@ -142,8 +144,8 @@ class Formulation:
         built = rows["built"] > 0
         return layout_from(farm.case, rows).subset(built) if built.any() else None
 
-    def _flags(self, kind: str) -> Flags:
-        """Which entries of a design belong to the variables that the farms list under a name."""
+    def _flag_entries(self, kind: str) -> Flags:
+        """Flag a design's entries that belong to the farms' binary or choice variables."""
         sources = {farm.get_source(name) for farm in self.farms for name in getattr(farm, kind)}
         return np.concatenate(
             [np.full(len(v.indices), v.source in sources) for v in self.variables]
@@ -155,8 +157,8 @@ class Formulation:
         return FarmInputs(self, self.wind_farm, turbine_inputs(self.wind_farm.case))
 
 
-def _site_rules(farm: WindFarm, constraints: list[Declared]) -> list[Declared]:
-    """The constraints that are a farm's boundary and spacing, if both are there in full."""
+def _find_site_constraints(farm: WindFarm, constraints: list[Declared]) -> list[Declared]:
+    """Find a farm's boundary and spacing constraints, if both are declared in full."""
     if farm.rules is None:
         return []
     sources = [farm.get_source(name) for name in ("boundary", "spacing")[: len(farm.rules.plot)]]

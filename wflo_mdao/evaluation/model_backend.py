@@ -18,7 +18,7 @@ class ModelBackend(Backend):
     def _rerun(self, design: Floats, exact: bool) -> None:
         self.formulation.solve(design)
 
-    def _totals(self, design: Floats) -> Floats:
+    def _compute_totals(self, design: Floats) -> Floats:
         formulation, space = self.formulation, self.formulation.space
         if any(farm and farm.fed for farm in (space.farm, *space.several_farms)):
             self._rerun(design, True)  # a repair may have run a user's parts at another design

@@ -24,7 +24,7 @@ class Replay:
         self._next = next(self._designs, None)
 
     def answer(self, designs: Floats, fidelity: str, compute: Callable[[], Scores]) -> Scores:
-        """The scores of the next designs, which must be those that were recorded."""
+        """Score the next designs, which must be those that were recorded."""
         known, first = {}, self._last - self.left + 1
         while (recorded := self._next) and recorded.number < first + len(designs):
             row = recorded.number - first

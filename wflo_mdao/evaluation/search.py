@@ -1,13 +1,12 @@
 """Takes a search to its end: from its start, along its record, or on from its best design."""
 
-import contextlib
 import logging
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import openmdao.api as om
@@ -18,8 +17,9 @@ from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.replay import Diverged, Replay
-from wflo_mdao.recording.schema import Leg
+from wflo_mdao.recording.schema import MAX_FIGURE_VALUES, Items, Leg
 from wflo_mdao.recording.shortlist import Shortlist
+from wflo_mdao.recording.table import list_quantities
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, WORST, Score
@@ -72,6 +72,8 @@ class Search:
         """The budget as the algorithm sees it: what was left when it began."""
         self.shortlist = Shortlist(self.space.span)
         self.seconds, self.stop_reason = 0.0, "not_run"
+        self.outputs = _describe_figures(backend.formulation, recorder) if recorder else []
+        """The tagged outputs that are recorded with each design."""
         if recorder:
             recorder.keep(name, self.shortlist)
 
@@ -87,7 +89,8 @@ class Search:
         self._method, self._evaluator, self._seed = method, evaluator, seed
         recorder, formulation = self.recorder, self.backend.formulation
         try:
-            self.stop_reason = self._resume(recorder) if recorder else self._run_after([])
+            with _run_every_component(formulation.model) if self.outputs else nullcontext():
+                self.stop_reason = self._resume(recorder) if recorder else self._run_after([])
         except StopSearch as stop:
             self.stop_reason = str(stop)
         except KeyboardInterrupt:
@@ -95,19 +98,19 @@ class Search:
             if recorder:
                 recorder.halt = self.stop_reason
         if self.replay:
-            self._restore(self._legs())
+            self._restore(self._list_legs())
         self.seconds = self.budget.seconds
         if recorder:
             recorder.end(self.stop_reason)
-        with contextlib.suppress(om.AnalysisError):  # the best of designs that all failed
+        with suppress(om.AnalysisError):  # the best of designs that all failed
             formulation.solve(self.best[0])
 
-    def _legs(self) -> list[Leg]:
+    def _list_legs(self) -> list[Leg]:
         legs = self.recorder.legs if self.recorder else []
         return [leg for leg in legs if leg.search == self.name]
 
     def _resume(self, recorder: Recorder) -> str:
-        legs = self._legs()
+        legs = self._list_legs()
         if not legs:
             # A search that a halted run has not begun stays out of the record, for a resume.
             return recorder.halt or self._run_after([])
@@ -122,9 +125,7 @@ class Search:
         say: Callable[[str], None] = partial(warnings.warn, category=WfloWarning)
         if not last.replayable:
             say, why = _log.info, "it plans by the clock, or does work that is not recorded"
-        elif score.violation < np.inf and not np.allclose(
-            self._scored(design), score, 0, _ROUNDING
-        ):
+        elif score.violation < np.inf and not np.allclose(self._score(design), score, 0, _ROUNDING):
             why = "the model gives its best design another score than the record does"
         else:
             try:
@@ -149,7 +150,7 @@ class Search:
                 budget.time_limit and budget.time_limit - sum(leg.seconds for leg in earlier),
                 on_clock=partial(self.forbid_replay, "it plans by the clock"),
             )
-            leg = recorded or self._new_leg(recorder)
+            leg = recorded or self._create_leg(recorder)
             self.after_replay = partial(self._start_recording, recorder, leg, self.counts.copy())
             if leg.evaluations:
                 self.replay = Replay(leg, recorder.designs([leg]), self._space.equalities.size > 0)
@@ -169,10 +170,10 @@ class Search:
         counts = self.counts
         assert self.share is not None
         if self.replay:
-            self._restore(self._legs())
+            self._restore(self._list_legs())
         self.counts, self.share.started = counts, clock() - leg.seconds
         started = self.share.started
-        recorder.begin(leg, counts - earlier_counts, lambda: clock() - started)
+        recorder.begin(leg, counts - earlier_counts, lambda: clock() - started, self.outputs)
 
     def _restore(self, legs: list[Leg]) -> None:
         """Put the search in the state that some legs left it in."""
@@ -189,14 +190,14 @@ class Search:
 
     def _start_from_the_best(self) -> None:
         farm, start = self._space.farm, self.best[0]
-        self.best = start, self._scored(start)
+        self.best = start, self._score(start)
         farm = farm and replace(farm, start=farm.geometry(start))
         self.space = replace(self._space, start=start.copy(), farm=farm)
 
-    def _scored(self, design: Floats) -> Score:
+    def _score(self, design: Floats) -> Score:
         return self.backend.evaluate(design[None]).score()
 
-    def _new_leg(self, recorder: Recorder) -> Leg:
+    def _create_leg(self, recorder: Recorder) -> Leg:
         variables, objectives = _describe(self.backend.formulation)
         number, first = len(recorder.legs) + 1, recorder.evaluations + 1
         return Leg(number, self.name, variables, objectives, FEASIBLE, first)
@@ -211,14 +212,30 @@ class Search:
             )
 
 
-def _describe(formulation: Formulation) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """The variables, and each objective with the way back from its score to its own units."""
+@contextmanager
+def _run_every_component(model: om.Group) -> Iterator[None]:
+    """Suspend ``group_by_pre_opt_post``, which a user's own problem has by default.
+
+    It skips each component that no response needs, so a tagged output would keep its first value.
+    OpenMDAO has no public switch for it once the problem is set up.
+    """
+    relevance = model._relevance
+    held = relevance._nonlinear_sets, relevance._active
+    relevance._nonlinear_sets, relevance._active = {}, False if held[1] is False else None
+    try:
+        yield
+    finally:
+        relevance._nonlinear_sets, relevance._active = held
+
+
+def _describe(formulation: Formulation) -> tuple[Items, Items]:
+    """Describe the variables, and each objective with the scaling from its score to its units."""
     outputs = formulation.model.get_io_metadata("output", ["units"], return_rel_names=False)
     variables = [
         {"name": item.name, "size": len(item.indices), "units": outputs[item.source]["units"]}
         for item in formulation.variables
     ]
-    objectives: list[dict[str, Any]] = []
+    objectives: Items = []
     for item in formulation.responses.declared:
         if len(objectives) < formulation.space.objectives:
             objectives += [
@@ -233,3 +250,23 @@ def _describe(formulation: Formulation) -> tuple[list[dict[str, Any]], list[dict
                 )
             ]
     return variables, objectives
+
+
+def _describe_figures(formulation: Formulation, recorder: Recorder) -> Items:
+    """Describe the tagged outputs. Refuse too many values, and other units than the record's."""
+    figures = formulation.figures
+    if (total := sum(figure.size for figure in figures)) > MAX_FIGURE_VALUES:
+        largest = max(figures, key=lambda figure: figure.size)
+        raise InputError(
+            f"the outputs with the tag 'report' have {total:,} values, and the record takes "
+            f"{MAX_FIGURE_VALUES:,} for each design. Remove the tag from '{largest.name}', which "
+            f"has {largest.size:,}, or tag a summary of it."
+        )
+    units = {q.name: q.units for q in list_quantities(recorder.legs) if q.kind == "figure"}
+    for figure in figures:
+        if units.get(figure.name, figure.units) != figure.units:
+            raise InputError(
+                f"the record has '{figure.name}' with units={units[figure.name]!r}, and the model "
+                f"with units={figure.units!r}; restore its units, or give it another name"
+            )
+    return [{"name": item.name, "size": item.size, "units": item.units} for item in figures]

@@ -50,12 +50,12 @@ class Workers:
     def prepare(self, backend: Backend) -> None:
         """Have a cluster's workers build the model before the search's clock starts."""
         if self.cluster:
-            self._replicas_of(backend).wait_for(self.cluster, _BUILDING_SECONDS)
+            self._get_replicas(backend).wait_for(self.cluster, _BUILDING_SECONDS)
 
     def evaluate_some(self, backend: Backend, designs: Floats) -> Scores:
         """Score as many of a batch's first designs as take a moment: here or with the workers,
         whichever has been quicker."""
-        replicas = self._replicas_of(backend)
+        replicas = self._get_replicas(backend)
         pool, alone, helpers = self.pool, replicas.seconds[False], []
         if pool and len(designs) > 1 and len(designs) * alone > 2 * pool.latency:
             self._slices += 1
@@ -91,7 +91,7 @@ class Workers:
             if self._unshared > _START_SECONDS and replicas.can_be_built():
                 self.pool = LocalPool(useful - 1)
 
-    def _replicas_of(self, backend: Backend) -> Replicas:
+    def _get_replicas(self, backend: Backend) -> Replicas:
         if backend not in self._replicas:
             self._replicas[backend] = Replicas(backend, on_cluster=bool(self.cluster))
         return self._replicas[backend]

@@ -28,7 +28,7 @@ def is_local(path: Path) -> bool:
 
 
 def choose_journal(connection: sqlite3.Connection, path: Path) -> None:
-    """The log where it works, since readers then never hold the writer up."""
+    """Use the write-ahead log where it works, since readers then never block the writer."""
     if is_local(path):
         with suppress(sqlite3.OperationalError):
             if connection.execute("PRAGMA journal_mode = WAL").fetchone()[0] == "wal":

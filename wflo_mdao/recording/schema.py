@@ -3,18 +3,24 @@
 import json
 import sqlite3
 from collections import Counter
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 
 FILE = "designs.sqlite"
-FORMAT = 1
+FORMAT = 2
 APPLICATION = int.from_bytes(b"WFLO")
 FULL = "full"
 """The fidelity of a design that was scored on the problem itself."""
 VALUE, PLACE = "<f8", "<i4"
+MAX_FIGURE_VALUES = 10_000
+"""Of all tagged outputs together. That is 80 kB for each design."""
+
+Items = list[dict[str, Any]]
+"""Describes some quantities, each with its ``name`` and ``units``."""
 
 TABLES = f"""
 BEGIN;
@@ -31,7 +37,8 @@ CREATE TABLE legs (
     seconds REAL NOT NULL,
     counts TEXT NOT NULL,
     replayable INTEGER NOT NULL,
-    stop_reason TEXT
+    stop_reason TEXT,
+    figures TEXT NOT NULL DEFAULT '[]'
 );
 CREATE TABLE designs (
     id INTEGER PRIMARY KEY,
@@ -43,7 +50,8 @@ CREATE TABLE designs (
     scores BLOB NOT NULL,
     base INTEGER REFERENCES bases,
     places BLOB,
-    vector BLOB NOT NULL
+    vector BLOB NOT NULL,
+    figures BLOB
 );
 CREATE TABLE bases (
     id INTEGER PRIMARY KEY,
@@ -61,7 +69,14 @@ CREATE TABLE shortlist (
 CREATE INDEX improvements ON designs (id) WHERE best;
 COMMIT;
 """
-_AS_JSON = ("variables", "objectives", "counts")
+_FROM_FORMAT_1 = """
+BEGIN;
+ALTER TABLE legs ADD COLUMN figures TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE designs ADD COLUMN figures BLOB;
+PRAGMA user_version = 2;
+COMMIT;
+"""
+_AS_JSON = ("variables", "objectives", "counts", "figures")
 
 
 @dataclass
@@ -70,8 +85,8 @@ class Leg:
 
     id: int
     search: str
-    variables: list[dict[str, Any]]
-    objectives: list[dict[str, Any]]
+    variables: Items
+    objectives: Items
     tolerance: float
     first: int
     """The number of its first evaluation within the run."""
@@ -80,19 +95,30 @@ class Leg:
     counts: Counter[str] = field(default_factory=Counter)
     replayable: bool = True
     stop_reason: str | None = None
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    """The tagged ``outputs`` from a ``first`` evaluation on. A resume may bring other tags."""
 
     @property
     def last(self) -> int:
         """The number of its last evaluation."""
         return self.first + self.evaluations - 1
 
-    def row(self) -> list[Any]:
-        """Its cells in the table."""
+    def get_outputs(self, number: int) -> Items:
+        """Look up the tagged outputs that the model had at an evaluation."""
+        return next((s["outputs"] for s in reversed(self.figures) if s["first"] <= number), [])
+
+    def unscale(self, scores: Floats) -> Floats:
+        """Convert scores to objectives in their own units."""
+        scale, offset = ([item[key] for item in self.objectives] for key in ("scale", "offset"))
+        return scores * scale + offset
+
+    def to_row(self) -> list[Any]:
+        """Give its cells in the table."""
         return [json.dumps(v) if name in _AS_JSON else v for name, v in vars(self).items()]
 
 
 def read_legs(connection: sqlite3.Connection, path: Path) -> list[Leg]:
-    """A record's legs, if it is a record that this release can read."""
+    """Read a record's legs. Refuse any other database, and a newer format."""
     application, version = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version")
@@ -100,12 +126,19 @@ def read_legs(connection: sqlite3.Connection, path: Path) -> list[Leg]:
     if application != APPLICATION:
         raise InputError(f"{path}: this is not a record of designs; name a run folder")
     refuse_newer(path, version, FORMAT)
-    names, legs = [item.name for item in fields(Leg)], []
-    for row in connection.execute(f"SELECT {', '.join(names)} FROM legs ORDER BY id"):
+    rows = connection.execute("SELECT * FROM legs ORDER BY id")
+    names, legs = [column[0] for column in rows.description], []
+    for row in rows:
         cells = {n: json.loads(v) if n in _AS_JSON else v for n, v in zip(names, row, strict=True)}
         legs.append(Leg(**cells))
         legs[-1].counts = Counter(legs[-1].counts)
     return legs
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Bring a record to the present format, in one transaction."""
+    if connection.execute("PRAGMA user_version").fetchone()[0] == 1:
+        connection.executescript(_FROM_FORMAT_1)
 
 
 def refuse_newer(path: Path, found: Any, known: int) -> None:

@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,13 +14,13 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.recording.journal import choose_journal
 from wflo_mdao.recording.reader import Designs
-from wflo_mdao.recording.schema import FILE, FULL, PLACE, TABLES, VALUE, Leg, read_legs
+from wflo_mdao.recording.schema import FILE, FULL, PLACE, TABLES, VALUE, Leg, migrate, read_legs
 from wflo_mdao.recording.shortlist import Shortlist
 
 _FLUSH_SECONDS = 0.4
 _CLOSING_SECONDS = 2.0  # how long to wait for readers to let go
 _CELLS = 990  # in one statement; every SQLite allows 999
-_DESIGN_CELLS, _BASE_CELLS, _SHORTLIST_CELLS = 10, 4, 4
+_DESIGN_CELLS, _BASE_CELLS, _SHORTLIST_CELLS = 11, 4, 4
 
 
 class Recorder:
@@ -38,6 +38,7 @@ class Recorder:
                 self._connection.executescript(TABLES)
             self.legs = read_legs(self._connection, self._path)
             choose_journal(self._connection, self._path)
+            migrate(self._connection)
             self._base_id = self._connection.execute("SELECT max(id) FROM bases").fetchone()[0] or 0
         except BaseException:
             self._connection.close()
@@ -50,7 +51,9 @@ class Recorder:
         """By search, each with the numbers of its entries that have been written."""
         self._seconds: Callable[[], float] | None = None
         self._lock, self._closed = threading.Lock(), threading.Event()
-        self._thread = threading.Thread(target=self._keep_time, name="wflo-record", daemon=True)
+        self._thread = threading.Thread(
+            target=self._flush_periodically, name="wflo-record", daemon=True
+        )
         self._thread.start()
 
     @property
@@ -59,7 +62,7 @@ class Recorder:
         return self.legs[-1].last if self.legs else 0
 
     def designs(self, legs: list[Leg]) -> Designs:
-        """What has been written of some legs."""
+        """Read what has been written of some legs."""
         return Designs(self._path, legs)
 
     def keep(self, search: str, shortlist: Shortlist) -> None:
@@ -71,18 +74,29 @@ class Recorder:
                 shortlist.offer(score, number, np.frombuffer(vector, VALUE))
             self._shortlists[search] = shortlist, {row[1] for row in rows}
 
-    def begin(self, leg: Leg, counts: Counter[str], seconds: Callable[[], float]) -> None:
-        """Record into a new leg, or go on with the last. ``seconds`` reads the leg's clock."""
+    def begin(
+        self,
+        leg: Leg,
+        counts: Counter[str],
+        seconds: Callable[[], float],
+        outputs: Sequence[dict[str, Any]] = (),
+    ) -> None:
+        """Record into a new leg, or go on with the last.
+
+        ``seconds`` reads the leg's clock, and ``outputs`` describes the tagged outputs.
+        """
         front = None
         if not self._keep_all and len(leg.objectives) > 1:
             front = np.empty((0, len(leg.objectives)))
             for design in self.designs([old for old in self.legs if old.search == leg.search]):
                 if design.feasible and design.fidelity == FULL:
-                    front = _joined(front, design.scores)
+                    front = _add_to_front(front, design.scores)
         with self._lock:
             if leg.id > len(self.legs):
                 self.legs.append(leg)
             leg.counts, leg.stop_reason = counts, None
+            if leg.get_outputs(leg.last + 1) != list(outputs):
+                leg.figures.append({"first": leg.last + 1, "outputs": list(outputs)})
             self._leg, self._seconds, self._front = leg, seconds, front
             self._unsaved[leg.id] = leg
             self._earlier = sum(old.seconds for old in self.legs[:-1])
@@ -98,6 +112,7 @@ class Recorder:
         kind: str,
         best: bool,
         move: tuple[Floats, Indices] | None,
+        figures: bytes | None = None,
     ) -> None:
         """Enter one evaluation. ``move`` is the base that it came from and the places changed."""
         leg, (objective, violation) = self._leg, score
@@ -118,7 +133,7 @@ class Recorder:
                 scores.tobytes(),
             )
             if best:
-                self._best = [*cells, None, None, design.tobytes()]
+                self._best = [*cells, None, None, design.tobytes(), figures]
             if move is None:
                 base = places = None
             else:
@@ -127,7 +142,7 @@ class Recorder:
                     self._rebase(origin)
                 base, places = self._base_id, np.asarray(move[1], PLACE).tobytes()
                 design = design[move[1]]
-            self._designs += (*cells, base, places, design.tobytes())
+            self._designs += (*cells, base, places, design.tobytes(), figures)
 
     def add_count(self, kind: str, amount: int) -> None:
         """Count work that is not an evaluation."""
@@ -152,7 +167,7 @@ class Recorder:
                 with self._connection:
                     self._insert("INSERT INTO bases", self._bases, _BASE_CELLS)
                     self._insert("INSERT INTO designs", self._designs, _DESIGN_CELLS)
-                    for row in map(Leg.row, self._unsaved.values()):
+                    for row in map(Leg.to_row, self._unsaved.values()):
                         self._insert("REPLACE INTO legs", row, len(row))
                     searches = {leg.search for leg in self._unsaved.values()}
                     written = {s: self._write_shortlist(s) for s in searches & {*self._shortlists}}
@@ -189,7 +204,7 @@ class Recorder:
                 self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             self.flush()
 
-    def _keep_time(self) -> None:
+    def _flush_periodically(self) -> None:
         while not self._closed.wait(_FLUSH_SECONDS):
             if self.failure is None:
                 self.flush()
@@ -229,11 +244,12 @@ class Recorder:
         """With several objectives, whatever no earlier design dominates is an improvement."""
         if self._front is None or fidelity != FULL or violation > self._leg.tolerance:
             return False
-        before, self._front = self._front, _joined(self._front, scores.ravel())
+        before, self._front = self._front, _add_to_front(self._front, scores.ravel())
         return self._front is not before
 
 
-def _joined(front: Floats, scores: Floats) -> Floats:
+def _add_to_front(front: Floats, scores: Floats) -> Floats:
+    """Update a Pareto front. It is the same object if it dominates or equals the scores."""
     if (front <= scores).all(axis=1).any():
         return front
     return np.vstack([front[(front < scores).any(axis=1)], scores])
