@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -247,13 +247,11 @@ def is_sound(folder: Path) -> bool:
 
 
 def _list_designs(page: Page) -> Iterator[Design]:
-    """Each design gets arrays of its own, so that keeping one does not keep its page."""
-    facts = (
-        page.facts[name] for name in ("evaluation", "seconds", "fidelity", "violation", "best")
-    )
-    for row, (number, seconds, fidelity, violation, best) in enumerate(zip(*facts, strict=True)):
-        arrays = page.scores[row].copy(), page.vectors[row].copy(), page.figures[row].copy()
-        yield Design(number, seconds, fidelity, violation, bool(best), *arrays, page.leg)
+    """Copy each design's large arrays, so that keeping one design does not keep its page."""
+    facts = (page.facts[name] for name in ("evaluation", "seconds", "fidelity", "violation"))
+    best = map(bool, page.facts["best"])
+    vectors, figures = (map(np.ndarray.copy, rows) for rows in (page.vectors, page.figures))
+    return map(Design, *facts, best, page.scores, vectors, figures, repeat(page.leg))
 
 
 def _stack(blobs: Sequence[bytes], size: int) -> Floats:
