@@ -63,7 +63,11 @@ PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes,
         {"economics": {"inflation": 0.02, "price_escalation": 0.01, "om_escalation": 0.02}},
         "price_escalation om_escalation",
     ),
-    "`basis: nrel`, or offshore": ("middelgrunden", {}, "foundation_price_factor cable_price_factor"),
+    "`basis: nrel`, or offshore": (
+        "middelgrunden",
+        {},
+        "foundation_price_factor cable_price_factor",
+    ),
     "Offshore": ("middelgrunden", {}, "decommissioning_cost cable_length cable_loss water_depth"),
     "`staged=True`": ("offshore-phases", {}, "stage npv_at_once lcoe_at_once"),
 }

@@ -63,6 +63,11 @@ def test_every_components_partials(extra):
         irregular(5, 6, wind=WIND, effective_turbulence={}, economics=ECONOMICS, **extra)
     )
     problem["extra_capital_cost"], problem["extra_annual_cost"] = 2e6, 1e5
+    problem["extra_energy_loss"], problem["extra_revenue_loss"], problem["inflation"] = (
+        9e2,
+        1e5,
+        0.02,
+    )
     problem.run_model()
     if "layout__mode" in extra:
         problem["array_orientation"], problem["array_offset"] = 17.0, [0.13, -0.21]
