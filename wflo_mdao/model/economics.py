@@ -16,6 +16,7 @@ class Economics(internals.BulkGroup):
         if (terms := case.economics) is None:
             raise InputError("Economics: the case has no economics; add them")
         parts = discipline_parts(case)
+        self.options["auto_order"] = True
         add_parts(
             self, {name: part for name, part in parts.items() if name.startswith("economics")}
         )
