@@ -26,10 +26,10 @@ from seeds import by_seed
 
 import wflo_mdao as wflo
 from wflo_mdao.geometry.rules import SitingRules
-from wflo_mdao.search.cheap_roses import one_speed_each
 from wflo_mdao.search.methods.cega import Cega
 from wflo_mdao.search.populations.evolution import Evolution
 from wflo_mdao.search.populations.population import scored
+from wflo_mdao.search.subsearch import one_speed_each
 
 WAKES = "gaussian", "jensen"
 CASES = "HR-V80", "HR-NREL5", "PA-V80", "PA-NREL5"

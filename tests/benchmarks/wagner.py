@@ -14,7 +14,7 @@ from seeds import by_seed
 
 import wflo_mdao as wflo
 from wflo_mdao.geometry.rules import SitingRules
-from wflo_mdao.search.populations.widest_grid import widest_grid
+from wflo_mdao.search.methods.cmaes import widest_grid
 
 PAPER = {6: 43_454, 10: 73_154, 100: 619_133, 200: 1_440_000, 300: 2_130_000, 400: 2_813_000}
 PAPER |= {500: 3_465_000, 1000: 6_554_000}

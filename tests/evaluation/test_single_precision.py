@@ -12,7 +12,7 @@ import wflo_mdao as wflo
 from wflo_mdao.flow import models
 from wflo_mdao.flow.solver import fused
 from wflo_mdao.options import catalogue
-from wflo_mdao.search.cheap_roses import one_speed_each
+from wflo_mdao.search.subsearch import one_speed_each
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 STORM = {

@@ -13,16 +13,16 @@ from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.design import Limits
 from wflo_mdao.plant.site import Circle, Polygon, Site
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.search.cheap_roses import main_sector, one_speed_each
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 from wflo_mdao.search.local.near_rules import NearRules
 from wflo_mdao.search.methods.adaptive_ga import adaptive_chance
+from wflo_mdao.search.methods.cmaes import widest_grid
 from wflo_mdao.search.methods.pillai_pso import flip_chance
 from wflo_mdao.search.populations.evolution import Evolution, Mode, selected
 from wflo_mdao.search.populations.population import Population
-from wflo_mdao.search.populations.widest_grid import widest_grid
 from wflo_mdao.search.scores import WORST, Scores
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.subsearch import main_sector, one_speed_each
 from wflo_mdao.search.termination import StopSearch
 
 

@@ -10,8 +10,8 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.flow.surrogate.mix import RATING, SIZE, WORTH
 from wflo_mdao.search.methods.auto import Auto
 from wflo_mdao.search.surrogate import mixed_search
+from wflo_mdao.search.surrogate.mixed_search import Sizes
 from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.search.surrogate.tasks import TaskResult
 from wflo_mdao.search.termination import Budget
 

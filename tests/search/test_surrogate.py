@@ -10,11 +10,9 @@ from wflo_mdao.flow.surrogate.fitting import Tuning, YieldSurrogate
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.options import catalogue
 from wflo_mdao.search.methods.auto import Auto
-from wflo_mdao.search.surrogate.calibration import Layouts, fitted
-from wflo_mdao.search.surrogate.kicks import kicked
+from wflo_mdao.search.surrogate.fit import Layouts, Ranking, fitted
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.search.surrogate.ranking import Ranking
-from wflo_mdao.search.surrogate.tasks import HoppingTask
+from wflo_mdao.search.surrogate.tasks import HoppingTask, kicked
 
 
 def optimizer_of(case, free=None):

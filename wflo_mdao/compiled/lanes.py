@@ -321,31 +321,15 @@ def gather(_: Any, table: Any, positions: Any, run: Any) -> Any:
             two = builder.extract_element(twos, I32(lane // 2))
             at = builder.lshr(two, I64(32)) if lane % 2 else builder.and_(two, I64(2**32 - 1))
             rows.append(builder.gep(data, [at]))
-        if whole.width > 64:
-            return context.make_tuple(
-                builder,
-                kind,
-                [
-                    _loaded(
-                        builder, [builder.gep(row, [I32(k)]) for row in rows], vector.llvm.element
-                    )
-                    for k in range(kind.count)
-                ],
-            )
-        if kind.count == 1:
-            return context.make_tuple(builder, kind, [_loaded(builder, rows, vector.llvm.element)])
+        if whole.width > 64 or kind.count == 1:
+            entries = ([builder.gep(row, [I32(k)]) for row in rows] for k in range(kind.count))
+            columns = [_loaded(builder, pointers, vector.llvm.element) for pointers in entries]
+            return context.make_tuple(builder, kind, columns)
         # Two singles are loaded as one double, in an order that is quick to sort out.
-        halves = [
-            builder.bitcast(
-                _loaded(
-                    builder,
-                    [row for lane, row in enumerate(rows) if lane // 2 % 2 == half],
-                    ir.DoubleType(),
-                ),
-                vector.llvm,
-            )
-            for half in range(2)
-        ]
+        halves = []
+        for half in range(2):
+            pointers = [row for lane, row in enumerate(rows) if lane // 2 % 2 == half]
+            halves.append(builder.bitcast(_loaded(builder, pointers, ir.DoubleType()), vector.llvm))
         picks = [
             lane // 4 * 4 + lane % 2 * 2 + lane // 2 % 2 * vector.width
             for lane in range(vector.width)

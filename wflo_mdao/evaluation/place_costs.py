@@ -80,8 +80,8 @@ class PlaceCosts:
         """What other designs cost more than one, at its power and on its routes, in free yields of
         its mean turbine."""
         base = self._scored(design, self._tape.steps)
-        unit, sources = self._worth_of_a_turbines_yield(base), [v.source for v in self._variables]
-        steps = self._after(sources, held=_FLOW | _ROUTES)
+        unit = self._earnings(base).diagonal().mean()
+        steps = self._after([item.source for item in self._variables], held=_FLOW | _ROUTES)
         return (np.array([self._scored(other, steps) for other in others]) - base) / unit
 
     def _after(self, arrays: Collection[str], held: Collection[str]) -> list[Step]:
@@ -108,10 +108,6 @@ class PlaceCosts:
     def earnings(self, design: Floats) -> Floats:
         """For each pair of turbines, what the free yield of one is worth while both run."""
         return self._earnings(self._scored(design, self._tape.steps))
-
-    def _worth_of_a_turbines_yield(self, base: float) -> float:
-        """By how much one more free turbine's yield would lower the objective, on average."""
-        return float(self._earnings(base).diagonal().mean())
 
     def _earnings(self, base: float) -> Floats:
         """The model may have a yield for each sub-farm that ever runs, and each has its worth."""
@@ -154,14 +150,10 @@ class PlaceCosts:
             nearest = distance_transform_edt(
                 ~np.isfinite(coarse), return_distances=False, return_indices=True
             )
-            before, costs = (
-                costs,
-                map_coordinates(coarse[tuple(nearest)], index / stride, order=1, mode="nearest"),
-            )
-            smooth = (
-                before is not None and np.abs(costs - before)[wanted].mean() < _SMOOTH * unit / 5
-            )
-            if smooth or clock() + 3.5 * (clock() - began) > deadline:
+            filled, before = coarse[tuple(nearest)], costs
+            costs = map_coordinates(filled, index / stride, order=1, mode="nearest")
+            change = np.inf if before is None else np.abs(costs - before)[wanted].mean()
+            if change < _SMOOTH * unit / 5 or clock() + 3.5 * (clock() - began) > deadline:
                 break
         return costs
 

@@ -29,17 +29,16 @@ TOTALS = {"total", "totals", "grandtotal", "sum", "all", "mean", "average"}
 
 def read_table(path: Path, sheet: str | None = None, usage: Usage | None = None) -> Table:
     """The table in a delimited text file, or on a sheet of a workbook."""
+    usage = usage or Usage()
     if path.suffix.lower() in WORKBOOKS:
-        return _table(*read_sheet(path, sheet), "", str(path), usage or Usage())
+        return _table(*read_sheet(path, sheet), "", str(path), usage)
     if sheet is not None:
         raise InputError(f"{path}: only a workbook has sheets; remove the key 'worksheet'")
     text = read_text(path)
     check_size(text.count("\n") / 2 - SAMPLE, MAX_ROWS, "rows", path)
     lines = text.split("\n")
     delimiter, header = sniff(lines, path)
-    return _table(
-        header, split(lines, delimiter, header.start), delimiter, str(path), usage or Usage()
-    )
+    return _table(header, split(lines, delimiter, header.start), delimiter, str(path), usage)
 
 
 def distinct_names(header: Header) -> list[str]:

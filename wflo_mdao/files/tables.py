@@ -155,6 +155,10 @@ class Table:
             self.usage.read_in[name] = unit.name
         return next(iter(found), None)
 
+    def unit_factor(self, name: str) -> float:
+        """The factor from a column's stated unit to ours, or 1 if it states none."""
+        return unit.factor if (unit := self.unit(name)) else 1.0
+
     def numbers(self, name: str, *, gaps: bool = False, converted: bool = True) -> Floats:
         """A column of finite numbers, in our unit. With ``gaps``, NaN and flags pass."""
         cells, unit = self.columns[self.header(name)], self.unit(name)

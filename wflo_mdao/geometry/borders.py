@@ -69,9 +69,8 @@ def _to_all(borders: Borders, layer: int, x: float, y: float) -> Distance:
         # The ray to the east crosses an edge whose ends are on either side of it.
         starts_below, ends_below = y > rows[edge, 1], y > rows[edge, 5]
         inside ^= (starts_below != ends_below) & ((left > 0) == starts_below)
-    best = _to_edge(
-        rows, nearest, least, inside, layers[layer, packing.KIND] != packing.BESIDE, x, y
-    )
+    closed = layers[layer, packing.KIND] != packing.BESIDE
+    best = _to_edge(rows, nearest, least, inside, closed, x, y)
     for circle in range(layers[layer, packing.CIRCLES], layers[layer, packing.STOP]):
         best = _or_circle(best, rows, circle, x, y)
     return best
@@ -100,9 +99,8 @@ def _to_nearby(borders: Borders, layer: int, x: float, y: float) -> Distance:
             begins = (x - mid_x) * (rows[edge, 1] - mid_y) > (y - mid_y) * (rows[edge, 0] - mid_x)
             ends = (x - mid_x) * (rows[edge, 5] - mid_y) > (y - mid_y) * (rows[edge, 6] - mid_x)
             inside ^= begins != ends
-    best = _to_edge(
-        rows, nearest, least, inside, layers[layer, packing.KIND] != packing.BESIDE, x, y
-    )
+    closed = layers[layer, packing.KIND] != packing.BESIDE
+    best = _to_edge(rows, nearest, least, inside, closed, x, y)
     for item in range(start + index[cell + 1], start + index[cell + 3]):
         best = _or_circle(best, rows, own + index[item], x, y)
     return best

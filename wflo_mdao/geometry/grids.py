@@ -10,16 +10,15 @@ def triangular_mesh(rules: SitingRules, spacing: float) -> Floats:
     """Rows of x and y: the nodes on the site of a mesh of equilateral triangles."""
     (west, south), (east, north) = rules.plots[0].bounds
     rise = spacing * np.sqrt(0.75)
-    column, row = np.mgrid[: (east - west) / spacing + 1, : (north - south) / rise + 1].reshape(
-        2, -1
-    )
+    nodes = np.mgrid[: (east - west) / spacing + 1, : (north - south) / rise + 1]
+    column, row = nodes.reshape(2, -1)
     points = np.array([west + spacing * (column + row % 2 / 2), south + rise * row])
     return points[:, depth_on_site(rules, points) >= 0]
 
 
 def depth_on_site(rules: SitingRules, points: Floats) -> Floats:
     """How far inside the first plot each of any number of points is."""
-    return rules.depth(points[0], points[1], np.zeros(points.shape[1], dtype=np.int64))[0]
+    return rules.depth(points[0], points[1], plot=0)[0]
 
 
 def grid_axes(orientation: float) -> Floats:
@@ -35,15 +34,9 @@ def deepest_cells(
     """The grid coordinates, offset included, of as many nodes as there are turbines: those that
     lie deepest in the site. The grid's origin is the middle of the site's bounding box."""
     site, count = rules.plots[0], len(rules.plot)
-    reach = (
-        np.maximum(
-            np.ceil(np.hypot(*np.ptp(site.bounds, axis=0)) / 2 / spacing), np.sqrt(count) // 2
-        )
-        + 1
-    )
-    cells = (
-        np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1)
-        + offset[:, None]
-    )
+    half_diagonal = np.hypot(*np.ptp(site.bounds, axis=0)) / 2
+    reach = np.maximum(np.ceil(half_diagonal / spacing), np.sqrt(count) // 2) + 1
+    cells = np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1)
+    cells += offset[:, None]
     points = site.bounds.mean(axis=0)[:, None] + grid_axes(orientation) * spacing @ cells
     return cells[:, np.sort(np.argsort(-depth_on_site(rules, points), kind="stable")[:count])]

@@ -49,16 +49,12 @@ def pack_borders(plots: Sequence[Site]) -> Borders:
     rows, index = list[Floats](), [np.zeros(1, np.int64)]
     heads, layers = list[list[int]](), list[list[int]]()
     for site in plots:
-        heads.append(
-            [len(plots) + len(layers) + step for step in (0, len(_layers(site)))] + [0] * 5
-        )
+        own = len(plots) + len(layers)
+        heads.append([own, own + len(_layers(site)), 0, 0, 0, 0, 0])
         for layer, (grid, shape, cells) in _layers(site):
             first, start = sum(map(len, rows)), sum(map(len, index))
-            rows += [
-                np.array([[layer.distance, layer.tip_heights, *grid, 0, 0]]),
-                layer.edges,
-                layer.circles,
-            ]
+            settings = np.array([[layer.distance, layer.tip_heights, *grid, 0, 0]])
+            rows += [settings, layer.edges, layer.circles]
             circles = first + 1 + len(layer.edges)
             layers.append([layer.kind, first, circles, circles + len(layer.circles), start, *shape])
             index.append(cells)
@@ -68,10 +64,8 @@ def pack_borders(plots: Sequence[Site]) -> Borders:
 @lru_cache(maxsize=8)
 def _layers(site: Site) -> list[tuple[_Layer, tuple[Floats, Indices, Indices]]]:
     kept = (layer for layer in _layers_of(site) if len(layer.edges) + len(layer.circles))
-    return [
-        (layer, _cells(layer, site.bounds + _MARGIN * site.size * np.array([[-1], [1]])))
-        for layer in kept
-    ]
+    bounds = site.bounds + _MARGIN * site.size * np.array([[-1], [1]])
+    return [(layer, _cells(layer, bounds)) for layer in kept]
 
 
 def _layers_of(site: Site) -> Iterator[_Layer]:
@@ -88,10 +82,8 @@ def _layers_of(site: Site) -> Iterator[_Layer]:
     for setback in site.setbacks:
         shapes, reach = np.array(setback.shapes), (setback.distance, setback.tip_heights)
         points, lines, areas = (shapes[shapely.get_dimensions(shapes) == k] for k in range(3))
-        area, dots = (
-            shapely.union_all(areas),
-            np.pad(shapely.get_coordinates(points), ((0, 0), (0, 5))),
-        )
+        area = shapely.union_all(areas)
+        dots = np.pad(shapely.get_coordinates(points), ((0, 0), (0, 5)))
         yield _Layer(OUTSIDE, _ring_edges(area), dots, area, *reach)
         yield _Layer(BESIDE, _edges(lines), _circles(()), None, *reach)
 
@@ -153,6 +145,5 @@ def _candidates(centres: np.ndarray, shapes: np.ndarray, radii: Floats, diagonal
     cell, shape = tree.query(centres, "dwithin", distance=bound + radii.max())
     if not radii.any():
         return np.array([cell, shape])
-    return np.array([cell, shape])[
-        :, shapely.distance(centres[cell], shapes[shape]) - radii[shape] <= bound[cell]
-    ]
+    kept = shapely.distance(centres[cell], shapes[shape]) - radii[shape] <= bound[cell]
+    return np.array([cell[kept], shape[kept]])

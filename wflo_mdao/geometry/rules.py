@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.geometry import spacing
@@ -24,6 +25,7 @@ class SitingRules:
         self.plots = tuple(plots)
         self.plot = np.array(plot, dtype=np.int64)
         self.min_spacing = float(plots[0].min_spacing)
+        self.size = max(site.size for site in plots)
         self.borders = pack_borders(plots)
         self.has_setbacks = any(s.tip_heights for site in plots for s in site.setbacks)
         """Whether the borders depend on the turbines' sizes."""
@@ -34,15 +36,25 @@ class SitingRules:
         return cls([site], np.zeros(turbines, dtype=np.int64))
 
     def depth(
-        self, x: Floats, y: Floats, plot: Indices | None = None, tip: Floats | None = None
+        self, x: Floats, y: Floats, plot: Indices | int | None = None, tip: Floats | None = None
     ) -> Floats:
         """Rows of each turbine's distance inside its border, and of that distance's derivatives by
         x, y and the tip height, which is by default the site's usual one."""
         result = np.empty((4, len(x)))
         tip = np.full(len(x), self.plots[0].tip_height) if tip is None else tip
-        plot = self.plot if plot is None else plot
+        plot = self.plot if plot is None else np.full(len(x), plot, dtype=np.int64)
         signed_distances(self.borders, plot, dense(x), dense(y), dense(tip), result)
         return result
+
+    def near_pairs(self, geometry: Floats, spacings: float = 1.0) -> Indices:
+        """The pairs within a multiple of the widest minimum spacing, with a row for each end."""
+        distance = spacings * self.min_spacing * 2 * geometry[3].max()
+        pairs = KDTree(geometry[:2].T).query_pairs(distance, output_type="ndarray")
+        return pairs[np.lexsort(pairs.T[::-1])].T
+
+    def gaps(self, geometry: Floats, pairs: Indices) -> Floats:
+        """Each pair's distance less its minimum spacing, m."""
+        return spacing.pair_gaps(geometry[0], geometry[1], geometry[3], pairs, self.min_spacing)
 
     def violation(self, geometry: Floats, turbine: int = -1) -> float:
         """The furthest that a rule is broken, m: by one turbine, or by default by any."""
@@ -51,7 +63,8 @@ class SitingRules:
     def repaired(self, geometry: Floats, free: Flags | None = None, passes: int = 200) -> Floats:
         """A nearby geometry that keeps the rules, or breaks them less if the site is too full."""
         result = np.array(geometry, dtype=float, order="C")
-        spacing.repair(self.borders, self.plot, self.min_spacing, result, self._free(free), passes)
+        free = self._free(free)
+        spacing.separate(self.borders, self.plot, self.min_spacing, result, free, passes)
         return result
 
     def pulled_inside(self, geometry: Floats, free: Flags | None = None) -> Floats:
@@ -111,9 +124,7 @@ class SitingRules:
                 across, up = np.mgrid[: site.size / step + 1, : site.size / (step * rise) + 1]
                 points = np.array([across + shift * (up % 2), up * rise]).reshape(2, -1)
                 points = site.bounds[0, :, None] + step * points
-                inside = (
-                    self.depth(points[0], points[1], np.full(points.shape[1], plot))[0] > -MARGIN
-                )
+                inside = self.depth(points[0], points[1], plot)[0] > -MARGIN
                 if inside.sum() >= len(turbines):
                     geometry[:2, turbines] = points[:, inside][:, : len(turbines)]
 

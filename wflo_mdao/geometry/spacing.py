@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.compiled.jit import helper, inline, kernel
+from wflo_mdao.compiled.jit import inline, kernel
 from wflo_mdao.geometry.borders import MARGIN, pull_inside, signed_distance, tip_of
 from wflo_mdao.geometry.packing import Borders
 
@@ -25,12 +25,6 @@ def pair_headings(x: Floats, y: Floats, pairs: Indices) -> tuple[Floats, Floats]
     apart = distance > 0
     distance[~apart] = 1.0
     return np.where(apart, east, 1.0) / distance, north / distance
-
-
-def near_pairs(x: Floats, y: Floats, distance: float) -> Indices:
-    """The pairs within a distance of each other, in rising order."""
-    pairs = KDTree(np.column_stack([x, y])).query_pairs(distance, output_type="ndarray")
-    return pairs[np.lexsort(pairs.T[::-1])].T
 
 
 def are_distinct(first: Floats, second: Floats) -> bool:
@@ -63,10 +57,10 @@ def worst_violation(
     return worst
 
 
-@helper
+@kernel
 def separate(
     borders: Borders, plot: Indices, min_spacing: float, geometry: Floats, free: Flags, passes: int
-) -> bool:
+) -> None:
     """Pull free turbines inside and push close pairs apart, in place, until nothing is broken."""
     x, y = geometry[0], geometry[1]
     for attempt in range(passes):
@@ -93,13 +87,4 @@ def separate(
                     x[i], y[i] = x[i] + free[i] * push * east, y[i] + free[i] * push * north
                     x[j], y[j] = x[j] - free[j] * push * east, y[j] - free[j] * push * north
         if settled:
-            return True
-    return False
-
-
-@kernel
-def repair(
-    borders: Borders, plot: Indices, min_spacing: float, geometry: Floats, free: Flags, passes: int
-) -> bool:
-    """``separate``, for callers in Python."""
-    return separate(borders, plot, min_spacing, geometry, free, passes)
+            return

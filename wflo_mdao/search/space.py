@@ -10,7 +10,7 @@ from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.farm_variables import FarmVariables
-from wflo_mdao.search.size_repair import shrunk_apart, within_limits
+from wflo_mdao.search.size_repair import Bounds, shrunk_apart, within_limits
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +39,11 @@ class Space:
     """In a model of more than one. Designs are repaired to their rules, which stay constraints."""
 
     @cached_property
+    def bounds(self) -> Bounds:
+        """``lower`` and ``upper``."""
+        return self.lower, self.upper
+
+    @cached_property
     def span(self) -> Floats:
         """A length for each variable: its range, or without one its own size."""
         span = self.upper - self.lower
@@ -63,17 +68,14 @@ class Space:
         )
 
     def _mended(self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]) -> Floats:
-        bounds = self.lower, self.upper
+        bounds = self.bounds
         design = np.where(self.choices, np.rint(design), design).clip(*bounds)
         for farm in (self.farm,) if self.farm else self.several_farms:
             if farm.is_sized:
-                design = within_limits(farm, design, *bounds)
+                design = within_limits(farm, design, bounds)
             if farm.moves:
                 design = farm.design(place(farm, farm.geometry(design)), design).clip(*bounds)
-            if (
-                farm.is_sized
-                and farm.varied[3].any()
-                and farm.rules.violation(farm.geometry(design)) > 0
-            ):
-                design = shrunk_apart(farm, design, *bounds)
+            has_variable_rotors = farm.is_sized and farm.varied[3].any()
+            if has_variable_rotors and farm.rules.violation(farm.geometry(design)) > 0:
+                design = shrunk_apart(farm, design, bounds)
         return design

@@ -36,11 +36,9 @@ class BathymetrySection(PointsSection):
             points, depth, name = self._survey(frame)
         else:
             table, points = self.read_points(_KEY, "depth", frame)
-            depth, name = (
-                _without_flags(table.numbers("depth", gaps=True, converted=False)),
-                table.header("depth"),
-            )
-            depth *= unit.factor if (unit := table.unit("depth")) else 1.0
+            depth = _without_flags(table.numbers("depth", gaps=True, converted=False))
+            name = table.header("depth")
+            depth *= table.unit_factor("depth")
         known = np.isfinite(depth + points.sum(axis=1))
         if not known.any():
             raise InputError(f"{place}: there is no depth here; give some")
@@ -68,9 +66,8 @@ class BathymetrySection(PointsSection):
         assert self.file is not None
         self.refuse(_KEY, "a table or a map", "columns", "layer", "worksheet")
         grid, place = read_grid(self.file), str(self.file)
-        stated = Table(
-            {"x": [0], "y": [0], "depth": [0]}, place, usage=self.usage(_KEY)
-        )  # for units
+        # A table of one row looks up the units that the section states.
+        stated = Table({"x": [0], "y": [0], "depth": [0]}, place, usage=self.usage(_KEY))
         understood(_KEY, left=grid.left)
         factors, crs = axis_factors(
             [stated.unit(axis) for axis in "xy"], self.crs or grid.crs, place
@@ -80,18 +77,15 @@ class BathymetrySection(PointsSection):
         )
         points = frame.projected(np.column_stack([x.ravel(), y.ravel()]) * factors, crs, place)
         depth = _without_flags(grid.values.ravel())
-        return points, depth * (unit.factor if (unit := stated.unit("depth")) else 1.0), grid.name
+        return points, depth * stated.unit_factor("depth"), grid.name
 
     def _survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None
         records = Records(self.file, None, "depths")
         table = accounted(records.sample(self.usage(_KEY)))
         named = table if table.has_header or table.usage.columns else self._headed(table)
-        names = (
-            ("x", "y")
-            if named.candidates("x") or "longitude" not in named
-            else ("longitude", "latitude")
-        )
+        is_planar = named.candidates("x") or "longitude" not in named
+        names = ("x", "y") if is_planar else ("longitude", "latitude")
         headers = [
             records.names[list(named.columns).index(named.header(n))] for n in (*names, "depth")
         ]
@@ -99,12 +93,11 @@ class BathymetrySection(PointsSection):
             [[numbers_of(b[h]) for h in headers] for b in records.blocks(headers)]
         )
         table.usage.rows, placed = len(depth), np.isfinite(x + y)
-        crs = self.crs or (None if names[0] == "x" else DEGREES)
+        crs = self.crs or (None if is_planar else DEGREES)
         factors, crs = axis_factors([named.unit(name) for name in names], crs, table.place)
         points = np.column_stack([x, y]) * factors
         points[placed] = frame.projected(points[placed], crs, table.place)
-        factor = unit.factor if (unit := named.unit("depth")) else 1.0
-        return points, _without_flags(depth) * factor, named.header("depth")
+        return points, _without_flags(depth) * named.unit_factor("depth"), named.header("depth")
 
     def _headed(self, table: Table) -> Table:
         return table.headed("x", "y", "z") if len(table.columns) == 3 else table

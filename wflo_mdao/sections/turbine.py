@@ -307,10 +307,8 @@ def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
 
 def _check_thrust(turbine: TurbineType, key: str) -> None:
     """Refuse a thrust table that is shorter than the power curve, and doubt one with zeros."""
-    speeds, thrust = (
-        np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2),
-        turbine.thrust_coefficient,
-    )
+    speeds = np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2)
+    thrust = turbine.thrust_coefficient
     powered = speeds[turbine.power(speeds) > 0.02 * turbine.rated_power]
     first, last = thrust.knots[[0, -1]]
     if np.count_nonzero((powered < first) | (powered > last)) > 1:

@@ -26,12 +26,34 @@ from wflo_mdao.files.windio.resource import windio_wind
 from wflo_mdao.files.yaml_text import NetCdf, read_yaml
 from wflo_mdao.options import Finite, NonNegative, Share
 from wflo_mdao.plant.resource import ResourceGrid
+from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.base import Inherited, TableSection
 from wflo_mdao.sections.turbine import Density, Size
-from wflo_mdao.sections.turbulence import TurbulenceSection
 
 _NOTABLE = {"shear": 0.05, "turbulence": 0.015, "air_density": 0.025}
 """How far a stated value may lie from the measured one without a warning."""
+
+
+class TurbulenceSection(TableSection):
+    """A table of speed and turbulence, for all directions or for each of some."""
+
+    def at(self, rose: WindRose) -> Floats:
+        """The intensity in each state: linear in speed, from the nearest direction."""
+        table = self.read("wind.turbulence_by_speed")
+        columns = {"speed": frequencies.speeds(table), "turbulence": frequencies.intensities(table)}
+        if "direction" in table:
+            columns["direction"] = frequencies.directions(table)
+        direction = columns.get("direction", np.zeros(len(table)))
+        frequencies.refuse_repeats(table, direction, columns["speed"])
+        self.keep(**columns)
+        order = np.argsort(columns["speed"])
+        direction = direction[order]
+        speed, turbulence = columns["speed"][order], columns["turbulence"][order]
+        listed, rows = np.unique(direction), []
+        for bearing, speeds in zip(rose.directions, rose.speeds, strict=True):
+            nearest = direction == listed[np.argmin(np.abs((listed - bearing + 180) % 360 - 180))]
+            rows.append(np.interp(speeds, speed[nearest], turbulence[nearest]))
+        return np.array(rows)
 
 
 class WindKeys(TableSection):
@@ -162,9 +184,8 @@ class WindKeys(TableSection):
         if calms and self.calms is not None:
             raise InputError(f"wind.calms: {table.place} has a row of calms too; keep one")
         self.calms = calms or self.calms
-        if air := {
-            name: table.numbers(name, converted=False) for name in air_columns(table, hub_height)
-        }:
+        if names := air_columns(table, hub_height):
+            air = {name: table.numbers(name, converted=False) for name in names}
             density = mean_density(table, air, np.abs(table.numbers("frequency")), hub_height)
             if density:
                 self.take_measured("air_density", density)

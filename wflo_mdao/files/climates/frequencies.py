@@ -72,14 +72,9 @@ def _refuse_unread_weibulls(table: Table, columns: dict[str, Floats]) -> None:
 def directions(table: Table) -> Floats:
     """Degrees, from degrees, radians that say so, ranges, or points of the compass."""
     header = table.header("direction")
-    cells = table.columns[header]
-    named = compass(cell for cell in cells if isinstance(cell, str))
-    direction = _with_middles(
-        table.with_cells(
-            "direction", [named.get(c, c) if isinstance(c, str) else c for c in cells]
-        ),
-        "direction",
-    ).numbers("direction")
+    named = compass(cell for cell in table.columns[header] if isinstance(cell, str))
+    in_degrees = _translate(table, "direction", named)
+    direction = _with_middles(in_degrees, "direction").numbers("direction")
     table.require(np.abs(direction) <= 720, "direction", "must be in degrees")
     distinct = np.unique(direction)
     check_size(len(np.unique(distinct % 360)), MAX_DIRECTIONS, "directions", table.place)
@@ -114,11 +109,12 @@ def _with_middles(table: Table, name: str) -> Table:
         if isinstance(c, str) and not is_number(c)
     }
     found = {cell: value for cell, value in ranges.items() if np.isfinite(value)}
-    return (
-        table.with_cells(name, [found.get(c, c) if isinstance(c, str) else c for c in cells])
-        if found
-        else table
-    )
+    return _translate(table, name, found) if found else table
+
+
+def _translate(table: Table, name: str, values: dict[str, float]) -> Table:
+    cells = table.columns[table.header(name)]
+    return table.with_cells(name, [values.get(c, c) if isinstance(c, str) else c for c in cells])
 
 
 def speeds(table: Table) -> Floats:

@@ -26,16 +26,9 @@ def is_matrix(top: list[str]) -> bool:
     """Whether a row is a corner, and then labels and perhaps a few totals."""
     labels = [cell for cell in top[1:] if is_label(cell)]
     points = sum(bool(point_of(cell)) for cell in labels)
-    enough = len(labels) >= max(2, len([cell for cell in top if cell]) - 3) and points in (
-        0,
-        len(labels),
-    )
-    return (
-        enough
-        and len(labels) >= 2 + 2 * bool(points)
-        and not is_label(top[0])
-        and len(set(labels)) == len(labels)
-    )
+    enough = len(labels) >= max(4 if points else 2, len([cell for cell in top if cell]) - 3)
+    is_one_kind = points in (0, len(labels))
+    return enough and is_one_kind and not is_label(top[0]) and len(set(labels)) == len(labels)
 
 
 def as_states(table: Table) -> Table:
@@ -60,10 +53,8 @@ def as_states(table: Table) -> Table:
         for name in others
         if rank_of("frequency", name) is not None or squashed(name) in TOTALS
     ]
-    if (
-        np.ptp(shares.sum(axis=1)) <= 0.02 * shares.sum(axis=1).max()
-        and shares.max() > shares.min()
-    ):
+    totals = shares.sum(axis=1)
+    if np.ptp(totals) <= 0.02 * totals.max() and shares.max() > shares.min():
         shares = _by_sector(shares, [others[name] for name in sectors if directions_down], table)
     columns: dict[str, list[Any]] = {
         "direction": [cell for cell in directions for _ in speeds],
@@ -79,11 +70,8 @@ def as_states(table: Table) -> Table:
         f"{table.place}: reading a matrix of {len(directions)} directions × {len(speeds)} speeds. "
         "Each label is the middle of its bin."
     )
-    unit = (
-        corner[corner.find("[") :]
-        if "[" in corner
-        else corner[corner.find("(") :] * ("(" in corner)
-    )
+    bracket = "[" if "[" in corner else "("
+    unit = "".join(corner.partition(bracket)[1:])
     if unit and not VANE.search(corner.lower()) and "%" not in unit:
         columns[f"speed {unit}"] = columns.pop("speed")
     read = {*sectors, *filter(is_calm, others)}

@@ -209,11 +209,8 @@ def _columns(
         for key, header in headers.items():
             cells, known = block[header], labels.get(key)
             if key == "time":
-                repeats = (
-                    1 - len(set(cells)) / max(len(cells), 1)
-                    if any(":" in c for c in cells[:9]) and len(cells[0]) > _DATE
-                    else 0.0
-                )
+                has_times = any(":" in c for c in cells[:9]) and len(cells[0]) > _DATE
+                repeats = 1 - len(set(cells)) / len(cells) if has_times else 0.0
                 parts.setdefault("repeats", []).append(np.array([repeats]))
                 cells = serial_dates(cells) or [cell[:_DATE] for cell in cells]
             if known is not None and key != "direction":
@@ -249,10 +246,8 @@ def _series(values: dict[str, Floats], table: Table) -> Series:
                     f"{table.place}: the turbulence is read in per cent, since most of it is over "
                     "1."
                 )
-                values["turbulence"], table.usage.read_in["turbulence"] = (
-                    values["turbulence"] / 100,
-                    "%",
-                )
+                values["turbulence"] = values["turbulence"] / 100
+                table.usage.read_in["turbulence"] = "%"
     return Series(values["direction"], values["speed"], values.get("turbulence"))
 
 
@@ -261,7 +256,7 @@ def _at_one_height(
 ) -> tuple[float, list[tuple[float, float]], Flags] | None:
     """The nearest of a column's heights; the others, each with its mean speed over the nearest's;
     and the nearest's records."""
-    heights = heights * (unit.factor if (unit := table.unit("height")) else 1.0)
+    heights = heights * table.unit_factor("height")
     levels = np.unique(heights[(heights > 0) & (heights <= 1000)]).tolist()
     if not 0 < len(levels) <= 50:
         del table.usage.used["height"]

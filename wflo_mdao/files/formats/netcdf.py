@@ -31,12 +31,8 @@ def read_netcdf(
         }
         wanted = {name: dataset[name] for name in variables if is_wanted(name)}
         for name, variable in wanted.items():
-            check_size(
-                math.prod(variable.shape),
-                MAX_DEPTHS if variable.ndim == 2 else MAX_RECORDS,
-                f"values of {name}",
-                path,
-            )
+            ceiling = MAX_DEPTHS if variable.ndim == 2 else MAX_RECORDS
+            check_size(math.prod(variable.shape), ceiling, f"values of {name}", path)
         check_size(
             sum(math.prod(v.shape) for v in wanted.values()), 4 * MAX_RECORDS, "values", path
         )

@@ -96,10 +96,8 @@ def _wrg_rows(path: Path) -> tuple[Floats, Floats]:
         else:
             rows = [_between_spaces(line, path, k) for k, line in enumerate(lines, 1 + bool(head))]
             table = np.array(rows, dtype=float)
-            places, values = (
-                table[:, [0, 1, 3]],
-                table[:, 8:].reshape(len(table), -1, 3).swapaxes(1, 2),
-            )
+            places = table[:, [0, 1, 3]]
+            values = table[:, 8:].reshape(len(table), -1, 3).swapaxes(1, 2)
     return places, values / _UNITS[:, None]
 
 
@@ -133,12 +131,9 @@ def _grd_folder(paths: list[Path], folder: Path) -> ResourceGrid:
         quantity = re.sub(r"[^a-z]", "", named[3].lower()) if named else ""
         if not (named and named[1].isdigit() and quantity in _GRD_QUANTITIES):
             left.add(named[3] if named else path.name)
-        elif (
-            files.setdefault(
-                (float(named[2]), _GRD_QUANTITIES.index(quantity), int(named[1])), path
-            )
-            != path
-        ):
+            continue
+        key = float(named[2]), _GRD_QUANTITIES.index(quantity), int(named[1])
+        if files.setdefault(key, path) != path:
             raise InputError(f"{path}: another file has that sector, height and quantity; keep one")
     if not files:
         raise InputError(

@@ -32,11 +32,8 @@ def read_tab(path: Path) -> dict[str, Any]:
 
     def numbers(index: int, count: int, what: str, *, signed: bool = False) -> Floats:
         line, content = lines[index]
-        cells = (
-            content.replace('"', " ")
-            .replace(";", " ")
-            .split(maxsplit=count + 1)[: count if signed else None]
-        )
+        words = content.replace('"', " ").replace(";", " ").split(maxsplit=count + 1)
+        cells = words[:count] if signed else words
         values = np.array([number(cell.replace(",", ".")) for cell in cells])
         sound = (np.abs(values) < 1e15) & (signed | (values >= 0))
         if len(values) != count or not sound.all():

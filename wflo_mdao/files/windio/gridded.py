@@ -54,11 +54,8 @@ def gridded_wind(resource: Entry, positions: Floats | None) -> dict[str, Any] | 
     own_heights = listed and _field(height, "")[1] == ["wind_turbine"]
     sizes = {"wind_turbine": len(x)} if listed else {"x": len(x), "y": len(y)}
     sizes |= {"height": 1 if own_heights else len(heights), "wind_direction": len(directions)}
-    spread = [
-        _spread(resource[name], *fields[name], sizes)
-        for name in list(_FIELDS)[:3] + list(fields)[3:]
-        if resource[name]
-    ]
+    names = list(_FIELDS)[:3] + list(fields)[3:]
+    spread = [_spread(resource[name], *fields[name], sizes) for name in names]
     axes = [x[:, None], y[:, None]] if listed else [x[:, None, None], y[:, None]]
     places = np.stack(
         np.broadcast_arrays(*axes, heights[:, None] if own_heights else heights), axis=-1
@@ -81,10 +78,14 @@ def _spread(entry: Entry, values: Floats, dims: list[str], sizes: dict[str, int]
         raise entry.refusal(
             f"give its values over some of {', '.join(f'{n} ({k})' for n, k in sizes.items())}"
         )
+    return broadcast_over(sizes, values, dims)
+
+
+def broadcast_over(sizes: dict[str, int], values: Floats, dims: list[str]) -> Floats:
+    """Broadcast an array with named dimensions to those of ``sizes``, in their order."""
     values = values.transpose([dims.index(dim) for dim in sizes if dim in dims])
-    return np.broadcast_to(
-        values.reshape([sizes[dim] if dim in dims else 1 for dim in sizes]), tuple(sizes.values())
-    )
+    values = values.reshape([length if dim in dims else 1 for dim, length in sizes.items()])
+    return np.broadcast_to(values, tuple(sizes.values()))
 
 
 def gridded_resource(wind: WindRose, known: np.ndarray) -> dict[str, Any]:

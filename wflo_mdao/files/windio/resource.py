@@ -15,7 +15,7 @@ from wflo_mdao.files.climates.screening import TEN_MINUTES, usable_records
 from wflo_mdao.files.climates.seasons import months_of, record_weights
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import note
-from wflo_mdao.files.windio.gridded import gridded_wind
+from wflo_mdao.files.windio.gridded import broadcast_over, gridded_wind
 
 _AXES = ("wind_direction", "wind_speed")
 _KEYS = (
@@ -109,9 +109,8 @@ class _Fields:
     def __init__(self, resource: Entry, hub_height: float) -> None:
         self.resource, self.heights, self.level = resource, None, 0
         if "height" in resource:
-            self.heights = resource["height"].array().ravel() * resource["height"].unit_factor(
-                "height"
-            )
+            heights = resource["height"]
+            self.heights = heights.array().ravel() * heights.unit_factor("height")
             self.level = int(np.argmin(np.abs(self.heights - hub_height)))
 
     def read(self, name: str, *, gaps: bool = False) -> tuple[Floats, list[str]]:
@@ -156,12 +155,7 @@ class _Fields:
                     )
         ceiling, what = (MAX_RECORDS, "time steps") if gaps else (MAX_VALUES, "wind states")
         check_size(math.prod(sizes.values()), ceiling, what, self.resource)
-        spread = []
-        for values, dims in fields:
-            values = values.transpose([dims.index(dim) for dim in sizes if dim in dims])
-            values = values.reshape([length if dim in dims else 1 for dim, length in sizes.items()])
-            spread.append(np.broadcast_to(values, tuple(sizes.values())).ravel())
-        return spread
+        return [broadcast_over(sizes, values, dims).ravel() for values, dims in fields]
 
     def turbulence(self, *, gaps: bool = False) -> tuple[dict[str, Any], list[str]]:
         """The key for one turbulence intensity, or else the name of the array of them."""

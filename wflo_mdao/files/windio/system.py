@@ -49,9 +49,7 @@ def windio_case(system: Entry) -> dict[str, Any]:
     case = {
         "name": one_line(system.text("name", system.path.stem)),
         "turbine": turbine,
-        "wind": {"north": "grid", "speed_bins": "auto"}
-        | wind
-        | own,  # as the tools that write these files take it
+        "wind": {"north": "grid", "speed_bins": "auto"} | wind | own,  # as other tools take it
         "site": _site(site, farms),
         "layout": positions,
         "wake": settings.get("wake", {}),

@@ -35,10 +35,8 @@ def _bell_deficit(shape: Shape, sigma: Effect, offset: float, radius: float, bel
     per_variance = per_sigma * per_sigma
     loading = shape.strength * per_variance
     peak, slope = momentum_deficit(loading)
-    by_offset, by_radius = (
-        peak * by_aside * offset * per_variance,
-        peak * by_size * radius * per_variance,
-    )
+    by_offset = peak * by_aside * offset * per_variance
+    by_radius = peak * by_size * radius * per_variance
     by_sigma = -(2 * loading * slope * mean + by_offset * offset + by_radius * radius) * per_sigma
     by_shape = plus(Shape(slope * mean * per_variance, 0.0, 0.0), by_sigma, sigma.by_shape)
     return Effect(peak * mean, by_shape, by_sigma * sigma.by_downwind, by_offset, by_radius)

@@ -25,9 +25,7 @@ from wflo_mdao.options import Positive
 _AMBIENT, _DECAY = 1.5, 0.8  # Frandsen's added turbulence is 1 / (1.5 + 0.8 (x/D) / √CT)
 _THRUST_LIMIT = 0.96  # in the initial width only
 _FLOOR = 1e-6  # keeps still air and a stopped rotor finite
-_REACH = (
-    5.0  # standard deviations; further out, the square of the deficit is under 1e-10 of its peak
-)
+_REACH = 5.0  # standard deviations; further out, the squared deficit is under 1e-10 of its peak
 _TANGENT = 70.0  # initial widths downwind, about 20 diameters
 
 

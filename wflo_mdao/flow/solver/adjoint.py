@@ -22,7 +22,7 @@ from wflo_mdao.compiled.lanes import (
 from wflo_mdao.flow.added_turbulence import FADE_EXPONENT, ambient_factor, rotor_factor
 from wflo_mdao.flow.solver import pairs as listing
 from wflo_mdao.flow.solver import steps
-from wflo_mdao.flow.solver.steps import FlowSetup, Rotor, Scratch, States, X, Y
+from wflo_mdao.flow.solver.steps import Block, FlowSetup, Inputs, Rotor, Scratch, States, X, Y
 from wflo_mdao.flow.wake_model import Constants, Shape, cover, dot, rotor_deficit
 
 _DEFICIT, _ADDED = 0, 1  # weights of the summed deficit, and of half the added turbulence squared
@@ -49,9 +49,7 @@ class Weights(NamedTuple):
 @kernel
 def adjoint(
     model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
+    inputs: Inputs,
     states: States,
     weights: Weights,
     slots: Scratch,
@@ -59,22 +57,21 @@ def adjoint(
     stop: int,
 ) -> None:
     """Add up the inputs' weights for the directions from ``first`` up to ``stop``."""
+    setup, farm, ambient = inputs
     for d in range(first, stop):
-        scratch = steps.begin_direction(model, setup, farm, ambient, d, slots, 0)
+        scratch = steps.begin_direction(model, inputs, d, slots, 0)
         for rank in range(farm.shape[1] - 1, -1, -1):
             source = scratch.order[rank]
             for s in range(0, ambient.shape[1], WIDTH):
-                rotor = steps.solved_rotor(setup, farm, ambient, states, (d, source, s))
-                steps.leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
+                rotor = steps.solved_rotor(inputs, states, (d, source, s))
+                steps.leave_wake(model, inputs, rotor, (d, source, s), scratch.wake)
                 for row in range(_LOG_ADDED_PEAK + 1):
                     store(weights.wake, (row, s), 0.0)
             for pair in range(listing.find_targets(model, setup, rank, slots)):
                 _collect(model, setup, states, weights, d, rank, pair, scratch)
             for s in range(0, ambient.shape[1], WIDTH):
-                rotor = steps.solved_rotor(setup, farm, ambient, states, (d, source, s))
-                _at_source(
-                    model, setup, farm, ambient, weights, rotor, (d, source, s), scratch.sums
-                )
+                rotor = steps.solved_rotor(inputs, states, (d, source, s))
+                _at_source(model, inputs, weights, rotor, (d, source, s), scratch.sums)
 
 
 @inline
@@ -90,11 +87,9 @@ def _collect(
 ) -> None:
     """Hand one target's weights to the source's wake and to the pair's geometry."""
     pairs, wake, sums = scratch.pairs, scratch.wake, scratch.sums
-    source, target, radius = (
-        scratch.order[rank],
-        scratch.links[listing.ROW, pair],
-        pairs[listing.TARGET_RADIUS, pair],
-    )
+    source = scratch.order[rank]
+    target = scratch.links[listing.ROW, pair]
+    radius = pairs[listing.TARGET_RADIUS, pair]
     downwind, offset = pairs[listing.DOWNWIND, pair], pairs[listing.OFFSET, pair]
     on_downwind = on_offset = on_radius = spread(0.0)
     for s in range(0, wake.shape[1], WIDTH):
@@ -138,22 +133,14 @@ def _collect(
 
 @inline
 def _at_source(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
-    weights: Weights,
-    rotor: Rotor,
-    at: tuple[int, int, int],
-    sums: Floats,
+    model: Constants, inputs: Inputs, weights: Weights, rotor: Rotor, at: Block, sums: Floats
 ) -> None:
     """Hand the weights of a source's wake to its size and to the wind that it meets."""
+    setup, farm, ambient = inputs
     d, source, s = at
     emission = steps.emission_of(model, farm, source, rotor)
-    on_shape, on_reference = (
-        steps.shape_in(weights.wake, s),
-        load(weights.wake, (steps.REFERENCE, s)),
-    )
+    on_shape = steps.shape_in(weights.wake, s)
+    on_reference = load(weights.wake, (steps.REFERENCE, s))
     on_thrust, on_radius = dot(on_shape, emission.by_thrust), dot(on_shape, emission.by_radius)
     on_local, on_ambient = dot(on_shape, emission.by_turbulence), spread(0.0)
     intensity = read(ambient, (d, s))

@@ -24,8 +24,7 @@ from wflo_mdao.compiled.lanes import (
 )
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.solver import pairs, propagation, steps
-from wflo_mdao.flow.solver.passing import pass_on
-from wflo_mdao.flow.solver.steps import ACROSS, ALONG, RADIUS, FlowSetup, Scratch, X, Y
+from wflo_mdao.flow.solver.steps import ACROSS, ALONG, RADIUS, FlowSetup, Inputs, Scratch, X, Y
 from wflo_mdao.flow.wake_model import Constants, WakeModel
 
 _WIDTH, _SLOPE, _STALE, _KNOWN = range(4)
@@ -164,7 +163,7 @@ def update(
     model: Constants, setup: FlowSetup, ambient: Floats, move: Move, notes: Notes, d: int
 ) -> None:
     """Solve the turbines of one direction that a move affects."""
-    flags, farm, axes = notes.flags, move.farm, setup.axes[d]
+    flags, inputs, axes = notes.flags, Inputs(setup, move.farm, ambient), setup.axes[d]
     order, cones, touched = move.order[d], move.now.cones[d], move.touched[d]
     _, line, screen, wake, reach, found, links, listed, _ = steps.slot_of(notes.scratch, 0)
     scratch = Scratch(
@@ -178,7 +177,7 @@ def update(
             touched[turbine] = _UNTOUCHED
     if not len(move.changed):
         return
-    steps.line_up(farm, setup.axes, d, order, line)
+    steps.line_up(move.farm, setup.axes, d, order, line)
     steps.note_ambient(model, setup, ambient, d, wake)
     for rank, turbine in enumerate(order):
         flags[_WIDTH, rank], flags[_SLOPE, rank] = cones[turbine, 0], cones[turbine, 1]
@@ -193,9 +192,9 @@ def update(
         if changed or flags[_STALE, rank]:
             touched[turbine] = _SOLVED
             _copy(move.now, move.earlier, d, turbine)
-            _solve(model, setup, farm, ambient, d, rank, scratch, wake, flags)
+            _solve(model, inputs, d, rank, scratch, wake, flags)
             if changed or _differ(move.now.states, move.earlier.states, d, turbine):
-                _recall_wake(model, setup, farm, ambient, d, rank, scratch, wake, flags)
+                _recall_wake(model, inputs, d, rank, scratch, wake, flags)
                 width, slope = pairs.cone_of(model, setup, notes.wakes[rank])
                 widest = max(width, cones[turbine, 0]), max(slope, cones[turbine, 1])
                 _mark_stale(line, rank + 1, (line[ALONG, rank], line[ACROSS, rank]), *widest, flags)
@@ -238,9 +237,7 @@ def _mark_stale(
 @inline
 def _solve(
     model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
+    inputs: Inputs,
     d: int,
     rank: int,
     scratch: Scratch,
@@ -261,23 +258,21 @@ def _solve(
             at = start + lowest_bit(found)
             found &= found - 1
             if not flags[_KNOWN, at]:
-                _recall_wake(model, setup, farm, ambient, d, at, scratch, direction, flags)
+                _recall_wake(model, inputs, d, at, scratch, direction, flags)
             reach = flags[_WIDTH, at], flags[_SLOPE, at]
             count = pairs.note_pair(model, line, (at, rank), (turbine, at), reach, count, scratch)
-    pairs.note_factors(model, setup, count, scratch.pairs)
+    pairs.note_factors(model, inputs.setup, count, scratch.pairs)
     for s in range(0, sums.shape[2], width_of(sums)):
         for plane in range(len(sums)):
             store(sums, (plane, turbine, s), 0.0)
-        pass_on(model, setup, count, scratch.order, s, scratch)
-        propagation.superpose(model, setup, farm, ambient, (d, turbine, s), turbine, sums)
+        propagation.pass_on(model, inputs.setup, count, scratch.order, s, scratch)
+        propagation.superpose(model, inputs, (d, turbine, s), turbine, sums)
 
 
 @inline
 def _recall_wake(
     model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
+    inputs: Inputs,
     d: int,
     rank: int,
     scratch: Scratch,
@@ -288,6 +283,6 @@ def _recall_wake(
     source, sums, wake = scratch.order[rank], scratch.sums, scratch.wake[rank]
     for s in range(0, sums.shape[2], width_of(sums)):
         store(wake, (steps.AMBIENT_FACTOR, s), load(direction, (steps.AMBIENT_FACTOR, s)))
-        rotor = propagation.superposed_rotor(setup, farm, ambient, (d, source, s), source, sums)
-        steps.leave_wake(model, setup, farm, source, rotor, s, wake)
+        rotor = propagation.superposed_rotor(inputs, (d, source, s), source, sums)
+        steps.leave_wake(model, inputs, rotor, (d, source, s), wake)
     flags[_KNOWN, rank] = True

@@ -14,6 +14,7 @@ from wflo_mdao.compiled.lanes import (
     SINGLE_WIDTH,
     WIDTH,
     load,
+    padded,
     read,
     store,
     total,
@@ -25,15 +26,50 @@ from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
 from wflo_mdao.flow.power import PowerCurves
 from wflo_mdao.flow.solver.coupled_moves import KeptFlow, Move, Notes, update
-from wflo_mdao.flow.solver.needed_speeds import Speeds, all_speeds, needed_speeds
 from wflo_mdao.flow.solver.propagation import sweep
-from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Scratch
+from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Inputs, Scratch
 from wflo_mdao.flow.solver.wake_solver import WakeSolver, centred
 from wflo_mdao.flow.wake_model import Constants
 
 _CHEAPNESS = 2  # a state costs about so many times less here than in doubles
 _MOVE_COST = 8  # turbines of a sweep that take as long as one that has changed does in a move
 _TOLERANCE = 3e-7  # of the farm's power
+_HEADROOM = 1.1  # on the rated speed; with less, the error bound is often too high
+
+
+class Speeds(NamedTuple):
+    """The speeds that are solved."""
+
+    columns: Indices
+    """Their places in the rose."""
+    merging: Floats
+    """Its product with probabilities by the rose's speeds gives those by the solved ones."""
+    proxy: int = -1
+
+
+def all_speeds(count: int) -> Speeds:
+    """Each for itself."""
+    return Speeds(np.arange(count), np.eye(count))
+
+
+def needed_speeds(speeds: Floats, runs_from: float, level_from: float, level_to: float) -> Speeds:
+    """Of a (direction, speed) table, in which no turbine runs below one speed, and all are at their
+    level between two others. None is left out unless that spares a whole set of lanes."""
+    low, high = speeds.min(axis=0), speeds.max(axis=0)
+    solved = high >= runs_from * (1 - 1e-6)
+    level = solved & (low >= _HEADROOM * level_from) & (high <= level_to)
+    others = solved.sum() - level.sum()
+    width = padded(others + level.any(), SINGLE_WIDTH)
+    if not 0 < width < len(solved) or (np.diff(speeds) < 0).any():
+        return all_speeds(len(solved))
+    # Spare lanes go to the slower of the level speeds, which makes the proxy safer.
+    merged = np.flatnonzero(level)[width - others :]
+    solved[merged] = False
+    merging, proxy = np.eye(len(solved))[:, solved], -1
+    if len(merged):
+        proxy = int(solved[: merged[0]].sum()) - 1
+        merging[merged, proxy] = 1.0
+    return Speeds(np.flatnonzero(solved), merging, proxy)
 
 
 class _Weighing(NamedTuple):
@@ -166,7 +202,7 @@ class FusedPower:
         setup, ambient, weighing = self._prepare(ambient, speeds)
 
         def run(first: int, stop: int) -> None:
-            given = self._solver.model.constants, setup, farm, ambient, weighing
+            given = self._solver.model.constants, Inputs(setup, farm, ambient), weighing
             scratch = self._solver.scratch(width, single=True)
             _sweep_and_weigh(*given, scratch, directions[first:stop])
 
@@ -190,18 +226,12 @@ class FusedPower:
 
 @kernel
 def _sweep_and_weigh(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
-    weighing: _Weighing,
-    scratch: Scratch,
-    directions: Indices,
+    model: Constants, inputs: Inputs, weighing: _Weighing, scratch: Scratch, directions: Indices
 ) -> None:
-    turbines, slots = farm.shape[1], len(scratch.order)
+    turbines, slots = inputs.farm.shape[1], len(scratch.order)
     for start in range(0, len(directions), slots):
         some = directions[start : start + slots]
-        sweep(model, setup, farm, ambient, some, scratch)
+        sweep(model, inputs, some, scratch)
         for k, d in enumerate(some):
             for turbine in range(turbines):
                 _weigh(weighing, d, turbine, scratch.sums[DEFICIT, k * turbines + turbine], scratch)

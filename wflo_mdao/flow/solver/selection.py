@@ -7,8 +7,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.flow.solver.coupled_moves import CoupledMoves
 from wflo_mdao.flow.solver.pairwise_moves import PairwiseMoves
-from wflo_mdao.flow.solver.pointwise import PointwiseSolver
-from wflo_mdao.flow.solver.pointwise_moves import PointwiseMoves
+from wflo_mdao.flow.solver.pointwise import PointwiseMoves, PointwiseSolver
 from wflo_mdao.flow.solver.steps import LOCAL
 from wflo_mdao.flow.solver.wake_solver import WakeSolver
 from wflo_mdao.flow.wake_model import WakeModel
@@ -45,9 +44,7 @@ def mover_for(solver: WakeSolver, origin: Floats, rows: int = LOCAL) -> Mover | 
         fill = PointwiseMoves(solver).fill
     else:
         return None
-    shift = np.append(origin, np.zeros(rows - 2))[
-        :, None
-    ]  # keeps map coordinates from costing digits
+    shift = np.append(origin, np.zeros(rows - 2))[:, None]  # map coordinates would cost digits
     return lambda farm, *others: fill(farm - shift, *others)
 
 

@@ -49,6 +49,19 @@ class FlowSetup(NamedTuple):
     """The share of each wake's reach that is followed."""
 
 
+class Inputs(NamedTuple):
+    """What one solution is computed from."""
+
+    setup: FlowSetup
+    farm: Floats
+    ambient: Floats
+    """The turbulence intensity, by direction and speed."""
+
+
+Block = tuple[int, int, int]
+"""A direction, a turbine, and the first of the speeds that are solved together."""
+
+
 class States(NamedTuple):
     """(direction, turbine, speed) arrays. The last two are empty unless turbulence is tracked."""
 
@@ -150,16 +163,9 @@ def line_up(
 
 
 @inline
-def begin_direction(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
-    d: int,
-    slots: Scratch,
-    k: int,
-) -> Scratch:
+def begin_direction(model: Constants, inputs: Inputs, d: int, slots: Scratch, k: int) -> Scratch:
     """Line the turbines up in a slot, clear its sums, and return it."""
+    setup, farm, ambient = inputs
     scratch, turbines = slot_of(slots, k), farm.shape[1]
     line_up(farm, setup.axes, d, scratch.order, scratch.line)
     for row in ALONG, ACROSS, RADIUS:
@@ -201,8 +207,9 @@ def local_factors(setup: FlowSetup, farm: Floats, d: int, turbine: int) -> tuple
 
 
 @inline
-def inflow_at(setup: FlowSetup, farm: Floats, ambient: Floats, at: tuple[int, int, int]) -> Inflow:
+def inflow_at(inputs: Inputs, at: Block) -> Inflow:
     """At (direction, turbine, first speed)."""
+    setup, farm, ambient = inputs
     d, turbine, s = at
     faster, rougher = local_factors(setup, farm, d, turbine)
     speed_up = farm[SPEED_UP, turbine] * faster
@@ -230,11 +237,9 @@ def rotor_in(
 
 
 @inline
-def solved_rotor(
-    setup: FlowSetup, farm: Floats, ambient: Floats, states: States, at: tuple[int, int, int]
-) -> Rotor:
+def solved_rotor(inputs: Inputs, states: States, at: Block) -> Rotor:
     """A source as the propagation left it, at (direction, turbine, first speed)."""
-    inflow = inflow_at(setup, farm, ambient, at)
+    setup, inflow = inputs.setup, inflow_at(inputs, at)
     turbulence = read(states.turbulence, at) if setup.tracks_turbulence else inflow.turbulence
     return rotor_in(setup, at[1], inflow, read(states.speed, at), turbulence)
 
@@ -247,17 +252,10 @@ def emission_of(model: Constants, farm: Floats, source: int, rotor: Rotor) -> Em
 
 
 @inline
-def leave_wake(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    source: int,
-    rotor: Rotor,
-    s: int,
-    wake: Floats,
-) -> None:
+def leave_wake(model: Constants, inputs: Inputs, rotor: Rotor, at: Block, wake: Floats) -> None:
     """Note what the source's targets need to know of it in one block of speeds."""
-    shape = emission_of(model, farm, source, rotor).shape
+    _, source, s = at
+    shape = emission_of(model, inputs.farm, source, rotor).shape
     store(wake, (0, s), shape.strength)
     store(wake, (1, s), shape.width)
     store(wake, (2, s), shape.growth)
@@ -265,7 +263,7 @@ def leave_wake(
     if model.scales_with_target:  # whose own speed-up is applied to its sum
         reference = where(rotor.inflow.speed_up > 0, rotor.inflow.rose_speed, 0.0)
     store(wake, (REFERENCE, s), reference)
-    if setup.tracks_turbulence:
+    if inputs.setup.tracks_turbulence:
         added_peak = load(wake, (AMBIENT_FACTOR, s)) * rotor_factor(rotor.thrust)[0]
         store(wake, (ADDED_PEAK, s), added_peak)
 
@@ -296,7 +294,7 @@ def speed_by_speed_up(model: Constants, rotor: Rotor) -> Lanes:
 
 
 @inline
-def is_turbulence_source(states: States, at: tuple[int, int, int], source: int) -> Lanes:
+def is_turbulence_source(states: States, at: Block, source: int) -> Lanes:
     """Where the source is the one that sets a target's added turbulence."""
     strongest = read(states.turbulence_source, at)
     return (strongest >= source) & (strongest <= source)

@@ -8,7 +8,7 @@ from wflo_mdao.compiled.lanes import WIDTH, Lanes, load, read, spread, store, wh
 from wflo_mdao.flow.added_turbulence import FADE_EXPONENT, ambient_factor, rotor_factor
 from wflo_mdao.flow.solver import pairs as listing
 from wflo_mdao.flow.solver import steps
-from wflo_mdao.flow.solver.steps import FlowSetup, Rotor, Scratch, States, X, Y
+from wflo_mdao.flow.solver.steps import Block, FlowSetup, Inputs, Rotor, Scratch, States, X, Y
 from wflo_mdao.flow.wake_model import (
     UNCHANGED,
     Constants,
@@ -43,9 +43,7 @@ class _WakeChange(NamedTuple):
 @kernel
 def tangent(
     model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
+    inputs: Inputs,
     states: States,
     changes: Changes,
     slots: Scratch,
@@ -53,34 +51,29 @@ def tangent(
     stop: int,
 ) -> None:
     """Fill the changes of the outputs for the directions from ``first`` up to ``stop``."""
+    setup, farm, ambient = inputs
     for d in range(first, stop):
-        scratch = steps.begin_direction(model, setup, farm, ambient, d, slots, 0)
+        scratch = steps.begin_direction(model, inputs, d, slots, 0)
         for rank in range(farm.shape[1]):
             source = scratch.order[rank]
             for s in range(0, ambient.shape[1], WIDTH):
-                rotor = steps.solved_rotor(setup, farm, ambient, states, (d, source, s))
-                steps.leave_wake(model, setup, farm, source, rotor, s, scratch.wake)
+                rotor = steps.solved_rotor(inputs, states, (d, source, s))
+                steps.leave_wake(model, inputs, rotor, (d, source, s), scratch.wake)
             count = listing.find_targets(model, setup, rank, slots)
             for s in range(0, ambient.shape[1], WIDTH):
                 at = (d, source, s)
-                rotor = steps.solved_rotor(setup, farm, ambient, states, at)
-                change = _at_source(model, setup, farm, ambient, changes, rotor, at, scratch.sums)
+                rotor = steps.solved_rotor(inputs, states, at)
+                change = _at_source(model, inputs, changes, rotor, at, scratch.sums)
                 for pair in range(count):
                     _pass_on(model, setup, states, changes.farm, change, at, pair, scratch)
 
 
 @inline
 def _at_source(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
-    changes: Changes,
-    rotor: Rotor,
-    at: tuple[int, int, int],
-    sums: Floats,
+    model: Constants, inputs: Inputs, changes: Changes, rotor: Rotor, at: Block, sums: Floats
 ) -> _WakeChange:
     """Finish the change of a turbine's wind, and turn it into the change of its wake."""
+    setup, farm, ambient = inputs
     d, source, s = at
     speed_up, ambient_change = changes.farm[steps.SPEED_UP, source], read(changes.ambient, (d, s))
     intensity, local_change = read(ambient, (d, s)), ambient_change * rotor.inflow.turbulence_factor
@@ -124,7 +117,7 @@ def _pass_on(
     states: States,
     moves: Floats,
     change: _WakeChange,
-    at: tuple[int, int, int],
+    at: Block,
     pair: int,
     scratch: Scratch,
 ) -> None:
@@ -132,11 +125,9 @@ def _pass_on(
     pairs, wake, sums = scratch.pairs, scratch.wake, scratch.sums
     d, source, s = at
     target, radius = scratch.links[listing.ROW, pair], pairs[listing.TARGET_RADIUS, pair]
-    shape, downwind, offset = (
-        steps.shape_in(wake, s),
-        pairs[listing.DOWNWIND, pair],
-        pairs[listing.OFFSET, pair],
-    )
+    shape = steps.shape_in(wake, s)
+    downwind = pairs[listing.DOWNWIND, pair]
+    offset = pairs[listing.OFFSET, pair]
 
     east, north = moves[X, target] - moves[X, source], moves[Y, target] - moves[Y, source]
     by_aside, by_above = listing.offset_direction(pair, pairs)

@@ -19,6 +19,7 @@ from wflo_mdao.flow.solver.steps import (
     RADIUS,
     SPEED_UP,
     FlowSetup,
+    Inputs,
     Scratch,
     States,
     Y,
@@ -183,5 +184,5 @@ class WakeSolver:
     def _tracked(self) -> Floats:
         return np.empty(self.shape) if self.setup.tracks_turbulence else NO_STATES
 
-    def _arguments(self, flow: Flow) -> tuple[Constants, FlowSetup, Floats, Floats, States]:
-        return self.model.constants, self.setup, flow.farm, flow.ambient, flow.states
+    def _arguments(self, flow: Flow) -> tuple[Constants, Inputs, States]:
+        return self.model.constants, Inputs(self.setup, flow.farm, flow.ambient), flow.states

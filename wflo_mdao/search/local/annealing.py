@@ -74,9 +74,7 @@ class _Proposals:
         if space.binary[column]:
             return self._flip(design, column)
         columns = np.array([column])
-        if (
-            space.farm is None and rng.random() < 0.5
-        ):  # narrow valleys need variables to move together
+        if space.farm is None and rng.random() < 0.5:  # narrow valleys need joint moves
             columns = np.flatnonzero(~space.binary)
         step = space.span[columns] * reach ** rng.random() * rng.standard_normal(len(columns))
         values = np.clip(design[columns] + step, space.lower[columns], space.upper[columns])
@@ -119,9 +117,7 @@ class _Proposals:
         if rng.random() < 0.3:
             extreme = np.where(rng.random(len(design)) < 0.5, space.lower, space.upper)
             extreme = farm.design(farm.bound(extreme, design), design)
-            size = farm.geometry(within_limits(farm, extreme, space.lower, space.upper))[
-                2:, turbine
-            ]
+            size = farm.geometry(within_limits(farm, extreme, space.bounds))[2:, turbine]
         return np.where(farm.varied[2:, turbine], size, geometry[2:, turbine])
 
     def _flip(self, design: Floats, column: int) -> tuple[Indices, Floats]:

@@ -22,7 +22,7 @@ def best_sizes(evaluator: Evaluator, design: Floats) -> Floats:
     def sized(step: tuple[float, ...]) -> Floats:
         trial = design.copy()
         trial[columns] += span * step
-        return np.clip(trial, space.lower, space.upper)
+        return np.clip(trial, *space.bounds)
 
     @lru_cache(1)
     def values(*step: float) -> Floats:
@@ -37,10 +37,8 @@ def best_sizes(evaluator: Evaluator, design: Floats) -> Floats:
         return np.nan_to_num(evaluator.differentiate(sized(step))[:, columns] * span)
 
     origin = np.zeros(len(columns))
-    short, steepest = (
-        np.minimum(values(*origin)[1:], 0.0),
-        np.abs(slopes(*origin)[0]).max(initial=0),
-    )
+    short = np.minimum(values(*origin)[1:], 0.0)
+    steepest = np.abs(slopes(*origin)[0]).max(initial=0)
     if not steepest:
         return design
     gain = 0.3 / steepest
@@ -53,7 +51,7 @@ def best_sizes(evaluator: Evaluator, design: Floats) -> Floats:
         lambda s: gain * values(*s)[0],
         origin,
         jac=lambda s: gain * slopes(*s)[0],
-        bounds=((np.array([space.lower, space.upper]) - design)[:, columns] / span).T,
+        bounds=((np.array(space.bounds) - design)[:, columns] / span).T,
         constraints=[margins] * bool(len(short)),
         method="SLSQP",
         options={"maxiter": _ITERATIONS, "ftol": 1e-5 * gain},

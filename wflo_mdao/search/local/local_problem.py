@@ -41,7 +41,7 @@ class LocalProblem:
         self._scored: tuple[bytes, Scores] | None = None
         self._derived: tuple[bytes, Floats] | None = None
         self.origin = np.zeros(len(start))
-        self.lower, self.upper = (np.array([space.lower, space.upper]) - start) / space.span
+        self.lower, self.upper = (np.array(space.bounds) - start) / space.span
         self.design, self.iterations, self.outgrown = start, 0, False
 
         self._base = self._scores(self.origin).objectives[0, 0]
@@ -86,14 +86,12 @@ class LocalProblem:
             self.outgrown = self._rules.is_outgrown(self.design)
 
     def _at(self, step: Floats) -> Floats:
-        return np.clip(self._start + step * self._space.span, self._space.lower, self._space.upper)
+        return np.clip(self._start + step * self._space.span, *self._space.bounds)
 
     def _scores(self, step: Floats) -> Scores:
         if self._scored is None or self._scored[0] != step.tobytes():
-            self._scored = (
-                step.tobytes(),
-                self._evaluator.evaluate(self._at(step)[None], exact=True),
-            )
+            scores = self._evaluator.evaluate(self._at(step)[None], exact=True)
+            self._scored = step.tobytes(), scores
         return self._scored[1]
 
     def _slopes(self, step: Floats) -> Floats:

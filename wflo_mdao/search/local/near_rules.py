@@ -3,7 +3,7 @@
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.geometry.spacing import near_pairs, pair_gaps, pair_headings
+from wflo_mdao.geometry.spacing import pair_headings
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 
 _PAIRS_PER_TURBINE = 4
@@ -13,11 +13,11 @@ class NearRules:
     """Each movable turbine's border and the tightest pairs' spacing, as shares of the site."""
 
     def __init__(self, farm: FarmVariables, design: Floats, *, every_pair: bool = False) -> None:
-        self._farm, self._size = farm, max(site.size for site in farm.rules.plots)
+        self._farm, self._rules = farm, farm.rules
         self._bordered = farm.movable | (farm.rules.has_setbacks & farm.varied[2:].any(axis=0))
         geometry = farm.geometry(design)
         pairs = self._within(geometry, 4.0)
-        gaps = self._gaps(geometry, pairs)
+        gaps = self._rules.gaps(geometry, pairs)
         count = max(_PAIRS_PER_TURBINE * len(farm.movable), np.count_nonzero(gaps < 1.0))
         self._pairs = pairs[:, np.argsort(gaps, kind="stable")[:count]]
         if every_pair:
@@ -25,11 +25,9 @@ class NearRules:
 
     def margins(self, design: Floats) -> Floats:
         """The room left in each constraint."""
-        geometry = self._farm.geometry(design)
-        depth = self._farm.rules.depth(geometry[0], geometry[1], tip=geometry[2] + geometry[3])[
-            0, self._bordered
-        ]
-        return np.concatenate([depth, self._gaps(geometry, self._pairs)]) / self._size
+        x, y, height, radius = geometry = self._farm.geometry(design)
+        depth = self._rules.depth(x, y, tip=height + radius)[0, self._bordered]
+        return np.concatenate([depth, self._rules.gaps(geometry, self._pairs)]) / self._rules.size
 
     def jacobian(self, design: Floats) -> Floats:
         """The margins' derivatives by the design."""
@@ -39,10 +37,8 @@ class NearRules:
         # The spare last column takes the entries of fixed values.
         jacobian = np.zeros((len(movable) + self._pairs.shape[1], len(design) - FIXED))
         borders, gaps = np.split(np.arange(len(jacobian)), [len(movable)])
-        inward, apart = (
-            farm.rules.depth(x, y, tip=height + radius)[1:, movable],
-            pair_headings(x, y, self._pairs),
-        )
+        inward = farm.rules.depth(x, y, tip=height + radius)[1:, movable]
+        apart = pair_headings(x, y, self._pairs)
         jacobian[borders, farm.columns[2:, movable]] = inward[2]
         for axis in (0, 1):
             jacobian[borders, farm.columns[axis, movable]] = inward[axis]
@@ -52,14 +48,14 @@ class NearRules:
             jacobian[gaps, farm.columns[3, end]] -= farm.rules.min_spacing
         if (by_design := farm.radius_slopes(design)) is not None:
             jacobian[gaps, :FIXED] -= farm.rules.min_spacing * by_design[self._pairs].sum(axis=0)
-        return jacobian[:, :FIXED] / self._size
+        return jacobian[:, :FIXED] / self._rules.size
 
     def sparsity(self, size: int) -> Flags:
         """Which of a design's ``size`` variables each margin depends on."""
         columns, movable = self._farm.columns, np.flatnonzero(self._bordered)
         used = np.zeros((len(movable) + self._pairs.shape[1], size - FIXED), dtype=bool)
         borders, gaps = np.split(np.arange(len(used)), [len(movable)])
-        used[borders, columns[: 4 if self._farm.rules.has_setbacks else 2, movable]] = True
+        used[borders, columns[: 4 if self._rules.has_setbacks else 2, movable]] = True
         used[gaps, columns[[0, 1, 3]][:, self._pairs]] = True
         used[gaps] |= self._farm.fed is not None
         return used[:, :FIXED]
@@ -68,16 +64,12 @@ class NearRules:
         """Whether a pair that these constraints leave out stands too close in the design."""
         geometry = self._farm.geometry(design)
         close = self._within(geometry, 1.0)
-        close = close[:, self._gaps(geometry, close) < 0]
+        close = close[:, self._rules.gaps(geometry, close) < 0]
         key = np.array([geometry.shape[1], 1])
         return not np.isin(key @ close, key @ self._pairs).all()
 
     def _within(self, geometry: Floats, spacings: float) -> Indices:
         """The pairs that the design can change, within some multiple of the widest spacing."""
-        distance = spacings * self._farm.rules.min_spacing * 2 * geometry[3].max()
-        pairs = near_pairs(geometry[0], geometry[1], distance)
+        pairs = self._rules.near_pairs(geometry, spacings)
         varied = self._farm.varied[[0, 1, 3]] | (self._farm.fed is not None)
         return pairs[:, varied[:, pairs].any(axis=(0, 1))]
-
-    def _gaps(self, geometry: Floats, pairs: Indices) -> Floats:
-        return pair_gaps(geometry[0], geometry[1], geometry[3], pairs, self._farm.rules.min_spacing)

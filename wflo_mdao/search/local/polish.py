@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.geometry.spacing import near_pairs, pair_gaps, pair_headings
+from wflo_mdao.geometry.spacing import pair_headings
 from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score
@@ -28,7 +28,7 @@ def polish(
         return best
     penalty = _Penalty(evaluator, design, best[1].objective, 1 / steepest)
     step = np.zeros(len(design))
-    bounds = ((np.array([space.lower, space.upper]) - design) / (_FIRST_STEP * space.span)).T
+    bounds = ((np.array(space.bounds) - design) / (_FIRST_STEP * space.span)).T
     for stage, penalty.stiffness in enumerate(_STIFFNESS[:stages]):
         options = {
             "maxfun": evaluations // (stage + 1),
@@ -58,17 +58,15 @@ class _Penalty:
 
     def design(self, step: Floats) -> Floats:
         space = self._evaluator.space
-        return np.clip(self._start + step * self._unit, space.lower, space.upper)
+        return np.clip(self._start + step * self._unit, *space.bounds)
 
     def __call__(self, step: Floats) -> tuple[float, Floats]:
         space, design = self._evaluator.space, self.design(step)
         scores = self._evaluator.evaluate(design[None], exact=True)
         if not np.isfinite(scores.violation[0]):
             return _FAILED, np.zeros(len(step))
-        slopes = (
-            np.nan_to_num(self._evaluator.differentiate(design), posinf=0.0, neginf=0.0)
-            * self._unit
-        )
+        slopes = self._evaluator.differentiate(design)
+        slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) * self._unit
         if self._margin_scale is None:
             lengths = np.linalg.norm(slopes[1:], axis=1)
             self._margin_scale = 1 / np.where(lengths > 0, lengths, 1.0)
@@ -76,12 +74,10 @@ class _Penalty:
         broken *= self._margin_scale
         squares, by_step = broken @ broken, 2 * (broken * self._margin_scale) @ slopes[1:]
         if space.farm:
-            length = _FIRST_STEP * max(site.size for site in space.farm.rules.plots)
+            length = _FIRST_STEP * space.farm.rules.size
             more, by_design = _site_squares(space.farm, design)
-            squares, by_step = (
-                squares + more / length**2,
-                by_step + by_design * self._unit / length**2,
-            )
+            squares += more / length**2
+            by_step += by_design * self._unit / length**2
         value = self._gain * (scores.objectives[0, 0] - self._base) + self.stiffness * squares
         return value, self._gain * slopes[0] + self.stiffness * by_step
 
@@ -93,8 +89,8 @@ def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
     depth = farm.rules.depth(x, y, tip=height + radius)
     outside = np.minimum(depth[0], 0.0)
     gradient[:] = 2 * outside * depth[[1, 2, 3, 3]]
-    pairs = near_pairs(x, y, 2 * spacing * radius.max())
-    short = np.minimum(pair_gaps(x, y, radius, pairs, spacing), 0.0)
+    pairs = farm.rules.near_pairs(geometry)
+    short = np.minimum(farm.rules.gaps(geometry, pairs), 0.0)
     if short.any():
         east, north = pair_headings(x, y, pairs)
         for end, sign in zip(pairs, (1, -1), strict=True):

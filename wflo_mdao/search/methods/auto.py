@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -18,10 +17,8 @@ from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.scores import Score
 from wflo_mdao.search.size_repair import within_limits
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.surrogate.fit import SurrogateFit
-from wflo_mdao.search.surrogate.mixed_search import best_mix
-from wflo_mdao.search.surrogate.ranking import Ranking
-from wflo_mdao.search.surrogate.sizes import Sizes
+from wflo_mdao.search.surrogate.fit import Ranking, SurrogateFit
+from wflo_mdao.search.surrogate.mixed_search import Sizes, best_mix
 from wflo_mdao.search.surrogate.staged_search import best_for_stages
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
@@ -34,10 +31,8 @@ _MIXING_MOVES = 50  # per turbine
 _MIXING = (0.2, 0.55, 0.85)  # of the time, by which each search of unlike turbines ends
 _MIXED_ITERATIONS = 40
 _BY_STAGES = 0.5  # of the time of a refinement
-_FOR_STAGES, _FOR_GRADIENTS = (
-    500,
-    1000,
-)  # evaluations that there must be time for; else moves gain more
+# Evaluations that there must be time for; with fewer, one-turbine moves gain more.
+_FOR_STAGES, _FOR_GRADIENTS = 500, 1000
 _GENTLE = 0.01
 _NOTABLE = 1e-5
 
@@ -63,12 +58,8 @@ class Auto(Algorithm):
         if space.equalities.any():  # nothing else would meet them
             _finish(evaluator, _MOST_EFFORT)
         while True:
-            by_annealing = _gain(
-                evaluator, partial(_work_on_best, evaluator, rng, int(effort * (1 - afresh)))
-            )
-            by_restarts = _gain(
-                evaluator, partial(_start_afresh, evaluator, rng, int(effort * afresh))
-            )
+            by_annealing = _gain(_work_on_best, evaluator, rng, int(effort * (1 - afresh)))
+            by_restarts = _gain(_start_afresh, evaluator, rng, int(effort * afresh))
             if space.choices.any():
                 best_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
             _finish(evaluator, int(effort))
@@ -195,18 +186,18 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     for shares in itertools.product(np.linspace(0, 1, 5), repeat=2):
         geometry = farm.geometry(start)
         geometry[2:] = low[2:] + np.array(shares)[:, None] * (high - low)[2:]
-        designs.append(within_limits(farm, farm.design(geometry, start), space.lower, space.upper))
+        designs.append(within_limits(farm, farm.design(geometry, start), space.bounds))
     distinct = np.unique(np.nan_to_num(designs, posinf=0.0, neginf=0.0), axis=0)
     best = distinct[np.argmin(evaluator.evaluate(distinct).objectives[:, 0])]
     geometry = farm.geometry(start)
     geometry[2:] = (geometry[2:] + high[2:]) / 2
-    return [within_limits(farm, farm.design(geometry, start), space.lower, space.upper), best]
+    return [within_limits(farm, farm.design(geometry, start), space.bounds), best]
 
 
-def _gain(evaluator: Evaluator, work: Callable[[], None]) -> float:
+def _gain(work: Callable, evaluator: Evaluator, rng: np.random.Generator, effort: int) -> float:
     """By how much some work lowers the best objective, if that is worth speaking of."""
     before = evaluator.best[1].objective
-    work()
+    work(evaluator, rng, effort)
     gain = before - evaluator.best[1].objective
     return gain if gain > _NOTABLE * abs(before) else 0.0
 
@@ -249,7 +240,7 @@ def _new_starts(evaluator: Evaluator, rng: np.random.Generator, count: int) -> F
 
     def designs_of(genes: Floats) -> Floats:
         layouts = lattice_layouts(farm.rules, farm.geometry(base), farm.movable, genes)
-        return np.clip([farm.design(layout, base) for layout in layouts], space.lower, space.upper)
+        return np.clip([farm.design(layout, base) for layout in layouts], *space.bounds)
 
     def score(genes: Floats) -> tuple[Floats, Floats]:
         return genes, -evaluator.evaluate(designs_of(genes)).objectives[:, 0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.options import NonNegative, Positive, Share
 from wflo_mdao.search.populations.evolution import Evolution, Evolutionary, Mode
-from wflo_mdao.search.populations.population import Size
+from wflo_mdao.search.populations.population import Size, until_stagnant
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.termination import Stagnation
 
@@ -31,7 +31,7 @@ class Blea(Evolutionary):
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         subsearch = self.subsearch(evaluator)
-        evolution, stagnation = Evolution(subsearch, rng), Stagnation(self.patience)
+        evolution = Evolution(subsearch, rng)
         mode = Mode(
             pressure=self.pressure,
             noise=self.noise,
@@ -41,10 +41,7 @@ class Blea(Evolutionary):
             turbine_mutation=self.turbine_mutation,
             reach=self.reach,
         )
-        for members in evolution.generations(
-            evolution.first(self.population, with_start=True), mode
-        ):
-            if stagnation.after(members.best):
-                break
+        first = evolution.first(self.population, with_start=True)
+        until_stagnant(evolution.generations(first, mode), Stagnation(self.patience))
         subsearch.publish()
         return "stagnation"

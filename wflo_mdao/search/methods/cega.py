@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.options import NonNegative, Positive, Share
 from wflo_mdao.search.populations.evolution import Evolution, Evolutionary, Mode
-from wflo_mdao.search.populations.population import Population, Size
+from wflo_mdao.search.populations.population import Population, Size, until_stagnant
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.termination import Stagnation
 
@@ -70,12 +70,8 @@ class Cega(Evolutionary):
             turbine_mutation=self.exploit_turbine_mutation,
         )
         first = evolution.first(self.population, with_start=self.start == "given")
-        stagnation = Stagnation(self.patience, self.min_gain)
-        for members in evolution.generations(
-            self._explore(evolution, first, exploring), exploiting
-        ):
-            if stagnation.after(members.best):
-                break
+        generations = evolution.generations(self._explore(evolution, first, exploring), exploiting)
+        until_stagnant(generations, Stagnation(self.patience, self.min_gain))
         subsearch.publish()
         return "stagnation"
 

@@ -7,15 +7,10 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from wflo_mdao.options import Count, Share
-from wflo_mdao.search.populations.population import Size, first_members, rounded
-from wflo_mdao.search.populations.pymoo_bridge import (
-    MixedCrossover,
-    MixedMutation,
-    generations,
-    until_stagnant,
-)
+from wflo_mdao.search.populations.population import Size, first_members, rounded, until_stagnant
+from wflo_mdao.search.populations.pymoo_bridge import generations, with_operators
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.termination import TIME_LIMIT
+from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +31,5 @@ class Ga(Algorithm):
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space = evaluator.space
         first = first_members(evaluator, rng, self.population, partial(rounded, space))
-        build = partial(
-            GA,
-            crossover=MixedCrossover(space, self.crossover),
-            mutation=MixedMutation(space, self.mutation),
-        )
-        return until_stagnant(generations(build, evaluator, rng, first), self.patience)
+        build = with_operators(GA, space, self.crossover, self.mutation)
+        return until_stagnant(generations(build, evaluator, rng, first), Stagnation(self.patience))

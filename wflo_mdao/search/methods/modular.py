@@ -11,9 +11,8 @@ from pydantic import Field
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive, Whole, configure, from_catalogue
 from wflo_mdao.search import methods
-from wflo_mdao.search.cheap_roses import main_sector
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.subsearch import SubSearch, SubSearchOver
+from wflo_mdao.search.subsearch import SubSearch, SubSearchOver, main_sector
 from wflo_mdao.search.termination import TIME_LIMIT
 
 

@@ -9,7 +9,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import Share
 from wflo_mdao.search.populations.population import Population, Size, first_members, rounded, scored
-from wflo_mdao.search.populations.pymoo_bridge import MixedCrossover, MixedMutation, generations
+from wflo_mdao.search.populations.pymoo_bridge import generations, with_operators
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.termination import TIME_LIMIT
@@ -43,11 +43,7 @@ class Nsga2(Algorithm):
             first = Population.joined(
                 [first, scored(evaluator, map(partial(_shrunk, space), shares))]
             )
-        build = partial(
-            NSGA2,
-            crossover=MixedCrossover(space, self.crossover),
-            mutation=MixedMutation(space, self.mutation),
-        )
+        build = with_operators(NSGA2, space, self.crossover, self.mutation)
         for _ in generations(build, evaluator, rng, first):
             pass
         return "converged"

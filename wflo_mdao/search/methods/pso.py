@@ -7,10 +7,10 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 from wflo_mdao.options import Count, NonNegative, Positive, Share
-from wflo_mdao.search.populations.population import Size, first_members
-from wflo_mdao.search.populations.pymoo_bridge import generations, until_stagnant
+from wflo_mdao.search.populations.population import Size, first_members, until_stagnant
+from wflo_mdao.search.populations.pymoo_bridge import generations
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.termination import TIME_LIMIT
+from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +45,7 @@ class Pso(Algorithm):
             adaptive=self.adaptive,
             initial_velocity="zero",  # pymoo's random velocities all point to the upper bounds
         )
-        return until_stagnant(generations(build, evaluator, rng, first), self.patience)
+        return until_stagnant(generations(build, evaluator, rng, first), Stagnation(self.patience))
 
 
 class _Swarm(PSO):

@@ -10,13 +10,11 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from wflo_mdao.arrays import Floats, Indices
-from wflo_mdao.geometry.spacing import near_pairs, pair_gaps
 from wflo_mdao.options import Count, NonNegative, Positive, Whole
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.search.cheap_roses import one_speed_each
 from wflo_mdao.search.populations.population import Population, own_rows, plot_groups, scored
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.subsearch import SubSearch
+from wflo_mdao.search.subsearch import SubSearch, one_speed_each
 from wflo_mdao.search.termination import TIME_LIMIT
 
 _OTHER_REACH = 0.1  # the furthest mutation of a size or another variable, as a share of its range
@@ -151,9 +149,8 @@ class Evolution:
         farm, rules = self._farm, self._farm.rules
         geometry = rules.pulled_inside(farm.geometry(design), farm.movable)
         if self._groups and rules.violation(geometry) > TOLERANCE:
-            x, y, _, radius = geometry
-            pairs = near_pairs(x, y, 2 * rules.min_spacing * radius.max())
-            first, second = pairs[:, pair_gaps(x, y, radius, pairs, rules.min_spacing) < -TOLERANCE]
+            pairs = rules.near_pairs(geometry)
+            first, second = pairs[:, rules.gaps(geometry, pairs) < -TOLERANCE]
             for turbine in np.unique(np.where(farm.movable[second], second, first)):
                 if farm.movable[turbine]:
                     self._resample(geometry, turbine)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import Count, Share
-from wflo_mdao.search.local.swaps import ScoreCache, swap_descent
+from wflo_mdao.search.local.choices import ScoreCache, swap_descent
 from wflo_mdao.search.populations.population import Size
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.termination import Stagnation

@@ -14,6 +14,7 @@ from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Score, Scores
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Stagnation
 
 Size = Annotated[int, Field(ge=4)]
 """The number of members of a population."""
@@ -67,6 +68,12 @@ def scored(evaluator: Evaluator, designs: Iterable[Floats]) -> Population:
     return Population.joined(parts)
 
 
+def until_stagnant(generations: Iterable[Population], stagnation: Stagnation) -> str:
+    """Run generations until they stagnate or end, and return the reason for stopping."""
+    stagnant = any(stagnation.after(members.best) for members in generations)
+    return "stagnation" if stagnant else "converged"
+
+
 def first_members(
     evaluator: Evaluator,
     rng: np.random.Generator,
@@ -106,7 +113,7 @@ def own_rows(farm: FarmVariables) -> Indices:
 
 def rounded(space: Space, designs: Floats) -> Floats:
     """The designs with their binary variables at zero or one."""
-    return np.where(space.binary, np.clip(designs >= 0.5, space.lower, space.upper), designs)
+    return np.where(space.binary, np.clip(designs >= 0.5, *space.bounds), designs)
 
 
 def window(space: Space, designs: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Runs a pymoo algorithm by ask and tell, and gives it operators for real and binary variables."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from wflo_mdao.search.populations.population import Population, rounded, scored,
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Scores
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.termination import Stagnation
 
 _FAILED = 1e30  # pymoo subtracts scores, so a failure's must be finite
 _CROSSOVER_INDEX, _MUTATION_INDEX = 15.0, 20.0  # pymoo's own distribution indices
@@ -57,11 +57,12 @@ def for_pymoo(scores: Scores) -> tuple[Floats, Floats]:
     return np.minimum(scores.objectives, _FAILED), broken[:, None]
 
 
-def until_stagnant(offspring: Iterator[Population], patience: int) -> str:
-    """Go through generations until so many in a row bring nothing, and return the reason."""
-    stagnation = Stagnation(patience)
-    stagnant = any(stagnation.after(members.best) for members in offspring)
-    return "stagnation" if stagnant else "converged"
+def with_operators(
+    algorithm: Callable[..., Any], space: Space, crossover: float, mutation: float
+) -> Callable[..., Any]:
+    """Give a genetic algorithm of pymoo's our crossover and mutation, at these probabilities."""
+    operators = _Crossover(space, crossover), _Mutation(space, mutation)
+    return partial(algorithm, crossover=operators[0], mutation=operators[1])
 
 
 def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
@@ -79,7 +80,7 @@ def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
     count, size = designs.shape
     index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
     # From the middle of its range a binary variable changes whenever it is chosen.
-    middle = np.where(space.binary | space.choices, np.clip(0.5, space.lower, space.upper), designs)
+    middle = np.where(space.binary | space.choices, np.clip(0.5, *space.bounds), designs)
     changed = mut_pm(middle, *window(space, designs), index, chance, True, random_state=rng)
     if space.choices.any():
         picked = (changed != middle) & space.choices
@@ -89,7 +90,7 @@ def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
     )
 
 
-class MixedCrossover(Crossover):
+class _Crossover(Crossover):
     """``crossed`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:
@@ -100,7 +101,7 @@ class MixedCrossover(Crossover):
         return crossed(self._space, parents, context["random_state"])
 
 
-class MixedMutation(Mutation):
+class _Mutation(Mutation):
     """``mutated`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:

@@ -1,14 +1,25 @@
 """A problem's surrogate, fitted to its model near a design."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.flow.surrogate.fitting import Tuning
 from wflo_mdao.search.protocol import Evaluator
-from wflo_mdao.search.surrogate.calibration import calibrated
-from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
+from wflo_mdao.search.scores import Scores
+from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.schedule import SurrogateSearch
+
+_FEWEST_MOVES, _MOST_MOVES = 40, 600  # moves
+_RANGE = Tuning(width=1.5, growth=1.0, strength=1.5, saturation=5.0)
+_LEAST_SATURATION = -1.2
+_FIT_STEPS = 10
+_PACKINGS = (0.96, 0.92, 0.86)  # factors on a layout's distances from its centre
 
 
 class SurrogateFit:
@@ -61,3 +72,150 @@ class SurrogateFit:
 
     def _design_of(self, geometry: Floats) -> Floats:
         return self._evaluator.space.repaired(self._farm.design(geometry, self._design))
+
+
+class Layouts(NamedTuple):
+    """Geometries, and how many free turbines' yields each gains."""
+
+    geometries: Floats
+    gains: Floats
+
+
+def calibrated(
+    evaluator: Evaluator,
+    problem: SurrogateProblem,
+    design: Floats,
+    rng: np.random.Generator,
+    deadline: float,
+    others: Sequence[Floats] = (),
+) -> SurrogateProblem:
+    """The problem whose field best predicts the moves that the model scores by the deadline.
+
+    Its places must be those of the yield alone. If the moves are too few, or change nothing, the
+    problem is returned as it is. Where costs count, it also has to predict the ``others``, which
+    are geometries, and closer packings: one turbine's moves say little of what short cables lose.
+    """
+    farm = evaluator.space.farm
+    assert farm is not None
+    geometry = farm.geometry(design)
+    turbines, places = _moves(problem, geometry, rng)
+    first = evaluator.evaluate(design[None]).score().objective
+    # Beside costs the yield's own scale matters, and only the turbines' yields tell it.
+    by_yields = not (evaluator.space.surrogate and evaluator.space.surrogate.is_the_objective)
+    total, changes = evaluator.turbine_yields(design).sum() if by_yields else 0.0, []
+    unit = total / SurrogateOptimizer(problem, rng).values(geometry[None])[0]
+
+    def yield_gain(trial: Floats) -> float:
+        evaluator.evaluate(trial[None])
+        return float((evaluator.turbine_yields(trial).sum() - total) / (unit or 1.0))
+
+    layouts = None
+    if by_yields:
+        geometries = np.array([*_packed_closer(problem, geometry), *others])
+        geometries[:, 2:] = geometry[2:]
+        whole = np.array([yield_gain(farm.design(each, design)) for each in geometries])
+        usable = np.isfinite(whole) & (whole != 0)
+        layouts = Layouts(geometries[usable], whole[usable]) if usable.any() else None
+    for turbine, place in zip(turbines, places.T, strict=True):
+        if evaluator.budget.seconds > deadline:
+            break
+        columns, moved = farm.columns[:2, turbine], design.copy()
+        moved[columns] = place
+        if by_yields:
+            changes.append(yield_gain(moved))
+        else:
+            changes.append(first - evaluator.move(design, columns, place).objective)
+    gains = np.array(changes)
+    if len(gains) < _FEWEST_MOVES or not 0 < np.median(np.abs(gains)) < np.inf:
+        return problem
+    known = np.flatnonzero(np.isfinite(gains))
+    moves = turbines[known], places[:, known], gains[known]
+    return problem.tuned(fitted(problem, geometry, *moves, any_unit=not by_yields, layouts=layouts))
+
+
+def fitted(
+    problem: SurrogateProblem,
+    geometry: Floats,
+    turbines: Indices,
+    places: Floats,
+    gains: Floats,
+    any_unit: bool = True,
+    layouts: Layouts | None = None,
+) -> Tuning:
+    """The tuning under which moving each turbine to its place gains most nearly what is given: in
+    any unit, or in free turbines' yields. Some ``layouts`` together weigh as much as the moves."""
+    # A search is decided by the moves that change little, so errors count relative to the gain.
+    weights = _relative(gains)
+    wanted, rng = weights * gains, np.random.default_rng(0)
+
+    both_places = np.hstack([places, geometry[:2, turbines]])
+
+    def errors(numbers: Floats) -> Floats:
+        optimizer = SurrogateOptimizer(problem.tuned(Tuning(*numbers)), rng)
+        there, here = np.split(optimizer.worths(geometry, np.tile(turbines, 2), both_places), 2)
+        predicted = weights * (there - here)
+        square = max(float(predicted @ predicted), 1e-300)
+        scale = abs(predicted @ wanted) / square if any_unit else 1.0
+        if layouts is None:
+            return scale * predicted - wanted
+        values = optimizer.values(np.concatenate([geometry[None], layouts.geometries]))
+        missed = _relative(layouts.gains) * (values[1:] - values[0] - layouts.gains)
+        return np.append(scale * predicted - wanted, np.sqrt(len(gains) / len(missed)) * missed)
+
+    high = np.array(_RANGE)
+    low = np.append(-high[:-1], _LEAST_SATURATION)
+    return Tuning(*least_squares(errors, high / 100, bounds=(low, high), max_nfev=_FIT_STEPS).x)
+
+
+def _relative(gains: Floats) -> Floats:
+    return 1 / (np.abs(gains) + np.median(np.abs(gains)))
+
+
+def _packed_closer(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
+    inwards = np.zeros_like(geometry)
+    inwards[:2] = problem.free * (geometry[:2].mean(axis=1, keepdims=True) - geometry[:2])
+    return [problem.rules.repaired(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
+
+
+def _moves(
+    problem: SurrogateProblem, geometry: Floats, rng: np.random.Generator
+) -> tuple[Indices, Floats]:
+    """Turbines, and rows of x and y of free places, from a rotor radius to half a site away."""
+    turbines, places, radius = [], [], problem.field.radius
+    # Each turbine's moves follow one another, which halves the work of an incremental model.
+    for turbine in np.repeat(rng.choice(np.flatnonzero(problem.free), _MOST_MOVES), 3):
+        moved = geometry.copy()
+        length = radius * (problem.packed.size / 2 / radius) ** rng.random()
+        moved[:2, turbine] += length * rng.normal(size=2)
+        moved = problem.rules.pulled_inside(moved, np.arange(moved.shape[1]) == turbine)
+        if problem.rules.violation(moved, turbine) == 0:
+            turbines.append(turbine)
+            places.append(moved[:2, turbine])
+        if len(turbines) == _MOST_MOVES:
+            break
+    return np.array(turbines, dtype=np.int64), np.reshape(places, (-1, 2)).T
+
+
+class Ranking:
+    """Where the directions only sample a climate, designs are ranked by the mean of their scores on
+    those and on the directions half way between."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+
+    def ranked(self, designs: Floats) -> Floats:
+        """Some designs, best first."""
+        scores = self._evaluator.evaluate(designs)
+        if len(designs) > 1 and self._shifted:
+            mean = np.mean([scores.objectives, self._shifted.evaluate(designs).objectives], axis=0)
+            scores = Scores(mean, scores.violation, scores.margins)
+        return designs[scores.order()]
+
+    @cached_property
+    def _shifted(self) -> Evaluator | None:
+        surrogate = self._evaluator.space.surrogate
+        if not (surrogate and surrogate.is_sampled):
+            return None
+        wind = surrogate.wind
+        between = replace(wind, directions=wind.directions + wind.sector_width / 2)
+        return self._evaluator.under(between, "shifted")

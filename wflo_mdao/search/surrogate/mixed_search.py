@@ -1,16 +1,21 @@
 """Anneals the places and the sizes of unlike turbines together, on the surrogate."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats
-from wflo_mdao.flow.surrogate.mix import WORTH
+from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.flow.surrogate.fitting import Pricing, YieldSurrogate
+from wflo_mdao.flow.surrogate.mix import SIZE, WORTH, Mix
+from wflo_mdao.flow.surrogate.pair_field import PairField
+from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import WORST
+from wflo_mdao.search.size_repair import within_limits
+from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
-from wflo_mdao.search.surrogate.sizes import Sizes
 from wflo_mdao.search.surrogate.tasks import AnnealingTask
 
 _ROUND, _SHORTEST = 0.5, 0.1  # s
@@ -19,6 +24,129 @@ _STIFFNESS = 0.008
 _PREMIUM, _PREMIUM_ENDS = 0.6, 0.5  # the most, and the share of an annealing by which it has gone
 _MOVES = 4e4  # for each turbine, in one annealing
 _PRICING = 0.1  # of the time
+_MOST_SIZES = 150
+
+
+class Sizes:
+    """A *size* is one turbine's values of its own variables, besides its position. Where there are
+    none, the sizes are those that the turbines have, and stay."""
+
+    def __init__(self, space: Space, pricing: Pricing, design: Floats) -> None:
+        farm = space.farm
+        assert farm is not None
+        self._space, self._farm, self._pricing = space, farm, pricing
+        self._columns = _own_columns(farm)
+        if len(self._columns):
+            self._values = self._spread_out(design)
+            spans = space.span[self._columns[:, 0]]
+            gaps = np.abs(design[self._columns].T[:, None] - self._values) / spans
+            chosen = gaps.sum(axis=2).argmin(axis=1)
+            examples = [(self._with(design, [size]), 0) for size in range(len(self._values))]
+        else:
+            types = [id(own.turbine) for own in pricing.turbines_of(design)]
+            rows = np.vstack([farm.geometry(design)[2:], np.unique(types, return_inverse=True)[1]])
+            _, first, chosen = np.unique(rows, axis=1, return_index=True, return_inverse=True)
+            examples = [(design, turbine) for turbine in first]
+        self._examples, self.design = examples, self._with(design, chosen.ravel())
+        self.geometry = np.vstack([farm.geometry(self.design), chosen.ravel()])
+        """That of the design with its nearest sizes, as a mix has it."""
+
+    @staticmethod
+    def suit(space: Space, pricing: Pricing, design: Floats) -> bool:
+        """Whether the turbines may be unlike, and all have the same choice or none."""
+        farm = space.farm
+        assert farm is not None
+        columns, types = _own_columns(farm), [own.turbine for own in pricing.turbines_of(design)]
+        fixed = np.where(farm.varied[2:], 0.0, farm.geometry(design)[2:])
+        if (farm.fed and not space.choices.any()) or not farm.movable.all():
+            return False
+        if not len(columns):
+            return 1 < len({*zip(map(id, types), *fixed, strict=True)}) <= _MOST_SIZES
+        even = not np.ptp([space.lower[columns], space.upper[columns]], axis=2).any()
+        alike = len({turbine.name for turbine in types}) == 1 and not np.ptp(fixed, axis=1).any()
+        return (
+            even and len(np.unique(columns)) == columns.size and bool(alike or space.choices.any())
+        )
+
+    def design_of(self, geometry: Floats) -> Floats:
+        """From a geometry of the mix."""
+        placed = self._farm.design(geometry[:SIZE], self.design)
+        return self._space.repaired(self._with(placed, geometry[SIZE].astype(np.int64)))
+
+    def mixed(self) -> tuple[PairField, Mix]:
+        """A field that reaches as far as any size's wake, and the mix. The unit of both is the free
+        yield of the mean turbine of ``design``."""
+        farm, kinds = self._farm, list[tuple[YieldSurrogate, float, float]]()
+        for design, turbine in self._examples:
+            height, radius = farm.geometry(design)[2:, turbine]
+            kinds.append((self._pricing.turbines_of(design)[turbine], height, radius))
+        fields = [own.field(height, radius, farm.extent) for own, height, radius in kinds]
+        if len(counts := {len(field.polynomials) for field in fields}) > 1:
+            fields = [own.field(h, r, farm.extent, max(counts)) for own, h, r in kinds]
+        power = np.array([own.free_power(height, radius) for own, height, radius in kinds])
+        scale = power / power[self.geometry[SIZE].astype(np.int64)].mean()
+        rows = [
+            [*field.shape, own.wind.usual_speed_up(height), height, radius, worth, rating]
+            for field, (own, height, radius), worth, rating in zip(
+                fields, kinds, self._worths(), self._ratings(), strict=True
+            )
+        ]
+        sizes = dense(rows)
+        polynomials, by_power = (
+            dense([getattr(field, name) for field in fields]) * scale[:, None, None]
+            for name in ("polynomials", "by_power")
+        )
+        cone, angle = np.max([field.reach for field in fields], axis=0).tolist()
+        capacity, resizes = float(farm.limits.capacity or np.inf), bool(len(self._columns))
+        field = fields[0]._replace(reach=(cone, angle), radius=float(self.geometry[3].mean()))
+        return field, Mix(sizes, sizes.ravel(), polynomials, by_power, capacity, resizes)
+
+    def _worths(self) -> Floats:
+        if not len(self._columns):
+            return np.zeros(len(self._examples))
+        others = np.tile(self.design, (len(self._values), 1))
+        others[:, self._columns[:, 0]] = self._values
+        return np.nan_to_num(-self._pricing.size_costs(self.design, others), nan=-1e3)
+
+    def _ratings(self) -> list[float]:
+        farm = self._farm
+        return [
+            farm.ratings.watts(design)[k]
+            if farm.ratings
+            else farm.rated_power_per_square_radius[k] * farm.geometry(design)[3, k] ** 2
+            for design, k in self._examples
+        ]
+
+    def _with(self, design: Floats, sizes: Indices | list[int]) -> Floats:
+        changed = design.copy()
+        if len(self._columns):
+            changed[self._columns] = self._values[sizes].T
+        return changed
+
+    def _spread_out(self, design: Floats) -> Floats:
+        """A grid within the limits on heights, in the order of its last variable."""
+        space, first = self._space, self._columns[:, 0]
+        unlimited = replace(self._farm, limits=replace(self._farm.limits, capacity=None))
+        types = (space.upper - space.lower + 1)[first][space.choices[first]].prod()
+        count = min(int((_MOST_SIZES / types) ** (1 / max((~space.choices[first]).sum(), 1))), 16)
+        axes = [
+            np.linspace(low, high, round(high - low) + 1 if chosen else max(count, 2))
+            for low, high, chosen in zip(
+                space.lower[first], space.upper[first], space.choices[first], strict=True
+            )
+        ]
+        rows = []
+        for values in itertools.product(*axes):
+            trial = design.copy()
+            trial[self._columns] = np.array(values)[:, None]
+            rows.append(within_limits(unlimited, trial, space.bounds)[first])
+        return np.unique(np.array(rows)[:, ::-1], axis=0)[:, ::-1]
+
+
+def _own_columns(farm: FarmVariables) -> Indices:
+    """(variable, turbine): the places in a design of the sizes that vary."""
+    rows = np.vstack([farm.columns[2:], *([farm.ratings.columns] if farm.ratings else [])])
+    return rows[(rows != FIXED).any(axis=1)]
 
 
 def best_mix(
@@ -66,10 +194,8 @@ def _annealed(
     while done < 1:
         left = max(deadline - evaluator.budget.seconds, 0.01)
         rounds = max(min(round((1 - done) / pace), round(left / _ROUND)), 1)
-        stretch, seconds = (
-            (done, done + (1 - done) / rounds if rounds > 1 else 1.0),
-            min(_ROUND, left),
-        )
+        stretch = (done, done + (1 - done) / rounds if rounds > 1 else 1.0)
+        seconds = min(_ROUND, left)
         seeds = rng.integers(2**63, size=len(heats)).tolist()
         fading = max(1 - stretch[1] / _PREMIUM_ENDS, 0.0)
         problems = [_with_premium(problem, premium * fading) for premium in premiums]

@@ -1,5 +1,6 @@
 """The steps of a search on the surrogate: scoring, descent, relocation and annealing."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,18 +15,18 @@ from wflo_mdao.flow.surrogate.mix import Mix
 from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
 from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, WakeModel
-from wflo_mdao.geometry.borders import MARGIN
+from wflo_mdao.geometry.borders import MARGIN, pull_inside, tip_of
 from wflo_mdao.geometry.lattices import lattice_layouts
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.search.surrogate.annealing import TRIES, anneal
 from wflo_mdao.search.surrogate.lbfgs import descend, new_memory
-from wflo_mdao.search.surrogate.packed_rules import PackedRules
-from wflo_mdao.search.surrogate.relocation import relocate, weigh_places
+from wflo_mdao.search.surrogate.packed_rules import PackedRules, has_room
 
 _DESCENT_PAIRS = 2e6  # bounds the steps of a descent, times the square of the turbine count
 _WIDENINGS = (3.0, 2.2, 1.6, 1.25)
 _OFFERS = 200  # places tried for a turbine that is relocated
 _LUCK = 0.7  # the noise in picking the weakest, in standard deviations of the turbines' worths
+_AWAY = 3.0  # rotor radii; a turbine put nearer to its old place would slide back
 
 
 class Candidate(NamedTuple):
@@ -49,9 +50,8 @@ class SurrogateProblem:
     @cached_property
     def packed(self) -> PackedRules:
         """The rules for the kernels."""
-        rules = self.rules
-        size = max(site.size for site in rules.plots)
-        return PackedRules(rules.borders, rules.plot, rules.min_spacing, np.array(self.free), size)
+        rules, free = self.rules, np.array(self.free)
+        return PackedRules(rules.borders, rules.plot, rules.min_spacing, free, rules.size)
 
     def on(self, places: Places) -> "SurrogateProblem":
         """The same wakes over other places."""
@@ -112,11 +112,8 @@ class SurrogateOptimizer:
 
     def polished(self, candidate: Candidate) -> Candidate:
         """The better of a candidate and the end of a fine descent from it."""
-        return max(
-            candidate,
-            self.descended(candidate.geometry, finely=True),
-            key=lambda either: either.value,
-        )
+        fine = self.descended(candidate.geometry, finely=True)
+        return fine if fine.value > candidate.value else candidate
 
     def restarted(self, geometry: Floats) -> Candidate:
         """The end of a descent from random places, through wakes that are at first too wide.
@@ -185,3 +182,55 @@ def _score(
             values[k] = pair_field.farm_yield(model, field, layouts[k], wake_sums)
         else:
             values[k] = pair_field.sampled_yield(model, field, layouts[k], every, wake_sums)
+
+
+@kernel
+def weigh_places(
+    model: Constants,
+    field: PairField,
+    geometry: Floats,
+    wake_sums: WakeSums,
+    turbines: Indices,
+    places: Floats,
+    worths: Floats,
+) -> None:
+    """Fill in what each of some turbines would add to the farm without it, if it stood at its
+    column of ``places``. The wake sums are left as the geometry's."""
+    pair_field.farm_yield(model, field, geometry, wake_sums)
+    for k, turbine in enumerate(turbines):
+        pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
+        worths[k] = pair_field.worth_at(
+            model, field, geometry, turbine, places[0, k], places[1, k], wake_sums
+        )
+        pair_field.shift_wakes(model, field, geometry, turbine, 1.0, wake_sums)
+
+
+@kernel
+def relocate(
+    model: Constants,
+    field: PairField,
+    packed: PackedRules,
+    geometry: Floats,
+    wake_sums: WakeSums,
+    turbines: Indices,
+    offers: Floats,
+) -> None:
+    """Move each of some turbines in turn to the best of its offers that has room.
+
+    ``offers`` is (turbine, point, 2), and points outside are put on the border. The wake sums must
+    be the geometry's.
+    """
+    for k, turbine in enumerate(turbines):
+        pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
+        old_x, old_y, best = geometry[0, turbine], geometry[1, turbine], -math.inf
+        tip = tip_of(geometry, turbine)
+        for offer in offers[k]:
+            x, y, allowed = pull_inside(
+                packed.borders, packed.plot[turbine], offer[0], offer[1], tip
+            )
+            allowed &= math.hypot(x - old_x, y - old_y) > _AWAY * field.radius
+            if allowed and has_room(geometry, packed.min_spacing, turbine, x, y):
+                worth = pair_field.worth_at(model, field, geometry, turbine, x, y, wake_sums)
+                if worth > best:
+                    geometry[0, turbine], geometry[1, turbine], best = x, y, worth
+        pair_field.shift_wakes(model, field, geometry, turbine, 1.0, wake_sums)

@@ -6,14 +6,15 @@ directions, and melting on awkward or crowded ones, so most time goes to the fam
 """
 
 from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best
+from wflo_mdao.geometry.spacing import are_distinct
 from wflo_mdao.search.protocol import Evaluator
-from wflo_mdao.search.surrogate.elites import SAME, Elite, Elites
-from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
+from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.tasks import AnnealingTask, HoppingTask, LatticeTask, TaskResult
 
 LATTICE, MELT, REHEAT, HOP = range(4)
@@ -34,6 +35,57 @@ _MOVES = (5e3, 1.5e5)  # per turbine, for the shortest and the longest annealing
 _ROUND = 0.5  # s
 
 Tasks = Generator[Callable[[], TaskResult], TaskResult, None]
+SAME = 1e-4
+"""Of a free turbine's yield: two candidates that differ by less are one optimum."""
+_MOST_ELITES = 12
+
+
+class Elite(NamedTuple):
+    """A candidate, and the tactic that its line of descent began with."""
+
+    candidate: Candidate
+    family: int
+
+
+class Elites:
+    """A few candidates, best first, with one only of each set of near copies."""
+
+    def __init__(self, first: Elite) -> None:
+        self.ranked = [first]
+
+    @property
+    def leader(self) -> Elite:
+        """The best."""
+        return self.ranked[0]
+
+    @property
+    def loss(self) -> float:
+        """What wakes take from a typical turbine of the leader."""
+        value, geometry = self.leader.candidate
+        return float(np.clip(1 - value / geometry.shape[1], 1e-3, 0.5))
+
+    def pick(self, rng: np.random.Generator) -> Elite:
+        """Any, but mostly one of the best."""
+        return self.ranked[int(len(self.ranked) * rng.random() ** 3)]
+
+    def admit(self, newcomer: Elite) -> None:
+        """Add a candidate if it is good enough. One that several families reach counts for the
+        first of them."""
+        twins = [
+            e.family
+            for e in self.ranked
+            if abs(e.candidate.value - newcomer.candidate.value) < SAME
+        ]
+        newcomer = newcomer._replace(family=min([newcomer.family, *twins]))
+        candidates = sorted([*self.ranked, newcomer], key=lambda elite: -elite.candidate.value)
+        self.ranked = []
+        for elite in candidates:
+            rivals = self.ranked if elite is newcomer else [e for e in self.ranked if e is newcomer]
+            if all(
+                are_distinct(elite.candidate.geometry, rival.candidate.geometry) for rival in rivals
+            ):
+                self.ranked.append(elite)
+        del self.ranked[_MOST_ELITES:]
 
 
 class SurrogateSearch:

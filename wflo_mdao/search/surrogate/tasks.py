@@ -9,7 +9,6 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import clock
 from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best, screened
-from wflo_mdao.search.surrogate.kicks import kicked
 from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
 
 _FROZEN = 1e-4  # of a turbine's wake loss: the temperature at which an annealing ends
@@ -17,6 +16,9 @@ _COOLING, _SETTLING = 12.0, 0.9  # most of the time goes to the first twelvefold
 _FINEST = 0.1  # of a mutation: a large farm's best lattices lie in narrow valleys
 _SAMPLE = 12  # turbines that a first guess of a lattice's yield is made from
 _SURPLUS = 50  # for each so many turbines, one more lattice is guessed at per lattice scored
+_SLIDES, _TURNS = 0.08, 0.06  # their shares of all kicks; the rest only relocate
+_MOST_RELOCATED = 3
+_SLIDE = 0.35  # of the typical distance between turbines
 
 
 class TaskResult(NamedTuple):
@@ -32,13 +34,17 @@ class TaskResult(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LatticeTask:
-    """Screens random lattices, breeds from the best, and descends from the best of all."""
-
+class _Task:
     problem: SurrogateProblem
     geometry: Floats
     seed: int
     seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class LatticeTask(_Task):
+    """Screens random lattices, breeds from the best, and descends from the best of all."""
+
     known: Floats
     """Lattices of earlier results to breed from too."""
 
@@ -66,28 +72,20 @@ class LatticeTask:
         genes, values = screened(optimizer.rng, score, kept * surplus, generations(), self.known)
         candidates: list[Candidate] = []
         for row in distinct_best(genes, values, 2000):
-            candidates.append(
-                optimizer.descended(optimizer.lattices(self.geometry, genes[row : row + 1])[0][0])
-            )
+            (layout,), _ = optimizer.lattices(self.geometry, genes[row : row + 1])
+            candidates.append(optimizer.descended(layout))
             if clock() - began > 0.9 * self.seconds:
                 break
         candidates.sort(key=lambda candidate: -candidate.value)
         best = np.column_stack([genes, values])[distinct_best(genes, values, 8)]
-        return TaskResult(
-            [optimizer.polished(candidate) for candidate in candidates[:2]],
-            optimizer.steps,
-            lattices=best,
-        )
+        polished = [optimizer.polished(candidate) for candidate in candidates[:2]]
+        return TaskResult(polished, optimizer.steps, lattices=best)
 
 
 @dataclass(frozen=True, eq=False)
-class AnnealingTask:
+class AnnealingTask(_Task):
     """One stretch of an annealing, which may be longer than one task."""
 
-    problem: SurrogateProblem
-    geometry: Floats
-    seed: int
-    seconds: float
     heat: float
     """The first temperature, as a share of ``loss``."""
     loss: float
@@ -106,14 +104,11 @@ class AnnealingTask:
             candidate, stride = optimizer.annealed(candidate.geometry, temperature, moves, stride)
             done = (clock() - began) / self.seconds
             moves = int(min(moves * self.seconds / 40 / max(clock() - before, 1e-5), 3 * moves)) + 1
-        if self.problem.mix is not None:
-            return TaskResult([candidate], optimizer.steps, stride)
-        candidate = optimizer.repaired(candidate.geometry)
-        return TaskResult(
-            [optimizer.polished(candidate) if self.stretch[1] == 1 else candidate],
-            optimizer.steps,
-            stride,
-        )
+        if self.problem.mix is None:
+            candidate = optimizer.repaired(candidate.geometry)
+            if self.stretch[1] == 1:
+                candidate = optimizer.polished(candidate)
+        return TaskResult([candidate], optimizer.steps, stride)
 
     def _temperature(self, done: float) -> float:
         progress = self.stretch[0] + done * (self.stretch[1] - self.stretch[0])
@@ -122,13 +117,9 @@ class AnnealingTask:
 
 
 @dataclass(frozen=True, eq=False)
-class HoppingTask:
+class HoppingTask(_Task):
     """One stretch of basin hopping: kick, descend, and keep the new optimum unless far worse."""
 
-    problem: SurrogateProblem
-    geometry: Floats
-    seed: int
-    seconds: float
     temperature: float
     afresh: bool
     """Whether to start from random places."""
@@ -137,9 +128,8 @@ class HoppingTask:
         """The candidates are the best optimum met, and the one to go on from."""
         optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
         began = clock()
-        best = candidate = (optimizer.restarted if self.afresh else optimizer.repaired)(
-            self.geometry
-        )
+        begin = optimizer.restarted if self.afresh else optimizer.repaired
+        best = candidate = begin(self.geometry)
         hops = 0
         while clock() - began < self.seconds:
             hops += 1
@@ -149,3 +139,42 @@ class HoppingTask:
                 candidate = trial
                 best = max(best, candidate, key=lambda either: either.value)
         return TaskResult([optimizer.polished(best), candidate], optimizer.steps, hops=hops)
+
+
+def kicked(optimizer: SurrogateOptimizer, geometry: Floats) -> Floats:
+    """A layout with its weakest few turbines elsewhere, or slid, or turned."""
+    chance = optimizer.rng.random()
+    if chance < _TURNS:
+        return _moved(optimizer, geometry, _turned(optimizer, geometry[:2]))
+    if chance < _TURNS + _SLIDES:
+        geometry = _moved(optimizer, geometry, _slid(optimizer, geometry[:2]))
+    return optimizer.relocated(geometry, int(optimizer.rng.integers(_MOST_RELOCATED)) + 1)
+
+
+def _moved(optimizer: SurrogateOptimizer, geometry: Floats, places: Floats) -> Floats:
+    moved, free = geometry.copy(), optimizer.problem.free
+    moved[:2, free] = places[:, free]
+    return optimizer.problem.rules.pulled_inside(moved, free)
+
+
+def _slid(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
+    """All turbines, or those beyond a random line, shifted alike."""
+    rng, count = optimizer.rng, places.shape[1]
+    beyond = rng.normal(size=2) @ places
+    sliding = beyond >= np.quantile(beyond, max(rng.uniform(-1, 0.9), 0.0))
+    step = _SLIDE * np.sqrt(optimizer.problem.rules.plots[0].region.area / count)
+    return places + sliding * rng.normal(scale=step, size=(2, 1))
+
+
+def _turned(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
+    """Turned about their middle, and perhaps mirrored, so that the rose's directions fall on one
+    another. Turbines that kept out of each other's wakes then still do."""
+    field, rng = optimizer.problem.field, optimizer.rng
+    points = places[0] + 1j * places[1]
+    middle = points.mean()
+    points -= middle
+    if rng.random() < 0.5:
+        points = points.conj() * np.exp(2j * field.first_heading)
+    directions = len(field.polynomials)
+    points = middle + points * np.exp(2j * np.pi * rng.integers(directions) / directions)
+    return np.array([points.real, points.imag])

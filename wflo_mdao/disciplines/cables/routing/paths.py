@@ -5,7 +5,6 @@ A path joins two *terminals*, which are turbines or substations, and bends only 
 """
 
 import math
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -32,13 +31,6 @@ class Paths(NamedTuple):
     """By node and terminal; infinite where there is no way."""
     following: Indices
     """By node and terminal, the next node on the way."""
-
-    def bends(self, start: int, end: int) -> list[int]:
-        """The corners between two terminals."""
-        corners = []
-        while (start := self.following[start, end]) != end:
-            corners.append(start)
-        return corners
 
 
 class Seabed:
@@ -77,9 +69,12 @@ class Seabed:
         _shortest(nodes, self._walls, self._between, self._onward, sight, length, following)
         return Paths(nodes, length, following)
 
-    def places(self, paths: Paths, corners: Sequence[int] | Indices) -> Floats:
-        """Where some of the paths' corners are, in the site's frame."""
-        return paths.nodes[corners] + self._origin
+    def bends(self, nodes: Floats, following: Indices, start: int, end: int) -> Floats:
+        """The corners on the path between two terminals, in the site's coordinates."""
+        corners = []
+        while (start := following[start, end]) != end:
+            corners.append(start)
+        return nodes[corners] + self._origin
 
     def access(self, points: Floats) -> tuple[Floats, Floats]:
         """How much nearer each point is to open ground than to a pocket, and the gradient."""
