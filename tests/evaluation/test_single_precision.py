@@ -52,11 +52,11 @@ def both(evaluator, designs):
 @pytest.fixture
 def solved_speeds(monkeypatch):
     """For each call of the kernel, its numbers of directions and of speeds."""
-    calls, kernel = [], fused._sweep_and_weigh
+    calls, kernel = [], fused._sweep_and_average
     monkeypatch.setattr(
         fused,
-        "_sweep_and_weigh",
-        lambda *a: calls.append((len(a[-1]), a[3].shape[1])) or kernel(*a),
+        "_sweep_and_average",
+        lambda *a: calls.append((len(a[-1]), a[1].ambient.shape[1])) or kernel(*a),
     )
     return calls
 
@@ -169,9 +169,9 @@ def test_a_move_gives_the_very_score_of_a_sweep(model, solved_speeds):
 
 
 def test_a_move_that_was_not_kept_is_taken_back_and_not_solved_again(monkeypatch):
-    changed, kernel = [], fused._update_and_weigh
+    changed, kernel = [], fused._update_and_average
     monkeypatch.setattr(
-        fused, "_update_and_weigh", lambda *a: changed.append(a[4].changed.tolist()) or kernel(*a)
+        fused, "_update_and_average", lambda *a: changed.append(a[4].changed.tolist()) or kernel(*a)
     )
     evaluator = wflo.make_evaluator(small_farm("jensen", "v80", 25, **{"layout.count": 40}))
     steps = 50 * np.eye(80)

@@ -18,7 +18,7 @@ from wflo_mdao.search.local.near_rules import NearRules
 from wflo_mdao.search.methods.adaptive_ga import adaptive_chance
 from wflo_mdao.search.methods.cmaes import widest_grid
 from wflo_mdao.search.methods.pillai_pso import flip_chance
-from wflo_mdao.search.populations.evolution import Evolution, Mode, selected
+from wflo_mdao.search.populations.evolution import Evolution, Mode, select
 from wflo_mdao.search.populations.population import Population
 from wflo_mdao.search.scores import WORST, Scores
 from wflo_mdao.search.space import Space
@@ -189,7 +189,7 @@ def test_noisy_selection_passes_over_the_best_as_often_as_the_triangular_law_say
     """The best leads the median by half the noise, which r₁ − r₂ exceeds one time in eight."""
     mode = Mode(pressure=1, noise=0.02, gap=1, keep=0, mutation=1, turbine_mutation=0, reach=0)
     fitness, rng = np.r_[101.0, np.full(20, 100.0)], np.random.default_rng(0)
-    missed = np.mean([selected(fitness, mode, rng)[0] != 0 for _ in range(4000)])
+    missed = np.mean([select(fitness, mode, rng)[0] != 0 for _ in range(4000)])
     assert missed == pytest.approx(1 / 8, abs=0.02)
 
 
@@ -197,14 +197,14 @@ def test_crossover_keeps_strong_turbines_and_takes_the_nearest_for_weak_ones():
     evolution = Evolution(Formula(two_plots(), northerly), np.random.default_rng(0))
     better = np.array([100.0, 900, 2500, 900, 100, 100, 30])
     other = np.array([850.0, 150, 2900, 150, 950, 900, 40])
-    child = evolution.crossed(better, other, 0.9)
+    child = evolution.cross(better, other, 0.9)
     np.testing.assert_array_equal(child, [100, 850, 2900, 900, 150, 900, 30])
 
 
 def test_a_childs_turbine_that_is_too_close_goes_anywhere_on_its_plot():
     evolution = Evolution(Formula(two_plots(), northerly), np.random.default_rng(0))
     crowded = np.array([200.0, 210, 2500, 200, 200, 200, 30])
-    children = np.array([evolution._lawful(crowded) for _ in range(1200)])
+    children = np.array([evolution._repair(crowded) for _ in range(1200)])
     moved = children[:, [1, 4]]
     assert (np.delete(children - crowded, [1, 4], axis=1) == 0).all()
     assert len(np.unique(moved, axis=0)) == len(moved)
@@ -367,9 +367,9 @@ def test_cmaes_takes_wagners_strategy():
 
 
 def test_cega_crosses_its_parents_and_goes_from_exploring_to_exploiting(monkeypatch):
-    keeps, crossed = [], Evolution.crossed
+    keeps, crossed = [], Evolution.cross
     monkeypatch.setattr(
-        Evolution, "crossed", lambda *given: keeps.append(given[-1]) or crossed(*given)
+        Evolution, "cross", lambda *given: keeps.append(given[-1]) or crossed(*given)
     )
     evaluator = Formula(two_plots(), northerly)
     evaluator.search("cega", population=10, gap=0.6, patience=3, mutation=0.0, keep=1.0)

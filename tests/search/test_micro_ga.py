@@ -8,7 +8,7 @@ import pytest
 from farms import irregular, subset_problem
 
 from wflo_mdao.drivers.search_driver import SearchDriver
-from wflo_mdao.search.populations.micro_ga import MicroGa, crossed, mutated
+from wflo_mdao.search.populations.micro_ga import MicroGa, cross, mutate
 from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thinned
 
 
@@ -38,10 +38,10 @@ def test_children_share_their_parents_common_bits_and_keep_the_count():
     rng = np.random.default_rng(0)
     for _ in range(20):
         first, second = (rng.permutation(np.arange(12) < 5).astype(float) for _ in range(2))
-        for child in crossed(rng, first, second):
+        for child in cross(rng, first, second):
             assert child.sum() == 5
             np.testing.assert_array_equal(child[first == second], first[first == second])
-        changed = mutated(rng, first)
+        changed = mutate(rng, first)
         assert (changed.sum(), (changed != first).sum()) == (5, 2)
 
 
@@ -70,8 +70,8 @@ def test_populations_evolve_from_random_strings_to_a_hidden_pattern():
     pattern, evolved = np.arange(24) < 8, []
 
     class Watched(MicroGa):
-        def evolved(self, cache, rng, parents):
-            evolved.append((cache.ranked(parents)[0], super().evolved(cache, rng, parents)))
+        def evolve(self, cache, rng, parents):
+            evolved.append((cache.sort(parents)[0], super().evolve(cache, rng, parents)))
             return evolved[-1][1]
 
     problem = om.Problem(reports=False)

@@ -26,7 +26,7 @@ def mixed(case):
     space = Formulation(problem.driver).space
     assert Sizes.suit(space, space.surrogate.pricing, space.start)
     sizes = Sizes(space, space.surrogate.pricing, space.start)
-    field, mix = sizes.mixed()
+    field, mix = sizes.build_mix()
     mix = mix._replace(stiffness=1e3)
     problem = SurrogateProblem(case.wake, field, space.farm.rules, space.farm.movable, mix)
     return sizes, SurrogateOptimizer(problem, np.random.default_rng(0))
@@ -36,7 +36,7 @@ def mixed(case):
 def test_an_annealings_value_is_the_models_profit(name):
     case = wflo.load_case(name, PER_WAKE)
     (sizes, optimizer), evaluator = mixed(case), wflo.make_evaluator(case)
-    found = [optimizer.annealed(sizes.geometry, 3.0, 500, 300.0)[0] for _ in range(8)]
+    found = [optimizer.anneal(sizes.geometry, 3.0, 500, 300.0)[0] for _ in range(8)]
     profits = evaluator.evaluate([sizes.design_of(one.geometry) for one in found]).objective
     assert len(np.unique(found[0].geometry[SIZE])) > 5
     start = wflo.evaluate(case, evaluator.layout(sizes.design))
@@ -49,7 +49,7 @@ def test_types_keep_to_the_capacity():
     choice = {"design": ["position", "type"], "other_turbines": ["nrel-5mw"], "layout.count": 10}
     case = wflo.load_case("horns-rev", choice | {"sizing.groups": "each", "limits.capacity_mw": 33})
     sizes, optimizer = mixed(case)
-    chosen = optimizer.annealed(sizes.geometry, 1e-2, 3000, 300.0)[0].geometry[SIZE].astype(int)
+    chosen = optimizer.anneal(sizes.geometry, 1e-2, 3000, 300.0)[0].geometry[SIZE].astype(int)
     assert sorted(optimizer.problem.mix.sizes[chosen, RATING]) == [2e6] * 6 + [5e6] * 4
 
 
@@ -71,7 +71,7 @@ def test_auto_mixes_sizes_where_large_turbines_do_not_all_fit():
 @pytest.mark.usefixtures("processor_time")
 def test_sizes_are_mixed_even_if_preparing_them_took_all_their_time(monkeypatch):
     def late(_, evaluator, rng):
-        mixed_search.best_mix(evaluator, rng, evaluator.best[0], deadline=0.0)
+        mixed_search.search_mix(evaluator, rng, evaluator.best[0], deadline=0.0)
         return "converged"
 
     monkeypatch.setattr(Auto, "run", late)
@@ -87,7 +87,7 @@ def test_an_annealing_begins_with_a_premium_on_yield_and_ends_without():
         return [TaskResult([Candidate(0.0, task.geometry)], steps=10**9) for task in given]
 
     evaluator = SimpleNamespace(workers=1, budget=Budget(), gather=gather, add_count=lambda *_: 0)
-    mixed_search._annealed(evaluator, optimizer.rng, optimizer.problem, sizes.geometry, 1.0, 1e9)
+    mixed_search._anneal(evaluator, optimizer.rng, optimizer.problem, sizes.geometry, 1.0, 1e9)
     mix = optimizer.problem.mix
     first, *_, last = ((task.problem.mix.sizes - mix.sizes)[:, WORTH] for task in tasks)
     share = first / mix.polynomials[:, :, 0].sum(axis=1)

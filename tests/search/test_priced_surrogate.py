@@ -37,7 +37,7 @@ def test_annealing_keeps_the_links_of_brute_force_and_shortens_them():
     case = wflo.load_case("iea37-36")
     linked, plain = optimizer_with_links(case, 3e-4), optimizer_with_links(case, 0.0)
     start = linked.problem.rules.repaired(case.layout.geometry)
-    found, free = (one.annealed(start, 3e-3, 20_000, 100.0)[0] for one in (linked, plain))
+    found, free = (one.anneal(start, 3e-3, 20_000, 100.0)[0] for one in (linked, plain))
     expected = plain.values(found.geometry[None])[0] - 3e-4 * link_length(found.geometry)
     assert found.value == pytest.approx(expected, rel=1e-6)
     assert link_length(found.geometry) < 0.85 * link_length(free.geometry)
@@ -47,7 +47,7 @@ def test_a_descent_follows_the_links():
     case = wflo.load_case("iea37-36")
     start = case.siting_rules().scattered(np.random.default_rng(1), case.layout.geometry)
     lengths = [
-        link_length(optimizer_with_links(case, cost).descended(start, finely=True).geometry)
+        link_length(optimizer_with_links(case, cost).descend(start, finely=True).geometry)
         for cost in (3e-3, 0.0)
     ]
     assert lengths[0] < 0.8 * lengths[1]

@@ -48,7 +48,7 @@ def test_the_mix_is_the_weighted_sum_of_its_sub_farms():
     )
     stage = np.arange(16) % 2
     start = np.vstack([rules.repaired(case.layout.geometry), stage])
-    value, geometry = SurrogateOptimizer(problem, rng).annealed(start, 1e-4, 2000, 50.0)[0]
+    value, geometry = SurrogateOptimizer(problem, rng).anneal(start, 1e-4, 2000, 50.0)[0]
 
     def yield_of(turbines):
         plain = SurrogateProblem(case.wake, field, rules, np.ones(turbines.sum(), bool))
@@ -60,14 +60,14 @@ def test_the_mix_is_the_weighted_sum_of_its_sub_farms():
 
 @pytest.mark.usefixtures("processor_time")
 def test_annealing_for_the_stages_beats_the_farm_that_is_best_at_once(monkeypatch):
-    scores, search = [], auto.best_for_stages
+    scores, search = [], auto.search_stages
 
     def watched(evaluator, *arguments):
         before = evaluator.best[1]
         search(evaluator, *arguments)
         scores.append((before.objective, evaluator.best[1].objective))
 
-    monkeypatch.setattr(auto, "best_for_stages", watched)
+    monkeypatch.setattr(auto, "search_stages", watched)
     monkeypatch.setattr(auto, "_FOR_STAGES", 0)
     case = wflo.load_case("iea37-16", STAGES | {"staging.connected": True})
     wflo.stage(case, time_limit=4, workers=1)

@@ -10,9 +10,9 @@ from wflo_mdao.flow.surrogate.fitting import Tuning, YieldSurrogate
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.options import catalogue
 from wflo_mdao.search.methods.auto import Auto
-from wflo_mdao.search.surrogate.fit import Layouts, Ranking, fitted
+from wflo_mdao.search.surrogate.fit import Layouts, Ranking, fit_tuning
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
-from wflo_mdao.search.surrogate.tasks import HoppingTask, kicked
+from wflo_mdao.search.surrogate.tasks import HoppingTask, kick
 
 
 def optimizer_of(case, free=None):
@@ -59,7 +59,7 @@ def test_annealing_keeps_its_tally_the_rules_and_fixed_turbines(name):
     free = np.arange(len(case.layout)) % 5 > 0
     optimizer = optimizer_of(case, free)
     start = optimizer.problem.rules.repaired(case.layout.geometry)
-    candidate, _ = optimizer.annealed(start, 1e-3, 20_000, 100.0)
+    candidate, _ = optimizer.anneal(start, 1e-3, 20_000, 100.0)
     assert candidate.value == pytest.approx(optimizer.values(candidate.geometry[None])[0], rel=1e-6)
     assert candidate.value > optimizer.values(start[None])[0]
     assert np.array_equal(candidate.geometry[:, ~free], start[:, ~free])
@@ -104,7 +104,7 @@ def test_kicks_change_a_layout_but_not_its_fixed_turbines():
     optimizer = optimizer_of(case, free)
     start = optimizer.problem.rules.repaired(case.layout.geometry)
     for _ in range(200):
-        geometry = kicked(optimizer, start)
+        geometry = kick(optimizer, start)
         assert np.array_equal(geometry[:, ~free], start[:, ~free])
         assert np.array_equal(geometry[2:], start[2:])
         assert optimizer.problem.rules.depth(*geometry[:2])[0].min() > -1e-3
@@ -128,7 +128,7 @@ def test_hopping_passes_slsqps_local_optimum(afresh):
 def test_a_fitted_surrogate_foretells_other_moves_better(model):
     case = wflo.load_case("horns-rev", {"wake.model": model, "layout.count": 40})
     optimizer, rng = optimizer_of(case), np.random.default_rng(0)
-    geometry = optimizer.annealed(case.layout.geometry, 1e-3, 20_000, 100.0)[0].geometry
+    geometry = optimizer.anneal(case.layout.geometry, 1e-3, 20_000, 100.0)[0].geometry
     turbines = rng.integers(40, size=160)
     layouts = np.repeat(geometry[None], 161, axis=0)
     for layout, turbine in zip(layouts[1:], turbines, strict=True):
@@ -142,7 +142,7 @@ def test_a_fitted_surrogate_foretells_other_moves_better(model):
         problem.run_model()
         aep.append(problem["aep"].item())
     gains, places = np.array(aep[1:]) - aep[0], layouts[np.arange(1, 161), :2, turbines].T
-    tuning = fitted(optimizer.problem, geometry, turbines[:100], places[:, :100], gains[:100])
+    tuning = fit_tuning(optimizer.problem, geometry, turbines[:100], places[:, :100], gains[:100])
 
     def unexplained(problem):
         values = SurrogateOptimizer(problem, rng).values(layouts)
@@ -167,13 +167,13 @@ def test_a_fit_heeds_whole_layouts_where_the_moves_say_little():
         values = SurrogateOptimizer(problem.tuned(tuning), None).values
         return np.abs((values(layouts[1:]) - values(geometry[None])) / gains[1:] - 1).max()
 
-    assert error(fitted(*one_move)) > 0.3
-    assert error(fitted(*one_move, layouts=Layouts(layouts[1:], gains[1:]))) < 0.05
+    assert error(fit_tuning(*one_move)) > 0.3
+    assert error(fit_tuning(*one_move, layouts=Layouts(layouts[1:], gains[1:]))) < 0.05
 
 
 def test_a_descent_ends_where_slsqp_on_the_model_gains_nothing():
     case = wflo.load_case("iea37-16", {"layout.count": 9})
-    x, y, _, _ = optimizer_of(case).descended(case.layout.geometry, finely=True).geometry
+    x, y, _, _ = optimizer_of(case).descend(case.layout.geometry, finely=True).geometry
     descended = wflo.load_case("iea37-16", {"layout.table": {"x": x.tolist(), "y": y.tolist()}})
     result = wflo.optimize(descended, "slsqp", options={"first_step": 1e-4})
     assert result.initial["aep_mwh"] > 1.01 * wflo.evaluate(case).aep_mwh
@@ -221,7 +221,7 @@ def test_layouts_get_no_credit_for_hiding_between_the_directions():
         def run(self, evaluator, rng):
             designs = np.array([hidden, distant], dtype=float)
             found.append(evaluator.evaluate(designs).order()[0])
-            found.append(Ranking(evaluator).ranked(designs)[0])
+            found.append(Ranking(evaluator).sort(designs)[0])
             return "converged"
 
     wflo.optimize(case, SearchDriver(Judge(), workers=1))
@@ -234,5 +234,5 @@ def test_a_descent_parts_two_turbines_in_one_place(apart, monkeypatch):
     optimizer, geometry = optimizer_of(case), case.layout.geometry.copy()
     geometry[:2, :2] = [[0.0, apart], [0.0, 0.0]]
     monkeypatch.setattr(optimizer, "repaired", lambda unrepaired: unrepaired)
-    ended = optimizer.descended(geometry, finely=True)
+    ended = optimizer.descend(geometry, finely=True)
     assert np.hypot(*(ended[:2, 0] - ended[:2, 1])) > 0.99 * 2 * 130

@@ -171,9 +171,9 @@ def test_the_surrogate_knows_the_hills_and_the_homes():
     problem = problem.on(place_worths(case, turbine, 0, field, 115))
     optimizer, geometry = SurrogateOptimizer(problem, rng), case.layout.geometry
     for temperature in np.geomspace(0.03, 1e-4, 8):
-        geometry = optimizer.annealed(geometry, temperature, 3000, 300.0)[0].geometry
+        geometry = optimizer.anneal(geometry, temperature, 3000, 300.0)[0].geometry
     found = wflo.evaluate(
-        case, case.layout.with_geometry(optimizer.descended(geometry, finely=True).geometry)
+        case, case.layout.with_geometry(optimizer.descend(geometry, finely=True).geometry)
     )
     assert found.wake_free_aep_mwh > 1.03 * wflo.evaluate(case).wake_free_aep_mwh
     assert 39 < max(found.noise_db) < 40.5

@@ -1,6 +1,7 @@
-"""What any objective makes of a turbine's place, found by running its model with the wakes held.
+"""Change of the objective with a turbine's position, with wakes fixed.
 
-That takes a small part of an evaluation's time, and serves for a user's components as for ours.
+It is found by running only the cost components, which takes a fraction of an evaluation and works
+for a user's components too.
 """
 
 from collections.abc import Collection
@@ -29,7 +30,7 @@ _LAYOUTS = 40
 
 
 class PlaceCosts:
-    """``tape`` leads from the ``variables`` to the ``objective``."""
+    """Prices positions for the surrogate. ``tape`` computes ``objective`` from ``variables``."""
 
     def __init__(
         self,
@@ -46,46 +47,46 @@ class PlaceCosts:
             np.isin(np.arange(sum(len(v.indices) for v in variables)), farm.columns[:2]), self._ends
         )
         sources = {item.source for item, own in zip(variables, moved, strict=True) if own.any()}
-        self._by_place = self._after(sources, held=_FLOW | _ROUTES | {"cable_loss"})
-        self._by_routes = self._after(sources, held=_FLOW)
+        self._by_place = self._downstream(sources, held=_FLOW | _ROUTES | {"cable_loss"})
+        self._by_routes = self._downstream(sources, held=_FLOW)
         self._map: tuple[bytes, Floats] | None = None
 
     def priced(
         self, places: Places, design: Floats, seconds: float, rng: np.random.Generator
     ) -> Places | None:
-        """Some places with the costs of building there, as they are near a design; ``None`` if the
-        objective gains nothing by yield, or the model is too slow to tell in so many seconds."""
+        """Add position and cable costs, linearised at a design, to a value map. ``None`` if yield
+        does not improve the objective, or the model is too slow for the given time."""
         deadline = clock() + seconds
-        base = self._scored(design, self._tape.steps)
+        base = self._run(design, self._tape.steps)
         worths = self._earnings(base).diagonal()
         unit, own = worths.mean(), worths[self._farm.movable.argmax()]  # that one makes the map
         if not own > 0 or not 0 < unit < np.inf:
             return None
         sizes = np.delete(design, self._farm.columns[:2][self._farm.varied[:2]]).tobytes()
         if self._map is None or self._map[0] != sizes:
-            if (costs := self._mapped(places, design, own, deadline - seconds / 5)) is None:
+            if (costs := self._map_costs(places, design, own, deadline - seconds / 5)) is None:
                 return None
             self._map = sizes, costs
         stations = np.reshape(self._case.site.substations, (-1, 2))
         stations = stations if len(stations) else self._farm.geometry(design)[None, :2].mean(axis=2)
         places = replace(places, stations=stations)
-        per_link, per_away = self._route_rates(places, design, rng, deadline) / unit
-        away = _away(stations, places.nodes).reshape(places.worth.shape)
+        per_link, per_away = self._fit_route_rates(places, design, rng, deadline) / unit
+        away = _station_distance(stations, places.nodes).reshape(places.worth.shape)
         costs = self._map[1] / own + per_away * away
         return replace(
             places, worth=places.worth - costs + np.quantile(costs, 0.1), link_cost=per_link
         )
 
     def of_sizes(self, design: Floats, others: Floats) -> Floats:
-        """What other designs cost more than one, at its power and on its routes, in free yields of
-        its mean turbine."""
-        base = self._scored(design, self._tape.steps)
+        """The extra cost of other designs over one, at fixed power and routes, in units of its mean
+        turbine's wake-free yield."""
+        base = self._run(design, self._tape.steps)
         unit = self._earnings(base).diagonal().mean()
-        steps = self._after([item.source for item in self._variables], held=_FLOW | _ROUTES)
-        return (np.array([self._scored(other, steps) for other in others]) - base) / unit
+        steps = self._downstream([item.source for item in self._variables], held=_FLOW | _ROUTES)
+        return (np.array([self._run(other, steps) for other in others]) - base) / unit
 
-    def _after(self, arrays: Collection[str], held: Collection[str]) -> list[Step]:
-        """The steps that some arrays reach, without passing one that gives a held output."""
+    def _downstream(self, arrays: Collection[str], held: Collection[str]) -> list[Step]:
+        """The steps downstream of some arrays, except through those that write a held output."""
         reached, steps = set(arrays), []
         for step in self._tape.steps:
             if not reached.isdisjoint(step.reads.values()) and step.writes.keys().isdisjoint(held):
@@ -93,7 +94,7 @@ class PlaceCosts:
                 steps.append(step)
         return steps
 
-    def _scored(self, design: Floats | None, steps: list[Step]) -> float:
+    def _run(self, design: Floats | None, steps: list[Step]) -> float:
         values, objective = self._tape.values, self._objective
         parts = () if design is None else np.split(design, self._ends)
         for item, part in zip(self._variables, parts, strict=False):
@@ -106,11 +107,11 @@ class PlaceCosts:
         return float(objective.scaler[0] * values[objective.source][objective.indices[0]])
 
     def earnings(self, design: Floats) -> Floats:
-        """For each pair of turbines, what the free yield of one is worth while both run."""
-        return self._earnings(self._scored(design, self._tape.steps))
+        """For each pair of turbines, the value of one's wake-free yield while both operate."""
+        return self._earnings(self._run(design, self._tape.steps))
 
     def _earnings(self, base: float) -> Floats:
-        """The model may have a yield for each sub-farm that ever runs, and each has its worth."""
+        """A staged model has a yield for each operating sub-farm; perturb each in turn."""
         values, count = self._tape.values, len(self._farm.movable)
         earnings = np.zeros((count, count))
         for step in self._tape.steps:
@@ -119,16 +120,16 @@ class PlaceCosts:
                 kept, runs, scores = power.copy(), power > 0, []
                 for factor in 1 + _MORE_POWER, 1.0:
                     power[:] = factor * kept
-                    scores.append(self._scored(None, self._after([source], ())))
+                    scores.append(self._run(None, self._downstream([source], ())))
                 share = values[step.writes["efficiency"]][0] * runs.sum() * _MORE_POWER
                 if share > 0 and len(runs) == count:
                     earnings += np.outer(runs, runs) * (base - scores[0]) / share
         return earnings
 
-    def _mapped(
+    def _map_costs(
         self, places: Places, design: Floats, unit: float, deadline: float
     ) -> Floats | None:
-        """The objective with one turbine at each node. The grid is halved while that matters."""
+        """Map the objective over one turbine's position, halving the grid until it converges."""
         shape, region = places.worth.shape, self._case.site.region
         if not any(self._objective.source in step.part.writes for step in self._by_place):
             return np.zeros(shape)
@@ -141,7 +142,7 @@ class PlaceCosts:
             wanted &= shapely.contains_xy(near, nodes[..., 0], nodes[..., 1])
             for node in zip(*np.nonzero(wanted), strict=True):
                 trial[columns] = nodes[node]
-                known[node] = self._scored(trial, self._by_place)
+                known[node] = self._run(trial, self._by_place)
                 if clock() > deadline:
                     return costs
             coarse = known[::stride, ::stride]
@@ -157,11 +158,11 @@ class PlaceCosts:
                 break
         return costs
 
-    def _route_rates(
+    def _fit_route_rates(
         self, places: Places, design: Floats, rng: np.random.Generator, deadline: float
     ) -> Floats:
-        """What a metre of link, and a metre from the substation, add to the objective: fitted to
-        the cables and roads of layouts in which some turbines of the design stand elsewhere."""
+        """The objective's cost per metre of link and per metre from the substation, regressed on
+        the cables and roads of randomly perturbed layouts."""
         farm, rows = self._farm, []
         measure = replace(places, link_cost=1.0).packed
         for count in range(_LAYOUTS if len(self._by_routes) > len(self._by_place) else 0):
@@ -174,10 +175,10 @@ class PlaceCosts:
             )
             geometry = farm.rules.repaired(geometry, farm.movable, passes=5)
             trial = farm.design(geometry, design)
-            self._scored(design, self._by_routes)
-            change = -self._scored(trial, self._by_place) + self._scored(trial, self._by_routes)
+            self._run(design, self._by_routes)
+            change = -self._run(trial, self._by_place) + self._run(trial, self._by_routes)
             links = -_link_worth(measure, dense(geometry), np.zeros((2, len(moved))))
-            rows.append([links, _away(places.stations, geometry[:2]).sum(), change])
+            rows.append([links, _station_distance(places.stations, geometry[:2]).sum(), change])
             if clock() > deadline and count > 8:
                 break
         table = np.reshape([row for row in rows if np.isfinite(row).all()], (-1, 3))
@@ -187,7 +188,7 @@ class PlaceCosts:
         return np.array(nnls(table[:, :2], table[:, 2])[0])
 
 
-def _away(stations: Floats, points: Floats) -> Floats:
+def _station_distance(stations: Floats, points: Floats) -> Floats:
     return np.hypot(*(points[:, None] - stations.T[:, :, None])).min(axis=0)
 
 

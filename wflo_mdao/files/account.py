@@ -1,4 +1,4 @@
-"""The account of a case's inputs: what was taken from each file, and what was left."""
+"""The log of a case's inputs: what was read from each file, and what was left out."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -23,7 +23,7 @@ _open: ContextVar[_Account | None] = ContextVar("account", default=None)
 
 @contextmanager
 def accounting() -> Iterator[dict[str, Any]]:
-    """Gather what readers say, by the case's keys. An account within another is the same one.
+    """Collect what readers log, by the case's keys. A nested call joins the outer log.
 
     It is stored with results, which are passed on, so it names files without their folders.
     """
@@ -40,7 +40,7 @@ def accounting() -> Iterator[dict[str, Any]]:
 
 @contextmanager
 def unaccounted() -> Iterator[None]:
-    """Read something without a word, because it will be read again."""
+    """Read something without logging or warning, because it will be read again."""
     token = _open.set(_Account())
     try:
         with warnings.catch_warnings(action="ignore", category=WfloWarning):
@@ -50,7 +50,7 @@ def unaccounted() -> Iterator[None]:
 
 
 def understood(key: str, **facts: Any) -> None:
-    """Enter some JSON values for one section. Lists are added to."""
+    """Log some JSON values for one section. Lists are appended to."""
     if account := _open.get():
         entry = account.inputs.setdefault(key, {})
         for name, value in facts.items():
@@ -58,13 +58,13 @@ def understood(key: str, **facts: Any) -> None:
 
 
 def note_path(path: Path) -> None:
-    """Enter a path that readers may speak of."""
+    """Register a path, so that its folder is removed from the log."""
     if account := _open.get():
         account.paths |= {str(path), str(path.absolute())}
 
 
 def when_read(closing: Callable[[], None]) -> None:
-    """Have something done once the whole case has been read."""
+    """Register a callback for when the whole case has been read."""
     if account := _open.get():
         account.closings.append(closing)
 

@@ -50,14 +50,12 @@ class Frame:
     def positions(self, table: Table, crs: str | None) -> Floats:
         """A table's rows of x and y, from either kind of columns. ``crs`` is that of its x, y."""
         if "longitude" not in table or "latitude" not in table:
-            return self.projected(*_planar(table, crs), table.place)
+            return self.project(*_planar(table, crs), table.place)
         degrees = _pair(table, "longitude", "latitude")
         table.require(np.abs(degrees[:, 0]) <= 360, "longitude", "must be in degrees")
         table.require(np.abs(degrees[:, 1]) <= 90, "latitude", "must be from -90 to 90")
         if "x" not in table or "y" not in table:
-            return self.projected(
-                degrees, crs if crs and _is_angular(crs) else DEGREES, table.place
-            )
+            return self.project(degrees, crs if crs and _is_angular(crs) else DEGREES, table.place)
         points, crs = _planar(table, crs)
         stated = crs or self.crs
         crs = stated or _utm(degrees)
@@ -67,11 +65,11 @@ class Frame:
         apart = np.hypot(*(placed - points).T) * (_DEGREE if _is_angular(crs) else 1.0)
         if not apart.min() <= _ANOTHER_SYSTEM:
             if stated is None or crs != self.crs:
-                return self.projected(points, stated, table.place)
+                return self.project(points, stated, table.place)
             warn(f"{table.place}: x, y are not in site.crs, so longitude and latitude are read.")
-            return self.projected(degrees, DEGREES, table.place)
+            return self.project(degrees, DEGREES, table.place)
         if stated is None and apart.min() > _AGREEMENT:  # as in another datum
-            return self.projected(points, None, table.place)
+            return self.project(points, None, table.place)
         # Rounding parts the two by about as much in every row.
         allowed = np.clip(5 * np.median(apart), _AGREEMENT / 10, _AGREEMENT)
         for row in np.flatnonzero(~(apart <= allowed)).tolist():
@@ -80,16 +78,16 @@ class Frame:
                 f"longitude and latitude. Correct one pair, or set {table.usage.key}.columns."
                 "longitude to none."
             )
-        return self.projected(points, crs, table.place)
+        return self.project(points, crs, table.place)
 
-    def projected(self, points: Floats, crs: str | None, place: str) -> Floats:
-        """Rows of x and y in this frame, from rows in ``crs``, or in this frame if that is None."""
-        points = self._projected(points, crs, place)
+    def project(self, points: Floats, crs: str | None, place: str) -> Floats:
+        """Project rows of x and y from ``crs`` into this frame. ``None`` means they are in it."""
+        points = self._project(points, crs, place)
         self._unchecked.append((place, points))
-        self._doubt_far_points()
+        self._warn_of_far_points()
         return points
 
-    def _projected(self, points: Floats, crs: str | None, place: str) -> Floats:
+    def _project(self, points: Floats, crs: str | None, place: str) -> Floats:
         if not (np.abs(points) <= MAX_COORDINATE).all():
             raise InputError(f"{place}: give finite coordinates, within {MAX_COORDINATE:g} m")
         if crs is None:
@@ -123,9 +121,9 @@ class Frame:
                 )
             _refuse_stretch(self.crs, to_degrees(corners, self.crs), "site.crs")
         self._site = corners
-        self._doubt_far_points()
+        self._warn_of_far_points()
 
-    def _doubt_far_points(self) -> None:
+    def _warn_of_far_points(self) -> None:
         """Warn of each input that lies wholly far from the site, once that is known."""
         while self._site is not None and self._unchecked:
             place, points = self._unchecked.pop(0)
@@ -167,7 +165,7 @@ def _planar(table: Table, crs: str | None) -> tuple[Floats, str | None]:
 def axis_factors(
     units: list[Unit | None], crs: str | None, place: str
 ) -> tuple[Floats, str | None]:
-    """From the units that x and y state to that of their system, which is applied by itself."""
+    """The factors from the stated units of x and y to their system's unit, and that system."""
     stated = [unit for unit in units if unit]
     if not stated:
         return np.ones(2), crs
@@ -187,8 +185,8 @@ def axis_factors(
 
 
 def distortion(point: Floats, crs: str) -> tuple[float, Floats]:
-    """How a map shows the ground at a point: the degrees clockwise from its y axis to true north,
-    and the matrix that takes its steps to metres but for that turn."""
+    """A projection's distortion at a point: the grid convergence, in degrees clockwise from the y
+    axis to true north, and the matrix from map steps to metres apart from that rotation."""
     import pyproj
 
     here = np.repeat(to_degrees(point[None], crs), 3, axis=0)

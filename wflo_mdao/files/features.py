@@ -35,7 +35,7 @@ def map_points(
     path: Path, layers: Sequence[str] | None, role: str, usage: Usage
 ) -> tuple[Table, str | None]:
     """A map's points as a table, and their coordinate system."""
-    features = _chosen(path, "Point", layers, role, usage.key)
+    features = _select_features(path, "Point", layers, role, usage.key)
     keys = list(dict.fromkeys(str(key) for feature in features for key in feature.properties))
     check_size(len(keys), MAX_COLUMNS, "attributes", path)
     keys = [key for key in keys if all(rank_of(name, key) is None for name in _POSITIONS)]
@@ -49,7 +49,7 @@ def map_polygons(
     path: Path, layers: Sequence[str] | None, role: str, key: str
 ) -> tuple[list[list[Floats]], str | None]:
     """A map's polygons, each as its outer ring and its holes, and their coordinate system."""
-    features = _chosen(path, "Polygon", layers, role, key)
+    features = _select_features(path, "Polygon", layers, role, key)
     rings = [shapely.get_rings(feature.shape) for feature in features]
     return [[shapely.get_coordinates(r)[:-1] for r in each] for each in rings], features[0].crs
 
@@ -98,7 +98,7 @@ def _closed_rings(points: Floats) -> Iterator[Floats]:
     yield points
 
 
-def _chosen(
+def _select_features(
     path: Path, kind: str, layers: Sequence[str] | None, role: str, key: str
 ) -> list[Feature]:
     """The shapes of one kind: in the given layers, the only layer, or those named for the role."""
@@ -129,7 +129,7 @@ def _chosen(
         )
     if len({part.crs for part in chosen}) > 1:
         raise InputError(f"{path}: the layers differ in coordinate system; read them one by one")
-    _tell_what_is_left(path, key, kind, role if layers is None else None, parts, chosen)
+    _report_unread(path, key, kind, role if layers is None else None, parts, chosen)
     return chosen
 
 
@@ -142,7 +142,7 @@ def _role_of(part: Feature, kind: str) -> str | None:
     return None
 
 
-def _tell_what_is_left(
+def _report_unread(
     path: Path, key: str, kind: str, role: str | None, parts: list[Feature], chosen: list[Feature]
 ) -> None:
     """``role`` is what the shapes were chosen by, if the user has not chosen them."""

@@ -1,4 +1,4 @@
-"""How readers tell the user what they chose, lacked or could not read."""
+"""Notes, warnings and errors of the file readers."""
 
 import logging
 import warnings
@@ -13,19 +13,19 @@ from wflo_mdao.files.account import understood
 
 
 def note(message: str) -> None:
-    """Say how something was read, where there was only one way."""
+    """Log how something was read, where there was only one way."""
     understood("messages", notes=[message])
     logging.getLogger("wflo_mdao").info(message)
 
 
 def warn(message: str) -> None:
-    """Say what was assumed or left out."""
+    """Warn of what was assumed or left out."""
     understood("messages", warnings=[message])
     warnings.warn(message, WfloWarning, stacklevel=3)
 
 
 def from_extra(module: str, path: Path) -> ModuleType:
-    """A library of the extra ``files``, which the file at ``path`` needs."""
+    """Import a library of the extra ``files``, which the file at ``path`` needs."""
     try:
         return import_module(module)
     except ImportError:
@@ -36,7 +36,7 @@ def from_extra(module: str, path: Path) -> ModuleType:
 
 @contextmanager
 def reading(path: object, kind: str) -> Iterator[None]:
-    """Turn whatever a library raises at a damaged file into a refusal."""
+    """Turn whatever a library raises for a damaged file into an ``InputError``."""
     try:
         yield
     except InputError:

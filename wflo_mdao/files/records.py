@@ -63,7 +63,7 @@ class Records:
     def _blocks(self) -> Iterator[list[str]]:
         """The cells of some records at a time, row after row."""
         if self.rows is not None:
-            yield self._flattened(row.cells for row in self.rows)
+            yield self._flatten(row.cells for row in self.rows)
             return
         self._check_length()
         delimiter, blank = self.delimiter, f"{self.delimiter} \t\0\x1a"
@@ -90,9 +90,9 @@ class Records:
                     step = MAX_VALUES // len(self.names)
                     for start in range(0, len(lines), step):
                         some = lines[start : start + step]
-                        yield self._flattened(split_line(line, delimiter) for line in some)
+                        yield self._flatten(split_line(line, delimiter) for line in some)
 
-    def _flattened(self, rows: Iterable[list[str]]) -> list[str]:
+    def _flatten(self, rows: Iterable[list[str]]) -> list[str]:
         """Rows of uneven length. One whose cells may have shifted is made a gap."""
         width = len(self.names)
         least, gap = width if self.delimiter == SPACES else self.header.width, [""] * width

@@ -31,7 +31,7 @@ _OTHER_KEYS = {"wind_speed": "speed", "speed": "wind_speed", "power_kw": "power"
 
 @dataclass
 class Usage:
-    """What has been done with a table and with its copies, for the account."""
+    """Which columns of a table, or of its copies, have been read, and in what units."""
 
     key: str = "table"
     """Its section of the case."""
@@ -106,18 +106,18 @@ class Table:
 
     def header(self, name: str) -> str:
         """What this table calls a column, which thereby counts as used."""
-        found, mend = self.candidates(name), f"{self.usage.key}.columns.{name}"
+        found, setting = self.candidates(name), f"{self.usage.key}.columns.{name}"
         if len(found) > 1:
             both = " and ".join(f"'{header.strip()}'" for header in found[:2])
-            raise InputError(f"{self.place}: {both} could each be {name}; name one in {mend}")
+            raise InputError(f"{self.place}: {both} could each be {name}; name one in {setting}")
         if not (found or self.has_header):
             raise InputError(
                 f"{self.place}: add a header line that names '{name}' and the rest, or give its "
-                f"column's number in {mend}"
+                f"column's number in {setting}"
             )
         if not found:
             raise InputError(
-                f"{self.place}: add a column '{name}', or name it in {mend}; found "
+                f"{self.place}: add a column '{name}', or name it in {setting}; found "
                 f"{', '.join(self.columns):.300}"
             )
         self.usage.used[name] = found[0]
@@ -164,7 +164,7 @@ class Table:
         cells, unit = self.columns[self.header(name)], self.unit(name)
         mark = self._mark_of(name) if self._has_commas else "."
         if self.semicolons and self._mark is None:
-            self._doubt_points(name, cells)
+            self._check_thousands_marks(name, cells)
         values = np.array([number(cell, mark) for cell in cells])
         sound = np.abs(values) < _LARGEST
         if gaps and not sound.all():
@@ -203,8 +203,9 @@ class Table:
             return headers[int(wanted) - 1]
         raise InputError(f"{place}: {unknown('column', wanted, headers)}")
 
-    def _doubt_points(self, name: str, cells: Sequence[Any]) -> None:
-        """Between semicolons 1.120 may be 1120. Beside whole numbers it most likely is."""
+    def _check_thousands_marks(self, name: str, cells: Sequence[Any]) -> None:
+        """Check for thousands marks: between semicolons, 1.120 beside whole numbers is likely
+        1120."""
         grouped = np.array([bool(_GROUPED.fullmatch(str(cell))) for cell in cells])
         complaint = "may have a decimal point or a thousands mark; write it without the mark"
         if grouped.any() and any(re.fullmatch(r"-?\d{2,}", str(cell)) for cell in cells):

@@ -1,4 +1,4 @@
-"""The one way into a user's file: its size, its encoding and its packing."""
+"""All access to a user's files, with checks on size, encoding and compression."""
 
 import codecs
 import os
@@ -65,7 +65,7 @@ def encoding_of(content: bytes) -> str:
     return "utf-8"
 
 
-def decoded(content: bytes, place: object) -> str:
+def decode_text(content: bytes, place: object) -> str:
     """A file's text, with every kind of line ending made a line feed."""
     encoding = encoding_of(content)
     try:
@@ -81,14 +81,14 @@ def decoded(content: bytes, place: object) -> str:
 
 def read_text(path: Path) -> str:
     """A text file in any usual encoding."""
-    return decoded(read_bytes(path), path)
+    return decode_text(read_bytes(path), path)
 
 
 def parse_xml(content: bytes, place: object) -> "Element":
     """The root of an XML document, with namespaces dropped. Entities are refused."""
     from defusedxml import DefusedXmlException, ElementTree
 
-    text = decoded(content, place).lstrip()
+    text = decode_text(content, place).lstrip()
     check_size(text.count("<") + text.count("="), MAX_VALUES, "tags and attributes", place)
     with reading(place, "XML file"):
         try:
@@ -100,7 +100,7 @@ def parse_xml(content: bytes, place: object) -> "Element":
     return root
 
 
-def unpacked(path: Path) -> dict[str, bytes]:
+def read_zip(path: Path) -> dict[str, bytes]:
     """The members of a zip archive, by name."""
     read_bytes(path, first=0)
     with reading(path, f"{path.suffix} file"), zipfile.ZipFile(path) as archive:

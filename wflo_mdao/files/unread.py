@@ -1,7 +1,7 @@
-"""The one rule for tables: whatever is in one is used, or is named as left.
+"""Reports the columns of a table that were not read.
 
-Leaving something is a warning, with the mend, if it could change the result. That is judged by a
-column's cells, and so holds whatever its header is.
+An unread column gets a warning, with the fix, if it could change the result. That is judged by its
+cells, and so holds whatever its header is.
 """
 
 import re
@@ -93,9 +93,9 @@ _COULD_BE: dict[str, Callable[[Cells, int], bool]] = {
 _NEVER_AT_ODDS = ("name", "time", "flag")
 
 
-def accounted(table: Table) -> Table:
-    """A table that is entered in the account once the case has been read."""
-    when_read(partial(_close, table.usage))
+def track_columns(table: Table) -> Table:
+    """Have a table's used and unread columns reported once the case is read; return the table."""
+    when_read(partial(_report_usage, table.usage))
     return table
 
 
@@ -130,7 +130,7 @@ def _left(table: Table) -> list[str]:
     return [header for header in table.columns if header not in table.usage.used.values()]
 
 
-def _close(usage: Usage) -> None:
+def _report_usage(usage: Usage) -> None:
     table = usage.table
     assert table is not None
     for kind, keys in ("columns", usage.columns), ("units", usage.units):
@@ -147,9 +147,9 @@ def _close(usage: Usage) -> None:
         for name, header in usage.used.items()
     }
     understood(usage.key, columns=read, rows=usage.rows, rows_dropped=usage.dropped, left=left)
-    doubted = _warn_of_columns(table)
+    suspected = _warn_of_columns(table)
     _warn_of_the_preamble(table)
-    if harmless := [f"'{header}'" for header in left if header not in doubted]:
+    if harmless := [f"'{header}'" for header in left if header not in suspected]:
         note(f"{table.place}: not read: {', '.join(harmless):.300}.")
 
 
@@ -158,21 +158,21 @@ def _with_unit(usage: Usage) -> set[str]:
 
 
 def _warn_of_columns(table: Table) -> set[str]:
-    usage, doubts = table.usage, dict[str, list[str]]()
+    usage, suspects = table.usage, dict[str, list[str]]()
     for name in dict.fromkeys(usage.missed):
         if name in _COULD_BE and name not in usage.used:
             for header in could_be(table, name):
-                doubts.setdefault(header.strip(), []).append(name)
-    for header, names in doubts.items():
-        mend = f"{usage.key}.columns.{names[0]}"
+                suspects.setdefault(header.strip(), []).append(name)
+    for header, names in suspects.items():
+        setting = f"{usage.key}.columns.{names[0]}"
         warn(
             f"{table.place}: the column '{header}' is left out, though it could be the "
-            f"{listed(names, 'or')}. If it is, set {mend} to '{header}'; if not, to none."
+            f"{listed(names, 'or')}. If it is, set {setting} to '{header}'; if not, to none."
         )
     for header in _left(table):
         cells = Cells.of(table.columns[header])
         if cells.texts and cells.numbers is None and all(map(vocabulary.is_unit, set(cells.texts))):
-            doubts[header.strip()] = []
+            suspects[header.strip()] = []
             if not usage.units:
                 warn(
                     f"{table.place}: the column '{header.strip()}' holds units ({cells.texts[0]}), "
@@ -182,12 +182,12 @@ def _warn_of_columns(table: Table) -> set[str]:
             rank, chosen = vocabulary.rank_of(name, header), usage.given(usage.columns, name)
             rival = rank is not None and rank < 2 and name not in _NEVER_AT_ODDS and not chosen
             if rival and cells.texts != Cells.of(table.columns[used]).texts:
-                doubts[header.strip()] = [name]
+                suspects[header.strip()] = [name]
                 warn(
                     f"{table.place}: '{used.strip()}' is read as the {name}, and "
                     f"'{header.strip()}' is left out. {usage.key}.columns.{name} chooses."
                 )
-    return set(doubts)
+    return set(suspects)
 
 
 def _warn_of_the_preamble(table: Table) -> None:

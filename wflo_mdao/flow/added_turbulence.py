@@ -33,5 +33,5 @@ def rotor_factor(thrust: Lanes) -> tuple[Lanes, Lanes]:
 
 @inline
 def fade(downwind: Lanes, radius: Lanes) -> Lanes:
-    """(x/D)^−0.32."""
+    """(x/D)^−0.32: the decay with distance."""
     return _by_distance(maximum(downwind * (0.5 / radius), _FLOOR))

@@ -55,7 +55,8 @@ def pack_curves(
 
 
 def _in_cells(curve: Curve) -> tuple[tuple[float, ...], bool, Floats, Floats]:
-    """The first four numbers of a curve's header, whether it is cubic, its cells and its pieces."""
+    """Cut a curve into cells: four header numbers, whether it is cubic, its cells and its
+    pieces."""
     low, high = curve.knots[0], curve.knots[-1]
     fitting = [step for step in _STEPS if _is_whole((curve.knots - low) / step)]
     step = fitting[0] if fitting else 0.1
@@ -143,7 +144,7 @@ def _picked(data: Floats, at: int, positions: Lanes) -> Lanes:
 
 @kernel
 def level_spans(table: CurveTable, spans: Floats) -> None:
-    """For each curve's longest level stretch: its first and last speed, and its value."""
+    """Find each curve's longest plateau, as at rated power: its first and last speed, and value."""
     headers, data = table
     for kind in range(len(headers)):
         low, high, piece = headers[kind, 0], headers[kind, 1], int(headers[kind, 5])

@@ -31,7 +31,7 @@ def speeds_met(
     grid: tuple[Floats, Floats],
     rotor: tuple[float, float],
 ) -> Floats:
-    """The speed that one more rotor would meet, at each (downwind, crosswind) place of a grid.
+    """The rotor-effective speed that one more turbine would see, on a (downwind, crosswind) grid.
 
     ``state`` has one direction and one speed. ``rotor`` is a hub height and a radius.
     """

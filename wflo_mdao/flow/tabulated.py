@@ -1,4 +1,4 @@
-"""Curves whose values at some wind speeds are variables."""
+"""Power and thrust curves whose tabulated values are variables."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -78,7 +78,7 @@ class TabulatedCurves:
         return result
 
     def slopes(self, speed: Floats, weight: Floats) -> Floats:
-        """For each of ``turbines``, a weighted sum over its states, differentiated by its row."""
+        """For each of ``turbines``, the derivatives of a weighted sum over states by its row."""
         moments = np.zeros((len(self.turbines), len(self._knots) - 1, 4))
         weight = dense(np.broadcast_to(weight, speed.shape))
         _add_moments(dense(self._knots), self.turbines, dense(speed), weight, moments)

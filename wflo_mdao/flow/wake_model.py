@@ -1,4 +1,4 @@
-"""What a wake model is: a few small functions that the shared propagation calls.
+"""The wake model interface: a few small functions that the shared solver calls.
 
 A rotor leaves a wake described by three numbers, its ``Shape``. From the shape alone follow the
 deficit and the wake's edge at any place downwind. Each function returns its derivatives beside
@@ -44,7 +44,7 @@ class Emission(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """Something that a wake does at a place downwind, and its derivatives."""
+    """A wake quantity at a point downwind, such as its deficit or radius, and its derivatives."""
 
     value: Lanes
     by_shape: Shape

@@ -1,1 +1,1 @@
-"""Where turbines may stand: distances to the boundary and to each other, and their repair."""
+"""Siting constraints: distances to the boundary and between turbines, and layout repair."""

@@ -1,4 +1,4 @@
-"""The signed distance to a site's border, positive inside, with its gradient."""
+"""The signed distance to a site's boundary, positive inside, with its gradient."""
 
 import math
 
@@ -18,8 +18,8 @@ Distance = tuple[float, float, float]
 
 
 @inline
-def _beside(rows: Floats, edge: int, x: float, y: float) -> tuple[float, float]:
-    """The square of a point's distance from an edge, and how far it lies to the left of that."""
+def _edge_offset(rows: Floats, edge: int, x: float, y: float) -> tuple[float, float]:
+    """A point's squared distance from an edge, and its signed offset to the edge's left."""
     east, north = x - rows[edge, 0], y - rows[edge, 1]
     along = east * rows[edge, 2] + north * rows[edge, 3]
     left = north * rows[edge, 2] - east * rows[edge, 3]
@@ -31,7 +31,7 @@ def _beside(rows: Floats, edge: int, x: float, y: float) -> tuple[float, float]:
 def _to_edge(
     rows: Floats, edge: int, least: float, inside: bool, closed: bool, x: float, y: float
 ) -> Distance:
-    """The signed distance, given the nearest edge and the square of the distance from it."""
+    """The signed distance, given the nearest edge and the squared distance to it."""
     if least == np.inf:
         return -np.inf, 0.0, 0.0
     east, north = x - rows[edge, 0], y - rows[edge, 1]
@@ -48,7 +48,7 @@ def _to_edge(
 
 
 @inline
-def _or_circle(best: Distance, rows: Floats, circle: int, x: float, y: float) -> Distance:
+def _union_with_circle(best: Distance, rows: Floats, circle: int, x: float, y: float) -> Distance:
     east, north = x - rows[circle, 0], y - rows[circle, 1]
     reach = math.sqrt(east * east + north * north)
     if rows[circle, 2] - reach <= best[0]:
@@ -58,12 +58,12 @@ def _or_circle(best: Distance, rows: Floats, circle: int, x: float, y: float) ->
 
 
 @inline
-def _to_all(borders: Borders, layer: int, x: float, y: float) -> Distance:
+def _by_scan(borders: Borders, layer: int, x: float, y: float) -> Distance:
     """The signed distance to the union of a layer's rings and circles."""
     rows, layers, _ = borders
     nearest, least, inside = 0, np.inf, False
     for edge in range(layers[layer, packing.SETTINGS] + 1, layers[layer, packing.CIRCLES]):
-        square, left = _beside(rows, edge, x, y)
+        square, left = _edge_offset(rows, edge, x, y)
         if square < least:
             nearest, least = edge, square
         # The ray to the east crosses an edge whose ends are on either side of it.
@@ -72,13 +72,13 @@ def _to_all(borders: Borders, layer: int, x: float, y: float) -> Distance:
     closed = layers[layer, packing.KIND] != packing.BESIDE
     best = _to_edge(rows, nearest, least, inside, closed, x, y)
     for circle in range(layers[layer, packing.CIRCLES], layers[layer, packing.STOP]):
-        best = _or_circle(best, rows, circle, x, y)
+        best = _union_with_circle(best, rows, circle, x, y)
     return best
 
 
 @helper
-def _to_nearby(borders: Borders, layer: int, x: float, y: float) -> Distance:
-    """The same, from what the point's cell lists."""
+def _by_index(borders: Borders, layer: int, x: float, y: float) -> Distance:
+    """The same, from only the edges and circles that the spatial index lists for the point."""
     rows, layers, index = borders
     own, start = layers[layer, packing.SETTINGS], layers[layer, packing.CELLS]
     size, west, south = rows[own, packing.CELL], rows[own, packing.WEST], rows[own, packing.SOUTH]
@@ -86,23 +86,25 @@ def _to_nearby(borders: Borders, layer: int, x: float, y: float) -> Distance:
     if not (
         0 <= column < layers[layer, packing.COLUMNS] and 0 <= row < layers[layer, packing.ROWS]
     ):
-        return _to_all(borders, layer, x, y)
+        return _by_scan(borders, layer, x, y)
     cell = start + 3 * int(column * layers[layer, packing.ROWS] + row)
     mid_x, mid_y = west + size * (column + 0.5), south + size * (row + 0.5)
     nearest, least, inside = 0, np.inf, index[cell + 2] > 0
     for item in range(start + index[cell], start + index[cell + 1]):
         edge = own + index[item]
-        square, left = _beside(rows, edge, x, y)
+        square, left = _edge_offset(rows, edge, x, y)
         if square < least:
             nearest, least = edge, square
-        if (left > 0) != (_beside(rows, edge, mid_x, mid_y)[1] > 0):  # does the way there cross it?
+        if (left > 0) != (
+            _edge_offset(rows, edge, mid_x, mid_y)[1] > 0
+        ):  # does the way there cross it?
             begins = (x - mid_x) * (rows[edge, 1] - mid_y) > (y - mid_y) * (rows[edge, 0] - mid_x)
             ends = (x - mid_x) * (rows[edge, 5] - mid_y) > (y - mid_y) * (rows[edge, 6] - mid_x)
             inside ^= begins != ends
     closed = layers[layer, packing.KIND] != packing.BESIDE
     best = _to_edge(rows, nearest, least, inside, closed, x, y)
     for item in range(start + index[cell + 1], start + index[cell + 3]):
-        best = _or_circle(best, rows, own + index[item], x, y)
+        best = _union_with_circle(best, rows, own + index[item], x, y)
     return best
 
 
@@ -110,8 +112,8 @@ def _to_nearby(borders: Borders, layer: int, x: float, y: float) -> Distance:
 def signed_distance(
     borders: Borders, plot: int, x: float, y: float, tip: float
 ) -> tuple[float, float, float, float]:
-    """How far inside its plot a turbine of some tip height is, the unit vector along which that
-    grows, and its derivative by the tip height."""
+    """A turbine's distance inside its plot, net of setbacks; the inward unit normal; and the
+    distance's derivative by the tip height."""
     if plot == ANYWHERE:
         return 1.0, 0.0, 0.0, 0.0
     rows, layers, _ = borders
@@ -119,7 +121,7 @@ def signed_distance(
     for layer in range(layers[plot, 0], layers[plot, 1]):
         indexed, own = layers[layer, packing.COLUMNS] > 0, layers[layer, packing.SETTINGS]
         depth, east, north = (
-            _to_nearby(borders, layer, x, y) if indexed else _to_all(borders, layer, x, y)
+            _by_index(borders, layer, x, y) if indexed else _by_scan(borders, layer, x, y)
         )
         sign = 1.0 if layers[layer, packing.KIND] == packing.WITHIN else -1.0
         depth = sign * depth - rows[own, packing.DISTANCE] - rows[own, packing.TIP_HEIGHTS] * tip
@@ -132,7 +134,7 @@ def signed_distance(
 def pull_inside(
     borders: Borders, plot: int, x: float, y: float, tip: float
 ) -> tuple[float, float, bool]:
-    """The point itself if it is inside, or else the nearest that is; and whether one was found."""
+    """Project a point onto its plot if it is outside, and return whether that succeeded."""
     for _ in range(8):
         depth, east, north, _ = signed_distance(borders, plot, x, y, tip)
         if depth >= 0:
@@ -143,8 +145,8 @@ def pull_inside(
 
 
 @inline
-def tip_of(geometry: Floats, turbine: int) -> float:
-    """The height of a turbine's highest point."""
+def tip_height(geometry: Floats, turbine: int) -> float:
+    """A turbine's tip height."""
     return geometry[2, turbine] + geometry[3, turbine]
 
 

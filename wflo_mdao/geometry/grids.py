@@ -1,4 +1,4 @@
-"""Regular sets of positions on a site."""
+"""Regular grids of candidate positions on a site."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from wflo_mdao.geometry.rules import SitingRules
 
 
 def triangular_mesh(rules: SitingRules, spacing: float) -> Floats:
-    """Rows of x and y: the nodes on the site of a mesh of equilateral triangles."""
+    """Rows of x and y of the nodes of an equilateral triangular mesh that lie on the site."""
     (west, south), (east, north) = rules.plots[0].bounds
     rise = spacing * np.sqrt(0.75)
     nodes = np.mgrid[: (east - west) / spacing + 1, : (north - south) / rise + 1]
@@ -17,7 +17,7 @@ def triangular_mesh(rules: SitingRules, spacing: float) -> Floats:
 
 
 def depth_on_site(rules: SitingRules, points: Floats) -> Floats:
-    """How far inside the first plot each of any number of points is."""
+    """Each point's signed distance inside the first plot."""
     return rules.depth(points[0], points[1], plot=0)[0]
 
 
@@ -31,8 +31,8 @@ def grid_axes(orientation: float) -> Floats:
 def deepest_cells(
     rules: SitingRules, spacing: Floats, orientation: float, offset: Floats
 ) -> Floats:
-    """The grid coordinates, offset included, of as many nodes as there are turbines: those that
-    lie deepest in the site. The grid's origin is the middle of the site's bounding box."""
+    """The grid coordinates, offset included, of the nodes furthest inside the site: one for each
+    turbine. The grid's origin is the centre of the site's bounding box."""
     site, count = rules.plots[0], len(rules.plot)
     half_diagonal = np.hypot(*np.ptp(site.bounds, axis=0)) / 2
     reach = np.maximum(np.ceil(half_diagonal / spacing), np.sqrt(count) // 2) + 1

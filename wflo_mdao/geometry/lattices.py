@@ -11,7 +11,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline, kernel
-from wflo_mdao.geometry.borders import pull_inside, signed_distance, tip_of
+from wflo_mdao.geometry.borders import pull_inside, signed_distance, tip_height
 from wflo_mdao.geometry.packing import Borders
 from wflo_mdao.geometry.rules import SitingRules
 
@@ -26,8 +26,8 @@ _SPILL = (0.88, 1.2)  # the cell's side, over that at which the outer turbines s
 
 
 def lattice_layouts(rules: SitingRules, geometry: Floats, free: Flags, genes: Floats) -> Floats:
-    """A copy of the geometry for each row of genes, with the free turbines of each plot on the
-    lattice's deepest nodes, pulled inside. The spacing is not checked."""
+    """One geometry for each row of genes, with each plot's free turbines on the lattice nodes
+    furthest inside it, projected onto the plot. The spacing is not checked."""
     layouts = np.repeat(geometry[None], len(genes), axis=0)
     for plot, site in enumerate(rules.plots):
         turbines = np.flatnonzero(free & (rules.plot == plot))
@@ -37,7 +37,7 @@ def lattice_layouts(rules: SitingRules, geometry: Floats, free: Flags, genes: Fl
             side = (rim + math.sqrt(rim**2 + count * site.region.area)) / count
             closest = max(2 * rules.min_spacing * geometry[3, turbines].max(), 1e-3)
             heap = np.empty((3, count))
-            _fit(
+            _place_on_lattices(
                 rules.borders,
                 plot,
                 np.array(site.bounds),
@@ -51,14 +51,14 @@ def lattice_layouts(rules: SitingRules, geometry: Floats, free: Flags, genes: Fl
     return layouts
 
 
-def screened(
+def screen_lattices(
     rng: np.random.Generator,
     score: Callable[[Floats], tuple[Floats, Floats]],
     size: int,
     generations: Iterable[tuple[int, Floats | float]],
     known: Floats = NO_LATTICES,
 ) -> tuple[Floats, Floats]:
-    """The genes and values of the ``known`` lattices, and of some generations of ``size`` more.
+    """Evolve lattices, ``size`` a generation, and return all genes and values, ``known`` included.
 
     A generation is its number of parents, which is zero for random lattices, and the scale of its
     mutations. ``score`` returns the genes that it has scored, and their values.
@@ -66,7 +66,7 @@ def screened(
     genes, values = known[:, :-1].copy(), known[:, -1].copy()
     for parents, scale in generations:
         if parents:
-            more = offspring(rng, genes[distinct_best(genes, values, parents)], size, scale)
+            more = _mutate(rng, genes[distinct_best(genes, values, parents)], size, scale)
         else:
             more = rng.random((size, GENES))
         more, scores = score(more)
@@ -75,22 +75,20 @@ def screened(
 
 
 def distinct_best(genes: Floats, values: Floats, count: int) -> Indices:
-    """The rows of the highest values, best first, with one only of each angle and cell shape."""
+    """The rows of the best lattices, best first, with one for each bin of angle and cell shape."""
     ranked = np.argsort(-values, kind="stable")[: 50 * count]
     cells = (genes[ranked, :3] * _BINS).astype(np.int64) @ np.array([1, 1000, 1000**2])
     return ranked[np.sort(np.unique(cells, return_index=True)[1])][:count]
 
 
-def offspring(
-    rng: np.random.Generator, parents: Floats, count: int, reach: Floats | float = 1.0
-) -> Floats:
-    """Lattices near some others. ``reach`` scales all mutations, or as a column each one."""
+def _mutate(rng: np.random.Generator, parents: Floats, count: int, reach: Floats | float) -> Floats:
+    """Mutate random parents. ``reach`` scales all mutations, or as a column each child's."""
     genes = rng.choice(parents, count) + rng.normal(size=(count, GENES)) * _MUTATION * reach
     return np.where(_WRAPS, genes % 1, np.clip(genes, 0, 1))
 
 
 @kernel
-def _fit(
+def _place_on_lattices(
     borders: Borders,
     plot: int,
     bounds: Floats,
@@ -104,7 +102,7 @@ def _fit(
     middle_x, middle_y = (bounds[0, 0] + bounds[1, 0]) / 2, (bounds[0, 1] + bounds[1, 1]) / 2
     half_x, half_y = bounds[1, 0] - middle_x, bounds[1, 1] - middle_y
     for k in range(len(genes)):
-        tip = tip_of(layouts[k], turbines[0])
+        tip = tip_height(layouts[k], turbines[0])
         cosine, sine = math.cos(math.pi * genes[k, 0]), math.sin(math.pi * genes[k, 0])
         cell = side * (_SPILL[0] + (_SPILL[1] - _SPILL[0]) * genes[k, 5])
         stretch = _ASPECT ** (genes[k, 1] ** 2 / 2)
@@ -126,14 +124,14 @@ def _fit(
             margin *= 2
         for place, turbine in enumerate(turbines):
             x, y, _ = pull_inside(
-                borders, plot, heap[1, place], heap[2, place], tip_of(layouts[k], turbine)
+                borders, plot, heap[1, place], heap[2, place], tip_height(layouts[k], turbine)
             )
             layouts[k, 0, turbine], layouts[k, 1, turbine] = x, y
 
 
 @inline
 def _keep_deepest(heap: Floats, depth: float, x: float, y: float) -> None:
-    """Put a node in the place of the shallowest one kept, which is the first, if it is deeper."""
+    """Offer a node to a min-heap, by depth, of the nodes furthest inside the plot."""
     if depth <= heap[0, 0]:
         return
     place, last = 0, heap.shape[1] - 1

@@ -1,4 +1,4 @@
-"""A site's borders as flat arrays, with a spatial index wherever there are many."""
+"""A site's boundaries as flat arrays for the kernels, with a spatial index for large ones."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -45,7 +45,7 @@ class _Layer(NamedTuple):
 
 
 def pack_borders(plots: Sequence[Site]) -> Borders:
-    """The kernels' form of some sites. Circles stay exact."""
+    """Flatten the boundaries of some plots. Circles are kept exact."""
     rows, index = list[Floats](), [np.zeros(1, np.int64)]
     heads, layers = list[list[int]](), list[list[int]]()
     for site in plots:
@@ -65,7 +65,7 @@ def pack_borders(plots: Sequence[Site]) -> Borders:
 def _layers(site: Site) -> list[tuple[_Layer, tuple[Floats, Indices, Indices]]]:
     kept = (layer for layer in _layers_of(site) if len(layer.edges) + len(layer.circles))
     bounds = site.bounds + _MARGIN * site.size * np.array([[-1], [1]])
-    return [(layer, _cells(layer, bounds)) for layer in kept]
+    return [(layer, _build_index(layer, bounds)) for layer in kept]
 
 
 def _layers_of(site: Site) -> Iterator[_Layer]:
@@ -109,9 +109,9 @@ def _edges(lines: Sequence[shapely.Geometry] | np.ndarray) -> Floats:
     return np.column_stack([points[:-1][kept], heading, length[kept], points[1:][kept, ::-1]])
 
 
-def _cells(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
-    """The grid's corner and cell size, its shape, and its part of the index, counted from
-    itself."""
+def _build_index(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
+    """Build a layer's spatial index: the grid's corner and cell size, its shape, and the cells'
+    lists, with offsets relative to their own start."""
     count, sides = len(layer.edges) + len(layer.circles), np.ptp(bounds, axis=0)
     if count <= _FEW:
         return np.ones(3), np.zeros(2, np.int64), np.empty(0, np.int64)
@@ -136,7 +136,7 @@ def _cells(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
 
 
 def _candidates(centres: np.ndarray, shapes: np.ndarray, radii: Floats, diagonal: float) -> Indices:
-    """Pairs of a cell and a shape, grown by its radius, that may be the nearest somewhere in it."""
+    """The (cell, shape) pairs in which the shape, grown by its radius, may be the nearest."""
     if not len(shapes):
         return np.empty((2, 0), np.int64)
     tree = shapely.STRtree(shapes)

@@ -1,7 +1,7 @@
-"""Whether each stage of a farm is one piece of ground.
+"""Whether each construction stage is spatially contiguous.
 
-Two turbines are *neighbours* if no third stands between them: in the lens of two discs that are a
-little wider than their distance. That is Gabriel's graph, without the diagonals of a square grid.
+Two turbines are *neighbours* if no third stands between them. This is the Gabriel graph with a
+slightly enlarged empty region, which drops the diagonals of a square grid.
 """
 
 import numpy as np
@@ -9,11 +9,11 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.compiled.jit import helper, kernel
 
-_LENS = 1.1  # each disc's diameter over the distance
+_LENS = 1.1  # the empty region is the overlap of two discs, this many pair distances wide
 
 
 def piece_counts(x: Floats, y: Floats, stage: Indices, stages: int) -> Indices:
-    """For each stage, the number of groups in which neighbours join its turbines."""
+    """The number of connected components of each stage's turbines in the neighbour graph."""
     piece = np.arange(len(x))
     _join_neighbours(dense(x), dense(y), np.array(stage, dtype=np.int64), piece)
     return np.bincount(stage[np.unique(piece)] - 1, minlength=stages)
@@ -24,14 +24,18 @@ def _join_neighbours(x: Floats, y: Floats, stage: Indices, piece: Indices) -> No
     for first in range(len(x)):
         for second in range(first):
             kept, merged = piece[first], piece[second]
-            if stage[first] == stage[second] and kept != merged and _adjoin(x, y, first, second):
+            if (
+                stage[first] == stage[second]
+                and kept != merged
+                and _are_neighbours(x, y, first, second)
+            ):
                 for turbine in range(len(x)):
                     if piece[turbine] == merged:
                         piece[turbine] = kept
 
 
 @helper
-def _adjoin(x: Floats, y: Floats, first: int, second: int) -> bool:
+def _are_neighbours(x: Floats, y: Floats, first: int, second: int) -> bool:
     east, north = x[second] - x[first], y[second] - y[first]
     for other in range(len(x)):
         if other != first and other != second:

@@ -1,4 +1,4 @@
-"""A site's division into plots."""
+"""Divides a site into plots, such as one for each construction stage."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,8 +13,8 @@ from wflo_mdao.plant.site import TOLERANCE, Polygon, Site, merged
 
 
 def strips(site: Site, sizes: Sequence[int]) -> list[shapely.Polygon]:
-    """Cuts across the site's longer side, from the west or the south, that share out its allowed
-    ground in proportion to the sizes."""
+    """Strips across the site's longer side, from the west or south, whose buildable areas are in
+    proportion to ``sizes``."""
     axis = int(np.diff(np.ptp(site.bounds, axis=0))[0] > TOLERANCE)
     low, high = site.bounds[:, axis]
 
@@ -32,7 +32,7 @@ def strips(site: Site, sizes: Sequence[int]) -> list[shapely.Polygon]:
 
 
 def territories(site: Site, points: Floats, group: Indices) -> list[Site | None]:
-    """For each group of some points, from 0, the part of the site that is nearest to those."""
+    """The Voronoi region on the site of each group of points. Groups are numbered from 0."""
     towers, box = shapely.points(*points), shapely.box(*site.bounds.ravel())
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(towers), extend_to=box))
     owner = group[shapely.STRtree(towers).nearest(shapely.point_on_surface(cells))]
@@ -40,7 +40,7 @@ def territories(site: Site, points: Floats, group: Indices) -> list[Site | None]
 
 
 def part_of(site: Site, ground: shapely.Geometry) -> Site | None:
-    """The site within some ground, unless none of it is allowed."""
+    """The site clipped to some ground, or ``None`` if no buildable area is left."""
     if not site.region.intersection(ground).area > 0:
         return None
     parts = shapely.get_parts(merged(site.parcels).intersection(ground))
@@ -51,7 +51,7 @@ def part_of(site: Site, ground: shapely.Geometry) -> Site | None:
 
 
 def nearest_plots(plots: Sequence[Site], sizes: Sequence[int], layout: Layout) -> Indices:
-    """Each turbine's plot, such that every plot has its number and turbines have least to move."""
+    """Assign turbines to plots of the given sizes, at the least sum of squared distances."""
     towers, places = shapely.points(layout.x, layout.y), np.repeat(np.arange(len(plots)), sizes)
     distance = np.array([shapely.distance(plot.region, towers) for plot in plots])
     return places[linear_sum_assignment(distance[places].T ** 2)[1]]

@@ -1,4 +1,4 @@
-"""A site's rules for one set of turbines, as the searches use them."""
+"""The boundary and spacing constraints of a set of turbines, as the searches use them."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,7 +15,7 @@ from wflo_mdao.plant.site import Site
 
 
 class SitingRules:
-    """Each turbine's plot, and the spacing between all of them.
+    """The plot that each turbine must stay in, and the minimum spacing between all of them.
 
     ``geometry`` has the rows x, y, hub height and rotor radius. ``free`` marks the turbines that
     may be moved, by default all.
@@ -38,8 +38,8 @@ class SitingRules:
     def depth(
         self, x: Floats, y: Floats, plot: Indices | int | None = None, tip: Floats | None = None
     ) -> Floats:
-        """Rows of each turbine's distance inside its border, and of that distance's derivatives by
-        x, y and the tip height, which is by default the site's usual one."""
+        """Rows of each turbine's signed distance inside its plot, and of its derivatives by x, y
+        and the tip height. The tip height defaults to the site's nominal one."""
         result = np.empty((4, len(x)))
         tip = np.full(len(x), self.plots[0].tip_height) if tip is None else tip
         plot = self.plot if plot is None else np.full(len(x), plot, dtype=np.int64)
@@ -57,40 +57,40 @@ class SitingRules:
         return spacing.pair_gaps(geometry[0], geometry[1], geometry[3], pairs, self.min_spacing)
 
     def violation(self, geometry: Floats, turbine: int = -1) -> float:
-        """The furthest that a rule is broken, m: by one turbine, or by default by any."""
+        """The worst constraint violation, m: of one turbine, or by default of all."""
         return spacing.worst_violation(self.borders, self.plot, self.min_spacing, geometry, turbine)
 
     def repaired(self, geometry: Floats, free: Flags | None = None, passes: int = 200) -> Floats:
-        """A nearby geometry that keeps the rules, or breaks them less if the site is too full."""
+        """A nearby feasible geometry, or a less infeasible one if the site is too crowded."""
         result = np.array(geometry, dtype=float, order="C")
         free = self._free(free)
         spacing.separate(self.borders, self.plot, self.min_spacing, result, free, passes)
         return result
 
     def pulled_inside(self, geometry: Floats, free: Flags | None = None) -> Floats:
-        """The geometry with every turbine outside its plot put on the border."""
+        """The geometry with each turbine that is outside its plot projected onto the boundary."""
         return self.repaired(geometry, free, passes=1)
 
     def random_points(self, rng: np.random.Generator, count: int, plot: int = 0) -> Floats:
         """Rows of x and y, uniform over a plot."""
-        corners, share = _triangles(self.plots[plot])
+        corners, share = _triangulate(self.plots[plot])
         chosen = corners[np.searchsorted(share, rng.random(count))]
         return np.einsum("nk,nkd->dn", rng.dirichlet(np.ones(3), count), chosen)
 
     def scattered(
         self, rng: np.random.Generator, geometry: Floats, free: Flags | None = None
     ) -> Floats:
-        """The free turbines at random places that keep the rules, as far as there is room."""
+        """The geometry with its free turbines at random feasible positions, if there is room."""
         free = self._free(free)
         attempts = []
         for attempt in range(4):
             trial = np.array(geometry, dtype=float, order="C")
             placed = ~free
             for turbine in np.flatnonzero(free).tolist():
-                trial[:2, turbine] = self._roomy_point(rng, trial, placed, turbine)
+                trial[:2, turbine] = self._draw_clear_point(rng, trial, placed, turbine)
                 placed[turbine] = True
             if attempt == 1:
-                self._pack(trial, free)
+                self._pack_on_grid(trial, free)
             attempts.append(
                 self.repaired(trial, free, passes=100 + 10**7 // max(len(free), 50) ** 2)
             )
@@ -98,10 +98,10 @@ class SitingRules:
                 break
         return min(attempts, key=self.violation)
 
-    def _roomy_point(
+    def _draw_clear_point(
         self, rng: np.random.Generator, geometry: Floats, placed: Flags, turbine: int
     ) -> Floats:
-        """The first of some random points that has room, or else the one with the most."""
+        """Draw random points, and return the first that keeps the spacing, or else the clearest."""
         x, y, _, radius = geometry[:, placed]
         least = self.min_spacing * (radius + geometry[3, turbine])
         for count in (4, 60):
@@ -112,9 +112,9 @@ class SitingRules:
                 break
         return points[:, np.argmax(room)]
 
-    def _pack(self, geometry: Floats, free: Flags) -> None:
-        """Put each plot's turbines on a square or triangular grid at the least spacing, if one
-        holds them. Random places jam long before a site is full."""
+    def _pack_on_grid(self, geometry: Floats, free: Flags) -> None:
+        """Put each plot's turbines on a square or triangular grid at the minimum spacing, if they
+        fit. Random placement jams long before a site is full."""
         step = 2 * self.min_spacing * geometry[3].max()
         for plot, site in enumerate(self.plots):
             turbines = np.flatnonzero(free & (self.plot == plot))
@@ -133,8 +133,8 @@ class SitingRules:
 
 
 @lru_cache(maxsize=16)
-def _triangles(site: Site) -> tuple[Floats, Floats]:
-    """The corners of triangles that tile a site, and the running share of its area."""
+def _triangulate(site: Site) -> tuple[Floats, Floats]:
+    """Triangulate a site: the triangles' corners, and their cumulative share of its area."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(site.region))
     area = np.cumsum(shapely.area(triangles))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], area / area[-1]

@@ -7,12 +7,12 @@ from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.compiled.jit import inline, kernel
-from wflo_mdao.geometry.borders import MARGIN, pull_inside, signed_distance, tip_of
+from wflo_mdao.geometry.borders import MARGIN, pull_inside, signed_distance, tip_height
 from wflo_mdao.geometry.packing import Borders
 
 
 def pair_gaps(x: Floats, y: Floats, radius: Floats, pairs: Indices, min_spacing: float) -> Floats:
-    """Each pair's distance less the least allowed. ``pairs`` has a row for each end."""
+    """Each pair's distance less its minimum spacing. ``pairs`` has a row for each end."""
     first, second = pairs
     distance = np.sqrt((x[first] - x[second]) ** 2 + (y[first] - y[second]) ** 2)
     return distance - min_spacing * (radius[first] + radius[second])
@@ -28,14 +28,14 @@ def pair_headings(x: Floats, y: Floats, pairs: Indices) -> tuple[Floats, Floats]
 
 
 def are_distinct(first: Floats, second: Floats) -> bool:
-    """Whether a tenth of one geometry's turbines are a rotor diameter from all of the other's."""
+    """Whether a tenth of one layout's turbines are over a diameter from every one of the other."""
     distance, _ = KDTree(second[:2].T).query(first[:2].T)
     return first.shape != second.shape or bool(np.mean(distance > 2 * first[3]) >= 0.1)
 
 
 @inline
 def _overlap(geometry: Floats, min_spacing: float, i: int, j: int) -> float:
-    """How much too close two turbines are, or zero."""
+    """How far two turbines fall short of their minimum spacing, or zero."""
     square = (geometry[0, i] - geometry[0, j]) ** 2 + (geometry[1, i] - geometry[1, j]) ** 2
     least = min_spacing * (geometry[3, i] + geometry[3, j])
     return least - math.sqrt(square) if square < least * least else 0.0
@@ -45,12 +45,12 @@ def _overlap(geometry: Floats, min_spacing: float, i: int, j: int) -> float:
 def worst_violation(
     borders: Borders, plot: Indices, min_spacing: float, geometry: Floats, turbine: int
 ) -> float:
-    """The furthest that a border or a spacing is broken, m: by one turbine, or by any if −1."""
+    """The worst boundary or spacing violation, m: of one turbine, or of all if it is −1."""
     count = geometry.shape[1]
     worst = 0.0
     for i in range(count) if turbine < 0 else range(turbine, turbine + 1):
         x, y = geometry[0, i], geometry[1, i]
-        worst = max(worst, -signed_distance(borders, plot[i], x, y, tip_of(geometry, i))[0])
+        worst = max(worst, -signed_distance(borders, plot[i], x, y, tip_height(geometry, i))[0])
         for j in range(i if turbine < 0 else count):
             if j != i:
                 worst = max(worst, _overlap(geometry, min_spacing, i, j))
@@ -61,13 +61,15 @@ def worst_violation(
 def separate(
     borders: Borders, plot: Indices, min_spacing: float, geometry: Floats, free: Flags, passes: int
 ) -> None:
-    """Pull free turbines inside and push close pairs apart, in place, until nothing is broken."""
+    """Repair a layout in place: project free turbines inside, and push close pairs apart."""
     x, y = geometry[0], geometry[1]
     for attempt in range(passes):
         settled = True
         for i in range(len(x)):
             if free[i]:
-                x[i], y[i], inside = pull_inside(borders, plot[i], x[i], y[i], tip_of(geometry, i))
+                x[i], y[i], inside = pull_inside(
+                    borders, plot[i], x[i], y[i], tip_height(geometry, i)
+                )
                 settled &= inside
         if attempt == passes - 1:
             break

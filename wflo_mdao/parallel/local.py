@@ -85,7 +85,7 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 
 
 def serve() -> None:
-    """A worker's life: answer the tasks that come in, and stop at once when the parent has gone."""
+    """A worker's main loop: answer tasks, and exit at once when the parent has gone."""
     messages: SimpleQueue[bytes] = SimpleQueue()
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a task prints goes to standard error

@@ -1,4 +1,4 @@
-"""How a task travels to a worker, and its outcome back."""
+"""Serialises a task for a worker, and its outcome for the way back."""
 
 import io
 import pickle

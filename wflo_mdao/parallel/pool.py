@@ -22,7 +22,7 @@ class WorkerPool(ABC):
 
     @abstractmethod
     def workers(self) -> list[str]:
-        """Those that are alive."""
+        """The names of the live workers."""
 
     @abstractmethod
     def submit(self, worker: str, message: bytes) -> "Future[bytes]":
@@ -34,7 +34,7 @@ class WorkerPool(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """Let the workers go."""
+        """Release the workers."""
 
     def __enter__(self) -> Self:
         return self

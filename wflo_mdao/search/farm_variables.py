@@ -1,4 +1,4 @@
-"""Which of a design's variables are a farm's positions and sizes."""
+"""The mapping between a design vector and a farm's positions and sizes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -76,11 +76,11 @@ class FarmVariables:
 
     @cached_property
     def extent(self) -> float:
-        """The longer side of the ground that they may stand on."""
+        """The longer side of the bounding box of all plots."""
         return float(np.ptp([site.bounds for site in self.rules.plots], axis=(0, 1)).max())
 
     def geometry(self, design: Floats) -> Floats:
-        """A design's turbines."""
+        """The geometry that a design stands for."""
         geometry = np.where(self.varied, design[self.columns], self.start)
         if self.fed:
             geometry[2:] = self.fed(design)

@@ -18,7 +18,7 @@ Outcome = TypeVar("Outcome")
 
 
 class Evaluator(Protocol):
-    """All that an algorithm knows of a problem.
+    """An algorithm's only interface to the problem.
 
     It counts and records every design, keeps the best, and raises ``StopSearch`` from any call
     once the budget is spent. The starting design has been evaluated before an algorithm runs.

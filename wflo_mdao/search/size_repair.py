@@ -1,4 +1,4 @@
-"""Brings a design's sizes within the limits that have an obvious mend."""
+"""Repairs turbine sizes against the height, capacity and spacing limits."""
 
 import numpy as np
 
@@ -9,25 +9,25 @@ Bounds = tuple[Floats, Floats]
 _HEIGHT, _RADIUS = 2, 3
 
 
-def within_limits(farm: FarmVariables, design: Floats, bounds: Bounds) -> Floats:
+def repair_sizes(farm: FarmVariables, design: Floats, bounds: Bounds) -> Floats:
     """Shrink rotors only as far as needed, and then put hubs between the two height limits."""
     limits = farm.limits
     if limits.capacity and farm.ratings:
-        design = _within_capacity(farm.ratings, limits.capacity, design, bounds)
+        design = _cap_ratings(farm.ratings, limits.capacity, design, bounds)
     clearance, tip = limits.ground_clearance or 0.0, limits.tip_height or np.inf
     lowest, highest = (farm.bound(side, design)[_HEIGHT] for side in bounds)
     most = np.minimum(np.minimum(highest - clearance, tip - lowest), (tip - clearance) / 2)
-    design = _clipped(farm, design, _RADIUS, 0.0, most, bounds)
+    design = _clip_row(farm, design, _RADIUS, 0.0, most, bounds)
     radius = farm.geometry(design)[_RADIUS]
     capacity = farm.rated_power_per_square_radius @ radius**2 if limits.capacity else 0.0
     if limits.capacity and capacity > limits.capacity:
         most = radius * np.sqrt(limits.capacity / capacity)
-        design = _clipped(farm, design, _RADIUS, 0.0, most, bounds)
+        design = _clip_row(farm, design, _RADIUS, 0.0, most, bounds)
         radius = farm.geometry(design)[_RADIUS]
-    return _clipped(farm, design, _HEIGHT, radius + clearance, tip - radius, bounds)
+    return _clip_row(farm, design, _HEIGHT, radius + clearance, tip - radius, bounds)
 
 
-def _within_capacity(ratings: Ratings, capacity: float, design: Floats, bounds: Bounds) -> Floats:
+def _cap_ratings(ratings: Ratings, capacity: float, design: Floats, bounds: Bounds) -> Floats:
     """Lower all ratings towards their bounds, or take the next smaller type for the largest."""
     watts, varied = ratings.watts(design), ratings.columns != FIXED
     if watts.sum() <= capacity or not varied.any():
@@ -44,7 +44,7 @@ def _within_capacity(ratings: Ratings, capacity: float, design: Floats, bounds: 
     return np.clip(design, *bounds)
 
 
-def shrunk_apart(farm: FarmVariables, design: Floats, bounds: Bounds) -> Floats:
+def shrink_apart(farm: FarmVariables, design: Floats, bounds: Bounds) -> Floats:
     """Shrink the rotors of each pair that stands too close, as far as their bounds allow."""
     geometry = farm.geometry(design)
     radius, pairs = geometry[_RADIUS], farm.rules.near_pairs(geometry)
@@ -53,10 +53,10 @@ def shrunk_apart(farm: FarmVariables, design: Floats, bounds: Bounds) -> Floats:
     share = np.zeros_like(radius)
     for end in pairs:
         np.maximum.at(share, end, excess / np.maximum(spacing * spare[pairs].sum(axis=0), 1e-9))
-    return _clipped(farm, design, _RADIUS, 0.0, radius - share * spare, bounds)
+    return _clip_row(farm, design, _RADIUS, 0.0, radius - share * spare, bounds)
 
 
-def _clipped(
+def _clip_row(
     farm: FarmVariables,
     design: Floats,
     row: int,
@@ -64,7 +64,8 @@ def _clipped(
     most: Floats,
     bounds: Bounds,
 ) -> Floats:
-    """One row of the geometry clipped for each turbine. A shared size obeys all that share it."""
+    """Clip one row of the geometry for each turbine. A shared size meets all its turbines'
+    limits."""
     design, varied = design.copy(), farm.varied[row]
     np.maximum.at(design, farm.columns[row, varied], np.broadcast_to(least, varied.shape)[varied])
     np.minimum.at(design, farm.columns[row, varied], most[varied])

@@ -1,4 +1,4 @@
-"""What a search may vary. A *design* is one flat vector of all design variables, unscaled."""
+"""The design space. A *design* is one flat vector of all design variables, unscaled."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.farm_variables import FarmVariables
-from wflo_mdao.search.size_repair import Bounds, shrunk_apart, within_limits
+from wflo_mdao.search.size_repair import Bounds, repair_sizes, shrink_apart
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +33,7 @@ class Space:
     wind: WindRose | None
     """Present when the model is a wind farm."""
     surrogate: YieldSurrogate | None = None
-    """A fast stand-in for a ``farm``'s yield."""
+    """A fast surrogate of a ``farm``'s yield."""
 
     several_farms: tuple[FarmVariables, ...] = ()
     """In a model of more than one. Designs are repaired to their rules, which stay constraints."""
@@ -51,7 +51,7 @@ class Space:
 
     def repaired(self, design: Floats) -> Floats:
         """A nearby design within the bounds and, for a farm with room, its rules and limits."""
-        return self._mended(
+        return self._repair_with(
             design, lambda farm, geometry: farm.rules.repaired(geometry, farm.movable)
         )
 
@@ -63,19 +63,21 @@ class Space:
             np.isfinite(self.upper), self.upper, np.maximum(self.start, low) + self.span
         )
         design = rng.uniform(low - self.choices / 2, high + self.choices / 2)
-        return self._mended(
+        return self._repair_with(
             design, lambda farm, geometry: farm.rules.scattered(rng, geometry, farm.movable)
         )
 
-    def _mended(self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]) -> Floats:
+    def _repair_with(
+        self, design: Floats, place: Callable[[FarmVariables, Floats], Floats]
+    ) -> Floats:
         bounds = self.bounds
         design = np.where(self.choices, np.rint(design), design).clip(*bounds)
         for farm in (self.farm,) if self.farm else self.several_farms:
             if farm.is_sized:
-                design = within_limits(farm, design, bounds)
+                design = repair_sizes(farm, design, bounds)
             if farm.moves:
                 design = farm.design(place(farm, farm.geometry(design)), design).clip(*bounds)
             has_variable_rotors = farm.is_sized and farm.varied[3].any()
             if has_variable_rotors and farm.rules.violation(farm.geometry(design)) > 0:
-                design = shrunk_apart(farm, design, bounds)
+                design = shrink_apart(farm, design, bounds)
         return design

@@ -1,4 +1,4 @@
-"""A part of a search with its own start, best design and end, perhaps on a cheaper wind rose."""
+"""Sub-searches, with their own start, best design and budget, and reduced wind roses for them."""
 
 import warnings
 from dataclasses import replace
@@ -30,8 +30,8 @@ def main_sector(wind: WindRose, width: float) -> WindRose:
 
 
 def one_speed_each(wind: WindRose, directions: int, rated_speed: float) -> WindRose:
-    """At most so many directions, each with its frequency and the one speed that gives its mean
-    power, for a power that rises with the cube of the speed up to ``rated_speed``."""
+    """Reduce a wind rose to at most so many directions, each with one power-equivalent speed. Power
+    is taken to rise with the cube of the speed up to ``rated_speed``."""
     if len(wind.directions) > directions:
         wind = wind.resampled(directions)
     if wind.speeds.shape[1] == 1:
@@ -53,7 +53,7 @@ class SubSearchOver(Exception):
 
 
 class SubSearch:
-    """An ``Evaluator`` on ``wind``, or without one on the full rose.
+    """An ``Evaluator`` on ``wind``, or without one on the full wind rose.
 
     Only designs scored on the full rose can be a run's result, so the leader is scored there as
     the sub-search goes: often at first, and later after every hundred evaluations.
@@ -122,7 +122,7 @@ class SubSearch:
             self._full.evaluate(self._published[None])
 
     def _allowance(self) -> int:
-        """How many designs may be scored before anything is due."""
+        """How many designs may be scored before the next check on the full rose, or the end."""
         if self._stagnant or self._count == self._max_evals:
             raise SubSearchOver
         return min(self._due, self._max_evals or self._due) - self._count

@@ -47,7 +47,7 @@ class Budget:
 
 @dataclass
 class Stagnation:
-    """Tells when the best score has not improved by a share in so many steps."""
+    """Detects that the best score has not improved by a relative ``share`` in so many steps."""
 
     patience: int
     share: float = 1e-12
@@ -55,7 +55,7 @@ class Stagnation:
     _waited: int = 0
 
     def after(self, score: Score, steps: int = 1) -> bool:
-        """Take in the best score of some more steps, and return whether patience has run out."""
+        """Record the best score of some more steps, and return whether patience has run out."""
         self._waited += steps
         if improves(score, self._mark, self.share):
             self._mark, self._waited = score, 0

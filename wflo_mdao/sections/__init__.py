@@ -1,1 +1,1 @@
-"""The sections of a case file. Each checks its keys and builds its part of the case."""
+"""The sections of a case file. Each validates its keys and builds its part of the case."""

@@ -1,4 +1,4 @@
-"""Some ground, as a boundary or an exclusion zone gives it."""
+"""The areas of ``site.boundary`` and ``site.exclusions``."""
 
 from typing import Annotated, Self
 
@@ -14,7 +14,7 @@ from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import is_map, map_polygons, table_polygons
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.table_files import read_table
-from wflo_mdao.files.unread import accounted
+from wflo_mdao.files.unread import track_columns
 from wflo_mdao.options import Finite, Positive
 from wflo_mdao.plant.site import Circle, Polygon, Zone
 from wflo_mdao.sections.base import Crs, FileSection, Layers, Section
@@ -30,7 +30,7 @@ class CircleSection(Section):
 
 
 class AreaSection(FileSection):
-    """Some ground: polygons, a file that holds them, or a circle."""
+    """An area: polygons, a file that holds them, or a circle."""
 
     layer: Layers | None = None
     crs: Crs | None = None
@@ -50,7 +50,7 @@ class AreaSection(FileSection):
     def build(
         self, key: str, frame: Frame | None = None, holes: list[Floats] | None = None
     ) -> tuple[Zone, ...]:
-        """The zones. ``key`` is the section's place in the case.
+        """Build the zones. ``key`` is the section's dotted key in the case.
 
         A polygon with holes is cut into simple ones, unless there is a list of ``holes`` to add to.
         """
@@ -59,14 +59,14 @@ class AreaSection(FileSection):
         self.refuse(key, "a map file", *["layer"] * (not is_map(self.file)))
         self.refuse(key, "a table", *["columns", "units"] * (not self.file or is_map(self.file)))
         if self.circle:
-            ((x, y),) = frame.projected(np.array([self.circle.center]), self.crs, key).tolist()
+            ((x, y),) = frame.project(np.array([self.circle.center]), self.crs, key).tolist()
             self.circle.center, self.crs = (x, y), None
             return (Circle(x, y, self.circle.radius),)
         place = str(self.file or f"{key}.polygons")
         read = self._read(place, key, frame)
-        shapes = [_checked(rings, f"{place}: polygon {k}") for k, rings in enumerate(read, 1)]
+        shapes = [_make_polygon(rings, f"{place}: polygon {k}") for k, rings in enumerate(read, 1)]
         if self.file:
-            read, shapes = _with_inner_rings(read, shapes, place, "exclusion" not in key)
+            read, shapes = _resolve_nested_rings(read, shapes, place, "exclusion" not in key)
         simple: list[Floats] = []
         for shape, (shell, *inner) in zip(shapes, read, strict=True):
             if inner and (holes is None or _has_islands(inner, shape, shapes)):
@@ -83,9 +83,9 @@ class AreaSection(FileSection):
         return tuple(map(Polygon, simple))
 
     def _read(self, place: str, key: str, frame: Frame) -> list[list[Floats]]:
-        """Each polygon's outer ring and holes, in the frame."""
+        """Read each polygon's outer ring and holes, in the case's coordinate system."""
         if self.file and not is_map(self.file):
-            table = accounted(read_table(self.file, self.worksheet, self.usage(key)))
+            table = track_columns(read_table(self.file, self.worksheet, self.usage(key)))
             if not (table.has_header or table.usage.columns) and len(table.columns) == 2:
                 table = table.headed("x", "y")
             return table_polygons(table, frame.positions(table, self.crs))
@@ -98,16 +98,16 @@ class AreaSection(FileSection):
         rings = [ring for polygon in polygons for ring in polygon]
         if not any(map(len, rings)):
             raise InputError(f"{place}: there is no polygon; give at least one")
-        points = frame.projected(np.concatenate(rings), self.crs or crs, place)
+        points = frame.project(np.concatenate(rings), self.crs or crs, place)
         projected = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
         return [[next(projected) for _ in polygon] for polygon in polygons]
 
 
-def _with_inner_rings(
+def _resolve_nested_rings(
     read: list[list[Floats]], shapes: list[shapely.Polygon], place: str, as_holes: bool
 ) -> tuple[list[list[Floats]], list[shapely.Polygon]]:
-    """A table and a drawing in lines have no holes, but only rings within rings. In a boundary such
-    a ring would add nothing, and so it is a hole."""
+    """Resolve nested rings, which tables and line drawings have in place of holes. In a boundary an
+    inner ring would add nothing, so it is read as a hole."""
     _, inner = shapely.STRtree(shapes).query(shapes, "contains_properly")
     if not len(inner):
         return read, shapes
@@ -123,7 +123,7 @@ def _with_inner_rings(
     return [[shapely.get_coordinates(r)[:-1] for r in shapely.get_rings(p)] for p in parts], parts
 
 
-def _checked(rings: list[Floats], place: str) -> shapely.Polygon:
+def _make_polygon(rings: list[Floats], place: str) -> shapely.Polygon:
     if any(len(set(map(tuple, ring.tolist()))) < 3 for ring in rings):
         raise InputError(f"{place} has fewer than three different vertices; add more")
     shape = shapely.Polygon(rings[0], rings[1:])
@@ -134,6 +134,6 @@ def _checked(rings: list[Floats], place: str) -> shapely.Polygon:
 
 
 def _has_islands(holes: list[Floats], own: shapely.Polygon, shapes: list[shapely.Polygon]) -> bool:
-    """Whether another polygon gives back some of the ground that a polygon's holes take."""
+    """Whether another polygon overlaps one of a polygon's holes."""
     taken = shapely.MultiPolygon([shapely.Polygon(hole) for hole in holes])
     return any(shapes[k] is not own for k in np.flatnonzero(shapely.intersects(taken, shapes)))

@@ -1,4 +1,4 @@
-"""What all sections share."""
+"""The base classes of all sections: key validation, and the reading of tables and maps."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +15,7 @@ from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import is_map, map_points
 from wflo_mdao.files.table_files import read_table
 from wflo_mdao.files.tables import Table, Usage
-from wflo_mdao.files.unread import accounted
+from wflo_mdao.files.unread import track_columns
 from wflo_mdao.options import explain, unknown
 
 Crs = Annotated[str, BeforeValidator(lambda code: f"EPSG:{code}" if type(code) is int else code)]
@@ -23,7 +23,7 @@ Layers = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list)
 
 
 class Inherited(float):
-    """A value that a base case gave for another file than the one that is now named."""
+    """A value from a base case, stated for a file that the present case has replaced."""
 
 
 class Section(BaseModel):
@@ -49,7 +49,7 @@ class Section(BaseModel):
             raise ValueError(f"give exactly one of {', '.join(keys)}")
 
     def refuse(self, place: str, reason: str, *keys: str) -> None:
-        """Refuse any of these keys, which would have no effect."""
+        """Raise if any of these keys is given, since it would have no effect."""
         for key in keys:
             if getattr(self, key) is not None:
                 raise InputError(f"{place}.{key}: this is only for {reason}; remove it")
@@ -68,7 +68,7 @@ class FileSection(Section):
     """The unit of each quantity, where the file states none."""
 
     def usage(self, key: str) -> Usage:
-        """The start of a table's account. The keys that are for reading it are spent."""
+        """Start tracking which columns are used, and clear the ``columns`` and ``units`` keys."""
         usage = Usage(key, self.columns or {}, self.units or {})
         self.columns = self.units = None
         if self.file:
@@ -87,23 +87,23 @@ class TableSection(FileSection):
     _origin: Path | None = None
 
     def read(self, key: str) -> Table:
-        """The table, from wherever it is. ``key`` is the section's place in the case."""
+        """Read the table from its file or from the case. ``key`` is the section's dotted key."""
         if self.file:
-            return accounted(read_table(self.file, self.worksheet, self.usage(key)))
+            return track_columns(read_table(self.file, self.worksheet, self.usage(key)))
         self.refuse(key, "a workbook", "worksheet")
         if self._origin:
             self.refuse(key, "a table", "columns", "units")
             understood(key, file=str(self._origin))
         place = str(self._origin or f"{key}.table")
-        return accounted(Table(self.table or {}, place, usage=self.usage(key)))
+        return track_columns(Table(self.table or {}, place, usage=self.usage(key)))
 
     def keep(self, **columns: ArrayLike) -> None:
-        """Hold the columns that were used in place of their source."""
+        """Replace the file by the columns that were used, as an inline table."""
         self.file = self.worksheet = None
         self.table = {name: np.asarray(cells).tolist() for name, cells in columns.items()}
 
     def adopt(self, keys: Mapping[str, Any], *, contested: str) -> None:
-        """Put what the file says in its place. The case's own keys come first.
+        """Replace the file by the keys that it defines. Keys stated in the case take precedence.
 
         The case is refused if the two differ in the key ``contested``.
         """
@@ -133,12 +133,12 @@ class PointsSection(TableSection):
     """For positions: the layer of a map file, or a list of layers."""
 
     def read_points(self, key: str, role: str, frame: Frame) -> tuple[Table, Floats]:
-        """The table, and its rows of x and y in the frame. ``role`` names the default layer."""
+        """Read the table, and its projected rows of x and y. ``role`` names the default layer."""
         crs = self.crs
         if self.file and is_map(self.file):
             self.refuse(key, "a workbook", "worksheet")
             table, own = map_points(self.file, self.layer, role, self.usage(key))
-            accounted(table)
+            track_columns(table)
             crs = crs or own
         else:
             self.refuse(key, "a map file", "layer")
@@ -148,5 +148,5 @@ class PointsSection(TableSection):
         return table, frame.positions(table, crs)
 
     def _headed(self, table: Table) -> Table:
-        """A table without a header, under the names that its columns must have."""
+        """Give default column names to a table without a header."""
         return table.headed("x", "y") if len(table.columns) == 2 else table

@@ -14,7 +14,7 @@ from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.records import Records, numbers_of
 from wflo_mdao.files.tables import Table
 from wflo_mdao.files.text import read_bytes
-from wflo_mdao.files.unread import accounted
+from wflo_mdao.files.unread import track_columns
 from wflo_mdao.sections.base import PointsSection
 
 _KEY = "site.bathymetry"
@@ -28,15 +28,15 @@ class BathymetrySection(PointsSection):
     """Positions and water depth."""
 
     def build(self, frame: Frame, bounds: Floats) -> Floats:
-        """The soundings, one to a row. Of a large survey, those round the site's ``bounds``."""
+        """Read the soundings, as rows of x, y and depth. A large survey is cut to ``bounds``."""
         place, is_stored = str(self.file or f"{_KEY}.table"), self.file is None
         if self.file and is_grid(self.file):
-            points, depth, name = self._grid(frame)
+            points, depth, name = self._read_grid(frame)
         elif self._is_long():
-            points, depth, name = self._survey(frame)
+            points, depth, name = self._read_survey(frame)
         else:
             table, points = self.read_points(_KEY, "depth", frame)
-            depth = _without_flags(table.numbers("depth", gaps=True, converted=False))
+            depth = _mask_flags(table.numbers("depth", gaps=True, converted=False))
             name = table.header("depth")
             depth *= table.unit_factor("depth")
         known = np.isfinite(depth + points.sum(axis=1))
@@ -47,9 +47,9 @@ class BathymetrySection(PointsSection):
                 f"{place}: {np.count_nonzero(~known):,} points have no depth, or a no-data flag, "
                 "and are left out."
             )
-        points, depth = points[known], _downwards(depth[known], name, is_stored, place)
+        points, depth = points[known], _orient_depths(depth[known], name, is_stored, place)
         if len(depth) > MAX_ROWS:
-            kept = _round_the_site(points, bounds, place)
+            kept = _crop_and_thin(points, bounds, place)
             points, depth = points[kept], depth[kept]
         understood(_KEY, depths=len(depth), depths_dropped=len(known) - len(depth))
         understood(_KEY, least_depth_m=float(depth.min()), greatest_depth_m=float(depth.max()))
@@ -62,7 +62,7 @@ class BathymetrySection(PointsSection):
             return False
         return read_bytes(self.file, MAX_SERIES_BYTES, 100 * MAX_ROWS).count(b"\n") > MAX_ROWS
 
-    def _grid(self, frame: Frame) -> tuple[Floats, Floats, str]:
+    def _read_grid(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None
         self.refuse(_KEY, "a table or a map", "columns", "layer", "worksheet")
         grid, place = read_grid(self.file), str(self.file)
@@ -75,14 +75,14 @@ class BathymetrySection(PointsSection):
         x, y = (
             (grid.x, grid.y) if grid.x.shape == grid.values.shape else np.meshgrid(grid.x, grid.y)
         )
-        points = frame.projected(np.column_stack([x.ravel(), y.ravel()]) * factors, crs, place)
-        depth = _without_flags(grid.values.ravel())
+        points = frame.project(np.column_stack([x.ravel(), y.ravel()]) * factors, crs, place)
+        depth = _mask_flags(grid.values.ravel())
         return points, depth * stated.unit_factor("depth"), grid.name
 
-    def _survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
+    def _read_survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None
         records = Records(self.file, None, "depths")
-        table = accounted(records.sample(self.usage(_KEY)))
+        table = track_columns(records.sample(self.usage(_KEY)))
         named = table if table.has_header or table.usage.columns else self._headed(table)
         is_planar = named.candidates("x") or "longitude" not in named
         names = ("x", "y") if is_planar else ("longitude", "latitude")
@@ -96,15 +96,15 @@ class BathymetrySection(PointsSection):
         crs = self.crs or (None if is_planar else DEGREES)
         factors, crs = axis_factors([named.unit(name) for name in names], crs, table.place)
         points = np.column_stack([x, y]) * factors
-        points[placed] = frame.projected(points[placed], crs, table.place)
-        return points, _without_flags(depth) * named.unit_factor("depth"), named.header("depth")
+        points[placed] = frame.project(points[placed], crs, table.place)
+        return points, _mask_flags(depth) * named.unit_factor("depth"), named.header("depth")
 
     def _headed(self, table: Table) -> Table:
         return table.headed("x", "y", "z") if len(table.columns) == 3 else table
 
 
-def _without_flags(depth: Floats) -> Floats:
-    """NaN for what no sea has, and for a row of nines that lies far from all other depths."""
+def _mask_flags(depth: Floats) -> Floats:
+    """Replace no-data flags by NaN: impossible depths, and outlying values such as 999.9."""
     size = np.abs(depth)
     flagged = size >= _DEEPEST
     for flag in _FLAGS:
@@ -114,8 +114,8 @@ def _without_flags(depth: Floats) -> Floats:
     return np.where(flagged, np.nan, depth)
 
 
-def _downwards(depth: Floats, name: str, is_stored: bool, place: str) -> Floats:
-    """Positive under water. A case's own table may have more land than sea."""
+def _orient_depths(depth: Floats, name: str, is_stored: bool, place: str) -> Floats:
+    """Make depths positive under water. A stored case's own table may be mostly land."""
     mostly_negative = np.median(depth) < 0 and not (is_stored and name == "depth")
     if "elev" in name.lower() or "level" in name.lower():
         depth = -depth
@@ -129,8 +129,8 @@ def _downwards(depth: Floats, name: str, is_stored: bool, place: str) -> Floats:
     return depth
 
 
-def _round_the_site(points: Floats, bounds: Floats, place: str) -> np.ndarray:
-    """The rows to keep: near the site, and no more of those than a run folder can hold."""
+def _crop_and_thin(points: Floats, bounds: Floats, place: str) -> np.ndarray:
+    """The rows to keep: those near the site, thinned to what a run folder can hold."""
     cell = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
     margin = max(_MARGIN * np.ptp(bounds, axis=0).max(), 3 * cell)
     near = np.flatnonzero(

@@ -11,7 +11,7 @@ from wflo_mdao.plant.objectives import OBJECTIVES
 _MAX_SWEEP = 1000
 
 
-def _checked(given: Any) -> str | dict[str, Any]:
+def _validate(given: Any) -> str | dict[str, Any]:
     if isinstance(given, str) and "," in given:
         given = [name.strip() for name in given.split(",")]
     if isinstance(given, list):
@@ -25,11 +25,11 @@ def _checked(given: Any) -> str | dict[str, Any]:
     return given
 
 
-ObjectiveSection = Annotated[Any, BeforeValidator(_checked)]
+ObjectiveSection = Annotated[Any, BeforeValidator(_validate)]
 
 
 def weight_sets(objective: str | dict[str, Any]) -> tuple[dict[str, float], ...]:
-    """No set for a name, one for plain weights, and one for each step of a sweep."""
+    """The objective weights: no set for a single name, one for plain weights, many for a sweep."""
     if isinstance(objective, str):
         return ()
     lengths = {len(value) for value in objective.values() if isinstance(value, list)} or {1}

@@ -19,7 +19,7 @@ from wflo_mdao.sections.base import PointsSection
 
 
 class SetbackSection(PointsSection):
-    """A map, a table of points or of lines' vertices, or shapes in place; and how far to keep."""
+    """A distance to keep from shapes, which a map, a table or the case itself lists."""
 
     name: str | None = None
     """For the map's legend. By default the file's."""
@@ -46,21 +46,21 @@ class SetbackSection(PointsSection):
         return self
 
     def build(self, key: str, frame: Frame) -> Setback:
-        """The setback. The section is left with its shapes in place."""
+        """Build the setback, and store its shapes inline in the section."""
         self.name = self.name or (self.file.stem if self.file else None)
         if self.file and is_map(self.file):
             self.refuse(key, "a table", "columns", "units", "worksheet")
             read, crs = map_shapes(self.file, self.layer, key)
-            shapes = shapely.transform(read, lambda xy: frame.projected(xy, self.crs or crs, key))
+            shapes = shapely.transform(read, lambda xy: frame.project(xy, self.crs or crs, key))
         elif self.file or self.table:
-            shapes = np.array(self._tabulated(key, frame))
+            shapes = np.array(self._read_shapes(key, frame))
         else:
             read = [
                 *map(shapely.Point, self.points or ()),
                 *map(shapely.LineString, self.lines or ()),
             ]
             read += map(shapely.Polygon, self.polygons or ())
-            shapes = shapely.transform(read, lambda xy: frame.projected(xy, self.crs, key))
+            shapes = shapely.transform(read, lambda xy: frame.project(xy, self.crs, key))
         points, lines, areas = (shapes[shapely.get_dimensions(shapes) == k] for k in range(3))
         for area in areas[~shapely.is_valid(areas)]:
             reason = shapely.is_valid_reason(area)
@@ -68,7 +68,7 @@ class SetbackSection(PointsSection):
                 f"{self.file or key}: a polygon is not a simple ring ({reason}); mend it"
             )
         understood(key, points=len(points), lines=len(lines), polygons=len(areas))
-        simple = [part for area in areas for part in _without_holes(area)]
+        simple = [part for area in areas for part in _split_at_holes(area)]
         self.file = self.table = self.worksheet = self.layer = self.crs = None
         self.points = _listed(shapely.get_coordinates(points)) or None
         self.lines = [_listed(shapely.get_coordinates(line)) for line in lines] or None
@@ -77,8 +77,8 @@ class SetbackSection(PointsSection):
             self.name or key, (*points, *lines, *simple), self.distance, self.tip_heights
         )
 
-    def _tabulated(self, key: str, frame: Frame) -> list[shapely.Geometry]:
-        """Each row is a point, unless a column ``line`` or ``polygon`` joins rows."""
+    def _read_shapes(self, key: str, frame: Frame) -> list[shapely.Geometry]:
+        """Read a table's rows as points, unless a column ``line`` or ``polygon`` groups them."""
         table, points = self.read_points(key, "receiver", frame)
         for name, least, kind in ("line", 2, shapely.LineString), ("polygon", 3, shapely.Polygon):
             if table.candidates(name) if name == "polygon" else name in table:
@@ -88,7 +88,7 @@ class SetbackSection(PointsSection):
         return list(shapely.points(points))
 
 
-def _without_holes(area: shapely.Polygon) -> list[shapely.Polygon]:
+def _split_at_holes(area: shapely.Polygon) -> list[shapely.Polygon]:
     return list(shapely.constrained_delaunay_triangles(area).geoms) if area.interiors else [area]
 
 

@@ -24,7 +24,7 @@ Points = Annotated[
 
 
 class SiteSection(Section):
-    """The boundary, the exclusion zones and the least spacing."""
+    """The boundary, the exclusion zones and the minimum spacing."""
 
     crs: Crs | None = None
     """The map projection of x and y, such as ``EPSG:32632``. By default it is inferred."""
@@ -60,7 +60,7 @@ class SiteSection(Section):
         return [value] if isinstance(value, dict) else value
 
     def build(self, layout: Layout | None, frame: Frame, tip_height: float = 0.0) -> Site:
-        """The site. ``layout`` has the positions that the case lists, if it lists any."""
+        """Build the site. ``layout`` has the positions that the case lists, if any."""
         holes: list[Floats] = []
         if self.boundary is not None:
             parcels = self.boundary.build("site.boundary", frame, holes)
@@ -114,6 +114,6 @@ class SiteSection(Section):
         if isinstance(given, PointsSection):
             points = given.read_points(key, "substation", frame)[1].tolist()
         else:
-            points = frame.projected(np.array(given), None, key).tolist() if given else []
+            points = frame.project(np.array(given), None, key).tolist() if given else []
         self.substations = [(x, y) for x, y in points]
         return tuple(self.substations)

@@ -94,7 +94,7 @@ class GenericSection(Section):
     """m/s."""
 
     def build(self, air_density: float, key: str) -> Generic:
-        """The parameters."""
+        """Check and convert the generic turbine's parameters."""
         if self.cut_out < self.cut_in + 1:
             raise InputError(f"{key}.generic: cut_out must lie well above cut_in")
         rating = 1e3 * self.rated_power_kw
@@ -102,19 +102,19 @@ class GenericSection(Section):
 
 
 class ThrustSection(TableSection):
-    """A thrust curve at speeds of its own."""
+    """A thrust curve with its own wind speeds."""
 
     def build(self, key: str) -> Curve:
-        """The curve."""
+        """Read the thrust curve."""
         table = self.read(key)
-        table, speed = _by_rising_speed(table, "ct")
-        thrust = _thrusts(table)
+        table, speed = _read_speeds(table, "ct")
+        thrust = _read_thrusts(table)
         self.keep(wind_speed=speed, ct=thrust)
         return Curve.from_table(speed, thrust)
 
 
 class TurbineSection(TableSection):
-    """One turbine type. A file that gives its name and size saves those keys."""
+    """One turbine type. Its name and size may come from its file."""
 
     name: str = "turbine"
     """What the layout's column ``type`` calls it. A file's own name goes before the default."""
@@ -150,18 +150,18 @@ class TurbineSection(TableSection):
         return self
 
     def nominal_hub_height(self) -> float:
-        """The wind's file is read for this height, before its air chooses the curves. It is 0 if
-        nothing gives it, which ``build`` refuses."""
+        """The hub height, or 0 if none is given, which ``build`` refuses. The wind file is read at
+        this height first, because its air density selects the curves."""
         if self.hub_height or not self.file:
             return self.hub_height or 0.0
         with unaccounted():
-            keys = self.model_copy()._defined_in(self.file, None) or {}
+            keys = self.model_copy()._read_keys(self.file, None) or {}
         return float(keys.get("hub_height") or 0.0)
 
     def build(self, key: str = "turbine", site_air: float | None = None) -> TurbineType:
-        """The turbine type, in air of the site's density if that is given. ``key`` is the section's
-        place in the case."""
-        if self.file and (keys := self._defined_in(self.file, site_air)):
+        """Build the turbine type, corrected to the site's air density if that is given. ``key`` is
+        the section's dotted key in the case."""
+        if self.file and (keys := self._read_keys(self.file, site_air)):
             self.adopt(keys, contested="rotor_diameter")
         if self.rotor_diameter is None or self.hub_height is None:
             absent = "hub_height" if self.rotor_diameter else "rotor_diameter"
@@ -169,9 +169,9 @@ class TurbineSection(TableSection):
         self._refuse_another_rotor(key)
         self.name, size = one_line(self.name), (self.rotor_diameter / 2, self.hub_height)
         if self.generic:
-            turbine = self._generic(key, *size, site_air or STANDARD_AIR)
+            turbine = self._build_generic(key, *size, site_air or STANDARD_AIR)
         else:
-            turbine = self._given(key, *size, site_air)
+            turbine = self._build_from_curves(key, *size, site_air)
         self.refuse(key, "a .wtg file", "mode")
         reason = "a .wtg file, without mode, or a Cp curve. The site's is wind.air_density"
         self.refuse(key, reason, "air_density")
@@ -182,7 +182,7 @@ class TurbineSection(TableSection):
         return turbine
 
     def _refuse_another_rotor(self, key: str) -> None:
-        """A bundled turbine's curves are those of its own rotor."""
+        """Refuse a rotor diameter that differs from the one a bundled turbine's curves are for."""
         definition = self.file and bundled_turbines().get(self.file.stem)
         if self.file and definition and self.file.parent.resolve() == definition.parent.resolve():
             own = read_yaml(definition)["rotor_diameter"]
@@ -192,28 +192,30 @@ class TurbineSection(TableSection):
                     f"{self.rotor_diameter:g}. Remove the key, or use turbine.generic."
                 )
 
-    def _generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
+    def _build_generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
         assert self.generic is not None
         self.refuse(key, "curves that are given", "thrust", "reference_density")
         _check_power(self.generic.rated_power_kw, radius, key)
         return TurbineType.from_generic(self.name, radius, height, self.generic.build(air, key))
 
-    def _given(self, key: str, radius: float, height: float, air: float | None) -> TurbineType:
+    def _build_from_curves(
+        self, key: str, radius: float, height: float, air: float | None
+    ) -> TurbineType:
         formula = self.cubic or self.parametric
         thrust = self.thrust.build(f"{key}.thrust") if self.thrust else None
         if formula:
             power, thrust = formula.power(radius), thrust or formula.thrust(key)
             _check_power(power(power.knots).max() / 1e3, radius, key)
         else:
-            power, thrust = self._tabulated(self.read(key), radius, thrust)
+            power, thrust = self._read_curves(self.read(key), radius, thrust)
         own = self.reference_density or getattr(formula, "air_density", STANDARD_AIR)
         if air and air != own:
             power, thrust = power.in_air(air / own), thrust.in_air(air / own)
             understood(key, curves_corrected_from_kg_m3=own)
         return TurbineType(self.name, radius, height, power, thrust)
 
-    def _defined_in(self, path: Path, site_air: float | None) -> dict[str, Any] | None:
-        """The keys that a WAsP, FLORIS or windIO file gives. Those used to read it are spent."""
+    def _read_keys(self, path: Path, site_air: float | None) -> dict[str, Any] | None:
+        """Read the keys of a WAsP, FLORIS or windIO file, and clear those that selected them."""
         if path.suffix.lower() == ".wtg":
             keys = read_wtg(path, self.air_density, self.mode, site_air)
             self.air_density, self.mode = self.air_density if self.mode else None, None
@@ -230,17 +232,19 @@ class TurbineSection(TableSection):
             keys["reference_density"], self.air_density = self.air_density, None
         return keys
 
-    def _tabulated(self, table: Table, radius: float, thrust: Curve | None) -> tuple[Curve, Curve]:
+    def _read_curves(
+        self, table: Table, radius: float, thrust: Curve | None
+    ) -> tuple[Curve, Curve]:
         name = "cp" if "power_kw" not in table and "cp" in table else "power_kw"
-        table, speed = _by_rising_speed(table, name)
+        table, speed = _read_speeds(table, name)
         knots, power = (
             self._from_cp(table, speed, radius)
             if name == "cp"
-            else (speed, _power_kw(table, radius))
+            else (speed, _read_power_kw(table, radius))
         )
         columns = {"wind_speed": knots, "power_kw": power}
         if thrust is None:
-            columns["ct"] = np.interp(knots, speed, _thrusts(table))
+            columns["ct"] = np.interp(knots, speed, _read_thrusts(table))
             thrust = Curve.from_table(knots, columns["ct"])
         self.keep(**columns)
         return Curve.from_table(knots, power * 1e3), thrust
@@ -256,7 +260,7 @@ class TurbineSection(TableSection):
         return knots, power / 1e3
 
 
-def _power_kw(table: Table, radius: float) -> Floats:
+def _read_power_kw(table: Table, radius: float) -> Floats:
     power, header = table.numbers("power_kw"), table.header("power_kw").strip()
     table.require(power >= -_OWN_USE * max(power.max(), 0), "power_kw", "must not be far below 0")
     if power.min() < 0:
@@ -269,15 +273,15 @@ def _power_kw(table: Table, radius: float) -> Floats:
         if _suits(power.max() * factor, radius):
             table.usage.read_in["power_kw"] = unit
             specific = 1e3 * power.max() * factor / (np.pi * radius**2)
-            doubt = f"{table.place}: '{header}' has no unit and peaks at {power.max():g}"
+            issue = f"{table.place}: '{header}' has no unit and peaks at {power.max():g}"
             if power.max() in (1, 100):
                 raise InputError(
-                    f"{doubt}. If it is normalised, multiply it by the rated power; if not, set "
+                    f"{issue}. If it is normalised, multiply it by the rated power; if not, set "
                     f"{table.usage.key}.units.power."
                 )
             if not _USUAL[0] <= specific <= _USUAL[1]:
                 warn(
-                    f"{doubt}, which is read in {unit}. {table.usage.key}.units.power changes that."
+                    f"{issue}, which is read in {unit}. {table.usage.key}.units.power changes that."
                 )
             else:
                 note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
@@ -286,8 +290,8 @@ def _power_kw(table: Table, radius: float) -> Floats:
     return power
 
 
-def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
-    """A curve's rows and their speeds. Two rows at one speed are a step in the column ``name``."""
+def _read_speeds(table: Table, name: str) -> tuple[Table, Floats]:
+    """Check a curve's speeds. Two rows at one speed are a step in the column ``name``."""
     speed = table.numbers("wind_speed")
     table.require(speed >= 0, "wind_speed", "must not be negative")
     table.require(speed <= MAX_SPEED, "wind_speed", f"must be at most {MAX_SPEED:g} m/s")
@@ -306,7 +310,7 @@ def _by_rising_speed(table: Table, name: str) -> tuple[Table, Floats]:
 
 
 def _check_thrust(turbine: TurbineType, key: str) -> None:
-    """Refuse a thrust table that is shorter than the power curve, and doubt one with zeros."""
+    """Refuse a thrust table that is shorter than the power curve, and warn of zeros in it."""
     speeds = np.arange(0.1, min(turbine.power.knots[-1], 30), 0.2)
     thrust = turbine.thrust_coefficient
     powered = speeds[turbine.power(speeds) > 0.02 * turbine.rated_power]
@@ -324,7 +328,7 @@ def _check_thrust(turbine: TurbineType, key: str) -> None:
         )
 
 
-def _thrusts(table: Table) -> Floats:
+def _read_thrusts(table: Table) -> Floats:
     thrust = table.numbers("ct")
     table.require(thrust >= 0, "ct", "must not be negative")
     table.require(thrust <= _LARGEST_THRUST, "ct", "must be a coefficient, such as 0.8")

@@ -1,4 +1,4 @@
-"""``wind``: from its keys to the climate at the hubs."""
+"""``wind``: builds the wind rose at hub height from the section's keys."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,10 +10,10 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.climates import frequencies
-from wflo_mdao.files.climates.grid_checks import for_site
+from wflo_mdao.files.climates.grid_checks import crop_to_site
 from wflo_mdao.files.climates.profiles import grid_shear
-from wflo_mdao.files.climates.speed_bins import bin_width, binned_sectors
-from wflo_mdao.files.climates.stored_grids import encoded
+from wflo_mdao.files.climates.speed_bins import bin_sectors, bin_width
+from wflo_mdao.files.climates.stored_grids import encode_grid
 from wflo_mdao.files.formats.resource_grids import read_generalized_climate
 from wflo_mdao.files.notices import warn
 from wflo_mdao.plant.atmosphere import SEA_SHEAR, SEA_TURBULENCE, shear_over, turbulence_over
@@ -39,35 +39,35 @@ class Hubs(NamedTuple):
     of_types: Floats
     """The nominal heights of the types in use, the case's own turbine first."""
 
-    def leave(self, low: float, high: float) -> bool:
-        """Whether any is, or may come to be, outside a range."""
+    def outside(self, low: float, high: float) -> bool:
+        """Whether any hub height is outside a range, or may be moved outside it."""
         below, above = self.heights.min() / low, self.heights.max() / high
         return self.vary or below < 1 - _SAME_HEIGHT or above > 1 + _SAME_HEIGHT
 
 
 class WindSection(WindKeys):
-    """Building it leaves the keys with the values that are used."""
+    """Building it fills in the keys with the values that are used."""
 
     _known_ground: Any = None
 
     @property
     def known_ground(self) -> Any:
-        """Once it is built, the ground that has wind data, if that is not the whole site."""
+        """After ``build``: the area that has wind data, if that is not the whole site."""
         return self._known_ground
 
     @property
     def has_turbulence(self) -> bool:
-        """Once it is built, whether anything gives the turbulence."""
+        """After ``build``: whether any source gives the turbulence intensity."""
         given = self.turbulence is not None or self.turbulence_by_speed is not None
         return given or "turbulence" in self._columns
 
     def build(
         self, turbines: Sequence[TurbineType], site: Site, hubs: Hubs, at_sea: bool
     ) -> WindRose:
-        """The climate in its own directions, once ``read_file`` has been called."""
+        """Build the wind rose on the climate's own directions. Call ``read_file`` first."""
         if self.is_atlas:
             self._read_atlas(site, hubs)
-        resource = self._local(self._grid, site, hubs) if self._grid else None
+        resource = self._build_resource(self._grid, site, hubs) if self._grid else None
         if "turbulence" in self._columns and not resource and not self._keeps_own_turbulence():
             del self._columns["turbulence"]
         self._settle_shear(hubs, resource, at_sea)
@@ -76,17 +76,17 @@ class WindSection(WindKeys):
             self.keep(**self._columns)
         columns = self._columns | {"frequency": self._columns["frequency"] * self._windy_share}
         columns.setdefault("turbulence", np.full(len(columns["direction"]), self.turbulence or 0.0))
-        rose = self._rose(columns, turbines, hubs, resource)
+        rose = self._build_rose(columns, turbines, hubs, resource)
         if by_speed := self.turbulence_by_speed:
             rose = replace(rose, turbulence=by_speed.at(rose))
-        self._check_the_sense(rose, columns)
+        self._check_plausibility(rose, columns)
         return rose
 
     @property
     def _windy_share(self) -> float:
         return 1 - (self.calms or 0.0)
 
-    def _rose(
+    def _build_rose(
         self,
         columns: dict[str, Floats],
         turbines: Sequence[TurbineType],
@@ -98,15 +98,15 @@ class WindSection(WindKeys):
         is_histogram = self._is_binned or self.place.lower().endswith(".tab")
         is_distribution = is_histogram or "speed" not in columns
         local = resource and np.ptp(resource.values[:, :, SPEED_UP], axis=(0, 1)).any()
-        level = self.speed_bins == "auto" and not hubs.leave(self.height, self.height)
+        level = self.speed_bins == "auto" and not hubs.outside(self.height, self.height)
         self.speed_bins = None if self.speed_bins == "auto" else self.speed_bins
         varies = (self.shear and not level) or local or any(turbine.generic for turbine in turbines)
         self.speed_bins = self.speed_bins or ("shares" if is_distribution and varies else "whole")
         by_shares = self.speed_bins == "shares"
         if "speed" in columns:
-            states, weibulls = frequencies.gridded(columns, self.place), None
+            states, weibulls = frequencies.arrange_states(columns, self.place), None
         else:
-            states, weibulls = binned_sectors(
+            states, weibulls = bin_sectors(
                 columns,
                 turbines,
                 resource if local else None,
@@ -127,14 +127,14 @@ class WindSection(WindKeys):
         )
 
     def _read_atlas(self, site: Site, hubs: Hubs) -> None:
-        """Hubs at several heights each get their own climate, unless the case states a shear."""
+        """Read a generalized climate: at each hub height, unless the case states a shear."""
         assert self.file is not None
         around = site.bounds + _ATLAS_REACH * np.array([[-1], [1]])
         grid = read_generalized_climate(self.file, self.roughness, around)
         self._origin, self.file, self._grid = self.file, None, grid
         stated = {key: getattr(self, key) for key in {"height", "shear"} - self._inherited}
         height = stated.get("height") or float(hubs.heights[0])
-        if stated.get("shear") is None and hubs.leave(height, height):
+        if stated.get("shear") is None and hubs.outside(height, height):
             return
         self.height, self._grid = float(np.clip(height, *grid.heights[[0, -1]])), None
         if self.height != (stated.get("height") or self.height):
@@ -149,9 +149,9 @@ class WindSection(WindKeys):
         self._columns = dict(zip(_OF_SECTORS, [grid.directions, *rows], strict=False))
         understood("wind", file=self.place)
 
-    def _local(self, grid: ResourceGrid, site: Site, hubs: Hubs) -> LocalResource:
-        """The grid as the resolved case keeps it. Its reference climate is left in the columns."""
-        grid = for_site(grid, site, self.place)
+    def _build_resource(self, grid: ResourceGrid, site: Site, hubs: Hubs) -> LocalResource:
+        """Crop and store the resource grid, and take its reference climate as the columns."""
+        grid = crop_to_site(grid, site, self.place)
         low, high = grid.heights[[0, -1]].tolist()
         self.height = None if "height" in self._inherited else self.height
         if not low <= (self.height or low) <= high:
@@ -162,8 +162,10 @@ class WindSection(WindKeys):
         resource, reference = LocalResource.of(grid, site.region, self.height)
         self._columns = dict(zip(_OF_SECTORS, [grid.directions, *reference], strict=False))
         if "turbulence" in self._columns and not self._keeps_own_turbulence():
-            return self._local(replace(grid, values=grid.values[:, :, :TURBULENCE]), site, hubs)
-        self.grid = encoded(grid)
+            return self._build_resource(
+                replace(grid, values=grid.values[:, :, :TURBULENCE]), site, hubs
+            )
+        self.grid = encode_grid(grid)
         self._known_ground = None if grid.extent.covers(site.region) else grid.extent
         if (self.shear is None or "shear" in self._inherited) and len(grid.heights) > 1:
             self.take_measured("shear", grid_shear(grid, float(hubs.heights.mean())) or 0.0)
@@ -171,7 +173,7 @@ class WindSection(WindKeys):
         return resource
 
     def _keeps_own_turbulence(self) -> bool:
-        """Whether the climate's column serves, and not a value that the case states."""
+        """Choose between the table's turbulence and a stated value; true for the table's."""
         is_stated = self.turbulence is not None and "turbulence" not in self._inherited
         columns = self._columns
         weight = columns["frequency"] * columns.get("speed", 1.0) ** 2 + 1e-300  # not the calms'
@@ -180,7 +182,7 @@ class WindSection(WindKeys):
         return not is_stated
 
     def _settle_shear(self, hubs: Hubs, resource: LocalResource | None, at_sea: bool) -> None:
-        """Set the height and the shear, unless there is no need of a shear and nothing gives it."""
+        """Set the reference height, and the shear if it is given, can be derived or is needed."""
         if "shear" in self._inherited and self.shear == 0 and self._origin and self.height:
             self.shear = None  # the base case had no need of one, which says nothing of this file
         if hubs.vary and self.shear == 0:
@@ -193,10 +195,10 @@ class WindSection(WindKeys):
         if not has_shear and self.roughness is not None:
             self.shear = shear_over(self.roughness, self.height, float(hubs.heights.mean()))
             understood("wind", shear_from="the roughness")
-        elif not has_shear and hubs.leave(*known) and at_sea:
+        elif not has_shear and hubs.outside(*known) and at_sea:
             self.shear = SEA_SHEAR
             understood("wind", shear_from="the sea")
-        elif not has_shear and hubs.leave(*known):
+        elif not has_shear and hubs.outside(*known):
             ends = dict.fromkeys(f"{end(hubs.heights):g}" for end in (np.min, np.max))
             where = (
                 "hub heights are designed" if hubs.vary else f"hubs are at {' to '.join(ends)} m"
@@ -213,7 +215,7 @@ class WindSection(WindKeys):
                 "wind.height: the turbine types differ in hub height, so with shear it matters "
                 f"where the speeds hold. Add that, such as 'height: {self.height:g}', under wind."
             )
-        if has_shear or hubs.leave(*known):
+        if has_shear or hubs.outside(*known):
             warn(
                 f"wind.height is not given, so the wind is taken to hold at the turbine's hub, "
                 f"{self.height:g} m, and moves with it. Set wind.height to where it was measured."
@@ -231,7 +233,7 @@ class WindSection(WindKeys):
             self.turbulence = SEA_TURBULENCE
             understood("wind", turbulence_from="the sea")
 
-    def _check_the_sense(self, rose: WindRose, columns: dict[str, Floats]) -> None:
+    def _check_plausibility(self, rose: WindRose, columns: dict[str, Floats]) -> None:
         speed_up = rose.resource.usual_speed_up if rose.resource else 1.0
         mean = frequencies.mean_speed(columns | {"frequency": columns["frequency"] * speed_up})
         intensity = rose.mean_turbulence

@@ -1,4 +1,4 @@
-"""The keys of ``wind``, and what its file adds to them."""
+"""The keys of ``wind``, and the reading of its file."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,7 +12,7 @@ from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.climates import frequencies
 from wflo_mdao.files.climates.air import air_columns, mean_density
-from wflo_mdao.files.climates.matrix import as_states, is_matrix
+from wflo_mdao.files.climates.matrix import is_matrix, unpivot
 from wflo_mdao.files.climates.series import is_series, series_keys
 from wflo_mdao.files.climates.stored_grids import decoded_grid
 from wflo_mdao.files.formats.entries import Entry
@@ -38,7 +38,7 @@ class TurbulenceSection(TableSection):
     """A table of speed and turbulence, for all directions or for each of some."""
 
     def at(self, rose: WindRose) -> Floats:
-        """The intensity in each state: linear in speed, from the nearest direction."""
+        """Interpolate the intensity to each wind state: linear in speed, nearest in direction."""
         table = self.read("wind.turbulence_by_speed")
         columns = {"speed": frequencies.speeds(table), "turbulence": frequencies.intensities(table)}
         if "direction" in table:
@@ -136,13 +136,13 @@ class WindKeys(TableSection):
         return str(self._origin or ("wind.grid" if self.grid else "wind.table"))
 
     def read_file(self, hub_height: float) -> None:
-        """Take in the climate, and what its file measures beside it."""
+        """Read the climate, and any shear, turbulence and air density that its file measures."""
         is_gridded = bool(self.file and is_resource_grid(self.file))
         self.north = self.north or ("grid" if self.grid or is_gridded else "geographic")
         if self.file and is_gridded:
             self._grid = read_resource_grid([self.file, *(self.other_files or ())])
             self._origin, self.file, self.other_files = self.file, None, None
-        elif self.file and not self.is_atlas and (keys := self._defined_in(self.file, hub_height)):
+        elif self.file and not self.is_atlas and (keys := self._read_keys(self.file, hub_height)):
             for key in _NOTABLE.keys() & keys.keys():
                 keys[key] = self.take_measured(key, keys[key])
             if "height" in keys and "height" in self._inherited:
@@ -156,8 +156,8 @@ class WindKeys(TableSection):
             self._read_table(hub_height)
 
     def take_measured(self, key: str, measured: float) -> float:
-        """Set a key to what the file measures, unless the case states it for this very file.
-        Return its value."""
+        """Set a key to the measured value, unless the case states one for this file. Return the
+        value that is used."""
         stated = None if key in self._inherited else getattr(self, key)
         if stated is None:
             understood("wind", **{f"{key}_from": "the file"})
@@ -178,7 +178,7 @@ class WindKeys(TableSection):
             cells = (str(column[0]) for column in table.columns.values())
             top = list(table.columns if table.has_header else cells)
             if self.file and is_matrix(top) and not table.usage.columns:
-                table = as_states(table)
+                table = unpivot(table)
         self._origin = self._origin or self.file
         self._columns, calms = frequencies.wind_columns(table, self.calms is not None)
         if calms and self.calms is not None:
@@ -190,8 +190,8 @@ class WindKeys(TableSection):
             if density:
                 self.take_measured("air_density", density)
 
-    def _defined_in(self, path: Path, hub_height: float) -> dict[str, Any] | None:
-        """The keys that a file gives, unless it is a plain table of states or sectors."""
+    def _read_keys(self, path: Path, hub_height: float) -> dict[str, Any] | None:
+        """Read the keys that a file defines; ``None`` for a plain table of states or sectors."""
         suffix = path.suffix.lower()
         height = hub_height if "height" in self._inherited else self.height or hub_height
         if suffix == ".tab":

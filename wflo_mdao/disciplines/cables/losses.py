@@ -1,4 +1,4 @@
-"""The power that the cables turn into heat, state by state (Pillai et al. 2017, eq. 2)."""
+"""Ohmic losses in the array cables, over all wind states (Pillai et al. 2017, eq. 2)."""
 
 from collections.abc import Sequence
 
@@ -48,33 +48,33 @@ class CableFlows:
         slopes: Floats = NO_STATES,
         by_curve: Floats = NO_STATES,
     ) -> Floats:
-        """The mean of each cable's squared power, whose product with ``factor`` is the mean loss.
+        """Each cable's mean squared power flow. Times ``factor``, that is its mean loss.
 
-        With ``slopes``, shaped like ``speed``, that receives the loss's derivatives by the speeds,
-        and a second row of the result has those by the logarithms of the rotors' areas.
-        ``by_curve`` then receives those by the power curves at these speeds.
+        If ``slopes`` is given, shaped like ``speed``, it receives the loss's derivatives by the
+        speeds, and a second row of the result has those by the logarithms of the rotor areas.
+        ``by_curve`` then receives those by the power curves' values at these speeds.
         """
         result, scale = np.zeros((2, len(parent))), radius * radius * self._per_area[self.kind]
         given = dense(speed), scale, parent, factor
-        _flows(*self._setting, *given, *self._work, result, slopes, by_curve)
+        _sum_flows(*self._setting, *given, *self._work, result, slopes, by_curve)
         return result if slopes.size else result[0]
 
     def squares_of(
         self, values: Floats, directions: Indices, merging: Floats, radius: Floats, parent: Indices
     ) -> Floats:
-        """Some directions' part of ``mean_squares``, from the curves' values there as singles.
-        ``merging`` turns the rose's probabilities into theirs."""
+        """Some directions' contribution to ``mean_squares``, from single-precision curve values.
+        ``merging`` maps the wind rose's probabilities to the solved speeds."""
         result, scale = np.zeros(len(parent)), radius * radius * self._per_area[self.kind]
         probability = singles(self._setting[-1] @ merging)
-        _squares(
+        _sum_squares(
             values, directions, probability, scale, parent, self._work[0], self._singles, result
         )
         return result
 
 
 @helper
-def _from_the_leaves(parent: Indices, order: Indices, children: Indices) -> int:
-    """List the turbines that have cables, each before its parent, and count them."""
+def _order_from_leaves(parent: Indices, order: Indices, children: Indices) -> int:
+    """Order the connected turbines so that each precedes its parent, and return their number."""
     for turbine in range(len(parent)):
         children[turbine] = 0
     for above in parent:
@@ -104,7 +104,7 @@ def _add_squares(order: Indices, count: int, parent: Indices, weight: Lanes, wor
 
 
 @kernel
-def _squares(
+def _sum_squares(
     values: Floats,
     directions: Indices,
     probability: Floats,
@@ -114,7 +114,7 @@ def _squares(
     work: Floats,
     result: Floats,
 ) -> None:
-    order, count = lists[0], _from_the_leaves(parent, lists[0], lists[1])
+    order, count = lists[0], _order_from_leaves(parent, lists[0], lists[1])
     for k in range(count):
         store(work, (_SQUARE, order[k], 0), 0.0)
     for d in directions:
@@ -127,7 +127,7 @@ def _squares(
 
 
 @kernel
-def _flows(
+def _sum_flows(
     headers: Floats,
     data: Floats,
     kind: Indices,
@@ -143,7 +143,7 @@ def _flows(
     by_curve: Floats,
 ) -> None:
     curves, order = CurveTable(headers, data), lists[0]
-    count = _from_the_leaves(parent, order, lists[1])
+    count = _order_from_leaves(parent, order, lists[1])
     for k in range(count):
         store(work, (_SQUARE, order[k], 0), 0.0)
         store(work, (_BY_SCALE, order[k], 0), 0.0)

@@ -93,7 +93,7 @@ def sniff(lines: Sequence[str], place: object) -> tuple[str, Header]:
     found = {}
     for delimiter in _DELIMITERS:
         if delimiter == SPACES or any(delimiter in line for line in lines):
-            found[delimiter] = _sorted_out(split(lines, delimiter))
+            found[delimiter] = _classify(split(lines, delimiter))
     shares = {
         delimiter: sum(kind == "data" for kind, _ in rows[-_ENOUGH:])
         for delimiter, rows in found.items()
@@ -159,11 +159,11 @@ def _longest_names(words: list[str]) -> list[str]:
 
 def find_header(rows: Sequence[Row], place: object) -> Header:
     """The header of rows that are split already."""
-    return _header(_sorted_out(iter(rows[:SAMPLE])), place)
+    return _header(_classify(iter(rows[:SAMPLE])), place)
 
 
-def _sorted_out(rows: Iterator[Row]) -> list[tuple[str, Row]]:
-    """The first rows, each as data, known names, other words, units or a remark."""
+def _classify(rows: Iterator[Row]) -> list[tuple[str, Row]]:
+    """Classify the first rows as data, known names, other words, units or remarks."""
     kinds: list[tuple[str, Row]] = []
     named, run = False, 0
     for row in rows:

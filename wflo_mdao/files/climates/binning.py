@@ -21,10 +21,10 @@ class Series(NamedTuple):
     turbulence: Floats | None = None
 
 
-def binned(
+def bin_records(
     series: Series, weight: Floats, speed_step: float, place: object
 ) -> dict[str, list[float]]:
-    """The wind table of the records that have a weight, by 5° sectors or the vane's own steps.
+    """Bin the weighted records into a wind table, by 5° sectors or the vane's own steps.
 
     The speed bins' edges are whole steps, like a power curve's knots, and a bin stands at the mean
     speed of its records. So a tabulated curve gives the same wake-free yield as on the records.

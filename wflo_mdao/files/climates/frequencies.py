@@ -142,8 +142,8 @@ def refuse_repeats(table: Table, direction: Floats, speed: Floats | None) -> Non
     table.require(_is_first(direction % 360, *others), "direction", complaint)
 
 
-def gridded(columns: dict[str, Floats], place: str) -> tuple[Floats, Floats, Floats, Floats]:
-    """One row per state, laid out as directions, speeds, probability and turbulence."""
+def arrange_states(columns: dict[str, Floats], place: str) -> tuple[Floats, Floats, Floats, Floats]:
+    """Arrange a table with a row per state as directions, speeds, probability and turbulence."""
     direction, speed = columns["direction"] % 360, columns["speed"]
     order = np.lexsort((speed, direction))
     distinct, starts, row = np.unique(direction[order], return_index=True, return_inverse=True)

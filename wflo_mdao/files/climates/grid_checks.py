@@ -1,4 +1,4 @@
-"""What is doubtful about a resource grid, and the part of it that a site needs."""
+"""Checks a resource grid, and crops it to a site."""
 
 from dataclasses import replace
 
@@ -15,8 +15,8 @@ _FEW_NODES = 10_000  # a larger grid is cut to the site
 _AROUND = 5000.0  # m, for standing turbines
 
 
-def for_site(grid: ResourceGrid, site: Site, place: object) -> ResourceGrid:
-    """The grid round a site, with whole frequencies, and NaN at the nodes that have no data."""
+def crop_to_site(grid: ResourceGrid, site: Site, place: object) -> ResourceGrid:
+    """Crop a grid to a site, normalise its frequencies, and put NaN at nodes without data."""
     low, high = grid.mesh.points.min(axis=0), grid.mesh.points.max(axis=0)
     if len(grid.values) > _FEW_NODES:
         grid = grid.cropped(site.bounds + _AROUND * np.array([[-1], [1]]))

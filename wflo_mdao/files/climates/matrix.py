@@ -31,8 +31,8 @@ def is_matrix(top: list[str]) -> bool:
     return enough and is_one_kind and not is_label(top[0]) and len(set(labels)) == len(labels)
 
 
-def as_states(table: Table) -> Table:
-    """A row of direction, speed and frequency for each cell."""
+def unpivot(table: Table) -> Table:
+    """Unpivot a matrix into a row of direction, speed and frequency for each cell."""
     rows = [list(row) for row in zip(*table.columns.values(), strict=True)]
     top = [name.strip() for name in table.columns] if table.has_header else rows.pop(0)
     corner, labels = top[0], [k for k in range(1, len(top)) if is_label(top[k])]

@@ -1,4 +1,4 @@
-"""The shear that a climate at several heights shows."""
+"""Estimates wind shear from a climate at several heights."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,7 @@ _NEAR = np.log(2.6)
 _STEEPEST = 0.8
 
 
-def fitted_shear(height: float, ratios: Iterable[tuple[float, float]]) -> float | None:
+def fit_shear(height: float, ratios: Iterable[tuple[float, float]]) -> float | None:
     """The power law's exponent, from other heights with their mean speeds over that at ``height``.
 
     Heights within a factor of 2.6 count, or else the nearest.

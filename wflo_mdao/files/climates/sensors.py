@@ -17,9 +17,9 @@ _COMPONENT = r"{}_?(\d+m?)?(\W.*)?|.*{}ward.*"
 _KEYS = ("speed", "direction", "u", "v", "std", "turbulence")
 
 
-def choose(table: Table, height: float) -> tuple[dict[str, str], list[tuple[str, ...]]]:
-    """The header for each of speed and direction, or u and v, and for std or turbulence if any; and
-    the speed, or the u and v, of each sensor at another height.
+def choose_sensors(table: Table, height: float) -> tuple[dict[str, str], list[tuple[str, ...]]]:
+    """Choose the headers of speed and direction, or u and v, and of any std or turbulence. Also
+    return the speed, or the u and v, of each sensor at another height.
 
     What ``wind.columns`` does not give is found by its name, nearest to ``height``.
     """

@@ -17,8 +17,8 @@ from wflo_mdao.files.cells.numerals import is_number
 from wflo_mdao.files.cells.units import SPEED
 from wflo_mdao.files.climates.air import air_columns, mean_density
 from wflo_mdao.files.climates.bearings import compass, is_calm
-from wflo_mdao.files.climates.binning import Series, binned
-from wflo_mdao.files.climates.profiles import fitted_shear, speed_ratio
+from wflo_mdao.files.climates.binning import Series, bin_records
+from wflo_mdao.files.climates.profiles import fit_shear, speed_ratio
 from wflo_mdao.files.climates.screening import (
     FASTEST,
     STATED_CALM,
@@ -27,11 +27,11 @@ from wflo_mdao.files.climates.screening import (
     usable_records,
 )
 from wflo_mdao.files.climates.seasons import months_of, record_weights, serial_dates
-from wflo_mdao.files.climates.sensors import choose
+from wflo_mdao.files.climates.sensors import choose_sensors
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.records import Records, numbers_of
 from wflo_mdao.files.tables import NONE, Table
-from wflo_mdao.files.unread import Cells, accounted
+from wflo_mdao.files.unread import Cells, track_columns
 
 _DATE = 11  # characters
 
@@ -98,8 +98,8 @@ def series_keys(
 
     The key ``several_heights`` says whether there was a choice.
     """
-    usage = accounted(table).usage
-    chosen, elsewhere = choose(table, height)
+    usage = track_columns(table).usage
+    chosen, elsewhere = choose_sensors(table, height)
     air = air_columns(table, hub_height)
     headers = chosen | air | _side_columns(table, elsewhere)
     values, labels = _columns(records, headers)
@@ -121,7 +121,7 @@ def series_keys(
     _refuse_sector_numbers(series.direction[valid], table)
     weight = record_weights(months, days, valid, weighting, table.place)
 
-    states = binned(series, weight, step, table.place)
+    states = bin_records(series, weight, step, table.place)
     if len(chosen) > 2 and "turbulence" not in states:
         name = chosen.get("std") or chosen.get("turbulence")
         raise InputError(
@@ -132,7 +132,7 @@ def series_keys(
     weather = {name: values[name] for name in air}
     measured = {
         "height": level,
-        "shear": fitted_shear(level, ratios) if level else None,
+        "shear": fit_shear(level, ratios) if level else None,
         "air_density": mean_density(table, weather, weight, hub_height) if air else None,
     }
     known = {key: value for key, value in measured.items() if value is not None}

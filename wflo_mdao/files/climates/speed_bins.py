@@ -13,7 +13,7 @@ _RARE = 3e-5  # of a sector's time
 _Four = tuple[Floats, Floats, Floats, Floats]
 
 
-def binned_sectors(
+def bin_sectors(
     columns: dict[str, Floats],
     turbines: Sequence[TurbineType],
     resource: LocalResource | None,
@@ -22,7 +22,7 @@ def binned_sectors(
     sheared: bool,
     by_shares: bool,
 ) -> tuple[_Four, _Four]:
-    """Weibull sectors in the speed bins that can give power; and their parameters and edges."""
+    """Bin Weibull sectors at the speeds that can give power; also return parameters and edges."""
     direction = columns["direction"] % 360
     last = max(step, *(turbine.power.knots[-1] for turbine in turbines))
     # With shear, a hub at another height than the rose's meets other speeds than the rose's.

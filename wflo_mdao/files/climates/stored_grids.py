@@ -16,8 +16,8 @@ from wflo_mdao.plant.mesh import Grid, Scatter
 from wflo_mdao.plant.resource import ResourceGrid
 
 
-def encoded(grid: ResourceGrid) -> str:
-    """The text."""
+def encode_grid(grid: ResourceGrid) -> str:
+    """Encode a grid as text."""
     mesh, levels = grid.mesh, np.unique(grid.values)
     index = levels.searchsorted(grid.values).astype(np.min_scalar_type(len(levels)))
     arrays = {"x": mesh.x, "y": mesh.y} if isinstance(mesh, Grid) else {"points": mesh.points}
@@ -40,7 +40,7 @@ def encoded(grid: ResourceGrid) -> str:
 
 
 def decoded_grid(text: str, place: object) -> ResourceGrid:
-    """The grid."""
+    """Decode a grid from its text."""
     with reading(place, "stored resource grid"):
         archive = io.BytesIO(base64.b64decode(text))
         size = sum(item.file_size for item in zipfile.ZipFile(archive).infolist())

@@ -1,4 +1,4 @@
-"""Values in another tool's YAML, which know their place in it."""
+"""Values in another tool's YAML, with their file and key for error messages."""
 
 import difflib
 from collections.abc import Iterator

@@ -14,7 +14,7 @@ from wflo_mdao.files.coordinates import DEGREES
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.netcdf import read_netcdf
 from wflo_mdao.files.notices import reading
-from wflo_mdao.files.text import decoded, read_bytes, read_text
+from wflo_mdao.files.text import decode_text, read_bytes, read_text
 
 _AXES = ("x", "y"), ("longitude", "latitude")
 
@@ -47,7 +47,7 @@ def read_grid(path: Path) -> Grid:
 
 
 def _esri(path: Path) -> Grid:
-    text, keys = decoded(read_bytes(path, 10 * MAX_BYTES), path).replace(",", ".").lstrip(), {}
+    text, keys = decode_text(read_bytes(path, 10 * MAX_BYTES), path).replace(",", ".").lstrip(), {}
     while text[:1].isalpha() and text[:3].lower() != "nan":
         line, _, text = text.partition("\n")
         name, *value = line.split()

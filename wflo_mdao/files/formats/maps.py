@@ -16,7 +16,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_ROWS, check_size
 from wflo_mdao.files.coordinates import DEGREES
 from wflo_mdao.files.notices import from_extra, reading, warn
-from wflo_mdao.files.text import parse_xml, read_bytes, read_text, unpacked
+from wflo_mdao.files.text import parse_xml, read_bytes, read_text, read_zip
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -57,7 +57,7 @@ def _geojson(path: Path) -> list[Feature]:
 
 def _kml(path: Path) -> list[Feature]:
     if path.suffix.lower() == ".kmz":
-        documents = [c for name, c in unpacked(path).items() if name.lower().endswith(".kml")]
+        documents = [c for name, c in read_zip(path).items() if name.lower().endswith(".kml")]
     else:
         documents = [read_bytes(path)]
     features: list[Feature] = []
@@ -134,7 +134,7 @@ def _copy_geopackage(path: Path, folder: Path) -> dict[str, Path]:
 
 def _copy_shapefiles(path: Path, folder: Path) -> dict[str, Path]:
     if path.suffix.lower() == ".zip":
-        files = {Path(name): content for name, content in unpacked(path).items()}
+        files = {Path(name): content for name, content in read_zip(path).items()}
     else:
         files = {path: read_bytes(path)}
         for suffix in _SHAPEFILE_PARTS[1:]:

@@ -11,7 +11,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_GRID_VALUES, check_size
 from wflo_mdao.files.notices import note, reading, warn
-from wflo_mdao.files.text import decoded, read_bytes, read_text
+from wflo_mdao.files.text import decode_text, read_bytes, read_text
 from wflo_mdao.plant.atmosphere import WATER
 from wflo_mdao.plant.mesh import Grid, mesh_of
 from wflo_mdao.plant.resource import ResourceGrid
@@ -74,7 +74,7 @@ def at_points(places: Floats, values: Floats, directions: Floats, source: object
 def _wrg_rows(path: Path) -> tuple[Floats, Floats]:
     content = read_bytes(path, 10 * MAX_BYTES)
     if not content.isascii() or b"\0" in content[:99]:
-        content = decoded(content, path).encode("ascii", "replace")
+        content = decode_text(content, path).encode("ascii", "replace")
     lines = [line for line in map(bytes.rstrip, content.rstrip(b"\x1a").splitlines()) if line]
     del content
     head = lines.pop(0).split() if lines and len(lines[0].split()) <= 5 else None

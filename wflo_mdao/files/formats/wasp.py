@@ -80,7 +80,7 @@ def read_wtg(
     tables = list(root.iter("PerformanceTable"))
     if not tables:
         raise InputError(f"{path}: there is no PerformanceTable; give a WAsP turbine file")
-    chosen = _chosen(tables, air_density or site_air, mode, path, corrected=bool(site_air))
+    chosen = _choose_table(tables, air_density or site_air, mode, path, corrected=bool(site_air))
     place = f"{path}: PerformanceTable {tables.index(chosen) + 1}"
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     points = [
@@ -106,7 +106,7 @@ def read_wtg(
     return keys | ({"hub_height": height} if height > 0 else {})
 
 
-def _chosen(
+def _choose_table(
     tables: list["Element"],
     air_density: float | None,
     mode: int | None,

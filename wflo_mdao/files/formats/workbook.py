@@ -11,7 +11,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_VALUES, check_size
 from wflo_mdao.files.cells.rows import Header, Row, find_header
 from wflo_mdao.files.notices import from_extra, reading, warn
-from wflo_mdao.files.text import unpacked
+from wflo_mdao.files.text import read_zip
 from wflo_mdao.options import unknown
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -42,7 +42,7 @@ def _sheets(path: Path, chosen: str | None) -> dict[str, list[Row]]:
     sheets: dict[str, list[Row]] = {}
     count = 0
     with reading(path, "workbook"), warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(_checked(path), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(_check_and_repack(path), read_only=True, data_only=True)
         if chosen is not None and chosen not in book.sheetnames:
             raise InputError(f"{path}: {unknown('sheet', chosen, book.sheetnames)}")
         for sheet in book.worksheets:
@@ -61,9 +61,9 @@ def _sheets(path: Path, chosen: str | None) -> dict[str, list[Row]]:
     return sheets
 
 
-def _checked(path: Path) -> io.BytesIO:
+def _check_and_repack(path: Path) -> io.BytesIO:
     """The workbook, repacked from members whose size and markup have been checked."""
-    members, packed = unpacked(path), io.BytesIO()
+    members, packed = read_zip(path), io.BytesIO()
     check_size(sum(c.count(b"<") for c in members.values()), 2 * MAX_VALUES, "tags", path)
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.files.climates.stored_grids import encoded
+from wflo_mdao.files.climates.stored_grids import encode_grid
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.resource_grids import at_points
 from wflo_mdao.files.notices import warn
@@ -62,7 +62,7 @@ def gridded_wind(resource: Entry, positions: Floats | None) -> dict[str, Any] | 
     )
     values = np.stack(spread, axis=-2).reshape(-1, len(spread), len(directions))
     keys: dict[str, Any] = {
-        "grid": encoded(at_points(places.reshape(-1, 3), values, directions, resource))
+        "grid": encode_grid(at_points(places.reshape(-1, 3), values, directions, resource))
     }
     return keys | ({"shear": resource["shear"]["alpha"].number()} if "shear" in resource else {})
 

@@ -8,9 +8,9 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.files.account import unaccounted
 from wflo_mdao.files.ceilings import MAX_RECORDS, MAX_VALUES, check_size
-from wflo_mdao.files.climates.binning import Series, binned
+from wflo_mdao.files.climates.binning import Series, bin_records
 from wflo_mdao.files.climates.frequencies import mean_speed
-from wflo_mdao.files.climates.profiles import fitted_shear
+from wflo_mdao.files.climates.profiles import fit_shear
 from wflo_mdao.files.climates.screening import TEN_MINUTES, usable_records
 from wflo_mdao.files.climates.seasons import months_of, record_weights
 from wflo_mdao.files.formats.entries import Entry
@@ -73,7 +73,7 @@ def windio_wind(
                 with unaccounted():
                     table = _climate(_Fields(resource, other), speed_step, weighting)["table"]
                 ratios.append((other, mean_speed(table) / (own or np.inf)))
-            keys |= {} if (shear := fitted_shear(height, ratios)) is None else {"shear": shear}
+            keys |= {} if (shear := fit_shear(height, ratios)) is None else {"shear": shear}
     return keys
 
 
@@ -219,4 +219,4 @@ def _series(fields: _Fields, speed_step: float, weighting: str | None) -> dict[s
     per_day = len(series.speed) / days if days else TEN_MINUTES
     valid = usable_records(series.direction, series.speed, resource, per_day)
     weight = record_weights(months, days, valid, weighting, resource)
-    return keys | {"table": binned(series, weight, speed_step, resource)}
+    return keys | {"table": bin_records(series, weight, speed_step, resource)}

@@ -64,7 +64,7 @@ def adjoint(
             source = scratch.order[rank]
             for s in range(0, ambient.shape[1], WIDTH):
                 rotor = steps.solved_rotor(inputs, states, (d, source, s))
-                steps.leave_wake(model, inputs, rotor, (d, source, s), scratch.wake)
+                steps.store_wake(model, inputs, rotor, (d, source, s), scratch.wake)
                 for row in range(_LOG_ADDED_PEAK + 1):
                     store(weights.wake, (row, s), 0.0)
             for pair in range(listing.find_targets(model, setup, rank, slots)):
@@ -85,7 +85,7 @@ def _collect(
     pair: int,
     scratch: Scratch,
 ) -> None:
-    """Hand one target's weights to the source's wake and to the pair's geometry."""
+    """Pass one target's weights back to the source's wake and to the pair's geometry."""
     pairs, wake, sums = scratch.pairs, scratch.wake, scratch.sums
     source = scratch.order[rank]
     target = scratch.links[listing.ROW, pair]
@@ -135,7 +135,7 @@ def _collect(
 def _at_source(
     model: Constants, inputs: Inputs, weights: Weights, rotor: Rotor, at: Block, sums: Floats
 ) -> None:
-    """Hand the weights of a source's wake to its size and to the wind that it meets."""
+    """Pass the weights of a source's wake back to its size and its inflow."""
     setup, farm, ambient = inputs
     d, source, s = at
     emission = steps.emission_of(model, farm, source, rotor)

@@ -29,7 +29,7 @@ from wflo_mdao.flow.wake_model import Constants, WakeModel
 
 _WIDTH, _SLOPE, _STALE, _KNOWN = range(4)
 _UNTOUCHED, _RESTORED, _SOLVED = range(3)
-_DEARNESS = 3  # about how many times more a state costs here than in a propagation
+_RELATIVE_COST = 3  # about how many times more a state costs here than in a propagation
 
 
 class _Solution(NamedTuple):
@@ -42,7 +42,7 @@ class _Solution(NamedTuple):
 
 
 class Move(NamedTuple):
-    """What a kernel needs to bring a direction up to date."""
+    """The changed turbines, and the stored solution that a kernel is to update."""
 
     farm: Floats
     last: Floats
@@ -58,7 +58,7 @@ class Move(NamedTuple):
     """By direction and turbine. It is zero where the state is as it was."""
 
 
-class Notes(NamedTuple):
+class MoveScratch(NamedTuple):
     """One thread's work arrays, by rank along the wind."""
 
     flags: Floats
@@ -68,13 +68,13 @@ class Notes(NamedTuple):
 
 
 class KeptFlow:
-    """The last solution, in O(N) memory per wind state, and how to take its last move back: most
-    moves are not kept, and that halves their work."""
+    """The last solution, in O(N) memory per wind state, with a copy to undo its last move. Most
+    moves are rejected, so that halves their cost."""
 
     def __init__(self, setup: FlowSetup) -> None:
         (directions, speeds), turbines = setup.speeds.shape, len(setup.kind)
         self._single, planes = setup.speeds.dtype == np.float32, 1 + setup.tracks_turbulence
-        self._shape, self._spare = (directions, turbines, speeds), list[Notes]()
+        self._shape, self._spare = (directions, turbines, speeds), list[MoveScratch]()
         self._farm = self._earlier = np.full((1, turbines), np.nan)
         now, earlier = (
             _Solution(
@@ -86,7 +86,7 @@ class KeptFlow:
         order = np.tile(np.arange(turbines, dtype=np.uint32), (directions, 1))
         self._arrays = order, now, earlier, np.zeros((directions, turbines), np.uint8)
 
-    def move_to(self, farm: Floats, task: Callable[[Move, Notes, int, int], None]) -> None:
+    def move_to(self, farm: Floats, task: Callable[[Move, MoveScratch, int, int], None]) -> None:
         """Have a kernel that calls ``update`` run over ranges of the directions."""
         tried = (self._farm != self._earlier).any(axis=0)
         others = (farm != self._farm).any(axis=0)
@@ -98,26 +98,28 @@ class KeptFlow:
         self._move(farm, undoes, task)
 
     def _move(
-        self, farm: Floats, undoes: bool, task: Callable[[Move, Notes, int, int], None]
+        self, farm: Floats, undoes: bool, task: Callable[[Move, MoveScratch, int, int], None]
     ) -> None:
         last = self._earlier if undoes else self._farm
         last = last if last.shape == farm.shape else np.full_like(farm, np.nan)
         move = Move(farm, last, np.flatnonzero((farm != last).any(axis=0)), undoes, *self._arrays)
 
         def run(first: int, stop: int) -> None:
-            notes = self._spare.pop() if self._spare else self._new_notes()
-            task(move, notes, first, stop)
-            self._spare.append(notes)
+            work = self._spare.pop() if self._spare else self._new_scratch()
+            task(move, work, first, stop)
+            self._spare.append(work)
 
         (directions, _, speeds), solved = self._shape, int(np.count_nonzero(move.touched))
         # An interrupted call leaves a state that no farm has.
         self._farm = self._earlier = np.full_like(farm, np.nan)
-        share_out(run, directions, _DEARNESS * solved * max(speeds, WIDTH))  # as in the last move
+        share_out(
+            run, directions, _RELATIVE_COST * solved * max(speeds, WIDTH)
+        )  # as in the last move
         self._farm, self._earlier = farm, last
 
-    def _new_notes(self) -> Notes:
+    def _new_scratch(self) -> MoveScratch:
         _, turbines, speeds = self._shape
-        return Notes(
+        return MoveScratch(
             work_array(4, turbines + WIDTH),
             work_array(turbines, steps.AMBIENT_FACTOR + 1, speeds, single=self._single),
             steps.new_scratch(turbines, speeds, self._single),
@@ -147,12 +149,12 @@ def _update_and_write(
     speed: Floats,
     turbulence: Floats,
     move: Move,
-    notes: Notes,
+    work: MoveScratch,
     first: int,
     stop: int,
 ) -> None:
     for d in range(first, stop):
-        update(model, setup, ambient, move, notes, d)
+        update(model, setup, ambient, move, work, d)
         propagation.write_out(move.now.states[d], steps.DEFICIT, 0, speed, d)
         if turbulence.size:
             propagation.write_out(move.now.states[d], steps.ADDED, 0, turbulence, d)
@@ -160,14 +162,14 @@ def _update_and_write(
 
 @inline
 def update(
-    model: Constants, setup: FlowSetup, ambient: Floats, move: Move, notes: Notes, d: int
+    model: Constants, setup: FlowSetup, ambient: Floats, move: Move, work: MoveScratch, d: int
 ) -> None:
     """Solve the turbines of one direction that a move affects."""
-    flags, inputs, axes = notes.flags, Inputs(setup, move.farm, ambient), setup.axes[d]
+    flags, inputs, axes = work.flags, Inputs(setup, move.farm, ambient), setup.axes[d]
     order, cones, touched = move.order[d], move.now.cones[d], move.touched[d]
-    _, line, screen, wake, reach, found, links, listed, _ = steps.slot_of(notes.scratch, 0)
+    _, line, screen, wake, reach, found, links, listed, _ = steps.slot_of(work.scratch, 0)
     scratch = Scratch(
-        order, line, screen, notes.wakes, reach, found, links, listed, move.now.states[d]
+        order, line, screen, work.wakes, reach, found, links, listed, move.now.states[d]
     )
     for turbine in range(len(order)):
         if touched[turbine] == _SOLVED and move.undoes:
@@ -177,8 +179,8 @@ def update(
             touched[turbine] = _UNTOUCHED
     if not len(move.changed):
         return
-    steps.line_up(move.farm, setup.axes, d, order, line)
-    steps.note_ambient(model, setup, ambient, d, wake)
+    steps.sort_downwind(move.farm, setup.axes, d, order, line)
+    steps.store_ambient(model, setup, ambient, d, wake)
     for rank, turbine in enumerate(order):
         flags[_WIDTH, rank], flags[_SLOPE, rank] = cones[turbine, 0], cones[turbine, 1]
         flags[_STALE, rank] = flags[_KNOWN, rank] = False
@@ -195,7 +197,7 @@ def update(
             _solve(model, inputs, d, rank, scratch, wake, flags)
             if changed or _differ(move.now.states, move.earlier.states, d, turbine):
                 _recall_wake(model, inputs, d, rank, scratch, wake, flags)
-                width, slope = pairs.cone_of(model, setup, notes.wakes[rank])
+                width, slope = pairs.cone_of(model, setup, work.wakes[rank])
                 widest = max(width, cones[turbine, 0]), max(slope, cones[turbine, 1])
                 _mark_stale(line, rank + 1, (line[ALONG, rank], line[ACROSS, rank]), *widest, flags)
                 flags[_WIDTH, rank] = cones[turbine, 0] = width
@@ -260,8 +262,8 @@ def _solve(
             if not flags[_KNOWN, at]:
                 _recall_wake(model, inputs, d, at, scratch, direction, flags)
             reach = flags[_WIDTH, at], flags[_SLOPE, at]
-            count = pairs.note_pair(model, line, (at, rank), (turbine, at), reach, count, scratch)
-    pairs.note_factors(model, inputs.setup, count, scratch.pairs)
+            count = pairs.add_pair(model, line, (at, rank), (turbine, at), reach, count, scratch)
+    pairs.store_factors(model, inputs.setup, count, scratch.pairs)
     for s in range(0, sums.shape[2], width_of(sums)):
         for plane in range(len(sums)):
             store(sums, (plane, turbine, s), 0.0)
@@ -279,10 +281,10 @@ def _recall_wake(
     direction: Floats,
     flags: Floats,
 ) -> None:
-    """Work out a solved turbine's wake, which is kept until the direction is done."""
+    """Compute a solved turbine's wake, which is cached until the direction is done."""
     source, sums, wake = scratch.order[rank], scratch.sums, scratch.wake[rank]
     for s in range(0, sums.shape[2], width_of(sums)):
         store(wake, (steps.AMBIENT_FACTOR, s), load(direction, (steps.AMBIENT_FACTOR, s)))
         rotor = propagation.superposed_rotor(inputs, (d, source, s), source, sums)
-        steps.leave_wake(model, inputs, rotor, (d, source, s), wake)
+        steps.store_wake(model, inputs, rotor, (d, source, s), wake)
     flags[_KNOWN, rank] = True

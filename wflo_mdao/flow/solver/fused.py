@@ -1,7 +1,9 @@
-"""From a layout straight to each turbine's mean power, in single precision.
+"""Wakes and mean power in one single-precision pass.
 
-It is the propagation's own sweep, over sixteen speeds at once and only the ``needed_speeds``.
-Directions are solved again with all their speeds until the bound on that error is small.
+It is the propagation's own sweep, over sixteen speeds at once. Speeds above rated are solved once,
+at a *proxy* speed. A rotor's wind does not fall as the free wind rises, so a turbine's shortfall
+from rated power at the proxy bounds the error. Directions are solved again with all their speeds
+until that bound is small.
 """
 
 from typing import NamedTuple
@@ -25,13 +27,13 @@ from wflo_mdao.compiled.lanes import (
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
 from wflo_mdao.flow.power import PowerCurves
-from wflo_mdao.flow.solver.coupled_moves import KeptFlow, Move, Notes, update
+from wflo_mdao.flow.solver.coupled_moves import KeptFlow, Move, MoveScratch, update
 from wflo_mdao.flow.solver.propagation import sweep
 from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Inputs, Scratch
-from wflo_mdao.flow.solver.wake_solver import WakeSolver, centred
+from wflo_mdao.flow.solver.wake_solver import WakeSolver, check_and_centre
 from wflo_mdao.flow.wake_model import Constants
 
-_CHEAPNESS = 2  # a state costs about so many times less here than in doubles
+_SPEEDUP = 2  # a state costs about so many times less here than in doubles
 _MOVE_COST = 8  # turbines of a sweep that take as long as one that has changed does in a move
 _TOLERANCE = 3e-7  # of the farm's power
 _HEADROOM = 1.1  # on the rated speed; with less, the error bound is often too high
@@ -48,13 +50,14 @@ class Speeds(NamedTuple):
 
 
 def all_speeds(count: int) -> Speeds:
-    """Each for itself."""
+    """Solve every speed."""
     return Speeds(np.arange(count), np.eye(count))
 
 
 def needed_speeds(speeds: Floats, runs_from: float, level_from: float, level_to: float) -> Speeds:
-    """Of a (direction, speed) table, in which no turbine runs below one speed, and all are at their
-    level between two others. None is left out unless that spares a whole set of lanes."""
+    """Choose the speeds to solve from a (direction, speed) table, given the lowest cut-in and the
+    range in which all turbines are at rated power. None is dropped unless that saves a set of
+    lanes."""
     low, high = speeds.min(axis=0), speeds.max(axis=0)
     solved = high >= runs_from * (1 - 1e-6)
     level = solved & (low >= _HEADROOM * level_from) & (high <= level_to)
@@ -72,8 +75,8 @@ def needed_speeds(speeds: Floats, runs_from: float, level_from: float, level_to:
     return Speeds(np.flatnonzero(solved), merging, proxy)
 
 
-class _Weighing(NamedTuple):
-    """What the kernel does with a direction's speeds."""
+class _Averaging(NamedTuple):
+    """The inputs and outputs of the step from a direction's rotor speeds to mean power."""
 
     curves: CurveTable
     kind: Indices
@@ -83,8 +86,8 @@ class _Weighing(NamedTuple):
     spans: Floats
     """From ``level_spans``."""
     power: Floats
-    doubt: Floats
-    """A bound on its error. Both are by direction and turbine."""
+    error_bound: Floats
+    """On that power. Both are by direction and turbine."""
     states: Floats
     """Empty, or receives the curves' values by direction, turbine and solved speed."""
 
@@ -98,7 +101,7 @@ class PowerStates(NamedTuple):
 
 
 class FusedPower:
-    """A solver's wakes and some power curves together. It follows the changes to their types."""
+    """A wake solver fused with power curves. It follows changes to the turbines' types."""
 
     def __init__(
         self, solver: WakeSolver, curves: PowerCurves, origin: Floats, keeps_states: bool
@@ -108,9 +111,9 @@ class FusedPower:
         self._solver, self._curves, self._keeps_states = solver, curves, keeps_states
         directions, turbines, speeds = solver.shape
         self._some = self._all = all_speeds(speeds)
-        self._power, self._doubt = np.empty((2, directions, turbines))
+        self._power, self._error_bound = np.empty((2, directions, turbines))
         self._spans = np.zeros((3, len(curves.table.headers)))
-        self._prepared: dict[int, tuple[FlowSetup, Floats, _Weighing]] = {}
+        self._prepared: dict[int, tuple[FlowSetup, Floats, _Averaging]] = {}
         self._reach, self._known = 1.0, b""
         self._kept: tuple[KeptFlow, Floats, Floats] | None = None
         self._last: Floats = np.empty(0)
@@ -120,8 +123,8 @@ class FusedPower:
 
     @staticmethod
     def suits(solver: WakeSolver) -> bool:
-        """Not for wakes that are superposed point by point, which have a sweep of their own. Nor
-        for a few speeds under a constant thrust, where a sweep and a move stay alike in doubles."""
+        """Whether fusing applies. Pointwise superposition has its own sweep; and with constant
+        thrust and few speeds, a sweep and a move stay alike in doubles."""
         model = solver.model
         is_small = solver.shape[2] <= WIDTH and model.constant_thrust
         return not (is_small or model.superposes_pointwise)
@@ -138,7 +141,7 @@ class FusedPower:
     ) -> Floats:
         """Each turbine's mean power, W, to about 1e-7. ``incremental`` says that the layouts to
         come will differ from each other in a few turbines."""
-        farm, directions = centred(farm, self._origin), np.arange(len(self._power))
+        farm, directions = check_and_centre(farm, self._origin), np.arange(len(self._power))
         factors = farm[SPEED_UP : LOCAL + len(directions)]
         known = factors.tobytes() + self._curves.kind.tobytes() + ambient.tobytes()
         if known != self._known or self._curves.probability.shape[1] > 1:
@@ -149,10 +152,10 @@ class FusedPower:
         else:
             self.states = [self._solve(farm, ambient, self._some, directions)]
         power, self._last = self._power.sum(axis=0), farm
-        if self._doubt.sum() > (allowed := _TOLERANCE * abs(power.sum())):
-            doubt = self._doubt.sum(axis=1)
-            rising = np.argsort(doubt)
-            kept, again = np.split(rising, [(np.cumsum(doubt[rising]) <= allowed).sum()])
+        if self._error_bound.sum() > (allowed := _TOLERANCE * abs(power.sum())):
+            bounds = self._error_bound.sum(axis=1)
+            rising = np.argsort(bounds)
+            kept, again = np.split(rising, [(np.cumsum(bounds[rising]) <= allowed).sum()])
             self.states[0] = self.states[0]._replace(directions=kept)
             self.states.append(self._solve(farm, ambient, self._all, np.sort(again)))
             power = self._power.sum(axis=0)
@@ -165,7 +168,7 @@ class FusedPower:
         return np.count_nonzero((farm != self._last).any(axis=0)) * _MOVE_COST <= farm.shape[1]
 
     def _choose_speeds(self, factors: Floats) -> None:
-        """Given rows of the speed-up, and of any local factors on that."""
+        """Choose the speeds to solve, given rows of the speed-up and of any local factors."""
         built, speeds = factors[0] > 0, self._solver.setup.speeds
         if not built.any():
             self._some = self._all
@@ -181,17 +184,17 @@ class FusedPower:
         at_cut_in = np.abs(np.unique(speeds) - np.unique(cut_ins / slowest)[:, None]).min() < 1e-4
         self._reach = 1.0 if at_cut_in else self._solver.model.single_reach
 
-    def _prepare(self, ambient: Floats, speeds: Speeds) -> tuple[FlowSetup, Floats, _Weighing]:
+    def _prepare(self, ambient: Floats, speeds: Speeds) -> tuple[FlowSetup, Floats, _Averaging]:
         setup, curves, (columns, merging, proxy) = self._solver.setup, self._curves, speeds
         if len(columns) not in self._prepared:
             free = singles(setup.speeds[:, columns])
             probability = singles(curves.probability @ merging)
             kept = len(self._power) * self._keeps_states, len(curves.kind), len(columns)
-            results = self._power, self._doubt, work_array(*kept, single=True)
+            results = self._power, self._error_bound, work_array(*kept, single=True)
             self._prepared[len(columns)] = (
                 setup._replace(speeds=free, thrust_curves=self._thrust, reach=self._reach),
                 singles(ambient[:, columns]),
-                _Weighing(self._table, curves.kind, probability, proxy, self._spans, *results),
+                _Averaging(self._table, curves.kind, probability, proxy, self._spans, *results),
             )
         return self._prepared[len(columns)]
 
@@ -199,34 +202,34 @@ class FusedPower:
         self, farm: Floats, ambient: Floats, speeds: Speeds, directions: Indices
     ) -> PowerStates:
         width, turbines = len(speeds.columns), farm.shape[1]
-        setup, ambient, weighing = self._prepare(ambient, speeds)
+        setup, ambient, averaging = self._prepare(ambient, speeds)
 
         def run(first: int, stop: int) -> None:
-            given = self._solver.model.constants, Inputs(setup, farm, ambient), weighing
+            given = self._solver.model.constants, Inputs(setup, farm, ambient), averaging
             scratch = self._solver.scratch(width, single=True)
-            _sweep_and_weigh(*given, scratch, directions[first:stop])
+            _sweep_and_average(*given, scratch, directions[first:stop])
 
-        share_out(run, len(directions), len(directions) * turbines * width // _CHEAPNESS)
-        return PowerStates(weighing.states, directions, speeds.merging)
+        share_out(run, len(directions), len(directions) * turbines * width // _SPEEDUP)
+        return PowerStates(averaging.states, directions, speeds.merging)
 
     def _move(self, farm: Floats, ambient: Floats, directions: Indices) -> PowerStates:
-        setup, ambient, weighing = self._prepare(ambient, self._some)
-        kept_for = self._some.columns.tobytes() + ambient.tobytes(), weighing.proxy, self._reach
+        setup, ambient, averaging = self._prepare(ambient, self._some)
+        kept_for = self._some.columns.tobytes() + ambient.tobytes(), averaging.proxy, self._reach
         if self._kept is None or kept_for != self._kept_for:
             own = np.empty((2, *self._power.shape))
-            self._kept = KeptFlow(setup), own, work_array(*weighing.states.shape, single=True)
+            self._kept = KeptFlow(setup), own, work_array(*averaging.states.shape, single=True)
             self._kept_for = kept_for
         flow, own, states = self._kept
-        weighing = weighing._replace(power=own[0], doubt=own[1], states=states)
-        given = self._solver.model.constants, setup, ambient, weighing
-        flow.move_to(farm, lambda *rest: _update_and_weigh(*given, *rest))
-        self._power[:], self._doubt[:] = own
+        averaging = averaging._replace(power=own[0], error_bound=own[1], states=states)
+        given = self._solver.model.constants, setup, ambient, averaging
+        flow.move_to(farm, lambda *rest: _update_and_average(*given, *rest))
+        self._power[:], self._error_bound[:] = own
         return PowerStates(states, directions, self._some.merging)
 
 
 @kernel
-def _sweep_and_weigh(
-    model: Constants, inputs: Inputs, weighing: _Weighing, scratch: Scratch, directions: Indices
+def _sweep_and_average(
+    model: Constants, inputs: Inputs, averaging: _Averaging, scratch: Scratch, directions: Indices
 ) -> None:
     turbines, slots = inputs.farm.shape[1], len(scratch.order)
     for start in range(0, len(directions), slots):
@@ -234,30 +237,36 @@ def _sweep_and_weigh(
         sweep(model, inputs, some, scratch)
         for k, d in enumerate(some):
             for turbine in range(turbines):
-                _weigh(weighing, d, turbine, scratch.sums[DEFICIT, k * turbines + turbine], scratch)
+                _average_power(
+                    averaging, d, turbine, scratch.sums[DEFICIT, k * turbines + turbine], scratch
+                )
 
 
 @kernel
-def _update_and_weigh(
+def _update_and_average(
     model: Constants,
     setup: FlowSetup,
     ambient: Floats,
-    weighing: _Weighing,
+    averaging: _Averaging,
     move: Move,
-    notes: Notes,
+    work: MoveScratch,
     first: int,
     stop: int,
 ) -> None:
     for d in range(first, stop):
-        update(model, setup, ambient, move, notes, d)
-        for turbine in range(len(weighing.kind)):
+        update(model, setup, ambient, move, work, d)
+        for turbine in range(len(averaging.kind)):
             if move.touched[d, turbine]:
-                _weigh(weighing, d, turbine, move.now.states[d, DEFICIT, turbine], notes.scratch)
+                _average_power(
+                    averaging, d, turbine, move.now.states[d, DEFICIT, turbine], work.scratch
+                )
 
 
 @inline
-def _weigh(weighing: _Weighing, d: int, turbine: int, speed: Floats, scratch: Scratch) -> None:
-    curves, kinds, probability, proxy, spans, power, doubt, states = weighing
+def _average_power(
+    averaging: _Averaging, d: int, turbine: int, speed: Floats, scratch: Scratch
+) -> None:
+    curves, kinds, probability, proxy, spans, power, error_bound, states = averaging
     kind, own = unsigned(kinds[turbine]), min(turbine, probability.shape[1] - 1)
     mean, values = zeros_like(speed), scratch.wake[0, 0]
     for s in range(0, len(speed), SINGLE_WIDTH):
@@ -266,6 +275,6 @@ def _weigh(weighing: _Weighing, d: int, turbine: int, speed: Floats, scratch: Sc
         store(values, s, value)
         if len(states):
             store(states, (d, turbine, s), value)
-    power[d, turbine], doubt[d, turbine] = total(mean), 0.0
+    power[d, turbine], error_bound[d, turbine] = total(mean), 0.0
     if proxy >= 0 and 0 < speed[proxy] < spans[0, kind]:
-        doubt[d, turbine] = probability[d, own, proxy] * abs(spans[2, kind] - values[proxy])
+        error_bound[d, turbine] = probability[d, own, proxy] * abs(spans[2, kind] - values[proxy])

@@ -1,4 +1,4 @@
-"""The list of the pairs of a source and a target that its wake reaches, with their geometry."""
+"""Lists the (source, target) pairs in which the wake reaches the target, with their geometry."""
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline
@@ -56,7 +56,7 @@ def list_targets(model: Constants, setup: FlowSetup, rank: int, used: int, slots
         slots.cones[k, 0], slots.cones[k, 1] = width, slope
     for start in range(rank + 1, turbines, WORD):
         for k in range(used):
-            slots.found[k] = _screened(slots.screen[k], rank, start, turbines, slots.cones[k])
+            slots.found[k] = _screen(slots.screen[k], rank, start, turbines, slots.cones[k])
         for k in range(used):
             found = slots.found[k]
             end = count + bit_count(found)
@@ -73,13 +73,13 @@ def list_targets(model: Constants, setup: FlowSetup, rank: int, used: int, slots
     for pair in range(count):
         k, target = links[_FOUND_SLOT, pair], links[_FOUND_RANK, pair]
         row, cone = k * turbines + slots.order[k, target], (slots.cones[k, 0], slots.cones[k, 1])
-        listed = note_pair(model, slots.line[k], (rank, target), (row, k), cone, listed, slots)
+        listed = add_pair(model, slots.line[k], (rank, target), (row, k), cone, listed, slots)
     return listed
 
 
 @inline
-def _screened(screen: Floats, rank: int, start: int, turbines: int, cone: Floats) -> int:
-    """A bit for each of a word of ranks, which is set if it may lie within a source's cone."""
+def _screen(screen: Floats, rank: int, start: int, turbines: int, cone: Floats) -> int:
+    """A bit mask over a word of ranks, set for the turbines that may lie in a source's cone."""
     along, across = screen[ALONG, unsigned(rank)], screen[ACROSS, unsigned(rank)]
     width, slope, found, first = cone[0] + SLACK, cone[1], 0, 0
     while first < WORD and start + first < turbines:
@@ -92,7 +92,7 @@ def _screened(screen: Floats, rank: int, start: int, turbines: int, cone: Floats
 
 
 @inline
-def note_pair(
+def add_pair(
     model: Constants,
     line: Floats,
     ranks: tuple[int, int],
@@ -125,10 +125,10 @@ def note_pair(
 
 
 @inline
-def note_factors(model: Constants, setup: FlowSetup, count: int, pairs: Floats) -> None:
-    """What is the same at all wind speeds: the offset from the wake's axis, how added turbulence
-    fades, and a rigid wake's deficit per unit strength."""
-    _note_offsets(setup, count, pairs)
+def store_factors(model: Constants, setup: FlowSetup, count: int, pairs: Floats) -> None:
+    """Store the terms that do not depend on wind speed: the offset from the wake's axis, the decay
+    of added turbulence, and a rigid wake's deficit per unit strength."""
+    _store_offsets(setup, count, pairs)
     if model.rigid:
         for first in range(0, count, width_of(pairs)):
             unit = Shape(
@@ -141,7 +141,7 @@ def note_factors(model: Constants, setup: FlowSetup, count: int, pairs: Floats) 
 
 
 @inline
-def _note_offsets(setup: FlowSetup, count: int, pairs: Floats) -> None:
+def _store_offsets(setup: FlowSetup, count: int, pairs: Floats) -> None:
     for first in range(0, count, width_of(pairs)):
         store(pairs, (OFFSET, first), sqrt(load(pairs, (OFFSET, first))))
         if setup.tracks_turbulence:
@@ -153,7 +153,7 @@ def _note_offsets(setup: FlowSetup, count: int, pairs: Floats) -> None:
 def find_targets(model: Constants, setup: FlowSetup, rank: int, slots: Scratch) -> int:
     """List the pairs of the one source whose wake is in the first slot, and count them."""
     count = list_targets(model, setup, rank, 1, slots)
-    _note_offsets(setup, count, slots.pairs)
+    _store_offsets(setup, count, slots.pairs)
     return count
 
 

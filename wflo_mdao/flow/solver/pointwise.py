@@ -225,7 +225,7 @@ def _chain(
 
 
 class PointwiseMoves:
-    """Integrates again only the rotors that have changed, or that a changed wake met or meets."""
+    """Re-integrates only the rotors that changed, or that an old or new changed wake touches."""
 
     def __init__(self, solver: PointwiseSolver) -> None:
         self._solver = solver

@@ -89,9 +89,9 @@ def sweep(model: Constants, inputs: Inputs, directions: Indices, slots: Scratch)
                 source = order[k, rank]
                 at, row = (d, source, s), k * turbines + source
                 rotor = superposed_rotor(inputs, at, row, slots.sums)
-                steps.leave_wake(model, inputs, rotor, at, slots.wake[k])
+                steps.store_wake(model, inputs, rotor, at, slots.wake[k])
         count = pairs.list_targets(model, setup, rank, len(directions), slots)
-        pairs.note_factors(model, setup, count, slots.pairs)
+        pairs.store_factors(model, setup, count, slots.pairs)
         for s in range(0, ambient.shape[1], width_of(ambient)):
             pass_on(model, setup, count, order[:, rank], s, slots)
 

@@ -1,4 +1,4 @@
-"""The solver for a wake model, and the farm array that it takes."""
+"""Chooses the solver for a wake model, and builds the farm array that it takes."""
 
 from collections.abc import Callable, Sequence
 
@@ -34,8 +34,8 @@ unless that array is empty. It is quick if few turbines differ from the last cal
 
 
 def mover_for(solver: WakeSolver, origin: Floats, rows: int = LOCAL) -> Mover | None:
-    """The mover that suits a solver, if any, for farm arrays of so many rows. ``origin`` is a point
-    near the farm."""
+    """The incremental solver that suits a solver, if any, for farm arrays of so many rows.
+    ``origin`` is a point near the farm."""
     if rows == LOCAL and PairwiseMoves.suits(solver.model, solver.setup):  # needs no origin
         return PairwiseMoves(solver.model, solver.setup).fill
     if not isinstance(solver, PointwiseSolver):
@@ -49,6 +49,6 @@ def mover_for(solver: WakeSolver, origin: Floats, rows: int = LOCAL) -> Mover | 
 
 
 def farm_array(geometry: Floats, wind: WindRose) -> Floats:
-    """Rows of x, y, hub height and rotor radius, and under them what the wind is like there."""
+    """Rows of x, y, hub height and rotor radius, then the speed-up and any local wind factors."""
     local = wind.resource.factors(geometry) if wind.resource else ()
     return np.vstack([geometry, wind.height_ratio(geometry[2]) ** wind.shear, *local])

@@ -1,4 +1,4 @@
-"""What the propagation, its tangent and its adjoint share: their data and their common steps.
+"""The data and steps that the propagation, its tangent and its adjoint share.
 
 Each takes one direction at a time and visits the turbines in order along the wind. A visited
 turbine is the *source*; the turbines that its wake can reach are its *targets*.
@@ -37,7 +37,7 @@ those on the turbulence."""
 
 
 class FlowSetup(NamedTuple):
-    """All that stays the same from one layout to the next."""
+    """The inputs that do not change with the layout."""
 
     axes: Floats
     """Per direction, the east and north parts of the downwind and of the crosswind axis."""
@@ -135,7 +135,7 @@ def slot_of(slots: Scratch, k: int) -> Scratch:
 
 
 @helper
-def line_up(
+def sort_downwind(
     farm: Floats, axes: Floats, direction: int, order: NDArray[np.uint32], line: Floats
 ) -> None:
     """Sort the turbines along the wind.
@@ -164,10 +164,10 @@ def line_up(
 
 @inline
 def begin_direction(model: Constants, inputs: Inputs, d: int, slots: Scratch, k: int) -> Scratch:
-    """Line the turbines up in a slot, clear its sums, and return it."""
+    """Sort the turbines along the wind in a slot, clear its sums, and return it."""
     setup, farm, ambient = inputs
     scratch, turbines = slot_of(slots, k), farm.shape[1]
-    line_up(farm, setup.axes, d, scratch.order, scratch.line)
+    sort_downwind(farm, setup.axes, d, scratch.order, scratch.line)
     for row in ALONG, ACROSS, RADIUS:
         for rank in range(turbines):
             scratch.screen[row, rank] = scratch.line[row, rank]
@@ -176,13 +176,15 @@ def begin_direction(model: Constants, inputs: Inputs, d: int, slots: Scratch, k:
         for s in range(0, ambient.shape[1], width_of(ambient)):
             for row in range(k * turbines, (k + 1) * turbines):
                 store(scratch.sums, (plane, row, s), 0.0)
-    note_ambient(model, setup, ambient, d, scratch.wake)
+    store_ambient(model, setup, ambient, d, scratch.wake)
     return scratch
 
 
 @inline
-def note_ambient(model: Constants, setup: FlowSetup, ambient: Floats, d: int, wake: Floats) -> None:
-    """Note a direction's factor on added turbulence."""
+def store_ambient(
+    model: Constants, setup: FlowSetup, ambient: Floats, d: int, wake: Floats
+) -> None:
+    """Store a direction's ambient factor on added turbulence."""
     if setup.tracks_turbulence:
         for s in range(0, ambient.shape[1], width_of(ambient)):
             factor, _ = ambient_factor(read(ambient, (d, s)), model.turbulence_exponent)
@@ -208,7 +210,7 @@ def local_factors(setup: FlowSetup, farm: Floats, d: int, turbine: int) -> tuple
 
 @inline
 def inflow_at(inputs: Inputs, at: Block) -> Inflow:
-    """At (direction, turbine, first speed)."""
+    """The free wind at a turbine."""
     setup, farm, ambient = inputs
     d, turbine, s = at
     faster, rougher = local_factors(setup, farm, d, turbine)
@@ -231,14 +233,14 @@ class Rotor(NamedTuple):
 def rotor_in(
     setup: FlowSetup, source: int, inflow: Inflow, speed: Lanes, turbulence: Lanes
 ) -> Rotor:
-    """A source that meets the given wind."""
+    """A source's state in the given wind, with its thrust coefficient."""
     thrust, slope = look_up(setup.thrust_curves, setup.kind[source], speed)
     return Rotor(inflow, inflow.rose_speed * inflow.speed_up, speed, turbulence, thrust, slope)
 
 
 @inline
 def solved_rotor(inputs: Inputs, states: States, at: Block) -> Rotor:
-    """A source as the propagation left it, at (direction, turbine, first speed)."""
+    """A source's state, read from a finished solution."""
     setup, inflow = inputs.setup, inflow_at(inputs, at)
     turbulence = read(states.turbulence, at) if setup.tracks_turbulence else inflow.turbulence
     return rotor_in(setup, at[1], inflow, read(states.speed, at), turbulence)
@@ -252,8 +254,8 @@ def emission_of(model: Constants, farm: Floats, source: int, rotor: Rotor) -> Em
 
 
 @inline
-def leave_wake(model: Constants, inputs: Inputs, rotor: Rotor, at: Block, wake: Floats) -> None:
-    """Note what the source's targets need to know of it in one block of speeds."""
+def store_wake(model: Constants, inputs: Inputs, rotor: Rotor, at: Block, wake: Floats) -> None:
+    """Store a source's wake shape, reference speed and added turbulence for its targets."""
     _, source, s = at
     shape = emission_of(model, inputs.farm, source, rotor).shape
     store(wake, (0, s), shape.strength)

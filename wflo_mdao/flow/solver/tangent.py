@@ -1,4 +1,4 @@
-"""The propagation's tangent: how speeds and turbulence change along one change of the inputs."""
+"""Forward mode: the derivatives of speeds and turbulence along one change of the inputs."""
 
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ def tangent(
             source = scratch.order[rank]
             for s in range(0, ambient.shape[1], WIDTH):
                 rotor = steps.solved_rotor(inputs, states, (d, source, s))
-                steps.leave_wake(model, inputs, rotor, (d, source, s), scratch.wake)
+                steps.store_wake(model, inputs, rotor, (d, source, s), scratch.wake)
             count = listing.find_targets(model, setup, rank, slots)
             for s in range(0, ambient.shape[1], WIDTH):
                 at = (d, source, s)

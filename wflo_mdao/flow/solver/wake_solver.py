@@ -44,11 +44,13 @@ class Flow:
 
     def belongs_to(self, farm: Floats, ambient: Floats) -> bool:
         """Whether this is the solution for the given inputs."""
-        return np.array_equal(centred(farm), self.farm) and np.array_equal(ambient, self.ambient)
+        return np.array_equal(check_and_centre(farm), self.farm) and np.array_equal(
+            ambient, self.ambient
+        )
 
 
-def centred(farm: Floats, origin: Floats | None = None) -> Floats:
-    """A copy of a sound farm array, with its places measured from a point, or from their mean."""
+def check_and_centre(farm: Floats, origin: Floats | None = None) -> Floats:
+    """Check a farm array, and return a copy with x and y relative to a point or to their mean."""
     moved = np.array(farm, dtype=float, order="C")
     if not _centre(moved, _NO_ORIGIN if origin is None else origin):
         raise FloatingPointError("turbines need finite places and sizes, and positive radii")
@@ -57,7 +59,7 @@ def centred(farm: Floats, origin: Floats | None = None) -> Floats:
 
 @kernel
 def _centre(farm: Floats, origin: Floats) -> bool:
-    """Return whether the farm is sound."""
+    """Shift x and y in place, and return whether all values are valid."""
     sound, turbines = True, farm.shape[1]
     for row in range(len(farm)):
         mean = 0.0
@@ -123,7 +125,7 @@ class WakeSolver:
         states = spent.states if spent else self._new_states()
         if speed is not None and speed.flags.c_contiguous and speed.dtype == float:
             states = states._replace(speed=speed)
-        flow = Flow(centred(farm), np.array(ambient, dtype=float, order="C"), states)
+        flow = Flow(check_and_centre(farm), np.array(ambient, dtype=float, order="C"), states)
         self._fill(flow)
         return flow
 

@@ -1,1 +1,1 @@
-"""A fast stand-in for a farm's yield, and its fit to a wake model."""
+"""A fast surrogate of a farm's yield, and its fit to a wake model."""

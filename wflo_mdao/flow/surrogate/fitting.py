@@ -25,7 +25,7 @@ _DEFICITS = DEEPEST * np.linspace(0, 1, 60) ** 2
 
 @dataclass(frozen=True, eq=False)
 class YieldSurrogate:
-    """Makes pair fields, whose yield is in units of one free turbine's.
+    """Builds pair fields, whose yield is in units of one wake-free turbine's.
 
     For a model of constant thrust and like turbines, its only error is the polynomials'. For the
     others, the wake is frozen at the wind speeds where wakes cost most.
@@ -37,7 +37,7 @@ class YieldSurrogate:
     is_the_objective: bool
     """Whether the problem is only to raise the yield, by moving like turbines on their site."""
     places: Callable[[PairField, float], Places] | None = None
-    """Gives what each place yields to a hub of some height, and who hears it."""
+    """Gives the value map and the receivers for a hub height."""
     is_sampled: bool = False
     """Whether the directions only sample a climate, so that hiding between them gains nothing."""
     is_complete: bool = False
@@ -46,7 +46,7 @@ class YieldSurrogate:
 
     @property
     def is_faithful(self) -> bool:
-        """Whether the field orders layouts as the model does, bar near ties."""
+        """Whether the surrogate ranks layouts as the model does, except for near ties."""
         even = self.wind.resource is None
         return even and self.model.constant_thrust and not self.model.superposes_pointwise
 
@@ -88,7 +88,7 @@ class YieldSurrogate:
             for away in (extent / 3, extent)
         )
         far = far**2 if self.model.sums_squares else far
-        enough = max(_enough(near, _RIPPLE), _enough(far, _FAR_RIPPLE), fewest)
+        enough = max(_resolving_count(near, _RIPPLE), _resolving_count(far, _FAR_RIPPLE), fewest)
         rose, places, count = _on_even_directions(self.wind, enough, self.doubles_directions)
         speeds = rose.speeds * speed_up
         relative = wake(self.turbine.thrust_coefficient(speeds), _TYPICAL * radius, 0.0)[0]
@@ -105,44 +105,44 @@ class YieldSurrogate:
             float(radius),
             (float(cone), float(np.arctan(narrowing * slope))),
             float(heading),
-            np.roll(_polynomials(yields), turns, axis=0),
+            np.roll(_fit_polynomials(yields), turns, axis=0),
         )
 
     def free_power(self, height: float, radius: float) -> float:
-        """The unit of that field's yield, W."""
+        """One turbine's wake-free mean power, W: the unit of that field's yield."""
         speeds = self.wind.speeds * self.wind.usual_speed_up(height)
         mean = (self.wind.probability * power_on(self.wind, self.turbine.power)(speeds)).sum()
         return float(mean * (radius / self.turbine.rotor_radius) ** 2)
 
 
 class Pricing(Protocol):
-    """Restates an objective that is more than the yield, in units of the yield."""
+    """Expresses an objective that includes costs in units of yield."""
 
     joins_stages: bool
     """Whether each stage has to be one piece of ground."""
 
     def surrogate_at(self, design: Floats) -> YieldSurrogate:
-        """For a design's sizes."""
+        """The surrogate for a design's turbine sizes."""
 
     def priced(
         self, places: Places, design: Floats, seconds: float, rng: np.random.Generator
     ) -> Places | None:
-        """Some places with the costs of building there, as they are near a design; ``None`` if
-        the objective gains nothing by yield. It takes about so long."""
+        """Add position and cable costs, linearised at a design, to a value map, in about the given
+        time. ``None`` if yield does not improve the objective."""
 
     def turbines_of(self, design: Floats) -> list[YieldSurrogate]:
-        """One for each turbine of a design, without places."""
+        """A surrogate for each turbine of a design, without a value map."""
 
     def size_costs(self, design: Floats, others: Floats) -> Floats:
-        """What other designs, which differ from one in their sizes alone, cost more at its power.
-        The unit is the free yield of its mean turbine."""
+        """The extra cost, at fixed power, of designs that differ from one only in their sizes. The
+        unit is the wake-free yield of its mean turbine."""
 
     def earnings(self, design: Floats) -> Floats:
-        """For each pair of turbines, what the free yield of one is worth while both run."""
+        """For each pair of turbines, the value of one's wake-free yield while both operate."""
 
 
 class Tuning(NamedTuple):
-    """Changes to a field: logarithms of factors on its wake's shape, and a bend in its yields."""
+    """Calibration parameters: log factors on the wake's shape, and a saturation of deficits."""
 
     width: float = 0.0
     growth: float = 0.0
@@ -157,8 +157,8 @@ class Tuning(NamedTuple):
         return cls(np.log(factor), np.log(factor), 2 * np.log(factor))
 
 
-def tuned(field: PairField, tuning: Tuning) -> PairField:
-    """A changed copy of a field."""
+def tune(field: PairField, tuning: Tuning) -> PairField:
+    """Return a copy of a field with a tuning applied."""
     width, growth, strength = np.exp(tuning[:3]).tolist()
     shape = Shape(
         field.shape.strength * strength, field.shape.width * width, field.shape.growth * growth
@@ -168,12 +168,12 @@ def tuned(field: PairField, tuning: Tuning) -> PairField:
     yields = field.polynomials @ felt ** np.arange(DEGREE + 1)[:, None]
     reaches = cone, float(np.arctan(slope))
     return pair_field(
-        shape, field.radius, reaches, field.first_heading, _polynomials(yields), field.places
+        shape, field.radius, reaches, field.first_heading, _fit_polynomials(yields), field.places
     )
 
 
-def _enough(profile: Floats, ripple: float) -> int:
-    """The fewest directions between which a wake cannot slip, from its profile over half a turn."""
+def _resolving_count(profile: Floats, ripple: float) -> int:
+    """The fewest directions that resolve a wake, from the spectrum of its angular profile."""
     spectrum = np.abs(np.fft.rfft(profile, 2 * len(profile)))
     return next((n for n in _COARSER if spectrum[n : 2 * n].max() <= ripple * spectrum[0]), 360)
 
@@ -197,7 +197,7 @@ def _on_even_directions(
     return wind, np.round(turn * count).astype(int) % count, count
 
 
-def _polynomials(yields: Floats) -> Floats:
+def _fit_polynomials(yields: Floats) -> Floats:
     """Least-squares fits that are exact without a wake, and closest for small deficits."""
     weight = 1 / (0.1 + _DEFICITS)
     powers = _DEFICITS[:, None] ** np.arange(1, DEGREE + 1)
@@ -211,7 +211,7 @@ def _polynomials(yields: Floats) -> Floats:
 def _probe(
     model: Constants, turbulence: float, radius: float, height: float, given: Floats, result: Floats
 ) -> None:
-    """For columns of thrust, downwind distance and offset: the deficit, shape, reach and edge."""
+    """Evaluate the deficit, shape, reach and edge for columns of thrust, distance and offset."""
     for k in range(given.shape[1]):
         wake = emit(model, spread(given[0, k]), spread(turbulence), radius, height).shape
         shape = Shape(spread(wake.strength), spread(wake.width), spread(wake.growth))

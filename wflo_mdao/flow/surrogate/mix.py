@@ -20,7 +20,7 @@ _COLUMNS = 8
 
 
 class Mix(NamedTuple):
-    """The sizes. Yields and worths are in one unit for all."""
+    """The turbine sizes on offer. Yields and values are in one unit for all."""
 
     sizes: Floats
     """For each: its wake's shape, its free wind, its hub and rotor, what building it is worth apart
@@ -47,8 +47,8 @@ class Mix(NamedTuple):
 def deficits_between(
     model: Constants, mix: Mix, own: int, others: Lanes, along: Lanes, across: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """What a turbine of one size takes from others that are so far downwind and aside, and what
-    they take from it in the opposite wind: both as shares of the waked turbine's free wind."""
+    """The deficits that a turbine causes at others so far downwind and aside, and that they cause
+    at it in the opposite wind, as shares of the waked turbine's free wind."""
     size = mix.sizes[own]
     if len(mix.together):
         return _between_stages(model, mix, own, others, along, across)
@@ -70,7 +70,7 @@ def deficits_between(
 def _between_stages(
     model: Constants, mix: Mix, own: int, others: Lanes, along: Lanes, across: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """A wake adds to a sum for the share of the time that both turbines run."""
+    """The same for stages: a wake counts for the share of the time that both turbines operate."""
     size, stages = mix.sizes[own], len(mix.sizes)
     shape, offset = Shape(size[STRENGTH], size[WIDTH], size[GROWTH]), maximum(across, -across)
     share = rotor_deficit(model, shape, maximum(along, ABREAST), offset, size[RADIUS]).value
@@ -84,7 +84,7 @@ def _between_stages(
 
 @inline
 def place_weight(mix: Mix | None, geometry: Floats, turbine: int) -> float:
-    """A turbine's factor on what its place is worth."""
+    """A turbine's weight on the value map."""
     if mix is None:
         return 1.0
     return mix.weights[int(geometry[SIZE, turbine])] if len(mix.weights) else 1.0

@@ -1,4 +1,4 @@
-"""A fast stand-in for a farm's yield, in which wakes are independent of each other.
+"""A fast surrogate of a farm's yield, in which wakes are independent of each other.
 
 Turbines are alike and leave one fixed wake, unless a ``mix`` is given. In each direction a turbine
 yields a polynomial in its total deficit. Adding or removing a turbine then costs O(N), since a pair
@@ -50,7 +50,7 @@ _TURNS = 3  # the tables go round this often, so that no run of directions has t
 
 
 class PairField(NamedTuple):
-    """The stand-in's constants. Its directions are an even number, evenly spaced."""
+    """The surrogate's constants. Its directions are an even number, evenly spaced."""
 
     shape: Shape
     radius: float
@@ -99,9 +99,17 @@ class WakeSums(NamedTuple):
     """The sums of a turbine that is being tried."""
     windows: Floats
     hits: Floats
-    heard: Floats
+    used: Floats
     """The share that the turbines take of each receiver's limit."""
     links: Floats
+
+
+class FarmState(NamedTuple):
+    """A layout under a field, with the running sums that belong to it."""
+
+    field: PairField
+    geometry: Floats
+    wake_sums: WakeSums
 
 
 _FIRST, _COUNT = 0, 1
@@ -126,16 +134,9 @@ def new_wake_sums(field: PairField, turbines: int) -> WakeSums:
 
 
 @helper
-def _find_hits(
-    field: PairField,
-    geometry: Floats,
-    stop: int,
-    skip: int,
-    x: float,
-    y: float,
-    wake_sums: WakeSums,
-) -> int:
+def _find_hits(farm: FarmState, stop: int, skip: int, x: float, y: float) -> int:
     """List the hits between a point and the turbines before ``stop``, except ``skip``."""
+    field, geometry, wake_sums = farm
     windows, hits, directions = wake_sums.windows, wake_sums.hits, len(field.polynomials)
     per_radian = directions / (2 * math.pi)
     for j in range(0, stop, WIDTH):
@@ -171,7 +172,7 @@ def _find_hits(
 
 @helper
 def _weigh_hits(model: Constants, field: PairField, count: int, hits: Floats) -> None:
-    """What each hit adds to a sum."""
+    """Compute each hit's deficit, or its square."""
     for h in range(0, count, WIDTH):
         along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
         share = rotor_deficit(
@@ -188,7 +189,7 @@ def _weigh_hits(model: Constants, field: PairField, count: int, hits: Floats) ->
 def _weigh_mixed_hits(
     model: Constants, mix: Mix, geometry: Floats, turbine: int, count: int, hits: Floats
 ) -> None:
-    """What each hit adds to the other turbine's sum, and back to this one's."""
+    """Compute each hit's term in the other turbine's sum, and the reverse term in this one's."""
     for h in range(0, count, WIDTH):
         (sizes,) = gather(geometry[SIZE], floor(load(hits, (_CODE, h)) * 0.5**_SHIFT), 1)
         along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
@@ -198,31 +199,21 @@ def _weigh_mixed_hits(
 
 
 @inline
-def _weigh(
-    model: Constants,
-    field: PairField,
-    geometry: Floats,
-    turbine: int,
-    count: int,
-    hits: Floats,
-    mix: Mix | None,
-) -> int:
-    """Weigh a turbine's hits, and return the row of what they add to its own sums."""
+def _weigh(model: Constants, farm: FarmState, turbine: int, count: int, mix: Mix | None) -> int:
+    """Compute a turbine's hits' terms, and return the row of those that add to its own sums."""
     if mix is None:
-        _weigh_hits(model, field, count, hits)
+        _weigh_hits(model, farm.field, count, farm.wake_sums.hits)
         return _TERM
-    _weigh_mixed_hits(model, mix, geometry, turbine, count, hits)
+    _weigh_mixed_hits(model, mix, farm.geometry, turbine, count, farm.wake_sums.hits)
     return _BACK
 
 
 @inline
-def _own(
-    field: PairField, geometry: Floats, turbine: int, mix: Mix | None
-) -> tuple[Floats, Floats, float]:
-    """A turbine's polynomials, in both forms, and what building it is worth apart from them."""
+def _own(farm: FarmState, turbine: int, mix: Mix | None) -> tuple[Floats, Floats, float]:
+    """A turbine's polynomials, in both layouts, and its size's value apart from yield."""
     if mix is None:
-        return field.polynomials, field.by_power, 0.0
-    size = int(geometry[SIZE, turbine])
+        return farm.field.polynomials, farm.field.by_power, 0.0
+    size = int(farm.geometry[SIZE, turbine])
     return mix.polynomials[size], mix.by_power[size], mix.sizes[size, WORTH]
 
 
@@ -265,69 +256,68 @@ def _yields(model: Constants, by_power: Floats, d: int, summed: Lanes) -> tuple[
 
 
 @helper
-def farm_yield(
-    model: Constants,
-    field: PairField,
-    geometry: Floats,
-    wake_sums: WakeSums,
-    mix: Mix | None = None,
-) -> float:
-    """The whole farm's yield, which also sets the wake sums afresh."""
+def farm_yield(model: Constants, farm: FarmState, mix: Mix | None = None) -> float:
+    """Recompute the wake sums, and return the farm's yield."""
+    field, geometry, wake_sums = farm
     sums, hits = wake_sums.sums, wake_sums.hits
     for i in range(geometry.shape[1]):
         for d in range(0, sums.shape[1], WIDTH):
             store(sums, (i, d), 0.0)
-        count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
-        back = _weigh(model, field, geometry, i, count, hits, mix)
+        count = _find_hits(farm, i, -1, geometry[0, i], geometry[1, i])
+        back = _weigh(model, farm, i, count, mix)
         for h in range(count):
             j, d, opposite = _decode(field, hits, h)
             sums[j, d] += hits[_TERM, h]
             sums[i, opposite] += hits[back, h]
     result, built = spread(0.0), 0.0
     for i in range(geometry.shape[1]):
-        _, by_power, worth = _own(field, geometry, i, mix)
+        _, by_power, worth = _own(farm, i, mix)
         built += worth
         for d in range(0, sums.shape[1], WIDTH):
             value, _ = _yields(model, by_power, d, load(sums, (i, d)))
             store(wake_sums.yields, (i, d), value)
             result += value
-    return total(result) + built + _of_all_places(field, geometry, wake_sums, mix)
+    return total(result) + built + _position_value(farm, mix)
 
 
 @inline
-def _of_all_places(
-    field: PairField, geometry: Floats, wake_sums: WakeSums, mix: Mix | None
-) -> float:
+def _position_value(farm: FarmState, mix: Mix | None) -> float:
+    field, geometry, wake_sums = farm
     if not len(field.places):
         return 0.0
-    heard, worth = wake_sums.heard, all_links(field.places, geometry, wake_sums.links)
-    for receiver in range(len(heard)):
-        heard[receiver] = 0.0
+    used, worth = wake_sums.used, all_links(field.places, geometry, wake_sums.links)
+    for receiver in range(len(used)):
+        used[receiver] = 0.0
     for i in range(geometry.shape[1]):
         weight = place_weight(mix, geometry, i)
-        worth += place_worth(field.places, heard, geometry[0, i], geometry[1, i], weight, 1.0, True)
+        worth += place_worth(field.places, used, geometry[0, i], geometry[1, i], weight, 1.0, True)
     return worth
 
 
 @helper
-def sampled_yield(
-    model: Constants, field: PairField, geometry: Floats, every: int, wake_sums: WakeSums
-) -> float:
+def sampled_yield(model: Constants, farm: FarmState, every: int) -> float:
     """An estimate of the farm's yield from one turbine in ``every``."""
-    own, hits, turbines = wake_sums.own, wake_sums.hits, geometry.shape[1]
-    result, sampled = 0.0, 0
-    for i in range(every // 2, turbines, every):
-        count = _find_hits(field, geometry, turbines, i, geometry[0, i], geometry[1, i], wake_sums)
-        _weigh_hits(model, field, count, hits)
-        for h in range(count):
-            own[_decode(field, hits, h)[2]] += hits[_TERM, h]
-        result, sampled = result + _spend(model, field.by_power, own), sampled + 1
-    return result * turbines / sampled + _of_all_places(field, geometry, wake_sums, None)
+    geometry, result, sampled = farm.geometry, 0.0, 0
+    for i in range(every // 2, geometry.shape[1], every):
+        result += _waked_yield(model, farm, i, geometry[0, i], geometry[1, i])
+        sampled += 1
+    return result * geometry.shape[1] / sampled + _position_value(farm, None)
 
 
 @inline
-def _spend(model: Constants, by_power: Floats, own: Floats) -> float:
-    """One turbine's yield from its sums, which are cleared."""
+def _waked_yield(model: Constants, farm: FarmState, skip: int, x: float, y: float) -> float:
+    """A turbine's own yield at a point, in the wakes of all but ``skip``."""
+    field, own, hits = farm.field, farm.wake_sums.own, farm.wake_sums.hits
+    count = _find_hits(farm, farm.geometry.shape[1], skip, x, y)
+    _weigh_hits(model, field, count, hits)
+    for h in range(count):
+        own[_decode(field, hits, h)[2]] += hits[_TERM, h]
+    return _drain_yield(model, field.by_power, own)
+
+
+@inline
+def _drain_yield(model: Constants, by_power: Floats, own: Floats) -> float:
+    """Turn one turbine's sums into its yield, and clear them."""
     result = spread(0.0)
     for d in range(0, len(own), WIDTH):
         result += _yields(model, by_power, d, load(own, d))[0]
@@ -336,10 +326,9 @@ def _spend(model: Constants, by_power: Floats, own: Floats) -> float:
 
 
 @helper
-def yield_gradient(
-    model: Constants, field: PairField, geometry: Floats, wake_sums: WakeSums, gradient: Floats
-) -> None:
-    """After ``farm_yield``, its derivatives by x and y. It spoils the yields in the wake sums."""
+def yield_gradient(model: Constants, farm: FarmState, gradient: Floats) -> None:
+    """After ``farm_yield``, fill in its gradient by x and y. This overwrites the stored yields."""
+    field, geometry, wake_sums = farm
     hits, slopes = wake_sums.hits, wake_sums.yields
     for i in range(geometry.shape[1]):
         for d in range(0, slopes.shape[1], WIDTH):
@@ -347,7 +336,7 @@ def yield_gradient(
                 slopes, (i, d), _yields(model, field.by_power, d, load(wake_sums.sums, (i, d)))[1]
             )
     for i in range(geometry.shape[1]):
-        count = _find_hits(field, geometry, i, -1, geometry[0, i], geometry[1, i], wake_sums)
+        count = _find_hits(farm, i, -1, geometry[0, i], geometry[1, i])
         for h in range(0, count, WIDTH):
             along, across = load(hits, (_ALONG, h)), load(hits, (_ACROSS, h))
             share = rotor_deficit(
@@ -369,9 +358,7 @@ def yield_gradient(
             gradient[0, j], gradient[1, j] = gradient[0, j] + east, gradient[1, j] + north
             own_east, own_north = own_east - east, own_north - north
         if len(field.places):
-            east, north = place_slopes(
-                field.places, wake_sums.heard, geometry[0, i], geometry[1, i]
-            )
+            east, north = place_slopes(field.places, wake_sums.used, geometry[0, i], geometry[1, i])
             own_east, own_north = own_east + east, own_north + north
         gradient[0, i], gradient[1, i] = own_east, own_north
     if len(field.places):
@@ -380,23 +367,18 @@ def yield_gradient(
 
 @helper
 def shift_wakes(
-    model: Constants,
-    field: PairField,
-    geometry: Floats,
-    turbine: int,
-    sign: float,
-    wake_sums: WakeSums,
-    mix: Mix | None = None,
+    model: Constants, farm: FarmState, turbine: int, sign: float, mix: Mix | None = None
 ) -> float:
     """Take a turbine out of the wake sums (sign −1) or put it in (+1), and return the change."""
+    field, geometry, wake_sums = farm
     sums, yields, hits = wake_sums.sums, wake_sums.yields, wake_sums.hits
     x, y = geometry[0, turbine], geometry[1, turbine]
-    count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
-    back = _weigh(model, field, geometry, turbine, count, hits, mix)
+    count = _find_hits(farm, geometry.shape[1], turbine, x, y)
+    back = _weigh(model, farm, turbine, count, mix)
     change, places, links = 0.0, field.places, wake_sums.links
     if len(places):
         weight = place_weight(mix, geometry, turbine)
-        change = place_worth(places, wake_sums.heard, x, y, weight, sign, True)
+        change = place_worth(places, wake_sums.used, x, y, weight, sign, True)
         if sign > 0:
             change += link(places, geometry, links, turbine, x, y, sign > 0)
         else:
@@ -405,9 +387,9 @@ def shift_wakes(
         j, d, opposite = _decode(field, hits, h)
         sums[turbine, opposite] += sign * hits[back, h]
         sums[j, d] += sign * hits[_TERM, h]
-        value = _yield(model, _own(field, geometry, j, mix)[0], d, sums[j, d])
+        value = _yield(model, _own(farm, j, mix)[0], d, sums[j, d])
         change, yields[j, d] = change + value - yields[j, d], value
-    own, (_, by_power, worth) = spread(0.0), _own(field, geometry, turbine, mix)
+    own, (_, by_power, worth) = spread(0.0), _own(farm, turbine, mix)
     for d in range(0, sums.shape[1], WIDTH):
         if sign > 0:
             store(yields, (turbine, d), _yields(model, by_power, d, load(sums, (turbine, d)))[0])
@@ -419,44 +401,35 @@ def shift_wakes(
 
 @helper
 def worth_at(
-    model: Constants,
-    field: PairField,
-    geometry: Floats,
-    turbine: int,
-    x: float,
-    y: float,
-    wake_sums: WakeSums,
-    mix: Mix | None = None,
+    model: Constants, farm: FarmState, turbine: int, x: float, y: float, mix: Mix | None = None
 ) -> float:
-    """What a turbine that has been taken out would add to the farm's yield at a point."""
+    """The gain in the farm's yield from putting a removed turbine at a point."""
+    field, geometry, wake_sums = farm
     own, hits = wake_sums.own, wake_sums.hits
-    count = _find_hits(field, geometry, geometry.shape[1], turbine, x, y, wake_sums)
-    back = _weigh(model, field, geometry, turbine, count, hits, mix)
-    (_, by_power, others), places = _own(field, geometry, turbine, mix), field.places
+    count = _find_hits(farm, geometry.shape[1], turbine, x, y)
+    back = _weigh(model, farm, turbine, count, mix)
+    (_, by_power, others), places = _own(farm, turbine, mix), field.places
     if len(places):
         weight = place_weight(mix, geometry, turbine)
-        others += place_worth(places, wake_sums.heard, x, y, weight, 1.0, False)
+        others += place_worth(places, wake_sums.used, x, y, weight, 1.0, False)
         others += link(places, geometry, wake_sums.links, turbine, x, y, False)
     for h in range(count):
         j, d, opposite = _decode(field, hits, h)
         own[opposite] += hits[back, h]
-        theirs, summed = _own(field, geometry, j, mix)[0], wake_sums.sums[j, d] + hits[_TERM, h]
+        theirs, summed = _own(farm, j, mix)[0], wake_sums.sums[j, d] + hits[_TERM, h]
         others += _yield(model, theirs, d, summed) - wake_sums.yields[j, d]
-    return others + _spend(model, by_power, own)
+    return others + _drain_yield(model, by_power, own)
 
 
 @kernel
 def lone_yields(
     model: Constants, field: PairField, standing: Floats, wake_sums: WakeSums, points: Floats
 ) -> None:
-    """For columns of x and y, fill in two more rows: what one turbine would yield there in the
-    wakes of some that stand, and that less what it would take from them."""
-    farm_yield(model, field, standing, wake_sums)
+    """For columns of x and y, fill in two more rows: a turbine's yield there in the wakes of the
+    standing ones, and that yield less the losses that it causes them."""
+    farm = FarmState(field, standing, wake_sums)
+    farm_yield(model, farm)
     for k in range(points.shape[1]):
         x, y = points[0, k], points[1, k]
-        points[3, k] = worth_at(model, field, standing, -1, x, y, wake_sums)
-        count = _find_hits(field, standing, standing.shape[1], -1, x, y, wake_sums)
-        _weigh_hits(model, field, count, wake_sums.hits)
-        for h in range(count):
-            wake_sums.own[_decode(field, wake_sums.hits, h)[2]] += wake_sums.hits[_TERM, h]
-        points[2, k] = _spend(model, field.by_power, wake_sums.own)
+        points[3, k] = worth_at(model, farm, -1, x, y)
+        points[2, k] = _waked_yield(model, farm, -1, x, y)

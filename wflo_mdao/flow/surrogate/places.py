@@ -1,8 +1,11 @@
-"""What a turbine's place is worth apart from the farm's wakes, in free turbines' yields.
+"""The value of a turbine's position apart from wakes, in units of a wake-free turbine's yield.
 
-That is a map, less a penalty on the noise that passes a receiver's limit, less the cost of the
-turbine's *link*: the way to the nearest turbine that is closer to a substation, or else to that.
-The kernels take all three as one flat array: a header, the receivers, the substations and the map.
+It has three terms. The first is a value map. The second is a quadratic penalty at *receivers*:
+points with a limit on a sum of contributions, one from each turbine, that fall with distance. The
+third is the cost of the turbine's *link*: the distance to the nearest turbine that is closer to a
+substation, or else to the substation.
+
+The kernels take one flat array: a header, the receivers, the substations and the map.
 """
 
 import math
@@ -18,14 +21,15 @@ from wflo_mdao.compiled.lanes import WIDTH, Lanes, load, maximum, padded, spread
 EVEN = np.empty(0)
 """Every place is worth the same."""
 _COLUMNS, _ROWS, _WEST, _SOUTH, _CELL, _RECEIVERS, _STATIONS, _LINK_COST = range(8)
-_ABOVE, _SPREADING, _ABSORPTION, _HEADER = range(8, 12)
+_ABOVE, _POWER_LAW, _EXPONENTIAL, _HEADER = range(8, 12)
 _AWAY, _LINK = range(2)  # rows of ``links``: a turbine's distance to a substation, and its link
-_STIFFNESS = 10.0  # passing a limit by a tenth of its intensity, 0.4 dB, costs a tenth of a turbine
+_STIFFNESS = 10.0  # exceeding a limit by a tenth costs a tenth of a turbine's yield
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """``worth`` is at (x, y) nodes, a ``cell`` apart from a ``corner``."""
+    """The three terms. ``worth`` is the value map, on (x, y) nodes ``cell`` apart from
+    ``corner``."""
 
     worth: Floats
     corner: Floats
@@ -37,7 +41,7 @@ class Places:
     of a receiver's limit."""
     stations: Floats = field(default_factory=lambda: np.empty((0, 2)))
     link_cost: float = 0.0
-    """For a metre."""
+    """Per metre."""
 
     @property
     def nodes(self) -> Floats:
@@ -46,7 +50,7 @@ class Places:
 
     @property
     def packed(self) -> Floats:
-        """For the kernels."""
+        """The flat array that the kernels take."""
         if not (self.worth.any() or self.receivers.size or self.link_cost):
             return EVEN
         rows = np.full((3, padded(self.receivers.shape[1])), -200.0)
@@ -57,13 +61,13 @@ class Places:
 
 
 def receivers_in(places: Floats) -> int:
-    """How many sums the noise needs."""
+    """The number of receivers, padded to whole lanes."""
     return int(places[_RECEIVERS]) if len(places) else 0
 
 
 @inline
-def _on_the_map(places: Floats, x: float, y: float) -> tuple[float, float, float]:
-    """Bilinear, with its gradient."""
+def _map_value(places: Floats, x: float, y: float) -> tuple[float, float, float]:
+    """Interpolate the value map bilinearly, with its gradient."""
     rows, cell = int(places[_ROWS]), places[_CELL]
     east = min(max((x - places[_WEST]) / cell, 0.0), places[_COLUMNS] - 1.000001)
     north = min(max((y - places[_SOUTH]) / cell, 0.0), rows - 1.000001)
@@ -78,41 +82,42 @@ def _on_the_map(places: Floats, x: float, y: float) -> tuple[float, float, float
 
 @inline
 def _shares(places: Floats, first: int, x: float, y: float) -> tuple[Lanes, Lanes, Lanes]:
-    """What a turbine takes of some receivers' limits, with its gradient."""
+    """A turbine's contributions to a block of receivers, as shares of their limits, with
+    gradient."""
     count = int(places[_RECEIVERS])
     east, north = x - load(places, _HEADER + first), y - load(places, _HEADER + count + first)
     square = east * east + north * north + places[_ABOVE]
-    absorbed = places[_ABSORPTION] * sqrt(square)
+    exponent = places[_EXPONENTIAL] * sqrt(square)
     share = exp(
-        load(places, _HEADER + 2 * count + first) + places[_SPREADING] * log(square) + absorbed
+        load(places, _HEADER + 2 * count + first) + places[_POWER_LAW] * log(square) + exponent
     )
-    outward = share * (2 * places[_SPREADING] + absorbed) / square
+    outward = share * (2 * places[_POWER_LAW] + exponent) / square
     return share, outward * east, outward * north
 
 
 @helper
 def place_worth(
-    places: Floats, heard: Floats, x: float, y: float, weight: float, sign: float, keep: bool
+    places: Floats, used: Floats, x: float, y: float, weight: float, sign: float, keep: bool
 ) -> float:
-    """What adding a turbine (sign +1) or removing it (−1) changes. ``heard`` has the shares of the
-    limits that are taken, which change too if that is to ``keep``."""
+    """The change in value from adding a turbine (sign +1) or removing it (−1). ``used`` holds the
+    share of each limit that is taken, and is updated if ``keep``."""
     penalty = spread(0.0)
-    for first in range(0, len(heard), WIDTH):
-        taken = load(heard, first) + sign * _shares(places, first, x, y)[0]
-        before, after = maximum(load(heard, first) - 1, 0.0), maximum(taken - 1, 0.0)
+    for first in range(0, len(used), WIDTH):
+        taken = load(used, first) + sign * _shares(places, first, x, y)[0]
+        before, after = maximum(load(used, first) - 1, 0.0), maximum(taken - 1, 0.0)
         penalty += after * after - before * before
         if keep:
-            store(heard, first, taken)
-    return sign * weight * _on_the_map(places, x, y)[0] - _STIFFNESS * total(penalty)
+            store(used, first, taken)
+    return sign * weight * _map_value(places, x, y)[0] - _STIFFNESS * total(penalty)
 
 
 @helper
-def place_slopes(places: Floats, heard: Floats, x: float, y: float) -> tuple[float, float]:
-    """The gradient of the worth by the position of a turbine that is among the ``heard``."""
-    _, east, north = _on_the_map(places, x, y)
-    for first in range(0, len(heard), WIDTH):
+def place_slopes(places: Floats, used: Floats, x: float, y: float) -> tuple[float, float]:
+    """The value's gradient by the position of a turbine that ``used`` already counts."""
+    _, east, north = _map_value(places, x, y)
+    for first in range(0, len(used), WIDTH):
         _, by_x, by_y = _shares(places, first, x, y)
-        price = 2 * _STIFFNESS * maximum(load(heard, first) - 1, 0.0)
+        price = 2 * _STIFFNESS * maximum(load(used, first) - 1, 0.0)
         east, north = east - total(price * by_x), north - total(price * by_y)
     return east, north
 
@@ -143,7 +148,7 @@ def _nearest_inwards(geometry: Floats, links: Floats, turbine: int) -> tuple[flo
 
 @helper
 def all_links(places: Floats, geometry: Floats, links: Floats) -> float:
-    """Set the links afresh, and return their worth."""
+    """Recompute all links, and return their value, which is minus their cost."""
     length = 0.0
     for turbine in range(geometry.shape[1] if places[_LINK_COST] else 0):
         links[_AWAY, turbine] = _from_station(places, geometry[0, turbine], geometry[1, turbine])[0]
@@ -155,7 +160,7 @@ def all_links(places: Floats, geometry: Floats, links: Floats) -> float:
 
 @helper
 def unlink(places: Floats, geometry: Floats, links: Floats, turbine: int) -> float:
-    """Take a turbine out of the links, and return the change in their worth."""
+    """Remove a turbine from the links, and return the change in their value."""
     if not places[_LINK_COST]:
         return 0.0
     change = -links[_LINK, turbine]
@@ -173,7 +178,7 @@ def unlink(places: Floats, geometry: Floats, links: Floats, turbine: int) -> flo
 def link(
     places: Floats, geometry: Floats, links: Floats, turbine: int, x: float, y: float, keep: bool
 ) -> float:
-    """What linking a turbine that is out changes at a point. The links change if that is to
+    """The change in the links' value from adding a removed turbine at a point. They are updated if
     ``keep``."""
     if not places[_LINK_COST]:
         return 0.0
@@ -194,7 +199,7 @@ def link(
 
 @helper
 def add_link_slopes(places: Floats, geometry: Floats, links: Floats, gradient: Floats) -> None:
-    """After ``all_links``, add the derivatives of their worth by x and y."""
+    """After ``all_links``, add the derivatives of the links' value by x and y."""
     for turbine in range(geometry.shape[1] if places[_LINK_COST] else 0):
         length, end = _nearest_inwards(geometry, links, turbine)
         _, east, north = _from_station(places, geometry[0, turbine], geometry[1, turbine])

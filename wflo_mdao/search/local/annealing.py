@@ -8,7 +8,7 @@ from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.search.local.choices import other_choices
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score
-from wflo_mdao.search.size_repair import within_limits
+from wflo_mdao.search.size_repair import repair_sizes
 from wflo_mdao.search.space import Space
 
 _PROBES = 20  # moves that measure how much the objective varies
@@ -20,7 +20,8 @@ _RELOCATIONS, _RESIZES = 0.1, 0.2
 def anneal(
     evaluator: Evaluator, rng: np.random.Generator, design: Floats, moves: int, heat: float
 ) -> tuple[Floats, Score]:
-    """The best design met in some moves. ``heat`` is a share of a typical long move's effect."""
+    """Anneal for some moves, and return the best design. The first temperature is ``heat`` times
+    the median effect of a long move."""
     mover = _Proposals(evaluator.space, rng)
     best = design, score = design, evaluator.evaluate(design[None]).score()
     if evaluator.space.farm:
@@ -45,7 +46,7 @@ def anneal(
 
 
 class _Proposals:
-    """Proposes to move one turbine, to change one other variable, or to swap a yes and a no."""
+    """Proposes moves: of one turbine, of one other variable, or a swap of two binary ones."""
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self._space, self._rng = space, rng
@@ -60,7 +61,7 @@ class _Proposals:
         self._own_sizes = 0 < len(sizes) == len(np.unique(sizes))
 
     def note_yields(self, yields: Floats) -> None:
-        """Pick the turbines that are sometimes sent anywhere: the weakest fifth."""
+        """Mark the fifth of the turbines with the lowest yields for random relocation."""
         ranked = self._turbines[np.argsort(yields[self._turbines], kind="stable")]
         self._weakest = ranked[: len(ranked) // 5 + 1]
 
@@ -117,7 +118,7 @@ class _Proposals:
         if rng.random() < 0.3:
             extreme = np.where(rng.random(len(design)) < 0.5, space.lower, space.upper)
             extreme = farm.design(farm.bound(extreme, design), design)
-            size = farm.geometry(within_limits(farm, extreme, space.bounds))[2:, turbine]
+            size = farm.geometry(repair_sizes(farm, extreme, space.bounds))[2:, turbine]
         return np.where(farm.varied[2:, turbine], size, geometry[2:, turbine])
 
     def _flip(self, design: Floats, column: int) -> tuple[Indices, Floats]:

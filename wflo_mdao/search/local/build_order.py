@@ -1,4 +1,4 @@
-"""The search for each turbine's stage, and for the turbines that are better left out."""
+"""Local search over each turbine's construction stage, and over which turbines to leave out."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -39,8 +39,8 @@ class BuildOrder(Algorithm):
         starts.pop(descent.design.tobytes(), None)
         self._descend(descent, rng)
         if _order_count(given[: descent.count]) > _FEW_ORDERS:
-            # Cables jump from one order to the next, so a descent soon ends, and the next may not.
-            for start in sorted(starts.values(), key=lambda s: descent.scored(s).rank)[:_RESTARTS]:
+            # Cable cost is discontinuous in the order, so there are many local optima.
+            for start in sorted(starts.values(), key=lambda s: descent.score(s).rank)[:_RESTARTS]:
                 descent.restart(start)
                 self._descend(descent, rng)
         return "converged"
@@ -87,21 +87,21 @@ class _Descent:
         self._known = {self.design.tobytes(): self._score}
 
     def restart(self, design: Floats) -> None:
-        """Take a design, whatever its score."""
-        self.design, self._score = design, self.scored(design)
+        """Make a design the incumbent, whatever its score."""
+        self.design, self._score = design, self.score(design)
 
     def offer(self, trial: Floats) -> bool:
-        """Take a design if it is better."""
-        if better := improves(score := self.scored(trial), self._score):
+        """Make a design the incumbent if it is better."""
+        if better := improves(score := self.score(trial), self._score):
             self.design, self._score = trial, score
         return better
 
     def resize(self) -> None:
         """Leave out, or take back, whole stages and then single turbines, the best change first."""
         while trials := list(self._other_sizes()):
-            ranked = sorted(trials, key=lambda trial: self.scored(trial).rank)
+            ranked = sorted(trials, key=lambda trial: self.score(trial).rank)
             base, gained = self.design, False
-            for trial in [trial for trial in ranked if improves(self.scored(trial), self._score)]:
+            for trial in [trial for trial in ranked if improves(self.score(trial), self._score)]:
                 both = np.where(trial != base, trial, self.design)
                 gained |= self._builds_the_first_stage(both) and self.offer(both)
             if not gained:
@@ -134,7 +134,7 @@ class _Descent:
                 return self.design is not start
 
     def _note(self, outcome: Floats, changes: tuple[Indices, Indices], trial: Floats) -> None:
-        score = self.scored(trial)
+        score = self.score(trial)
         loss = np.clip(np.nan_to_num(score.objective - self._score.objective), -1.0, 1.0)
         outcome[changes] = (np.nan_to_num(outcome[changes], nan=loss) + loss) / 2
 
@@ -153,7 +153,7 @@ class _Descent:
         stage, built = design.reshape(2, -1)
         return bool(built[stage == stage.min()].any())
 
-    def scored(self, design: Floats) -> Score:
+    def score(self, design: Floats) -> Score:
         if (key := design.tobytes()) not in self._known:
             columns = np.flatnonzero(design != self.design)
             self._known[key] = (

@@ -1,4 +1,4 @@
-"""Searches among variables that each pick one of a few things, such as turbine types."""
+"""Local searches over discrete variables, such as turbine types and build-or-not flags."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from wflo_mdao.search.space import Space
 
 
 def other_choices(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
-    """The designs with every choice made otherwise, at random."""
+    """Change every categorical variable of some designs to another value, at random."""
     lower = np.where(space.choices, space.lower, 0.0)
     count = np.where(space.choices, space.span + 1, 2)
     step = rng.integers(1, count.astype(np.int64), designs.shape)
@@ -33,11 +33,11 @@ def _with(space: Space, design: Floats, picks: Any) -> Floats:
 
 
 def even_choices(space: Space, design: Floats) -> Floats:
-    """The design with all its choices alike, in each way."""
+    """One copy of the design for each option, with all categorical variables set to it."""
     return np.array([_with(space, design, pick) for pick in max(_options(space), key=len)])
 
 
-def best_choices(
+def search_choices(
     evaluator: Evaluator, rng: np.random.Generator, design: Floats, effort: int
 ) -> bool:
     """Improve a design's choices in about so many evaluations. Return whether all were tried."""
@@ -47,7 +47,7 @@ def best_choices(
         evaluator.evaluate(np.unique(designs, axis=0))
         return True
     cache = ScoreCache(evaluator)
-    design = cache.ranked(np.vstack([design, even_choices(space, design)]))[0]
+    design = cache.sort(np.vstack([design, even_choices(space, design)]))[0]
     while effort > 0:
         for picks in itertools.islice(_neighbours(design[space.choices], options, rng), effort):
             effort, trial = effort - 1, _with(space, design, picks)
@@ -60,7 +60,7 @@ def best_choices(
 
 
 def _neighbours(picks: Floats, options: list[range], rng: np.random.Generator) -> Iterator[Floats]:
-    """One choice changed, and then two, which a limit on their sum may need."""
+    """Yield the changes of one choice, and then of two, which a limit on their sum may need."""
     changes = [(k, pick) for k, own in enumerate(options) for pick in own if pick != picks[k]]
     changes = [changes[k] for k in rng.permutation(len(changes))]
     for size in 1, 2:
@@ -84,7 +84,7 @@ class ScoreCache:
             self._known[key] = self._evaluator.evaluate(design[None]).score()
         return self._known[key]
 
-    def ranked(self, designs: Floats) -> Floats:
+    def sort(self, designs: Floats) -> Floats:
         """The designs from the best to the worst. Equal ones lie together, also in a tie."""
         return np.array(sorted(designs, key=lambda row: (self.score(row).rank, row.tobytes())))
 

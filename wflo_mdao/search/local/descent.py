@@ -1,4 +1,4 @@
-"""What the gradient methods share: descents on near pairs, one after another."""
+"""The base of the gradient methods: restarted descents on an active set of close pairs."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import Count, Positive
-from wflo_mdao.search.local.local_problem import LocalProblem, sound_start
+from wflo_mdao.search.local.local_problem import LocalProblem, find_valid_start
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.termination import TIME_LIMIT
 
@@ -35,7 +35,7 @@ class Descent(Algorithm):
     default_time_limit = TIME_LIMIT
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        design = sound_start(evaluator, rng)
+        design = find_valid_start(evaluator, rng)
         if evaluator.space.equalities.size and not evaluator.best[1].feasible:
             # Meeting the constraints first gives a result even if the descent is cut short.
             local = LocalProblem(evaluator, evaluator.space.repaired(design), 0.0)

@@ -1,4 +1,4 @@
-"""A problem as gradient methods want it: smooth, scaled, and with few spacing constraints."""
+"""The problem as gradient methods need it: smooth, scaled, and with few spacing constraints."""
 
 import warnings
 
@@ -14,8 +14,8 @@ _FAILED = 1e6  # stands in for a failed design's responses, so that a line searc
 _STARTS = 100  # random designs to try in place of a start that fails
 
 
-def sound_start(evaluator: Evaluator, rng: np.random.Generator) -> Floats:
-    """The starting design, or if the model fails there a random one at which it does not."""
+def find_valid_start(evaluator: Evaluator, rng: np.random.Generator) -> Floats:
+    """Return the starting design, or if the model fails there, a random one at which it runs."""
     if evaluator.space.binary.any():
         message = "A gradient says nothing about yes-or-no variables. Use ga or pillai-pso."
         warnings.warn(message, WfloWarning, stacklevel=2)
@@ -30,7 +30,7 @@ def sound_start(evaluator: Evaluator, rng: np.random.Generator) -> Floats:
 
 
 class LocalProblem:
-    """Its variables, a *step*, are the shares of their ranges by which they leave a start."""
+    """Its variables, a *step*, are the offsets from a start, scaled by the variables' ranges."""
 
     def __init__(self, evaluator: Evaluator, start: Floats, first_step: float) -> None:
         """The objective is scaled so that its steepest slope at the start is ``first_step``.
@@ -66,7 +66,7 @@ class LocalProblem:
         return self._gain * self._slopes(step)[0]
 
     def margins(self, step: Floats) -> Floats:
-        """The room left in the problem's constraints, and then in the site's near rules."""
+        """The slack in the problem's constraints, and then in the active siting constraints."""
         own = np.nan_to_num(self._scores(step).margins[0], nan=-_FAILED, neginf=-_FAILED)
         return np.append(own, self._rules.margins(self._at(step))) if self._rules else own
 

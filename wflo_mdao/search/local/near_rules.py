@@ -1,4 +1,4 @@
-"""A site's rules as smooth constraints around one design, for gradient methods."""
+"""The siting constraints near one design, in smooth form for gradient methods."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _PAIRS_PER_TURBINE = 4
 
 
 class NearRules:
-    """Each movable turbine's border and the tightest pairs' spacing, as shares of the site."""
+    """Each movable turbine's boundary and the closest pairs' spacing, scaled by the site's size."""
 
     def __init__(self, farm: FarmVariables, design: Floats, *, every_pair: bool = False) -> None:
         self._farm, self._rules = farm, farm.rules
@@ -24,7 +24,7 @@ class NearRules:
             self._pairs = np.array(np.triu_indices(geometry.shape[1], 1))
 
     def margins(self, design: Floats) -> Floats:
-        """The room left in each constraint."""
+        """Each constraint's slack."""
         x, y, height, radius = geometry = self._farm.geometry(design)
         depth = self._rules.depth(x, y, tip=height + radius)[0, self._bordered]
         return np.concatenate([depth, self._rules.gaps(geometry, self._pairs)]) / self._rules.size

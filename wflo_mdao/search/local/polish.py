@@ -1,4 +1,6 @@
-"""A cheap gradient descent for any size of farm: L-BFGS-B on a quadratic penalty."""
+"""Cheap gradient refinements of one design, for any size of farm."""
+
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -12,14 +14,15 @@ from wflo_mdao.search.scores import Score
 _FIRST_STEP = 0.01  # of a variable's range
 _STIFFNESS = (1.0, 10.0, 100.0)
 _FAILED = 1e6
+_SIZING_ITERATIONS = 15
 
 
 def polish(
     evaluator: Evaluator, design: Floats, evaluations: int, stages: int = 3
 ) -> tuple[Floats, Score]:
-    """The better of a design and the repaired end of a descent from it.
+    """Descend by L-BFGS-B on a quadratic penalty, and return the repaired result if it is better.
 
-    Each stage is stiffer than the last, and takes up to ``evaluations``.
+    Each stage has a stiffer penalty than the last, and takes up to ``evaluations``.
     """
     space = evaluator.space
     best = design, evaluator.evaluate(design[None], exact=True).score()
@@ -40,10 +43,10 @@ def polish(
         step = minimize(
             penalty, step, jac=True, bounds=bounds, method="L-BFGS-B", options=options
         ).x
-        mended = space.repaired(penalty.design(step))
-        score = evaluator.evaluate(mended[None], exact=True).score()
+        repaired = space.repaired(penalty.design(step))
+        score = evaluator.evaluate(repaired[None], exact=True).score()
         if score.rank < best[1].rank:
-            best = mended, score
+            best = repaired, score
     return best
 
 
@@ -101,3 +104,51 @@ def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
     if gradient[3].any() and (slopes := farm.radius_slopes(design)) is not None:
         by_design += gradient[3] @ slopes
     return float(outside @ outside + short @ short), by_design
+
+
+def optimize_sizes(evaluator: Evaluator, design: Floats) -> Floats:
+    """Run SLSQP on all variables but the positions, ignoring spacing and boundaries, and then
+    repair. No other constraint's violation may grow."""
+    space, farm = evaluator.space, evaluator.space.farm
+    assert farm is not None
+    columns = np.setdiff1d(np.flatnonzero(space.upper > space.lower), farm.columns[:2])
+    span = space.span[columns]
+
+    def sized(step: tuple[float, ...]) -> Floats:
+        trial = design.copy()
+        trial[columns] += span * step
+        return np.clip(trial, *space.bounds)
+
+    @lru_cache(1)
+    def values(*step: float) -> Floats:
+        scores = evaluator.evaluate(sized(step)[None], exact=True)
+        return np.nan_to_num(
+            np.append(scores.objectives[0, 0], scores.margins[0]), posinf=1e6, neginf=-1e6
+        )
+
+    @lru_cache(1)
+    def slopes(*step: float) -> Floats:
+        values(*step)
+        return np.nan_to_num(evaluator.differentiate(sized(step))[:, columns] * span)
+
+    origin = np.zeros(len(columns))
+    short = np.minimum(values(*origin)[1:], 0.0)
+    steepest = np.abs(slopes(*origin)[0]).max(initial=0)
+    if not steepest:
+        return design
+    gain = 0.3 / steepest
+    margins = {
+        "type": "ineq",
+        "fun": lambda s: values(*s)[1:] - short,
+        "jac": lambda s: slopes(*s)[1:],
+    }
+    step = minimize(
+        lambda s: gain * values(*s)[0],
+        origin,
+        jac=lambda s: gain * slopes(*s)[0],
+        bounds=((np.array(space.bounds) - design)[:, columns] / span).T,
+        constraints=[margins] * bool(len(short)),
+        method="SLSQP",
+        options={"maxiter": _SIZING_ITERATIONS, "ftol": 1e-5 * gain},
+    ).x
+    return space.repaired(sized(step)) if np.isfinite(step).all() else design

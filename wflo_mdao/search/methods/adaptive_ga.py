@@ -10,7 +10,7 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.options import NonNegative, Share
 from wflo_mdao.search.populations.generational import Generational
 from wflo_mdao.search.populations.population import Population, scored
-from wflo_mdao.search.populations.pymoo_bridge import crossed, mutated
+from wflo_mdao.search.populations.pymoo_bridge import cross, mutate
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE
 from wflo_mdao.search.space import Space
@@ -41,27 +41,27 @@ class AdaptiveGa(Generational):
     def _next(
         self, evaluator: Evaluator, rng: np.random.Generator, ranked: Population
     ) -> Population:
-        """The elite, and children in the places of the weakest."""
+        """Keep the elite, and replace the weakest by children."""
         space = evaluator.space
         count = max(self.population - round(self.elitism * self.population), 1)
-        broods = (self._brood(space, rng, ranked) for _ in range(_BROODS))
+        broods = (self._breed(space, rng, ranked) for _ in range(_BROODS))
         children = list(islice(chain.from_iterable(broods), count))
         if not children:
             return ranked
         kept = ranked.take(np.arange(self.population - len(children)))
         return Population.joined([kept, scored(evaluator, map(space.repaired, children))])
 
-    def _brood(self, space: Space, rng: np.random.Generator, ranked: Population) -> Floats:
-        """Children, less mere copies of a parent: those of the best would crowd out all else."""
+    def _breed(self, space: Space, rng: np.random.Generator, ranked: Population) -> Floats:
+        """Breed children, dropping copies of a parent: those of the best would take over."""
         fitness = ranked.fitness
         # The members are ranked, so the lower of two random rows wins a tournament.
         parents = rng.integers(self.population, size=(2, 2, self.population // 2)).min(axis=0)
         pairs, chance = ranked.designs[parents], adaptive_chance(self.crossover, fitness)
         crossing = rng.random(parents.shape[1]) < chance[parents.min(axis=0)]
-        children = np.concatenate(np.where(crossing[:, None], crossed(space, pairs, rng), pairs))
+        children = np.concatenate(np.where(crossing[:, None], cross(space, pairs, rng), pairs))
         chance = adaptive_chance(self.mutation, fitness)[parents.ravel()]
         mutating = rng.random(len(chance)) < chance
-        children = np.where(mutating[:, None], mutated(space, children, rng), children)
+        children = np.where(mutating[:, None], mutate(space, children, rng), children)
         return children[(children != np.concatenate(pairs)).any(axis=1)]
 
     def has_converged(self, members: Population) -> bool:

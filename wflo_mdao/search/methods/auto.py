@@ -7,19 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.geometry.lattices import distinct_best, lattice_layouts, screened
+from wflo_mdao.geometry.lattices import distinct_best, lattice_layouts, screen_lattices
 from wflo_mdao.search.local.annealing import anneal
-from wflo_mdao.search.local.best_sizes import best_sizes
-from wflo_mdao.search.local.choices import best_choices, even_choices
-from wflo_mdao.search.local.polish import polish
+from wflo_mdao.search.local.choices import even_choices, search_choices
+from wflo_mdao.search.local.polish import optimize_sizes, polish
 from wflo_mdao.search.methods.slsqp import Slsqp
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.scores import Score
-from wflo_mdao.search.size_repair import within_limits
+from wflo_mdao.search.size_repair import repair_sizes
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.fit import Ranking, SurrogateFit
-from wflo_mdao.search.surrogate.mixed_search import Sizes, best_mix
-from wflo_mdao.search.surrogate.staged_search import best_for_stages
+from wflo_mdao.search.surrogate.mixed_search import Sizes, search_mix
+from wflo_mdao.search.surrogate.staged_search import search_stages
 
 _SLSQP_VARIABLES = 250  # beyond this its iterations take too long
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 600, 1.5, 30_000  # evaluations in a cycle of refinement
@@ -49,7 +48,7 @@ class Auto(Algorithm):
         effort, afresh = float(_FIRST_EFFORT), 0.5
         if space.choices.any():
             most = _MOST_EFFORT if space.choices.all() else _FIRST_EFFORT
-            if best_choices(evaluator, rng, evaluator.best[0], most) and space.choices.all():
+            if search_choices(evaluator, rng, evaluator.best[0], most) and space.choices.all():
                 return "converged"
         # Steps on the surrogate are not evaluations, so a budget of evaluations allows none.
         if space.surrogate and space.farm and space.farm.moves and not budget.max_evals:
@@ -58,10 +57,10 @@ class Auto(Algorithm):
         if space.equalities.any():  # nothing else would meet them
             _finish(evaluator, _MOST_EFFORT)
         while True:
-            by_annealing = _gain(_work_on_best, evaluator, rng, int(effort * (1 - afresh)))
-            by_restarts = _gain(_start_afresh, evaluator, rng, int(effort * afresh))
+            by_annealing = _measure_gain(_improve_best, evaluator, rng, int(effort * (1 - afresh)))
+            by_restarts = _measure_gain(_restart, evaluator, rng, int(effort * afresh))
             if space.choices.any():
-                best_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
+                search_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
             _finish(evaluator, int(effort))
             # The effort drifts to whichever gained more, and is shared evenly when neither did.
             aim = (
@@ -72,7 +71,7 @@ class Auto(Algorithm):
 
 @dataclass(frozen=True, kw_only=True)
 class Refinement(Auto):
-    """``auto`` for a start that is to be kept: it tries no new starts."""
+    """``auto`` without restarts, for a starting layout that is to be kept."""
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space, budget, effort = evaluator.space, evaluator.budget, _FIRST_EFFORT / 4
@@ -81,22 +80,22 @@ class Refinement(Auto):
             evaluator.evaluate(evaluator.best[0][None])
             room = budget.time_limit / max(budget.seconds - began, 1e-6)  # in evaluations
             if room > _FOR_STAGES and space.surrogate and space.surrogate.pricing:
-                best_for_stages(evaluator, rng, evaluator.best[0], _BY_STAGES * budget.time_limit)
+                search_stages(evaluator, rng, evaluator.best[0], _BY_STAGES * budget.time_limit)
             while room < _FOR_GRADIENTS:
                 anneal(evaluator, rng, evaluator.best[0], int(effort), _GENTLE)
         polish(evaluator, space.repaired(evaluator.best[0]), 30, stages=2)
         while True:
             if space.equalities.any() or not evaluator.best[1].feasible:
                 _finish(evaluator, _MOST_EFFORT)
-            _work_on_best(evaluator, rng, int(effort))
+            _improve_best(evaluator, rng, int(effort))
             if space.choices.any():
-                best_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
+                search_choices(evaluator, rng, evaluator.best[0], int(effort / 2))
             _finish(evaluator, int(effort))
             effort = min(effort * _GROWTH, _MOST_EFFORT)
 
 
 def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
-    """Search the surrogate for as long as it deserves, and polish the best that it finds."""
+    """Spend 8–96% of the time on the surrogate, and polish its best layouts on the model."""
     space, budget = evaluator.space, evaluator.budget
     farm, surrogate = space.farm, space.surrogate
     assert farm and surrogate and budget.time_limit
@@ -116,19 +115,19 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
         if whole and not trusted:
             # The fit holds best near the layout that it is made at, so that should be a good one.
             step = (deadline - budget.seconds) * _CALIBRATION
-            leader = fit.explored(budget.seconds + step * (2 if farm.is_sized else 1))[0]
+            leader = fit.explore(budget.seconds + step * (2 if farm.is_sized else 1))[0]
             if farm.is_sized:
-                leader = best_sizes(evaluator, leader)
+                leader = optimize_sizes(evaluator, leader)
             fit.refit(leader, step)
-            if surrogate.pricing:  # a search finds where the fit is wrong, which the next one mends
+            if surrogate.pricing:  # a search finds where the fit is wrong, which the next one fixes
                 until = budget.seconds + _BEFORE_REFIT * (deadline - budget.seconds)
-                fit.refit(ranking.ranked(fit.explored(until))[0], step / 2)
-        designs = fit.explored(deadline)[: None if whole and surrogate.pricing else _STARTS]
-        found.append(ranking.ranked(designs))
+                fit.refit(ranking.sort(fit.explore(until))[0], step / 2)
+        designs = fit.explore(deadline)[: None if whole and surrogate.pricing else _STARTS]
+        found.append(ranking.sort(designs))
     if mixes and not whole and _search_mixes(evaluator, rng):
         return
     if whole and surrogate.pricing:
-        # The surrogate has only a likeness of the cables, and the model's gradient the rest.
+        # The surrogate only approximates the cables; the model's gradient does the rest.
         if _suits_slsqp(space):
             Slsqp(max_iterations=40, first_step=2e-3).descend(evaluator, found[0][0])
         else:
@@ -153,12 +152,12 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
 
 
 def _search_mixes(evaluator: Evaluator, rng: np.random.Generator) -> bool:
-    """Anneal sizes and places together, at length if a first trial beats the even sizes. Return
-    whether it has."""
+    """Anneal sizes and positions together, for as long as that beats uniform sizes. Return whether
+    it did."""
     budget, even = evaluator.budget, evaluator.best[1]
     assert budget.time_limit
     for share in _MIXING:
-        design = best_mix(evaluator, rng, evaluator.best[0], share * budget.time_limit)
+        design = search_mix(evaluator, rng, evaluator.best[0], share * budget.time_limit)
         design, score = polish(evaluator, design, 40)
         if score.rank >= even.rank:
             return False
@@ -168,7 +167,8 @@ def _search_mixes(evaluator: Evaluator, rng: np.random.Generator) -> bool:
 
 
 def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
-    """The start; or where sizes vary, sizes nearer the largest, and the best even ones."""
+    """The designs whose sizes the surrogate is searched at: the start, or promising uniform
+    ones."""
     space, start = evaluator.space, evaluator.best[0]
     farm = space.farm
     assert farm is not None
@@ -178,7 +178,7 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     if not farm.is_sized:
         return [start]
     if space.surrogate and space.surrogate.is_complete:
-        return [best_sizes(evaluator, start)]
+        return [optimize_sizes(evaluator, start)]
     if farm.ratings and not farm.rated_power_per_square_radius.any():
         return [polish(evaluator, start, 60, stages=2)[0]]
     low, high = farm.bound(space.lower, start), farm.bound(space.upper, start)
@@ -186,23 +186,25 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
     for shares in itertools.product(np.linspace(0, 1, 5), repeat=2):
         geometry = farm.geometry(start)
         geometry[2:] = low[2:] + np.array(shares)[:, None] * (high - low)[2:]
-        designs.append(within_limits(farm, farm.design(geometry, start), space.bounds))
+        designs.append(repair_sizes(farm, farm.design(geometry, start), space.bounds))
     distinct = np.unique(np.nan_to_num(designs, posinf=0.0, neginf=0.0), axis=0)
     best = distinct[np.argmin(evaluator.evaluate(distinct).objectives[:, 0])]
     geometry = farm.geometry(start)
     geometry[2:] = (geometry[2:] + high[2:]) / 2
-    return [within_limits(farm, farm.design(geometry, start), space.bounds), best]
+    return [repair_sizes(farm, farm.design(geometry, start), space.bounds), best]
 
 
-def _gain(work: Callable, evaluator: Evaluator, rng: np.random.Generator, effort: int) -> float:
-    """By how much some work lowers the best objective, if that is worth speaking of."""
+def _measure_gain(
+    work: Callable, evaluator: Evaluator, rng: np.random.Generator, effort: int
+) -> float:
+    """Run a step, and return how much it lowered the best objective; zero if negligibly."""
     before = evaluator.best[1].objective
     work(evaluator, rng, effort)
     gain = before - evaluator.best[1].objective
     return gain if gain > _NOTABLE * abs(before) else 0.0
 
 
-def _work_on_best(evaluator: Evaluator, rng: np.random.Generator, effort: int) -> None:
+def _improve_best(evaluator: Evaluator, rng: np.random.Generator, effort: int) -> None:
     space = evaluator.space
     heat = 10 ** rng.uniform(-2.3, -0.8)
     design, _ = anneal(evaluator, rng, space.repaired(evaluator.best[0]), effort + 30, heat)
@@ -210,7 +212,7 @@ def _work_on_best(evaluator: Evaluator, rng: np.random.Generator, effort: int) -
         polish(evaluator, design, min(30 + effort // 20, 300))
 
 
-def _start_afresh(evaluator: Evaluator, rng: np.random.Generator, effort: int) -> None:
+def _restart(evaluator: Evaluator, rng: np.random.Generator, effort: int) -> None:
     space = evaluator.space
     smooth = not space.binary.any()
     trials: list[tuple[Floats, Score]] = []
@@ -246,12 +248,12 @@ def _new_starts(evaluator: Evaluator, rng: np.random.Generator, count: int) -> F
         return genes, -evaluator.evaluate(designs_of(genes)).objectives[:, 0]
 
     size = min(count // 6, 2_000_000 // len(base))
-    genes, values = screened(rng, score, size, [(0, 1.0)] * 3 + [(8, 1.0)] * 3)
+    genes, values = screen_lattices(rng, score, size, [(0, 1.0)] * 3 + [(8, 1.0)] * 3)
     return designs_of(genes[distinct_best(genes, values, 100)])
 
 
 def _finish(evaluator: Evaluator, effort: int) -> None:
-    """Meet the constraints exactly, which a penalty only nears."""
+    """Run SLSQP to meet the constraints exactly, which a penalty only approaches."""
     space = evaluator.space
     # On a farm's many constraints, an iteration takes as long as hundreds of evaluations.
     iterations = min(effort // 100, 150) if space.farm and evaluator.best[1].feasible else 60

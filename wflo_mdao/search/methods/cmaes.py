@@ -116,7 +116,7 @@ def _lengths(space: Space) -> Floats:
 
 
 def on_widest_grid(space: Space) -> Floats:
-    """The starting design with each plot's movable turbines on its widest grid."""
+    """The start of Wagner et al. (2011), section 5: each plot's turbines on its widest grid."""
     farm = space.farm
     assert farm is not None
     geometry = farm.geometry(space.start)

@@ -64,7 +64,7 @@ def _halvings(step: float, least: float) -> Iterator[float]:
 
 
 class _Search:
-    """The present design, and the moves that may replace it."""
+    """The incumbent design, and the moves that may replace it."""
 
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator, settings: Eps) -> None:
         space = self._space = evaluator.space
@@ -81,12 +81,12 @@ class _Search:
         if settings.start == "random" and farm.moves:
             # A site may be too full for random places and still hold the given ones.
             starts = self._random_start(), self._design
-            self._design = min(starts, key=lambda design: self._broken(design, _ALL))
+            self._design = min(starts, key=lambda design: self._violation(design, _ALL))
         self._score = evaluator.evaluate(self._design[None]).score()
 
     def _random_start(self) -> Floats:
-        """Turbines with rotors of their own begin as large as they fit, since one can always
-        shrink, but may find no room to grow."""
+        """Draw random positions. Variable rotors start as large as they fit, since a rotor can
+        always shrink, but may find no room to grow."""
         farm, space = self._farm, self._space
         geometry = farm.rules.scattered(self._rng, farm.geometry(self._design), farm.movable)
         design = farm.design(geometry, self._design)
@@ -186,8 +186,8 @@ class _Search:
             return False
         trial = self._design.copy()
         trial[columns] = values
-        broken = self._broken(trial, turbine)
-        if broken and (self._score.feasible or broken > self._broken(self._design, turbine)):
+        broken = self._violation(trial, turbine)
+        if broken and (self._score.feasible or broken > self._violation(self._design, turbine)):
             return False
         score = self._evaluator.move(self._design, columns, values)
         if not improves(score, self._score):
@@ -195,7 +195,7 @@ class _Search:
         self._design, self._score = trial, score
         return True
 
-    def _broken(self, design: Floats, turbine: int) -> float:
-        """How far the site's rules are broken beyond their tolerance, m."""
+    def _violation(self, design: Floats, turbine: int) -> float:
+        """The siting violation beyond its tolerance, m."""
         violation = self._farm.rules.violation(self._farm.geometry(design), int(turbine))
         return max(violation - 0.99 * TOLERANCE, 0.0)

@@ -60,7 +60,7 @@ class Modular(Algorithm):
             with contextlib.suppress(SubSearchOver):
                 _search(algorithm, subsearch, rng)
             subsearch.publish()
-            algorithm, start = self._going_on, subsearch.best[0]
+            algorithm, start = self._continuation, subsearch.best[0]
         return _search(algorithm, SubSearch(evaluator, None, "full", start), rng)
 
     def find(self, name: str) -> type[Algorithm]:
@@ -72,7 +72,7 @@ class Modular(Algorithm):
         return configure(self.find(self.inner), self.inner_options, "inner_options")
 
     @cached_property
-    def _going_on(self) -> Algorithm:
+    def _continuation(self) -> Algorithm:
         """The inner algorithm, kept from choosing a start of its own."""
         if not hasattr(self._algorithm, "start"):
             return self._algorithm

@@ -41,7 +41,7 @@ class Nsga2(Algorithm):
         first = first_members(evaluator, rng, size, partial(rounded, space))
         if spreads:
             first = Population.joined(
-                [first, scored(evaluator, map(partial(_shrunk, space), shares))]
+                [first, scored(evaluator, map(partial(_contract, space), shares))]
             )
         build = with_operators(NSGA2, space, self.crossover, self.mutation)
         for _ in generations(build, evaluator, rng, first):
@@ -49,8 +49,8 @@ class Nsga2(Algorithm):
         return "converged"
 
 
-def _shrunk(space: Space, share: float) -> Floats:
-    """The starting layout, drawn together round its middle."""
+def _contract(space: Space, share: float) -> Floats:
+    """Contract the starting layout towards its centroid."""
     assert space.farm is not None
     geometry = space.farm.geometry(space.start)
     middle = geometry[:2].mean(axis=1, keepdims=True)

@@ -87,10 +87,10 @@ class Evolution:
         size = len(members.designs)
         count = int(np.clip(round((1 - mode.gap) * size), 1, size - 1))  # eq. 18
         while True:
-            parents = members.take(selected(members.fitness, mode, self._rng)[:count])
+            parents = members.take(select(members.fitness, mode, self._rng)[:count])
             keys = [design.tobytes() for design in parents.designs]
             self._yields = {key: self._yields[key] for key in keys if key in self._yields}
-            children = (self._child(parents, mode) for _ in range(size - count))
+            children = (self._breed(parents, mode) for _ in range(size - count))
             members = Population.joined([parents, scored(self._evaluator, children)])
             yield members
 
@@ -104,7 +104,7 @@ class Evolution:
             square += (distance**2).sum(axis=1) / (space.span[self._positions[:, 0]] ** 2).sum()
         return float(np.sqrt(square).mean())
 
-    def crossed(self, better: Floats, other: Floats, keep: float) -> Floats:
+    def cross(self, better: Floats, other: Floats, keep: float) -> Floats:
         """Section 3.1.3: the better parent's strong turbines stay, and each weak one gives way to
         the other parent's nearest."""
         farm, key = self._farm, better.tobytes()
@@ -118,18 +118,18 @@ class Evolution:
             geometry[self._own, going] = donor[self._own, group[nearest]]
         return farm.design(geometry, better)
 
-    def _child(self, parents: Population, mode: Mode) -> Floats:
+    def _breed(self, parents: Population, mode: Mode) -> Floats:
         rng, count, design = self._rng, len(parents.designs), parents.designs[0]
         if count > 1:
             first = rng.integers(count)
             pair = first, (first + rng.integers(1, count)) % count
             better, other = sorted(pair, key=lambda row: parents.scores.score(int(row)).rank)
-            design = self.crossed(parents.designs[better], parents.designs[other], mode.keep)
+            design = self.cross(parents.designs[better], parents.designs[other], mode.keep)
         if rng.random() < mode.mutation:
-            design = self._mutated(design, mode)
-        return self._lawful(design)
+            design = self._mutate(design, mode)
+        return self._repair(design)
 
-    def _mutated(self, design: Floats, mode: Mode) -> Floats:
+    def _mutate(self, design: Floats, mode: Mode) -> Floats:
         """Eq. 19. At least one gene changes, since a copy of a parent would be scored in vain."""
         rng = self._rng
         space = self._space
@@ -144,8 +144,8 @@ class Evolution:
         moved = design + reach * (rng.random(len(design)) - rng.random(len(design)))
         return np.where(space.binary & (reach > 0), 1 - design, moved)
 
-    def _lawful(self, design: Floats) -> Floats:
-        """Lines 31–35: a turbine outside goes to the border, and one too close anywhere else."""
+    def _repair(self, design: Floats) -> Floats:
+        """Lines 31–35: project outside turbines onto the boundary, and redraw those too close."""
         farm, rules = self._farm, self._farm.rules
         geometry = rules.pulled_inside(farm.geometry(design), farm.movable)
         if self._groups and rules.violation(geometry) > TOLERANCE:
@@ -171,8 +171,8 @@ class Evolution:
             yield from self._farm.rules.random_points(self._rng, 1000, plot).T
 
 
-def selected(fitness: Floats, mode: Mode, rng: np.random.Generator) -> Indices:
-    """Eq. 17: first the members that beat a noisy multiple of the median, each lot by fitness."""
+def select(fitness: Floats, mode: Mode, rng: np.random.Generator) -> Indices:
+    """Eq. 17: rank members by fitness, those that beat a noisy multiple of the median first."""
     median = np.median(fitness)
     factor = mode.pressure + mode.noise * (rng.random(len(fitness)) - rng.random(len(fitness)))
     return np.lexsort((-fitness, fitness <= median + abs(median) * (factor - 1)))

@@ -37,33 +37,34 @@ class MicroGa(Algorithm):
         found = greedy_removal(cache, len(start), round(start.sum()))
         while not stagnation.after(cache.score(swap_descent(cache, rng, found))):
             strings = rng.permuted(np.tile(start, (self.population, 1)), axis=1)
-            found = self.evolved(cache, rng, strings)
+            found = self.evolve(cache, rng, strings)
         return "converged"
 
-    def evolved(self, cache: ScoreCache, rng: np.random.Generator, parents: Floats) -> Floats:
-        """The best string, once the top 80% of the children equal their parents and each other."""
+    def evolve(self, cache: ScoreCache, rng: np.random.Generator, parents: Floats) -> Floats:
+        """Evolve until the top 80% of the children equal their parents; return the best string."""
         for _ in range(_MAX_GENERATIONS):
             pairs = zip(*np.split(rng.permutation(parents)[len(parents) % 2 :], 2), strict=True)
-            children = np.concatenate([crossed(rng, *pair) for pair in pairs])
+            children = np.concatenate([cross(rng, *pair) for pair in pairs])
             for child in np.flatnonzero(rng.random(len(children)) < self.mutation):
-                children[child] = mutated(rng, children[child])
-            leaders = cache.ranked(children)[: round(_AGREEMENT * len(children))]
+                children[child] = mutate(rng, children[child])
+            leaders = cache.sort(children)[: round(_AGREEMENT * len(children))]
             if (np.concatenate([leaders, parents]) == parents[0]).all():
                 break
-            parents = cache.ranked(np.concatenate([parents, children]))[: len(parents)]
+            parents = cache.sort(np.concatenate([parents, children]))[: len(parents)]
         return parents[0]
 
 
-def crossed(rng: np.random.Generator, first: Floats, second: Floats) -> Floats:
-    """Two children. Both get the bits that their parents share, and the others are dealt out."""
+def cross(rng: np.random.Generator, first: Floats, second: Floats) -> Floats:
+    """Make two children. Both get the bits that their parents share, and the others are dealt
+    out."""
     children = np.array([first * second] * 2)
     for child, dealt in enumerate(np.split(rng.permutation(np.flatnonzero(first != second)), 2)):
         children[child, dealt] = 1.0
     return children
 
 
-def mutated(rng: np.random.Generator, string: Floats) -> Floats:
-    """One turbine is removed, and another is put back."""
+def mutate(rng: np.random.Generator, string: Floats) -> Floats:
+    """Remove one turbine, and put another back."""
     bits = [rng.choice(np.flatnonzero(string == value)) for value in (0.0, 1.0)]
     result = string.copy()
     result[bits] = 1.0, 0.0

@@ -1,4 +1,4 @@
-"""Fronts of points, a row each, whose objectives are all minimised."""
+"""Pareto fronts of points, a row each, whose objectives are all minimised."""
 
 import numpy as np
 from pymoo.indicators.hv import HV
@@ -8,7 +8,7 @@ from wflo_mdao.arrays import Floats, Indices
 
 
 def non_dominated(points: Floats) -> Indices:
-    """The rows that no other betters, by rising first objective. Of equal ones, the first."""
+    """The non-dominated rows, by rising first objective. Of equal ones, the first is kept."""
     left, front = np.lexsort(points.T[::-1]), []
     while len(left):
         front.append(left[0])
@@ -17,7 +17,8 @@ def non_dominated(points: Floats) -> Indices:
 
 
 def thinned(front: Floats, count: int, keep: int) -> Indices:
-    """At most ``count`` rows, with the row ``keep``: the most crowded go, a few at a time."""
+    """At most ``count`` rows, ``keep`` among them. The most crowded are dropped, a few at a
+    time."""
     rows = np.arange(len(front))
     while (excess := len(rows) - count) > 0:
         room = np.where(rows == keep, np.inf, calc_crowding_distance(front[rows]))

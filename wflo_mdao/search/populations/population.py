@@ -1,4 +1,4 @@
-"""What the searches on populations share: first members, scoring and fitness."""
+"""What population methods share: initialisation, scoring and fitness."""
 
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
@@ -106,7 +106,7 @@ def plot_groups(farm: FarmVariables) -> list[Indices]:
 
 
 def own_rows(farm: FarmVariables) -> Indices:
-    """A column of the rows of a geometry in which each movable turbine has its own variable."""
+    """A column of the geometry rows in which every movable turbine has its own variable."""
     rows = farm.columns[:, farm.movable]
     return np.argwhere([FIXED not in row and len(set(row)) == len(row) for row in rows])
 
@@ -117,7 +117,7 @@ def rounded(space: Space, designs: Floats) -> Floats:
 
 
 def window(space: Space, designs: Floats) -> tuple[Floats, Floats]:
-    """Finite bounds. Where a variable has none, they lie a span beyond the given designs."""
+    """Finite bounds. A missing one is put a span beyond the given designs."""
     return (
         np.where(np.isfinite(space.lower), space.lower, designs.min(axis=0) - space.span),
         np.where(np.isfinite(space.upper), space.upper, designs.max(axis=0) + space.span),

@@ -65,9 +65,9 @@ def with_operators(
     return partial(algorithm, crossover=operators[0], mutation=operators[1])
 
 
-def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
-    """Two children for each pair, as (2, pair, variable) like the parents: simulated binary
-    crossover of real variables and uniform crossover of binary ones."""
+def cross(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
+    """Cross pairs of parents, (2, pair, variable), into children of that shape: by simulated binary
+    crossover for real variables, and by uniform crossover for discrete ones."""
     lower, upper = window(space, np.concatenate(parents))
     index, half = np.full((2, parents.shape[1], 1), [[[_CROSSOVER_INDEX]], [[0.5]]])
     children = cross_sbx(parents, lower, upper, index, half, half, random_state=rng)
@@ -75,8 +75,8 @@ def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
     return np.where(space.binary | space.choices, swapped, children)
 
 
-def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
-    """Each design with about one variable changed: by polynomial mutation, or flipped."""
+def mutate(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
+    """Mutate about one variable of each design: by polynomial mutation, or by a flip."""
     count, size = designs.shape
     index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
     # From the middle of its range a binary variable changes whenever it is chosen.
@@ -91,22 +91,22 @@ def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
 
 
 class _Crossover(Crossover):
-    """``crossed`` as a pymoo operator."""
+    """``cross`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:
         super().__init__(2, 2, prob=probability)
         self._space = space
 
     def _do(self, problem: Problem, parents: Floats, *_: Any, **context: Any) -> Floats:
-        return crossed(self._space, parents, context["random_state"])
+        return cross(self._space, parents, context["random_state"])
 
 
 class _Mutation(Mutation):
-    """``mutated`` as a pymoo operator."""
+    """``mutate`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:
         super().__init__(prob=probability)
         self._space = space
 
     def _do(self, problem: Problem, designs: Floats, *_: Any, **context: Any) -> Floats:
-        return mutated(self._space, designs, context["random_state"])
+        return mutate(self._space, designs, context["random_state"])

@@ -6,9 +6,9 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline, kernel
 from wflo_mdao.flow.surrogate import pair_field
 from wflo_mdao.flow.surrogate.mix import RATING, SIZE, Mix, resize, spare_capacity
-from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
+from wflo_mdao.flow.surrogate.pair_field import FarmState
 from wflo_mdao.flow.wake_model import Constants
-from wflo_mdao.geometry.borders import pull_inside, tip_of
+from wflo_mdao.geometry.borders import pull_inside, tip_height
 from wflo_mdao.search.surrogate.packed_rules import PackedRules, crowding, has_room
 
 TRIES = 12
@@ -59,8 +59,8 @@ def _pressure(
     y: float,
     temperature: float,
 ) -> float:
-    """In a mix, turbines may crowd each other at a cost that rises as they cool. Else a rotor could
-    seldom grow."""
+    """The spacing penalty in a mix, which rises as the temperature falls. Under a hard constraint a
+    rotor could seldom grow."""
     if mix is None:
         return 0.0
     return mix.stiffness / temperature * crowding(geometry, packed.min_spacing, turbine, x, y)
@@ -69,10 +69,8 @@ def _pressure(
 @kernel
 def anneal(
     model: Constants,
-    field: PairField,
+    farm: FarmState,
     packed: PackedRules,
-    geometry: Floats,
-    wake_sums: WakeSums,
     temperature: float,
     stride: float,
     draws: Floats,
@@ -82,13 +80,13 @@ def anneal(
 
     ``draws`` are uniform, (visits, TRIES, 4), or 6 for a mix. Returns the yield and the stride.
     """
-    value = pair_field.farm_yield(model, field, geometry, wake_sums, mix)
+    geometry, value = farm.geometry, pair_field.farm_yield(model, farm, mix)
     turbine = int(draws[0, 0, 0] * geometry.shape[1])
     for visit in range(len(draws)):
         turbine = (turbine + 1) % geometry.shape[1]
         while not packed.free[turbine]:
             turbine = (turbine + 1) % geometry.shape[1]
-        worth = -pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums, mix)
+        worth = -pair_field.shift_wakes(model, farm, turbine, -1.0, mix)
         value -= worth
         pressure = _pressure(
             mix, packed, geometry, turbine, geometry[0, turbine], geometry[1, turbine], temperature
@@ -101,14 +99,14 @@ def anneal(
             x = geometry[0, turbine] + length * math.cos(2 * math.pi * draw[2])
             y = geometry[1, turbine] + length * math.sin(2 * math.pi * draw[2])
             size = _try_size(mix, geometry, turbine, draw)
-            tip = tip_of(geometry, turbine)
+            tip = tip_height(geometry, turbine)
             x, y, allowed = pull_inside(packed.borders, packed.plot[turbine], x, y, tip)
             accepted = False
             pressed = _pressure(mix, packed, geometry, turbine, x, y, temperature)
             if mix is None:
                 allowed = allowed and has_room(geometry, packed.min_spacing, turbine, x, y)
             if allowed and pressed < pressure + _HOPELESS:
-                offered = pair_field.worth_at(model, field, geometry, turbine, x, y, wake_sums, mix)
+                offered = pair_field.worth_at(model, farm, turbine, x, y, mix)
                 accepted = offered - pressed > worth - pressure + temperature * math.log(draw[3])
                 if accepted:
                     geometry[0, turbine], geometry[1, turbine], worth = x, y, offered
@@ -119,5 +117,5 @@ def anneal(
                 stride = min(
                     max(stride * (1 + 0.002 * (accepted - _ACCEPTED)), 1e-3), packed.size / 3
                 )
-        value += pair_field.shift_wakes(model, field, geometry, turbine, 1.0, wake_sums, mix)
+        value += pair_field.shift_wakes(model, farm, turbine, 1.0, mix)
     return value, stride

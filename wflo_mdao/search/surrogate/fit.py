@@ -1,4 +1,4 @@
-"""A problem's surrogate, fitted to its model near a design."""
+"""Calibrates the surrogate against the model near a design, and ranks its layouts on the model."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,8 +23,8 @@ _PACKINGS = (0.96, 0.92, 0.86)  # factors on a layout's distances from its centr
 
 
 class SurrogateFit:
-    """Pricing its places may take some ``seconds`` each time. The wakes are first fitted for the
-    seconds of ``fitting``."""
+    """A surrogate problem that can be refitted. Each pricing of positions may take ``seconds``, and
+    the first calibration of the wakes ``fitting`` seconds."""
 
     def __init__(
         self,
@@ -38,12 +38,12 @@ class SurrogateFit:
         assert farm is not None
         self._evaluator, self._rng, self._seconds, self._farm = evaluator, rng, seconds, farm
         self.is_priced = True
-        """Whether it stands for the objective, and not for the yield alone."""
+        """Whether it models the whole objective, and not only the yield."""
         self._found: list[Floats] = []
         self.refit(design, fitting)
 
     def refit(self, design: Floats, seconds: float) -> None:
-        """Take a design's sizes and prices, and fit the wakes to the model for some seconds."""
+        """Rebuild at a design's sizes and costs, and calibrate the wakes for some seconds."""
         evaluator, farm, surrogate = self._evaluator, self._farm, self._evaluator.space.surrogate
         assert surrogate and surrogate.places
         if pricing := surrogate.pricing:
@@ -54,17 +54,17 @@ class SurrogateFit:
         places = surrogate.places(field, height)
         problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable)
         if seconds:
-            quiet = problem.on(replace(places, receivers=np.empty((3, 0))))
+            yield_only = problem.on(replace(places, receivers=np.empty((3, 0))))
             deadline = evaluator.budget.seconds + seconds
-            problem = calibrated(evaluator, quiet, design, self._rng, deadline, self._found)
+            problem = calibrate(evaluator, yield_only, design, self._rng, deadline, self._found)
         if pricing:
             priced = pricing.priced(places, design, self._seconds, self._rng)
             self.is_priced, places = priced is not None, priced or places
         self.problem = problem.on(places)
 
-    def explored(self, deadline: float) -> Floats:
-        """The best designs of a search until a deadline, best first. The model scores each
-        leader."""
+    def explore(self, deadline: float) -> Floats:
+        """Search until a deadline, and return the best designs, best first. The model scores each
+        new leader."""
         evaluator, start = self._evaluator, self._farm.geometry(self._design)
         search = SurrogateSearch(evaluator, self.problem, start, self._rng, deadline)
         self._found = search.run(lambda leader: evaluator.evaluate(self._design_of(leader)[None]))
@@ -75,13 +75,13 @@ class SurrogateFit:
 
 
 class Layouts(NamedTuple):
-    """Geometries, and how many free turbines' yields each gains."""
+    """Geometries, and each one's gain in units of a wake-free turbine's yield."""
 
     geometries: Floats
     gains: Floats
 
 
-def calibrated(
+def calibrate(
     evaluator: Evaluator,
     problem: SurrogateProblem,
     design: Floats,
@@ -89,16 +89,16 @@ def calibrated(
     deadline: float,
     others: Sequence[Floats] = (),
 ) -> SurrogateProblem:
-    """The problem whose field best predicts the moves that the model scores by the deadline.
+    """Tune a problem's field to the one-turbine moves that the model scores by the deadline.
 
-    Its places must be those of the yield alone. If the moves are too few, or change nothing, the
-    problem is returned as it is. Where costs count, it also has to predict the ``others``, which
-    are geometries, and closer packings: one turbine's moves say little of what short cables lose.
+    Its value map must be that of the yield alone. If the moves are too few, or change nothing, the
+    problem is returned as it is. Where costs count, the fit includes the geometries ``others`` and
+    contracted layouts, since single moves say little of the wake losses that short cables bring.
     """
     farm = evaluator.space.farm
     assert farm is not None
     geometry = farm.geometry(design)
-    turbines, places = _moves(problem, geometry, rng)
+    turbines, places = _draw_moves(problem, geometry, rng)
     first = evaluator.evaluate(design[None]).score().objective
     # Beside costs the yield's own scale matters, and only the turbines' yields tell it.
     by_yields = not (evaluator.space.surrogate and evaluator.space.surrogate.is_the_objective)
@@ -111,7 +111,7 @@ def calibrated(
 
     layouts = None
     if by_yields:
-        geometries = np.array([*_packed_closer(problem, geometry), *others])
+        geometries = np.array([*_contract(problem, geometry), *others])
         geometries[:, 2:] = geometry[2:]
         whole = np.array([yield_gain(farm.design(each, design)) for each in geometries])
         usable = np.isfinite(whole) & (whole != 0)
@@ -130,10 +130,12 @@ def calibrated(
         return problem
     known = np.flatnonzero(np.isfinite(gains))
     moves = turbines[known], places[:, known], gains[known]
-    return problem.tuned(fitted(problem, geometry, *moves, any_unit=not by_yields, layouts=layouts))
+    return problem.tuned(
+        fit_tuning(problem, geometry, *moves, any_unit=not by_yields, layouts=layouts)
+    )
 
 
-def fitted(
+def fit_tuning(
     problem: SurrogateProblem,
     geometry: Floats,
     turbines: Indices,
@@ -142,8 +144,8 @@ def fitted(
     any_unit: bool = True,
     layouts: Layouts | None = None,
 ) -> Tuning:
-    """The tuning under which moving each turbine to its place gains most nearly what is given: in
-    any unit, or in free turbines' yields. Some ``layouts`` together weigh as much as the moves."""
+    """Fit a tuning to the gains of some moves by least squares: up to a scale, or in wake-free
+    yields. The ``layouts`` together weigh as much as the moves."""
     # A search is decided by the moves that change little, so errors count relative to the gain.
     weights = _relative(gains)
     wanted, rng = weights * gains, np.random.default_rng(0)
@@ -171,16 +173,17 @@ def _relative(gains: Floats) -> Floats:
     return 1 / (np.abs(gains) + np.median(np.abs(gains)))
 
 
-def _packed_closer(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
+def _contract(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
     inwards = np.zeros_like(geometry)
     inwards[:2] = problem.free * (geometry[:2].mean(axis=1, keepdims=True) - geometry[:2])
     return [problem.rules.repaired(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
 
 
-def _moves(
+def _draw_moves(
     problem: SurrogateProblem, geometry: Floats, rng: np.random.Generator
 ) -> tuple[Indices, Floats]:
-    """Turbines, and rows of x and y of free places, from a rotor radius to half a site away."""
+    """Draw feasible moves, from a rotor radius to half the site long: turbines, and their x and
+    y."""
     turbines, places, radius = [], [], problem.field.radius
     # Each turbine's moves follow one another, which halves the work of an incremental model.
     for turbine in np.repeat(rng.choice(np.flatnonzero(problem.free), _MOST_MOVES), 3):
@@ -197,14 +200,14 @@ def _moves(
 
 
 class Ranking:
-    """Where the directions only sample a climate, designs are ranked by the mean of their scores on
-    those and on the directions half way between."""
+    """Ranks designs on the model. Where the directions only sample a climate, it averages in the
+    directions half way between, so that overfitting the bins gains nothing."""
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
 
-    def ranked(self, designs: Floats) -> Floats:
-        """Some designs, best first."""
+    def sort(self, designs: Floats) -> Floats:
+        """Sort designs, best first."""
         scores = self._evaluator.evaluate(designs)
         if len(designs) > 1 and self._shifted:
             mean = np.mean([scores.objectives, self._shifted.evaluate(designs).objectives], axis=0)

@@ -7,9 +7,13 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import helper, kernel
-from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums, farm_yield, yield_gradient
+from wflo_mdao.flow.surrogate.pair_field import (
+    FarmState,
+    farm_yield,
+    yield_gradient,
+)
 from wflo_mdao.flow.wake_model import Constants
-from wflo_mdao.geometry.borders import signed_distance, tip_of
+from wflo_mdao.geometry.borders import signed_distance, tip_height
 from wflo_mdao.search.surrogate.packed_rules import PackedRules
 
 _MEMORY = 8
@@ -35,10 +39,8 @@ def new_memory(turbines: int) -> Memory:
 @kernel
 def descend(
     model: Constants,
-    field: PairField,
+    farm: FarmState,
     packed: PackedRules,
-    geometry: Floats,
-    wake_sums: WakeSums,
     memory: Memory,
     stiffness: float,
     tolerance: float,
@@ -53,10 +55,11 @@ def descend(
     """
     vectors, steps, turns, scalars = memory
     start, slope, last_slope, heading = vectors[0], vectors[1], vectors[2], vectors[3]
-    stiffness /= field.radius**2
-    cost = _cost(model, field, packed, geometry, wake_sums, stiffness, slope)
+    geometry, radius = farm.geometry, farm.field.radius
+    stiffness /= radius**2
+    cost = _cost(model, farm, packed, stiffness, slope)
     evaluations, known, slow, pace = 1, 0, 0, 0.0
-    scale = 0.2 * field.radius / max(math.sqrt(_dot(slope, slope)), 1e-300)
+    scale = 0.2 * radius / max(math.sqrt(_dot(slope, slope)), 1e-300)
     while evaluations < limit and slow < 3:
         _combine(heading, -1.0, slope, 0.0)
         for age in range(known - 1, max(known - _MEMORY, 0) - 1, -1):
@@ -75,7 +78,7 @@ def descend(
         promised, length, trial = _dot(heading, slope), 1.0, cost
         for _ in range(8):
             _place(geometry, start, length, heading)
-            trial = _cost(model, field, packed, geometry, wake_sums, stiffness, slope)
+            trial = _cost(model, farm, packed, stiffness, slope)
             evaluations += 1
             if trial <= cost + 1e-4 * length * promised:
                 break
@@ -101,22 +104,16 @@ def descend(
 
 @helper
 def _cost(
-    model: Constants,
-    field: PairField,
-    packed: PackedRules,
-    geometry: Floats,
-    wake_sums: WakeSums,
-    stiffness: float,
-    slope: Floats,
+    model: Constants, farm: FarmState, packed: PackedRules, stiffness: float, slope: Floats
 ) -> float:
-    """The penalty less the yield, with its gradient in ``slope``."""
-    cost = -farm_yield(model, field, geometry, wake_sums)
-    yield_gradient(model, field, geometry, wake_sums, slope)
+    """The penalty minus the yield, with its gradient in ``slope``."""
+    geometry, cost = farm.geometry, -farm_yield(model, farm)
+    yield_gradient(model, farm, slope)
     _combine(slope, 0.0, slope, -1.0)
     for i in range(geometry.shape[1]):
         x, y = geometry[0, i], geometry[1, i]
         depth, east, north, _ = signed_distance(
-            packed.borders, packed.plot[i], x, y, tip_of(geometry, i)
+            packed.borders, packed.plot[i], x, y, tip_height(geometry, i)
         )
         if depth < 0:
             cost += stiffness * depth * depth

@@ -1,4 +1,4 @@
-"""Anneals the places and the sizes of unlike turbines together, on the surrogate."""
+"""Anneals turbine positions and sizes together, on the surrogate."""
 
 import itertools
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from wflo_mdao.flow.surrogate.pair_field import PairField
 from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import WORST
-from wflo_mdao.search.size_repair import within_limits
+from wflo_mdao.search.size_repair import repair_sizes
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
 from wflo_mdao.search.surrogate.tasks import AnnealingTask
@@ -28,8 +28,8 @@ _MOST_SIZES = 150
 
 
 class Sizes:
-    """A *size* is one turbine's values of its own variables, besides its position. Where there are
-    none, the sizes are those that the turbines have, and stay."""
+    """The discrete sizes on offer. A *size* is one turbine's values of its own variables other than
+    position. Where there are none, each turbine keeps the size that it has."""
 
     def __init__(self, space: Space, pricing: Pricing, design: Floats) -> None:
         farm = space.farm
@@ -69,11 +69,11 @@ class Sizes:
         )
 
     def design_of(self, geometry: Floats) -> Floats:
-        """From a geometry of the mix."""
+        """The repaired design for a geometry with its row of sizes."""
         placed = self._farm.design(geometry[:SIZE], self.design)
         return self._space.repaired(self._with(placed, geometry[SIZE].astype(np.int64)))
 
-    def mixed(self) -> tuple[PairField, Mix]:
+    def build_mix(self) -> tuple[PairField, Mix]:
         """A field that reaches as far as any size's wake, and the mix. The unit of both is the free
         yield of the mean turbine of ``design``."""
         farm, kinds = self._farm, list[tuple[YieldSurrogate, float, float]]()
@@ -124,7 +124,7 @@ class Sizes:
         return changed
 
     def _spread_out(self, design: Floats) -> Floats:
-        """A grid within the limits on heights, in the order of its last variable."""
+        """A grid of sizes within the height limits, sorted by its last variable."""
         space, first = self._space, self._columns[:, 0]
         unlimited = replace(self._farm, limits=replace(self._farm.limits, capacity=None))
         types = (space.upper - space.lower + 1)[first][space.choices[first]].prod()
@@ -139,7 +139,7 @@ class Sizes:
         for values in itertools.product(*axes):
             trial = design.copy()
             trial[self._columns] = np.array(values)[:, None]
-            rows.append(within_limits(unlimited, trial, space.bounds)[first])
+            rows.append(repair_sizes(unlimited, trial, space.bounds)[first])
         return np.unique(np.array(rows)[:, ::-1], axis=0)[:, ::-1]
 
 
@@ -149,10 +149,10 @@ def _own_columns(farm: FarmVariables) -> Indices:
     return rows[(rows != FIXED).any(axis=1)]
 
 
-def best_mix(
+def search_mix(
     evaluator: Evaluator, rng: np.random.Generator, design: Floats, deadline: float
 ) -> Floats:
-    """The best design that annealings reach by a deadline. Each starts from the best before it."""
+    """Anneal repeatedly from the best design so far until a deadline, and return the best."""
     space, budget = evaluator.space, evaluator.budget
     farm, surrogate = space.farm, space.surrogate
     assert farm and surrogate and surrogate.pricing
@@ -164,21 +164,21 @@ def best_mix(
     priced = pricing.priced(places, sizes.design, _PRICING * (deadline - budget.seconds), rng)
     if priced is None:
         return design
-    field, mix = sizes.mixed()
+    field, mix = sizes.build_mix()
     largest = mix.polynomials[:, :, 0].sum(axis=1).max()
     mix = mix._replace(stiffness=_STIFFNESS * largest**2)
     problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable, mix).on(priced)
     start, best = sizes.geometry, WORST
     deadline = max(deadline, budget.seconds + _SHORTEST)  # the fields may have taken all the time
     while budget.seconds < deadline:
-        for geometry in _annealed(evaluator, rng, problem, start, largest, deadline):
+        for geometry in _anneal(evaluator, rng, problem, start, largest, deadline):
             trial = sizes.design_of(geometry)
             if (score := evaluator.evaluate(trial[None]).score()).rank < best.rank:
                 design, start, best = trial, geometry, score
     return design
 
 
-def _annealed(
+def _anneal(
     evaluator: Evaluator,
     rng: np.random.Generator,
     problem: SurrogateProblem,
@@ -186,7 +186,7 @@ def _annealed(
     unit: float,
     deadline: float,
 ) -> Iterator[Floats]:
-    """The end of one annealing by each worker, which is shorter if the deadline is near."""
+    """Run one annealing on each worker, shortened if the deadline is near; yield their ends."""
     heats = (_HEATS[0] * (_HEATS[1] / _HEATS[0]) ** rng.random(evaluator.workers)).tolist()
     states, done = [(start, 2 * problem.field.radius)] * len(heats), 0.0
     premiums = (_PREMIUM * rng.random(len(heats))).tolist()
@@ -214,8 +214,8 @@ def _annealed(
 
 
 def _with_premium(problem: SurrogateProblem, premium: float) -> SurrogateProblem:
-    """Each size is worth more by a share of its free yield. A rotor shrinks easily, but can grow
-    only if many others give way, so an annealing does well to begin with too many large ones."""
+    """Add a share of its wake-free yield to each size's value. A rotor shrinks easily, but grows
+    only if many others give way, so an annealing should begin with too many large ones."""
     assert problem.mix is not None
     sizes = problem.mix.sizes.copy()
     sizes[:, WORTH] += premium * problem.mix.polynomials[:, :, 0].sum(axis=1)

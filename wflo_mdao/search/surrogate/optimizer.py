@@ -10,12 +10,12 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats, Indices, dense
 from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.flow.surrogate import pair_field
-from wflo_mdao.flow.surrogate.fitting import Tuning, tuned
+from wflo_mdao.flow.surrogate.fitting import Tuning, tune
 from wflo_mdao.flow.surrogate.mix import Mix
-from wflo_mdao.flow.surrogate.pair_field import PairField, WakeSums
+from wflo_mdao.flow.surrogate.pair_field import FarmState, PairField, WakeSums
 from wflo_mdao.flow.surrogate.places import Places
 from wflo_mdao.flow.wake_model import Constants, WakeModel
-from wflo_mdao.geometry.borders import MARGIN, pull_inside, tip_of
+from wflo_mdao.geometry.borders import MARGIN, pull_inside, tip_height
 from wflo_mdao.geometry.lattices import lattice_layouts
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.search.surrogate.annealing import TRIES, anneal
@@ -25,7 +25,7 @@ from wflo_mdao.search.surrogate.packed_rules import PackedRules, has_room
 _DESCENT_PAIRS = 2e6  # bounds the steps of a descent, times the square of the turbine count
 _WIDENINGS = (3.0, 2.2, 1.6, 1.25)
 _OFFERS = 200  # places tried for a turbine that is relocated
-_LUCK = 0.7  # the noise in picking the weakest, in standard deviations of the turbines' worths
+_LUCK = 0.7  # the randomness in picking the weakest, in standard deviations of the turbines' worths
 _AWAY = 3.0  # rotor radii; a turbine put nearer to its old place would slide back
 
 
@@ -38,7 +38,7 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SurrogateProblem:
-    """What is searched. It can be pickled, and shared among threads."""
+    """A pair field with its siting constraints. It can be pickled, and shared among threads."""
 
     model: WakeModel
     field: PairField
@@ -54,12 +54,12 @@ class SurrogateProblem:
         return PackedRules(rules.borders, rules.plot, rules.min_spacing, free, rules.size)
 
     def on(self, places: Places) -> "SurrogateProblem":
-        """The same wakes over other places."""
+        """The same problem with another value map."""
         return replace(self, field=self.field._replace(places=places.packed))
 
     def tuned(self, tuning: Tuning) -> "SurrogateProblem":
-        """The same site under a changed field."""
-        return replace(self, field=tuned(self.field, tuning))
+        """The same problem with a tuning applied to its field."""
+        return replace(self, field=tune(self.field, tuning))
 
 
 class SurrogateOptimizer:
@@ -69,13 +69,17 @@ class SurrogateOptimizer:
         self.problem, self.rng, self.steps = problem, rng, 0
         self._wake_sums = pair_field.new_wake_sums(problem.field, len(problem.free))
         self._memory = new_memory(len(problem.free))
-        self._arguments = problem.model.constants, problem.field, problem.packed
+        self._model = problem.model.constants
+
+    def _arguments(self, geometry: Floats) -> tuple[Constants, FarmState, PackedRules]:
+        farm = FarmState(self.problem.field, geometry, self._wake_sums)
+        return self._model, farm, self.problem.packed
 
     def values(self, layouts: Floats, every: int = 1) -> Floats:
         """The yields of some geometries, whatever rules they break; or estimates of them from one
         turbine in ``every``."""
         values = np.empty(len(layouts))
-        _score(*self._arguments[:2], layouts, every, self._wake_sums, values)
+        _score(self._model, self.problem.field, layouts, every, self._wake_sums, values)
         self.steps += len(layouts)
         return values
 
@@ -85,59 +89,50 @@ class SurrogateOptimizer:
         return layouts, self.values(layouts, every)
 
     def repaired(self, geometry: Floats) -> Candidate:
-        """A layout repaired and scored."""
+        """Repair and score a layout."""
         rules = self.problem.rules
         geometry = rules.repaired(geometry, self.problem.free)
         fits = rules.violation(geometry) <= 1e3 * MARGIN
         return Candidate(float(self.values(geometry[None])[0]) if fits else -np.inf, geometry)
 
-    def descended(
-        self, geometry: Floats, *, finely: bool = False, bar: float = -np.inf
-    ) -> Candidate:
-        """The nearest local optimum, roughly or finely. It gives up on one that looks below
-        ``bar``."""
+    def descend(self, geometry: Floats, *, finely: bool = False, bar: float = -np.inf) -> Candidate:
+        """Descend to the nearest local optimum, roughly or finely. Give up early if it looks to be
+        below ``bar``."""
         geometry, limit = geometry.copy(), int(min(_DESCENT_PAIRS / geometry.shape[1] ** 2, 400))
         for stiffness, tolerance in ((0.3, 1e-7), (30.0, 1e-8)) if finely else ((0.1, 2e-5),):
             self.steps += descend(
-                *self._arguments,
-                geometry,
-                self._wake_sums,
-                self._memory,
-                stiffness,
-                tolerance,
-                limit,
-                bar,
+                *self._arguments(geometry), self._memory, stiffness, tolerance, limit, bar
             )
         return self.repaired(geometry)
 
-    def polished(self, candidate: Candidate) -> Candidate:
-        """The better of a candidate and the end of a fine descent from it."""
-        fine = self.descended(candidate.geometry, finely=True)
+    def polish(self, candidate: Candidate) -> Candidate:
+        """Descend finely from a candidate, and return the better of the two."""
+        fine = self.descend(candidate.geometry, finely=True)
         return fine if fine.value > candidate.value else candidate
 
-    def restarted(self, geometry: Floats) -> Candidate:
-        """The end of a descent from random places, through wakes that are at first too wide.
+    def restart(self, geometry: Floats) -> Candidate:
+        """Descend from random positions, by wake expansion continuation.
+
+        Widened wakes have fewer gaps between them, and so fewer local optima.
 
         Wide wakes have fewer gaps between them to be caught in.
         """
         geometry = self.problem.rules.scattered(self.rng, geometry, self.problem.free)
         for factor in _WIDENINGS:
             wide = SurrogateOptimizer(self.problem.tuned(Tuning.widening(factor)), self.rng)
-            geometry = wide.descended(geometry).geometry
+            geometry = wide.descend(geometry).geometry
             self.steps += wide.steps
-        return self.descended(geometry)
+        return self.descend(geometry)
 
     def worths(self, geometry: Floats, turbines: Indices, places: Floats) -> Floats:
-        """What each of some turbines would add to the others' farm at its column of ``places``."""
+        """Each turbine's marginal yield if it stood at its column of ``places``."""
         worths = np.empty(len(turbines))
-        weigh_places(
-            *self._arguments[:2], geometry, self._wake_sums, turbines, dense(places), worths
-        )
+        weigh_places(*self._arguments(geometry)[:2], turbines, dense(places), worths)
         self.steps += len(turbines)
         return worths
 
-    def relocated(self, geometry: Floats, count: int) -> Floats:
-        """A layout with some turbines, most likely weak ones, at the best of many random places."""
+    def relocate(self, geometry: Floats, count: int) -> Floats:
+        """Move some turbines, most likely weak ones, to the best of many random positions."""
         geometry, rules = geometry.copy(), self.problem.rules
         free = np.flatnonzero(self.problem.free)
         worths = self.worths(geometry, free, geometry[:2, free])
@@ -145,25 +140,17 @@ class SurrogateOptimizer:
         turbines = free[np.argsort(worths - luck)[:count]]
         boxes = [rules.plots[plot].bounds for plot in rules.plot[turbines]]
         offers = np.array([self.rng.uniform(low, high, (_OFFERS, 2)) for low, high in boxes])
-        relocate(*self._arguments, geometry, self._wake_sums, turbines, offers)
+        relocate(*self._arguments(geometry), turbines, offers)
         self.steps += len(turbines) * _OFFERS
         return geometry
 
-    def annealed(
+    def anneal(
         self, geometry: Floats, temperature: float, moves: int, stride: float
     ) -> tuple[Candidate, float]:
-        """A layout after some moves at one temperature, and the stride to go on with."""
-        geometry = geometry.copy()
-        draws = self.rng.random((moves // TRIES + 1, TRIES, 4 if self.problem.mix is None else 6))
-        value, stride = anneal(
-            *self._arguments,
-            geometry,
-            self._wake_sums,
-            temperature,
-            stride,
-            draws,
-            self.problem.mix,
-        )
+        """Make some moves at one temperature; return the layout and the adapted step length."""
+        geometry, mix = geometry.copy(), self.problem.mix
+        draws = self.rng.random((moves // TRIES + 1, TRIES, 4 if mix is None else 6))
+        value, stride = anneal(*self._arguments(geometry), temperature, stride, draws, mix)
         self.steps += len(draws) * TRIES
         return Candidate(value, geometry), stride
 
@@ -178,59 +165,47 @@ def _score(
     values: Floats,
 ) -> None:
     for k in range(len(layouts)):
+        farm = FarmState(field, layouts[k], wake_sums)
         if every == 1:
-            values[k] = pair_field.farm_yield(model, field, layouts[k], wake_sums)
+            values[k] = pair_field.farm_yield(model, farm)
         else:
-            values[k] = pair_field.sampled_yield(model, field, layouts[k], every, wake_sums)
+            values[k] = pair_field.sampled_yield(model, farm, every)
 
 
 @kernel
 def weigh_places(
-    model: Constants,
-    field: PairField,
-    geometry: Floats,
-    wake_sums: WakeSums,
-    turbines: Indices,
-    places: Floats,
-    worths: Floats,
+    model: Constants, farm: FarmState, turbines: Indices, places: Floats, worths: Floats
 ) -> None:
-    """Fill in what each of some turbines would add to the farm without it, if it stood at its
-    column of ``places``. The wake sums are left as the geometry's."""
-    pair_field.farm_yield(model, field, geometry, wake_sums)
+    """Fill in each turbine's marginal yield at its column of ``places``. The wake sums are left as
+    the geometry's."""
+    pair_field.farm_yield(model, farm)
     for k, turbine in enumerate(turbines):
-        pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
-        worths[k] = pair_field.worth_at(
-            model, field, geometry, turbine, places[0, k], places[1, k], wake_sums
-        )
-        pair_field.shift_wakes(model, field, geometry, turbine, 1.0, wake_sums)
+        pair_field.shift_wakes(model, farm, turbine, -1.0)
+        worths[k] = pair_field.worth_at(model, farm, turbine, places[0, k], places[1, k])
+        pair_field.shift_wakes(model, farm, turbine, 1.0)
 
 
 @kernel
 def relocate(
-    model: Constants,
-    field: PairField,
-    packed: PackedRules,
-    geometry: Floats,
-    wake_sums: WakeSums,
-    turbines: Indices,
-    offers: Floats,
+    model: Constants, farm: FarmState, packed: PackedRules, turbines: Indices, offers: Floats
 ) -> None:
     """Move each of some turbines in turn to the best of its offers that has room.
 
     ``offers`` is (turbine, point, 2), and points outside are put on the border. The wake sums must
     be the geometry's.
     """
+    field, geometry, _ = farm
     for k, turbine in enumerate(turbines):
-        pair_field.shift_wakes(model, field, geometry, turbine, -1.0, wake_sums)
+        pair_field.shift_wakes(model, farm, turbine, -1.0)
         old_x, old_y, best = geometry[0, turbine], geometry[1, turbine], -math.inf
-        tip = tip_of(geometry, turbine)
+        tip = tip_height(geometry, turbine)
         for offer in offers[k]:
             x, y, allowed = pull_inside(
                 packed.borders, packed.plot[turbine], offer[0], offer[1], tip
             )
             allowed &= math.hypot(x - old_x, y - old_y) > _AWAY * field.radius
             if allowed and has_room(geometry, packed.min_spacing, turbine, x, y):
-                worth = pair_field.worth_at(model, field, geometry, turbine, x, y, wake_sums)
+                worth = pair_field.worth_at(model, farm, turbine, x, y)
                 if worth > best:
                     geometry[0, turbine], geometry[1, turbine], best = x, y, worth
-        pair_field.shift_wakes(model, field, geometry, turbine, 1.0, wake_sums)
+        pair_field.shift_wakes(model, farm, turbine, 1.0)

@@ -1,4 +1,4 @@
-"""The site's rules, as the compiled searches take them."""
+"""The siting constraints in the form that the compiled searches take."""
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ def has_room(geometry: Floats, min_spacing: float, turbine: int, x: float, y: fl
 
 @inline
 def crowding(geometry: Floats, min_spacing: float, turbine: int, x: float, y: float) -> float:
-    """The squared shares of its spacing that a turbine at a point would lack, summed."""
+    """The sum of the squared relative spacing violations of a turbine at a point."""
     count, lack = geometry.shape[1], spread(0.0)
     for j in range(0, count, WIDTH):
         east, north = read(geometry, (0, j)) - x, read(geometry, (1, j)) - y

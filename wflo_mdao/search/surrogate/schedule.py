@@ -29,7 +29,7 @@ _TRIAL = 12  # rounds of hopping, of which one must gain
 _RESTARTS = 0.3  # the share of hoppings that start from random places
 _RESTART_HEATS = (0.3, 1.0)
 _RESTART_TIME = 30.0  # s; where a restart would take longer, annealing is the better way
-_HOPS = 25  # per turbine, without a gain, after which a restart has repaired
+_HOPS = 25  # per turbine, without a gain, after which a restart has converged
 _MOST_FOR_HOPS = 200  # turbines; beyond this a descent takes too long
 _MOVES = (5e3, 1.5e5)  # per turbine, for the shortest and the longest annealing after the survey
 _ROUND = 0.5  # s
@@ -60,12 +60,12 @@ class Elites:
 
     @property
     def loss(self) -> float:
-        """What wakes take from a typical turbine of the leader."""
+        """The mean wake loss of the best layout."""
         value, geometry = self.leader.candidate
         return float(np.clip(1 - value / geometry.shape[1], 1e-3, 0.5))
 
     def pick(self, rng: np.random.Generator) -> Elite:
-        """Any, but mostly one of the best."""
+        """Pick one at random, favouring the best."""
         return self.ranked[int(len(self.ranked) * rng.random() ** 3)]
 
     def admit(self, newcomer: Elite) -> None:

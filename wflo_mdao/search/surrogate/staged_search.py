@@ -24,11 +24,11 @@ _STIFFNESS = 0.008
 _FITTING = 0.2  # of the time for the places' costs, and as much for the wakes
 
 
-def best_for_stages(
+def search_stages(
     evaluator: Evaluator, rng: np.random.Generator, design: Floats, deadline: float
 ) -> Floats:
-    """The best design by a deadline, with each turbine in the stage that it has. It is the given
-    one unless the turbines are alike and free to move, and all their yields are worth something."""
+    """Anneal positions at fixed stages until a deadline, and return the best design. It does
+    nothing unless the turbines are alike and movable, and each one's yield has a positive value."""
     space, budget = evaluator.space, evaluator.budget
     best, seconds = evaluator.evaluate(design[None]).score(), _FITTING * (deadline - budget.seconds)
     farm, pricing = space.farm, space.surrogate and space.surrogate.pricing
@@ -54,7 +54,7 @@ def best_for_stages(
     def design_of(placed: Floats) -> Floats:
         return space.repaired(farm.design(placed[:SIZE], design))
 
-    # The cables of a plan jump with small moves, so the model picks among many short annealings.
+    # Cable cost is discontinuous in the positions, so the model picks among many short annealings.
     start, idle = np.vstack([geometry, stage.ravel()]), 0
     while budget.seconds < deadline and (idle := idle + 1) <= _PATIENCE:
         heats = _HEATS[0] * (_HEATS[1] / _HEATS[0]) ** rng.random(evaluator.workers)
@@ -74,7 +74,7 @@ def best_for_stages(
 
 
 def stages_as_mix(field: PairField, height: float, worths: Floats) -> Mix:
-    """``worths`` are for each pair of stages: of a turbine's yield in the years that both run."""
+    """Express stages as a mix. ``worths`` values a yield in the years that two stages both run."""
     weights = dense(worths.diagonal())
     sizes = np.tile([*field.shape, 1.0, height, field.radius, 0.0, 0.0], (len(weights), 1))
     polynomials, by_power = (

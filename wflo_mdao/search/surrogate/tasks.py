@@ -8,7 +8,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import clock
-from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best, screened
+from wflo_mdao.geometry.lattices import NO_LATTICES, distinct_best, screen_lattices
 from wflo_mdao.search.surrogate.optimizer import Candidate, SurrogateOptimizer, SurrogateProblem
 
 _FROZEN = 1e-4  # of a turbine's wake loss: the temperature at which an annealing ends
@@ -22,7 +22,7 @@ _SLIDE = 0.35  # of the typical distance between turbines
 
 
 class TaskResult(NamedTuple):
-    """What a task brings back."""
+    """A task's layouts, and the state that the next task continues from."""
 
     candidates: list[Candidate]
     steps: int
@@ -69,16 +69,18 @@ class LatticeTask(_Task):
                 genes = genes[np.argsort(-guesses)[:kept]]
             return genes, optimizer.lattices(self.geometry, genes)[1]
 
-        genes, values = screened(optimizer.rng, score, kept * surplus, generations(), self.known)
+        genes, values = screen_lattices(
+            optimizer.rng, score, kept * surplus, generations(), self.known
+        )
         candidates: list[Candidate] = []
         for row in distinct_best(genes, values, 2000):
             (layout,), _ = optimizer.lattices(self.geometry, genes[row : row + 1])
-            candidates.append(optimizer.descended(layout))
+            candidates.append(optimizer.descend(layout))
             if clock() - began > 0.9 * self.seconds:
                 break
         candidates.sort(key=lambda candidate: -candidate.value)
         best = np.column_stack([genes, values])[distinct_best(genes, values, 8)]
-        polished = [optimizer.polished(candidate) for candidate in candidates[:2]]
+        polished = [optimizer.polish(candidate) for candidate in candidates[:2]]
         return TaskResult(polished, optimizer.steps, lattices=best)
 
 
@@ -89,7 +91,7 @@ class AnnealingTask(_Task):
     heat: float
     """The first temperature, as a share of ``loss``."""
     loss: float
-    """What wakes take from a typical turbine."""
+    """The mean wake loss."""
     stretch: tuple[float, float]
     """The part of the whole annealing that this task does, within 0 to 1."""
     stride: float
@@ -101,13 +103,13 @@ class AnnealingTask(_Task):
         done, moves = 0.0, 1000
         while done < 1:
             temperature, before = self._temperature(done), clock()
-            candidate, stride = optimizer.annealed(candidate.geometry, temperature, moves, stride)
+            candidate, stride = optimizer.anneal(candidate.geometry, temperature, moves, stride)
             done = (clock() - began) / self.seconds
             moves = int(min(moves * self.seconds / 40 / max(clock() - before, 1e-5), 3 * moves)) + 1
         if self.problem.mix is None:
             candidate = optimizer.repaired(candidate.geometry)
             if self.stretch[1] == 1:
-                candidate = optimizer.polished(candidate)
+                candidate = optimizer.polish(candidate)
         return TaskResult([candidate], optimizer.steps, stride)
 
     def _temperature(self, done: float) -> float:
@@ -128,37 +130,37 @@ class HoppingTask(_Task):
         """The candidates are the best optimum met, and the one to go on from."""
         optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
         began = clock()
-        begin = optimizer.restarted if self.afresh else optimizer.repaired
+        begin = optimizer.restart if self.afresh else optimizer.repaired
         best = candidate = begin(self.geometry)
         hops = 0
         while clock() - began < self.seconds:
             hops += 1
             bar = candidate.value - self.temperature * optimizer.rng.standard_exponential()
-            trial = optimizer.descended(kicked(optimizer, candidate.geometry), bar=bar)
+            trial = optimizer.descend(kick(optimizer, candidate.geometry), bar=bar)
             if trial.value > bar:
                 candidate = trial
                 best = max(best, candidate, key=lambda either: either.value)
-        return TaskResult([optimizer.polished(best), candidate], optimizer.steps, hops=hops)
+        return TaskResult([optimizer.polish(best), candidate], optimizer.steps, hops=hops)
 
 
-def kicked(optimizer: SurrogateOptimizer, geometry: Floats) -> Floats:
-    """A layout with its weakest few turbines elsewhere, or slid, or turned."""
+def kick(optimizer: SurrogateOptimizer, geometry: Floats) -> Floats:
+    """Perturb a layout out of its local optimum: relocate weak turbines, slide it or rotate it."""
     chance = optimizer.rng.random()
     if chance < _TURNS:
-        return _moved(optimizer, geometry, _turned(optimizer, geometry[:2]))
+        return _move_to(optimizer, geometry, _rotate(optimizer, geometry[:2]))
     if chance < _TURNS + _SLIDES:
-        geometry = _moved(optimizer, geometry, _slid(optimizer, geometry[:2]))
-    return optimizer.relocated(geometry, int(optimizer.rng.integers(_MOST_RELOCATED)) + 1)
+        geometry = _move_to(optimizer, geometry, _slide(optimizer, geometry[:2]))
+    return optimizer.relocate(geometry, int(optimizer.rng.integers(_MOST_RELOCATED)) + 1)
 
 
-def _moved(optimizer: SurrogateOptimizer, geometry: Floats, places: Floats) -> Floats:
+def _move_to(optimizer: SurrogateOptimizer, geometry: Floats, places: Floats) -> Floats:
     moved, free = geometry.copy(), optimizer.problem.free
     moved[:2, free] = places[:, free]
     return optimizer.problem.rules.pulled_inside(moved, free)
 
 
-def _slid(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
-    """All turbines, or those beyond a random line, shifted alike."""
+def _slide(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
+    """Shift all turbines, or those beyond a random line, by one random step."""
     rng, count = optimizer.rng, places.shape[1]
     beyond = rng.normal(size=2) @ places
     sliding = beyond >= np.quantile(beyond, max(rng.uniform(-1, 0.9), 0.0))
@@ -166,9 +168,9 @@ def _slid(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
     return places + sliding * rng.normal(scale=step, size=(2, 1))
 
 
-def _turned(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
-    """Turned about their middle, and perhaps mirrored, so that the rose's directions fall on one
-    another. Turbines that kept out of each other's wakes then still do."""
+def _rotate(optimizer: SurrogateOptimizer, places: Floats) -> Floats:
+    """Rotate the layout about its centroid, and perhaps mirror it, by whole direction steps.
+    Turbines that kept out of each other's wakes then still do."""
     field, rng = optimizer.problem.field, optimizer.rng
     points = places[0] + 1j * places[1]
     middle = points.mean()

@@ -1,4 +1,4 @@
-"""The cheapest tree of cables without crossings, as a mixed-integer program for HiGHS.
+"""The least-cost crossing-free cable tree, as a mixed-integer program solved by HiGHS.
 
 There is a binary variable for each candidate link, direction and *band* of load. Where all
 turbines are alike a band is one number of turbines, which makes the relaxation tight. Otherwise
@@ -18,7 +18,7 @@ from wflo_mdao.disciplines.cables.routing.tree import Graph
 
 
 class Solution(NamedTuple):
-    """A tree, and how far from the cheapest it can be."""
+    """A cable tree and its optimality gap."""
 
     parent: Indices
     load: Floats
@@ -28,13 +28,13 @@ class Solution(NamedTuple):
 
 
 def tree_cost(graph: Graph, parent: Indices, load: Floats) -> float:
-    """The cost that both routers minimise."""
+    """The discounted cost of the laid cables, which both routers minimise."""
     rate = graph.tariff[np.searchsorted(graph.tariff[:, 0], load), 1]
     return float(graph.length[np.arange(len(parent)), parent] @ (rate * graph.weight))
 
 
 def exact_tree(graph: Graph, parent: Indices, load: Floats, limits: Exact) -> Solution:
-    """The best tree found within the limits, which is never dearer than the given one.
+    """Improve a given tree within the solver's limits. The result never costs more.
 
     The candidates are that tree's links, every feeder, and each turbine's links to its neighbours.
     """
@@ -66,7 +66,7 @@ def exact_tree(graph: Graph, parent: Indices, load: Floats, limits: Exact) -> So
 
 
 def _candidates(graph: Graph, parent: Indices, neighbours: int) -> Indices:
-    """Rows of a turbine and a later terminal."""
+    """The candidate links, as rows of a turbine and a terminal of higher index."""
     count = len(parent)
     length, each = graph.length[:count], np.arange(count)
     chosen = np.zeros((length.shape[1],) * 2, dtype=bool)
@@ -86,7 +86,8 @@ def _loads(parent: Indices, rating: Floats) -> Floats:
 
 
 class _Program:
-    """The columns are the (arc, band) choices, each link's use, and each arc's load above its band.
+    """The constraints and costs. The variables are the (arc, band) choices, each link's use, and
+    each arc's load above its band's lower end.
 
     Loads are in units of the smallest turbine.
     """
@@ -109,7 +110,7 @@ class _Program:
         low, high = low[band], high[band]
 
         def gather(rows: Indices, height: int, values: Floats | float = 1.0) -> sparse.sparray:
-            """A matrix with one value in each column, unless that lies below its last row."""
+            """A matrix with one entry in each column. Rows from ``height`` on are dropped."""
             entries = np.broadcast_to(values, rows.shape), (rows, np.arange(len(rows)))
             shape = max(height, rows.max(initial=0) + 1), len(rows)
             return sparse.csr_array(entries, shape)[:height]

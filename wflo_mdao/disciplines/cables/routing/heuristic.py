@@ -1,4 +1,4 @@
-"""A cheap tree of cables without crossings, found in microseconds.
+"""A heuristic for a low-cost, crossing-free cable tree, which runs in microseconds.
 
 Two trees are built: Esau and Williams's, which suits many short strings, and one of sectors round
 each substation, which fills the fewest feeders. Branches of each are moved while that lowers the
@@ -22,7 +22,7 @@ _ZERO: int = np.int64(0)  # type: ignore[assignment]
 
 
 def heuristic_tree(graph: Graph) -> tuple[Indices, Floats]:
-    """Each turbine's parent, and its cable's load."""
+    """Route the cables, and return each turbine's parent and its cable's load."""
     count = len(graph.rating)
     near = np.empty((count, min(_NEIGHBOURS, count - 1) + 1), dtype=np.int64)
     whole, real = np.empty((4, count), dtype=np.int64), np.empty((3, count))
@@ -44,14 +44,14 @@ def _solve(
     whole: Indices,
     real: Floats,
 ) -> int:
-    """Leave the two trees' parents in ``whole`` and loads in ``real``, and name the cheaper."""
+    """Build both trees, with parents in ``whole`` and loads in ``real``; return the cheaper row."""
     graph = Graph(nodes, length, following, rating, home, tariff, stage, weight)
     _list_neighbours(length, home, stage, near)
     _merge_feeders(graph, near, whole[0], real[0], whole[2])
     cost = _improve(graph, near, whole[0], real[0])
     for station in range(len(rating), length.shape[1]):
-        members = whole[2, : _by_bearing(nodes, home, station, whole[2], real[2])]
-        if not _best_sectors(graph, members, whole[1], real[1], whole[3], real[2]) < np.inf:
+        members = whole[2, : _sort_by_bearing(nodes, home, station, whole[2], real[2])]
+        if not _choose_sectors(graph, members, whole[1], real[1], whole[3], real[2]) < np.inf:
             return 0
     for turbine in range(len(rating)):
         if tree.is_blocked(nodes, following, whole[1], turbine, whole[1, turbine], turbine):
@@ -61,8 +61,8 @@ def _solve(
 
 @helper
 def _list_neighbours(length: Floats, home: Indices, stage: Indices, near: Indices) -> None:
-    """For each turbine, the nearest that are no later, in order, and then its substation. Where
-    those are too few, it is listed itself."""
+    """List each turbine's nearest neighbours of the same or an earlier stage, and then its
+    substation. A short list is padded with the turbine itself."""
     room = near.shape[1] - 1
     for turbine in range(len(home)):
         listed = 0
@@ -82,7 +82,7 @@ def _list_neighbours(length: Floats, home: Indices, stage: Indices, near: Indice
 def _merge_feeders(
     graph: Graph, near: Indices, parent: Indices, load: Floats, gate: Indices
 ) -> None:
-    """Esau–Williams: from a feeder for each turbine, keep dropping the one that saves the most.
+    """Esau–Williams: start with a feeder for each turbine, and merge by the greatest saving.
 
     A turbine's ``gate`` is the turbine at which its feeder ends.
     """
@@ -104,15 +104,17 @@ def _merge_feeders(
         if best == 0:
             return
         dropped = gate[start]
-        tree.rehang(parent, load, dropped, start, end)
+        tree.reconnect(parent, load, dropped, start, end)
         for turbine in range(len(parent)):
             if gate[turbine] == dropped:
                 gate[turbine] = gate[end]
 
 
 @helper
-def _by_bearing(nodes: Floats, home: Indices, station: int, order: Indices, angle: Floats) -> int:
-    """List a substation's turbines as seen from it, starting behind it, and count them."""
+def _sort_by_bearing(
+    nodes: Floats, home: Indices, station: int, order: Indices, angle: Floats
+) -> int:
+    """Sort a substation's turbines by their bearing from it, and return their number."""
     east = north = 0.0
     for turbine in range(len(home)):
         if home[turbine] == station:
@@ -132,10 +134,11 @@ def _by_bearing(nodes: Floats, home: Indices, station: int, order: Indices, angl
 
 
 @helper
-def _best_sectors(
+def _choose_sectors(
     graph: Graph, members: Indices, parent: Indices, load: Floats, waiting: Indices, reach: Floats
 ) -> float:
-    """Try the fewest even sectors that can carry the power, and one more, at several turns."""
+    """Choose the cheapest split into equal sectors: the fewest feasible or one more, at several
+    rotations."""
     power = 0.0
     for turbine in members:
         power += graph.rating[turbine]
@@ -164,7 +167,7 @@ def _join_sectors(
     waiting: Indices,
     reach: Floats,
 ) -> float:
-    """Give each run of ``size`` members its shortest tree, stage by stage, and return the cost."""
+    """Join each run of ``size`` members by Prim's algorithm, stage by stage; return the cost."""
     _, length, _, rating, home, tariff, stage, weight = graph
     taken = 0
     while taken < len(members):
@@ -188,7 +191,7 @@ def _join_sectors(
                 if (stage[turbine], reach[turbine]) < (stage[rival], reach[rival]):
                     closest = k
             newest, waiting[closest] = waiting[closest], waiting[left - 1]
-            tree.carry(parent, load, newest, rating[newest])
+            tree.add_load(parent, load, newest, rating[newest])
     cost = 0.0
     for turbine in members:
         cost += reach[turbine] * tree.price(tariff, load[turbine]) * weight[turbine]
@@ -211,7 +214,7 @@ def _improve(graph: Graph, near: Indices, parent: Indices, load: Floats) -> floa
 
 @inline
 def _move_branch(graph: Graph, near: Indices, parent: Indices, load: Floats, start: int) -> bool:
-    """Cut some cable on a turbine's way to shore, if a new one from that turbine is cheaper."""
+    """Replace a cable on a turbine's path to its substation by a cheaper one from the turbine."""
     nodes, length, following, _, _, tariff, stage, weight = graph
     cut = start
     while cut < len(parent) and stage[cut] == stage[start]:
@@ -231,11 +234,11 @@ def _move_branch(graph: Graph, near: Indices, parent: Indices, load: Floats, sta
                 and (cut != start or end != above)
                 and not tree.is_served_by(parent, end, cut)
             ):
-                tree.carry(parent, load, above, -moved)
+                tree.add_load(parent, load, above, -moved)
                 gain -= tree.surcharge(graph, parent, load, end, moved)
-                tree.carry(parent, load, above, moved)
+                tree.add_load(parent, load, above, moved)
                 if gain > 0 and not tree.is_blocked(nodes, following, parent, start, end, cut):
-                    tree.rehang(parent, load, cut, start, end)
+                    tree.reconnect(parent, load, cut, start, end)
                     return True
         cut = above
     return False

@@ -1,4 +1,4 @@
-"""The collection network of a layout: substations, routes and cable types."""
+"""A layout's collection network: substation placement, cable routes and cable sizing."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ _ASIDE = np.array([0.6, 0.8])
 
 
 class NoRouteError(ArithmeticError):
-    """No path leads from some turbine to a substation."""
+    """Obstacles cut some turbine off from every substation."""
 
 
 class Network(NamedTuple):
@@ -51,7 +51,7 @@ class Network(NamedTuple):
 
     @property
     def substation_stages(self) -> Indices:
-        """The first stage that feeds each. It is 0 for one that is never fed."""
+        """The stage in which each substation is first used, or 0 if it never is."""
         count, stage = len(self.parent), self.graph.stage
         first, feeders = np.full(len(stage) - count, _NEVER), np.flatnonzero(self.parent >= count)
         np.minimum.at(first, self.parent[feeders] - count, stage[feeders])
@@ -59,7 +59,7 @@ class Network(NamedTuple):
 
 
 class Router:
-    """Connects layouts on one site. No answer depends on an earlier one."""
+    """Routes the cables of any layout on one site. It keeps no state between layouts."""
 
     def __init__(self, site: Site, cabling: Cabling, laying_per_m: float) -> None:
         self.seabed = seabed_of(site, cabling.keep_inside)
@@ -79,7 +79,7 @@ class Router:
         stage: Indices | None = None,
         discount: Floats | None = None,
     ) -> Network:
-        """The network of one or more turbines with the given rated powers.
+        """Route the network of one or more turbines with the given rated powers.
 
         Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
 
@@ -87,7 +87,7 @@ class Router:
         nearest, and one that no cable can carry gets the largest to itself.
         """
         count, ground = len(points), self.seabed.open
-        stations, centring = self._substations(points)
+        stations, centring = self._place_substations(points)
         starts = exits = terminals = np.concatenate([points, stations])
         if ground:
             exits = ground.nearest(terminals)
@@ -96,7 +96,7 @@ class Router:
             stub, inward = headings(terminals - exits)
             starts = exits + _RECESS * inward
         paths = self.seabed.paths(starts)
-        home = _homes(paths.length, count, balanced=centring is not None)
+        home = _assign_homes(paths.length, count, balanced=centring is not None)
         rating = np.minimum(np.maximum(rating, 1.0), self._capacity[-1] / _ROUNDING)
         order = np.zeros(len(terminals), dtype=np.int64)
         order[:count] = 1 if stage is None else stage
@@ -123,7 +123,7 @@ class Router:
         return np.array([start, *between, end])
 
     def length_slopes(self, network: Network) -> Floats:
-        """Each cable's length by each turbine's x and y, with the tree held fixed."""
+        """Derivatives of the cables' lengths by the turbines' x and y, with the topology fixed."""
         nodes, following = network.graph.nodes, network.graph.following
         each, parent = np.arange(len(network.parent)), network.parent
         by_exit, by_stub = np.zeros((2, len(each), *network.terminals.shape))
@@ -131,28 +131,30 @@ class Router:
         for near, far in (each, parent), (parent, each):
             by_exit[each, near] = headings(nodes[near] - nodes[following[near, far]])[1]
             by_stub[each, near] = outward[near]
-        return self._by_turbines(network, by_exit) + by_stub[:, : len(each)]
+        return self._chain_to_turbines(network, by_exit) + by_stub[:, : len(each)]
 
     def export_slopes(self, network: Network, landfall: tuple[float, float]) -> Floats:
-        """Each substation's distance to the shore, by each turbine's x and y."""
+        """Derivatives of each substation's distance to the landfall by the turbines' x and y."""
         each = np.arange(len(network.substations))
         by_exit = np.zeros((len(each), *network.terminals.shape))
         by_exit[each, len(network.parent) + each] = headings(network.substations - landfall)[1]
-        return self._by_turbines(network, by_exit)
+        return self._chain_to_turbines(network, by_exit)
 
-    def _substations(self, points: Floats) -> tuple[Floats, Floats | None]:
+    def _place_substations(self, points: Floats) -> tuple[Floats, Floats | None]:
         if len(self._given):
             return self._given, None
-        centring = cluster_weights(points, min(self._cabling.substations, len(points)))
-        return clear_of(points, centring @ points, self._clearance)[0], centring
+        centring = _cluster_weights(points, min(self._cabling.substations, len(points)))
+        return _keep_clear(points, centring @ points, self._clearance)[0], centring
 
-    def _by_turbines(self, network: Network, by_exit: Floats) -> Floats:
+    def _chain_to_turbines(self, network: Network, by_exit: Floats) -> Floats:
         count, centring = len(network.parent), network.centring
         points, stations = network.terminals[:count], self._given
         if centring is not None:
-            stations, nearest, by_centre = clear_of(points, centring @ points, self._clearance)
+            stations, nearest, by_centre = _keep_clear(points, centring @ points, self._clearance)
         if self.seabed.open:
-            by_exit = self.seabed.open.pull(np.concatenate([points, stations]), by_exit)
+            by_exit = self.seabed.open.chain_derivatives(
+                np.concatenate([points, stations]), by_exit
+            )
         if centring is None:
             return by_exit[:, :count]
         to_centre = np.einsum("csi,sij->csj", by_exit[:, count:], by_centre)
@@ -160,26 +162,26 @@ class Router:
         return by_exit[:, :count] + centring.T @ to_centre + to_nearest
 
 
-def _homes(length: Floats, count: int, balanced: bool) -> Indices:
-    """Each turbine's substation. Balanced clusters stay so: the paths between them are barred."""
+def _assign_homes(length: Floats, count: int, balanced: bool) -> Indices:
+    """Assign turbines to substations. If ``balanced``, also bar the links between clusters."""
     feeders = length[:count, count:]
     if not feeders.min(axis=1).max() < np.inf:
         raise NoRouteError("the obstacles leave no way from some turbine to a substation")
     if not balanced or feeders.shape[1] == 1:
         return count + feeders.argmin(axis=1)
-    cluster = np.append(share_evenly(feeders), np.arange(feeders.shape[1]))
+    cluster = np.append(_assign_evenly(feeders), np.arange(feeders.shape[1]))
     length[: len(cluster)][cluster[:, None] != cluster] = np.inf
     return count + cluster[:count]
 
 
-def share_evenly(cost: Floats) -> Indices:
-    """The cheapest column for each row, such that the columns' counts differ by one at most."""
+def _assign_evenly(cost: Floats) -> Indices:
+    """Assign rows to columns at least cost, so that the columns' counts differ by one at most."""
     seats = np.arange(len(cost)) % cost.shape[1]
     return seats[linear_sum_assignment(cost[:, seats])[1]]
 
 
-def cluster_weights(points: Floats, count: int) -> Floats:
-    """The matrix that turns the points into the centres of balanced k-means clusters.
+def _cluster_weights(points: Floats, count: int) -> Floats:
+    """The matrix that maps the points to the centres of balanced k-means clusters.
 
     The clusters start as slices across the farm's longer axis, so nothing is random.
     """
@@ -194,16 +196,20 @@ def cluster_weights(points: Floats, count: int) -> Floats:
     for _ in range(_ROUNDS):
         members = cluster == np.arange(count)[:, None]
         weights = members / members.sum(axis=1, keepdims=True)
-        nearer = share_evenly(((points[:, None] - weights @ points) ** 2).sum(axis=2))
+        nearer = _assign_evenly(((points[:, None] - weights @ points) ** 2).sum(axis=2))
         if np.array_equal(nearer, cluster):
             break
         cluster = nearer
     return weights
 
 
-def clear_of(points: Floats, centres: Floats, clearance: float) -> tuple[Floats, Indices, Floats]:
-    """Substations at some centres, each moved straight away from its nearest turbine if that is
-    within the clearance; those turbines; and each substation's 2 × 2 derivative by its centre."""
+def _keep_clear(
+    points: Floats, centres: Floats, clearance: float
+) -> tuple[Floats, Indices, Floats]:
+    """Move each centre radially out of its nearest turbine's clearance.
+
+    Returns the substations, those turbines, and each substation's 2 × 2 Jacobian by its centre.
+    """
     steps = centres[:, None] - points
     nearest = np.argmin((steps * steps).sum(axis=2), axis=1)
     stations, by_centre = centres.copy(), np.tile(np.eye(2), (len(centres), 1, 1))

@@ -1,4 +1,4 @@
-"""Shortest paths round obstacles, and whether two of them cross.
+"""Shortest paths round obstacles on a visibility graph, and a test for their crossing.
 
 A path joins two *terminals*, which are turbines or substations, and bends only at obstacles'
 *corners*. Nodes are numbered terminals first, then corners.
@@ -48,15 +48,17 @@ class Seabed:
         self._walls, self._corners = np.empty((0, 4)), np.empty((0, 2))
         self._between, self._onward = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
         if keep_inside is None:
-            keep_inside = _is_worth_keeping_inside(site)
+            keep_inside = _should_keep_inside(site)
         if site.exclusions or keep_inside:
-            reached, pockets = _divide(site, keep_inside)
+            reached, pockets = _split_by_access(site, keep_inside)
             self.open = Region(shapely.MultiPolygon(reached))
             self.pockets = Region(shapely.MultiPolygon(pockets)) if pockets else None
-            self._survey(shapely.transform(self.open.geometry, lambda xy: xy - self._origin))
+            self._build_visibility_graph(
+                shapely.transform(self.open.geometry, lambda xy: xy - self._origin)
+            )
 
     def paths(self, terminals: Floats) -> Paths:
-        """The paths among some points of the open ground.
+        """Find the shortest paths between all pairs of some points on the open ground.
 
         Each point is nudged by a micrometre, so that no three are in line and every meeting of
         two cables is either a crossing or none.
@@ -66,7 +68,7 @@ class Seabed:
         length = np.empty((len(nodes), count))
         following = np.empty((len(nodes), count), dtype=np.int64)
         sight = np.empty((count, corners))
-        _shortest(nodes, self._walls, self._between, self._onward, sight, length, following)
+        _find_paths(nodes, self._walls, self._between, self._onward, sight, length, following)
         return Paths(nodes, length, following)
 
     def bends(self, nodes: Floats, following: Indices, start: int, end: int) -> Floats:
@@ -77,19 +79,21 @@ class Seabed:
         return nodes[corners] + self._origin
 
     def access(self, points: Floats) -> tuple[Floats, Floats]:
-        """How much nearer each point is to open ground than to a pocket, and the gradient."""
+        """Each point's distance to a pocket less that to open ground, and its gradient."""
         assert self.open is not None and self.pockets is not None
         to_pocket, from_pocket = headings(points - self.pockets.nearest(points))
         to_open, from_open = headings(points - self.open.nearest(points))
         return to_pocket - to_open, from_pocket - from_open
 
-    def _survey(self, ground: shapely.Geometry) -> None:
-        """Find the walls, the corners that jut into the ground, and the paths among those."""
+    def _build_visibility_graph(self, ground: shapely.Geometry) -> None:
+        """Find the obstacles' edges and corners, and the shortest paths between the corners."""
         from scipy.sparse.csgraph import shortest_path
 
         padded = ground.buffer(2 * SLACK, join_style="mitre")
         self._walls = np.concatenate([np.hstack([r, np.roll(r, -1, 0)]) for r in _rings(padded)])
-        self._corners = corners = np.concatenate([_jutting(ring) for ring in _rings(ground)])
+        self._corners = corners = np.concatenate(
+            [_reflex_vertices(ring) for ring in _rings(ground)]
+        )
         if len(corners):
             first, second = np.triu_indices(len(corners), 1)
             lines = shapely.linestrings(np.stack([corners[first], corners[second]], axis=1))
@@ -104,28 +108,29 @@ class Seabed:
 
 @lru_cache(maxsize=2)
 def seabed_of(site: Site, keep_inside: bool | None) -> Seabed:
-    """The site's, which is kept because a study sets its model up several times."""
+    """A site's seabed, cached because a study sets its model up several times."""
     return Seabed(site, keep_inside)
 
 
-def _is_worth_keeping_inside(site: Site) -> bool:
-    """Whether a cable could leave the parcels at all, and every turbine can be reached within
-    them."""
+def _should_keep_inside(site: Site) -> bool:
+    """Whether a cable could leave the parcels, and confining it cuts no turbine off."""
     ground = merged(site.parcels)
     is_convex = ground.convex_hull.area <= ground.area * (1 + 1e-9)
     if is_convex and not ground.boundary.intersects(site.excluded):
         return False
-    return not _divide(site, keep_inside=True)[1]
+    return not _split_by_access(site, keep_inside=True)[1]
 
 
-def _divide(site: Site, keep_inside: bool) -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
-    """The pieces of ground that substations reach, and the others on which turbines may stand."""
+def _split_by_access(
+    site: Site, keep_inside: bool
+) -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
+    """Split the ground into the pieces that a substation reaches, and the unreachable pockets."""
     barred = shapely.union_all([_outline(zone, around=True) for zone in site.exclusions])
     ground = shapely.union_all([_outline(zone, around=False) for zone in site.parcels])
     if not keep_inside:
         everything = shapely.union_all([ground, barred, *map(shapely.Point, site.substations)])
         ground = everything.envelope.buffer(site.size, join_style="mitre")
-    pieces = shapely.get_parts(_simplified(ground, site.size).difference(barred))
+    pieces = shapely.get_parts(_simplify(ground, site.size).difference(barred))
     share = shapely.area(shapely.intersection(pieces, site.region))
     reached = {np.argmin(shapely.distance(pieces, shapely.Point(at))) for at in site.substations}
     reached = reached or {np.argmax(share)}
@@ -133,8 +138,8 @@ def _divide(site: Site, keep_inside: bool) -> tuple[list[shapely.Polygon], list[
     return [pieces[k] for k in sorted(reached)], pockets
 
 
-def _simplified(ground: shapely.Geometry, size: float) -> shapely.Geometry:
-    """The ground itself; or if it has too many corners to route round, a little less of it."""
+def _simplify(ground: shapely.Geometry, size: float) -> shapely.Geometry:
+    """Shrink and simplify the ground if it has too many vertices to route round."""
     parts, tolerance, simple = shapely.get_parts(ground), 1e-4 * size, ground
     while (
         shapely.get_num_coordinates(simple) > _MOST_VERTICES + 8 * len(parts)
@@ -160,7 +165,7 @@ def _rings(ground: shapely.Geometry) -> list[Floats]:
     return [shapely.get_coordinates(ring)[:-1] for ring in rings]
 
 
-def _jutting(ring: Floats) -> Floats:
+def _reflex_vertices(ring: Floats) -> Floats:
     before, after = ring - np.roll(ring, 1, 0), np.roll(ring, -1, 0) - ring
     return ring[before[:, 0] * after[:, 1] < before[:, 1] * after[:, 0]]
 
@@ -176,7 +181,7 @@ def _is_left(a: tuple, b: tuple, point: tuple) -> bool:
 
 
 @inline
-def _meet(a: tuple, b: tuple, c: tuple, d: tuple) -> bool:
+def _intersect(a: tuple, b: tuple, c: tuple, d: tuple) -> bool:
     return _is_left(a, b, c) != _is_left(a, b, d) and _is_left(c, d, a) != _is_left(c, d, b)
 
 
@@ -190,13 +195,13 @@ def _sight(nodes: Floats, walls: Floats, start: int, end: int) -> float:
     """The distance between two nodes, or infinity if a wall is between them."""
     a, b = _at(nodes, start), _at(nodes, end)
     for wall in range(len(walls)):
-        if _meet(a, b, _at(walls, wall), (walls[wall, 2], walls[wall, 3])):
+        if _intersect(a, b, _at(walls, wall), (walls[wall, 2], walls[wall, 3])):
             return np.inf
     return math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2)
 
 
 @kernel
-def _shortest(
+def _find_paths(
     nodes: Floats,
     walls: Floats,
     between: Floats,
@@ -240,12 +245,13 @@ def cross(nodes: Floats, following: Indices, a: int, b: int, c: int, d: int) -> 
 @inline
 def _legs_cross(nodes: Floats, a: int, b: int, c: int, d: int) -> bool:
     apart = a != c and a != d and b != c and b != d
-    return apart and _meet(_at(nodes, a), _at(nodes, b), _at(nodes, c), _at(nodes, d))
+    return apart and _intersect(_at(nodes, a), _at(nodes, b), _at(nodes, c), _at(nodes, d))
 
 
 @helper
 def _bent_paths_cross(nodes: Floats, following: Indices, a: int, b: int, c: int, d: int) -> bool:
-    """Paths that share corners lie side by side there, and cross if they part on changed sides."""
+    """Paths that share corners run side by side, and cross if they have swapped sides on
+    parting."""
     left = right = False
     before_p, p = a, a
     while p != b:

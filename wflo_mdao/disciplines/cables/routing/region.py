@@ -1,4 +1,4 @@
-"""An area, and the way back into it for points that have strayed."""
+"""A polygonal region, and the projection of points onto it."""
 
 import numpy as np
 import shapely
@@ -29,7 +29,7 @@ class Region:
         return self._padded.covers(ground)
 
     def nearest(self, points: Floats) -> Floats:
-        """The nearest point of the region to each; the same array if all are in it."""
+        """Project points onto the region. If all are inside, the same array is returned."""
         inside = shapely.intersects_xy(self._padded, points[:, 0], points[:, 1])
         if inside.all():
             return points
@@ -37,8 +37,10 @@ class Region:
         moved[~inside] = self._on_border(points[~inside])
         return moved
 
-    def pull(self, points: Floats, by_nearest: Floats) -> Floats:
-        """Derivatives by the points, from those by their ``nearest``, both (…, point, 2).
+    def chain_derivatives(self, points: Floats, by_nearest: Floats) -> Floats:
+        """Chain derivatives by the projected points back to the points; both are (…, point, 2).
+
+        The projection of an outside point slides along an edge, or stays at a vertex.
 
         A stray point's nearest slides along an edge, or stays at a vertex.
         """

@@ -1,4 +1,4 @@
-"""The shortest tree that joins the turbines: the usual first measure of cable length."""
+"""The turbines' minimum spanning tree: the usual first estimate of cable length."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from wflo_mdao.compiled.jit import kernel
 
 
 def spanning_tree(x: Floats, y: Floats, stage: Indices | None = None) -> Indices:
-    """The minimum spanning tree's edges, with a row for each end. With stages, it is the shortest
-    in which each edge leads from its first end to a point that is no later."""
+    """The minimum spanning tree's edges, as a row of children and one of parents. With stages, no
+    parent is built later than its child."""
     parent = np.zeros(len(x), dtype=np.int64)
     stage = parent.copy() if stage is None else stage
     if not len(x):

@@ -1,4 +1,4 @@
-"""The routing problem, and the steps on a tree of cables that the heuristic is made of.
+"""The cable routing problem, and the tree operations that the heuristic uses.
 
 Turbines are numbered first, then substations. Each turbine has one cable, to its *parent*, and
 that cable's *load* is the rated power of all the turbines that it serves. A cable is laid in its
@@ -15,7 +15,7 @@ from wflo_mdao.disciplines.cables.routing.paths import cross
 
 
 class Graph(NamedTuple):
-    """What there is to join, and at what cost. The first three fields are those of ``Paths``."""
+    """The terminals, cable ratings and costs. The first three fields are those of ``Paths``."""
 
     nodes: Floats
     length: Floats
@@ -27,9 +27,9 @@ class Graph(NamedTuple):
     tariff: Floats
     """Rows of a capacity, W, and the cost of a metre laid, both rising."""
     stage: Indices
-    """Each terminal's. That of a substation is 0."""
+    """Each terminal's construction stage. That of a substation is 0."""
     weight: Floats
-    """What a unit that is spent on each turbine's cable counts for: less in a later stage."""
+    """The discount factor on each turbine's cable, by its stage."""
 
 
 @inline
@@ -42,7 +42,7 @@ def price(tariff: Floats, load: float) -> float:
 
 
 @inline
-def carry(parent: Indices, load: Floats, node: int, extra: float) -> None:
+def add_load(parent: Indices, load: Floats, node: int, extra: float) -> None:
     """Add to the load of every cable from a node to its substation."""
     while node < len(parent):
         load[node] += extra
@@ -51,7 +51,7 @@ def carry(parent: Indices, load: Floats, node: int, extra: float) -> None:
 
 @inline
 def surcharge(graph: Graph, parent: Indices, load: Floats, node: int, extra: float) -> float:
-    """What ``carry`` would add to the cost."""
+    """The change in cost if ``extra`` load flowed from a node to its substation."""
     change = 0.0
     while node < len(parent):
         dearer = price(graph.tariff, load[node] + extra) - price(graph.tariff, load[node])
@@ -72,7 +72,7 @@ def is_served_by(parent: Indices, node: int, turbine: int) -> bool:
 def is_blocked(
     nodes: Floats, following: Indices, parent: Indices, start: int, end: int, cut: int
 ) -> bool:
-    """Whether a new cable would cross any but that of the turbine ``cut``."""
+    """Whether a new cable would cross an existing one, other than that of the turbine ``cut``."""
     for other in range(len(parent)):
         if other != cut and cross(nodes, following, start, end, other, parent[other]):
             return True
@@ -80,11 +80,11 @@ def is_blocked(
 
 
 @helper
-def rehang(parent: Indices, load: Floats, cut: int, start: int, end: int) -> None:
-    """Remove a turbine's cable, and join what it served by a new one from ``start`` to ``end``."""
+def reconnect(parent: Indices, load: Floats, cut: int, start: int, end: int) -> None:
+    """Remove the cable of ``cut``, and reconnect its subtree from ``start`` to ``end``."""
     moved = load[cut]
-    carry(parent, load, parent[cut], -moved)
-    carry(parent, load, end, moved)
+    add_load(parent, load, parent[cut], -moved)
+    add_load(parent, load, end, moved)
     carried = moved
     while end != cut:
         onward, behind = parent[start], load[start]

@@ -1,4 +1,4 @@
-"""The water's depth between soundings."""
+"""Water depth, interpolated between soundings."""
 
 from functools import lru_cache
 
@@ -35,12 +35,12 @@ class Bathymetry:
         return np.maximum(self._surface(points)[0], 0.0)
 
     def slopes(self, points: Floats) -> Floats:
-        """Rows of the depth's derivatives."""
+        """The depth's gradient at each point."""
         depth, gradient = self._signed(points)
         return gradient * (depth > 0)[:, None]
 
     def margin(self, points: Floats) -> tuple[Floats, Floats]:
-        """The distance within the hull or the depth, whichever is less, and its gradient."""
+        """The lesser of the depth and the distance inside the survey's hull, and its gradient."""
         (inside, inward), (depth, downward) = self.extent.margin(points), self._signed(points)
         return np.minimum(inside, depth), np.where((inside < depth)[:, None], inward, downward)
 
@@ -49,10 +49,10 @@ class Bathymetry:
 
     def _signed(self, points: Floats) -> tuple[Floats, Floats]:
         depth, *gradient = self._surface(points)
-        return depth, self.extent.pull(points, np.column_stack(gradient))
+        return depth, self.extent.chain_derivatives(points, np.column_stack(gradient))
 
 
 @lru_cache(maxsize=2)
 def bathymetry_of(site: Site) -> Bathymetry | None:
-    """The site's, which is kept because triangulating a survey can take seconds."""
+    """A site's bathymetry, cached because triangulating a survey can take seconds."""
     return None if site.bathymetry is None else Bathymetry(site.bathymetry)

@@ -1,7 +1,7 @@
-"""How far a vessel sails to serve every turbine (Pillai et al. 2017, section 2.3.2).
+"""The distance that a vessel sails to serve every turbine (Pillai et al. 2017, section 2.3.2).
 
-One short tour of the farm is cut into trips from the port, in the best way that the vessel's
-capacity allows.
+Route first, split second: one short tour of the farm is split optimally into round trips from the
+port, each within the vessel's capacity.
 """
 
 import math
@@ -15,7 +15,7 @@ _GAIN = 1e-6  # m
 
 
 def sailed(port: Floats, points: Floats, capacities: Indices) -> tuple[Floats, Floats]:
-    """For each capacity, the distance, and its derivatives by the points with the trips fixed."""
+    """The distance for each capacity, and its derivatives by the points with the trips fixed."""
     stops = np.concatenate([points, port[None]])
     count = len(stops)
     distance, slopes = np.zeros(len(capacities)), np.zeros((len(capacities), count, 2))
@@ -50,7 +50,7 @@ def _plan(
 
 @helper
 def _find_tour(way: Floats, tour: Indices) -> None:
-    """From the port to the nearest stop each time and back, then shortened by 2-opt."""
+    """Build a nearest-neighbour tour from the port, and shorten it by 2-opt."""
     port = len(tour) - 2
     tour[0] = tour[port + 1] = port
     for k in range(port):
@@ -75,7 +75,8 @@ def _find_tour(way: Floats, tour: Indices) -> None:
 
 @helper
 def _split(way: Floats, tour: Indices, capacity: int, best: Floats, first: Indices) -> float:
-    """Dynamic programming: ``best[k]`` serves k stops, with a last trip from ``first[k]`` on."""
+    """Split the tour into trips by dynamic programming. ``best[k]`` is the least distance for k
+    stops, with a last trip that starts at stop ``first[k]``."""
     port = tour[0]
     best[0] = 0.0
     for last in range(1, port + 1):
