@@ -1,4 +1,4 @@
-"""A site's borders as flat arrays, with a spatial index wherever there are many."""
+"""A site's boundaries as flat arrays for the kernels, with a spatial index for large ones."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -45,20 +45,16 @@ class _Layer(NamedTuple):
 
 
 def pack_borders(plots: Sequence[Site]) -> Borders:
-    """The kernels' form of some sites. Circles stay exact."""
+    """Flatten the boundaries of some plots. Circles are kept exact."""
     rows, index = list[Floats](), [np.zeros(1, np.int64)]
     heads, layers = list[list[int]](), list[list[int]]()
     for site in plots:
-        heads.append(
-            [len(plots) + len(layers) + step for step in (0, len(_layers(site)))] + [0] * 5
-        )
+        own = len(plots) + len(layers)
+        heads.append([own, own + len(_layers(site)), 0, 0, 0, 0, 0])
         for layer, (grid, shape, cells) in _layers(site):
             first, start = sum(map(len, rows)), sum(map(len, index))
-            rows += [
-                np.array([[layer.distance, layer.tip_heights, *grid, 0, 0]]),
-                layer.edges,
-                layer.circles,
-            ]
+            settings = np.array([[layer.distance, layer.tip_heights, *grid, 0, 0]])
+            rows += [settings, layer.edges, layer.circles]
             circles = first + 1 + len(layer.edges)
             layers.append([layer.kind, first, circles, circles + len(layer.circles), start, *shape])
             index.append(cells)
@@ -68,10 +64,8 @@ def pack_borders(plots: Sequence[Site]) -> Borders:
 @lru_cache(maxsize=8)
 def _layers(site: Site) -> list[tuple[_Layer, tuple[Floats, Indices, Indices]]]:
     kept = (layer for layer in _layers_of(site) if len(layer.edges) + len(layer.circles))
-    return [
-        (layer, _cells(layer, site.bounds + _MARGIN * site.size * np.array([[-1], [1]])))
-        for layer in kept
-    ]
+    bounds = site.bounds + _MARGIN * site.size * np.array([[-1], [1]])
+    return [(layer, _build_index(layer, bounds)) for layer in kept]
 
 
 def _layers_of(site: Site) -> Iterator[_Layer]:
@@ -88,10 +82,8 @@ def _layers_of(site: Site) -> Iterator[_Layer]:
     for setback in site.setbacks:
         shapes, reach = np.array(setback.shapes), (setback.distance, setback.tip_heights)
         points, lines, areas = (shapes[shapely.get_dimensions(shapes) == k] for k in range(3))
-        area, dots = (
-            shapely.union_all(areas),
-            np.pad(shapely.get_coordinates(points), ((0, 0), (0, 5))),
-        )
+        area = shapely.union_all(areas)
+        dots = np.pad(shapely.get_coordinates(points), ((0, 0), (0, 5)))
         yield _Layer(OUTSIDE, _ring_edges(area), dots, area, *reach)
         yield _Layer(BESIDE, _edges(lines), _circles(()), None, *reach)
 
@@ -117,9 +109,9 @@ def _edges(lines: Sequence[shapely.Geometry] | np.ndarray) -> Floats:
     return np.column_stack([points[:-1][kept], heading, length[kept], points[1:][kept, ::-1]])
 
 
-def _cells(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
-    """The grid's corner and cell size, its shape, and its part of the index, counted from
-    itself."""
+def _build_index(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
+    """Build a layer's spatial index: the grid's corner and cell size, its shape, and the cells'
+    lists, with offsets relative to their own start."""
     count, sides = len(layer.edges) + len(layer.circles), np.ptp(bounds, axis=0)
     if count <= _FEW:
         return np.ones(3), np.zeros(2, np.int64), np.empty(0, np.int64)
@@ -144,7 +136,7 @@ def _cells(layer: _Layer, bounds: Floats) -> tuple[Floats, Indices, Indices]:
 
 
 def _candidates(centres: np.ndarray, shapes: np.ndarray, radii: Floats, diagonal: float) -> Indices:
-    """Pairs of a cell and a shape, grown by its radius, that may be the nearest somewhere in it."""
+    """The (cell, shape) pairs in which the shape, grown by its radius, may be the nearest."""
     if not len(shapes):
         return np.empty((2, 0), np.int64)
     tree = shapely.STRtree(shapes)
@@ -153,6 +145,5 @@ def _candidates(centres: np.ndarray, shapes: np.ndarray, radii: Floats, diagonal
     cell, shape = tree.query(centres, "dwithin", distance=bound + radii.max())
     if not radii.any():
         return np.array([cell, shape])
-    return np.array([cell, shape])[
-        :, shapely.distance(centres[cell], shapes[shape]) - radii[shape] <= bound[cell]
-    ]
+    kept = shapely.distance(centres[cell], shapes[shape]) - radii[shape] <= bound[cell]
+    return np.array([cell[kept], shape[kept]])

@@ -1,4 +1,4 @@
-"""A part of a search with its own start, best design and end, perhaps on a cheaper wind rose."""
+"""Sub-searches, with their own start, best design and budget, and reduced wind roses for them."""
 
 import warnings
 from dataclasses import replace
@@ -16,12 +16,44 @@ from wflo_mdao.search.termination import Budget, Stagnation
 _SOONEST, _LATEST = 10, 100  # evaluations between two scorings of the leader on the full rose
 
 
+def main_sector(wind: WindRose, width: float) -> WindRose:
+    """The directions in a sector, ``width`` degrees wide, round the commonest one.
+
+    They take the whole rose's probability, so that energy keeps its weight against cost.
+    """
+    main = wind.directions[np.argmax(wind.probability.sum(axis=1))]
+    off = np.round((wind.directions - main + 180.0) % 360.0 - 180.0, 9)
+    part = wind.sectors((off == 0) | ((off >= -width / 2) & (off < width / 2)))
+    share = part.probability.sum() / wind.probability.sum()
+    resource = part.resource and replace(part.resource, shares=part.resource.shares / share)
+    return replace(part, probability=part.probability / share, resource=resource)
+
+
+def one_speed_each(wind: WindRose, directions: int, rated_speed: float) -> WindRose:
+    """Reduce a wind rose to at most so many directions, each with one power-equivalent speed. Power
+    is taken to rise with the cube of the speed up to ``rated_speed``."""
+    if len(wind.directions) > directions:
+        wind = wind.resampled(directions)
+    if wind.speeds.shape[1] == 1:
+        return wind
+    wind = wind.sectors(wind.probability.any(axis=1))
+    frequency = wind.probability.sum(axis=1, keepdims=True)
+    cube, turbulence = (
+        (wind.probability * values).sum(axis=1, keepdims=True) / frequency
+        for values in (np.minimum(wind.speeds, rated_speed) ** 3, wind.turbulence)
+    )
+    resource = wind.resource and replace(wind.resource, edges=None)
+    return replace(
+        wind, speeds=np.cbrt(cube), probability=frequency, turbulence=turbulence, resource=resource
+    )
+
+
 class SubSearchOver(Exception):
     """Raised through an algorithm when its sub-search has spent its evaluations or its patience."""
 
 
 class SubSearch:
-    """An ``Evaluator`` on ``wind``, or without one on the full rose.
+    """An ``Evaluator`` on ``wind``, or without one on the full wind rose.
 
     Only designs scored on the full rose can be a run's result, so the leader is scored there as
     the sub-search goes: often at first, and later after every hundred evaluations.
@@ -90,7 +122,7 @@ class SubSearch:
             self._full.evaluate(self._published[None])
 
     def _allowance(self) -> int:
-        """How many designs may be scored before anything is due."""
+        """How many designs may be scored before the next check on the full rose, or the end."""
         if self._stagnant or self._count == self._max_evals:
             raise SubSearchOver
         return min(self._due, self._max_evals or self._due) - self._count

@@ -11,7 +11,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_GRID_VALUES, check_size
 from wflo_mdao.files.notices import note, reading, warn
-from wflo_mdao.files.text import decoded, read_bytes, read_text
+from wflo_mdao.files.text import decode_text, read_bytes, read_text
 from wflo_mdao.plant.atmosphere import WATER
 from wflo_mdao.plant.mesh import Grid, mesh_of
 from wflo_mdao.plant.resource import ResourceGrid
@@ -74,7 +74,7 @@ def at_points(places: Floats, values: Floats, directions: Floats, source: object
 def _wrg_rows(path: Path) -> tuple[Floats, Floats]:
     content = read_bytes(path, 10 * MAX_BYTES)
     if not content.isascii() or b"\0" in content[:99]:
-        content = decoded(content, path).encode("ascii", "replace")
+        content = decode_text(content, path).encode("ascii", "replace")
     lines = [line for line in map(bytes.rstrip, content.rstrip(b"\x1a").splitlines()) if line]
     del content
     head = lines.pop(0).split() if lines and len(lines[0].split()) <= 5 else None
@@ -96,10 +96,8 @@ def _wrg_rows(path: Path) -> tuple[Floats, Floats]:
         else:
             rows = [_between_spaces(line, path, k) for k, line in enumerate(lines, 1 + bool(head))]
             table = np.array(rows, dtype=float)
-            places, values = (
-                table[:, [0, 1, 3]],
-                table[:, 8:].reshape(len(table), -1, 3).swapaxes(1, 2),
-            )
+            places = table[:, [0, 1, 3]]
+            values = table[:, 8:].reshape(len(table), -1, 3).swapaxes(1, 2)
     return places, values / _UNITS[:, None]
 
 
@@ -133,12 +131,9 @@ def _grd_folder(paths: list[Path], folder: Path) -> ResourceGrid:
         quantity = re.sub(r"[^a-z]", "", named[3].lower()) if named else ""
         if not (named and named[1].isdigit() and quantity in _GRD_QUANTITIES):
             left.add(named[3] if named else path.name)
-        elif (
-            files.setdefault(
-                (float(named[2]), _GRD_QUANTITIES.index(quantity), int(named[1])), path
-            )
-            != path
-        ):
+            continue
+        key = float(named[2]), _GRD_QUANTITIES.index(quantity), int(named[1])
+        if files.setdefault(key, path) != path:
             raise InputError(f"{path}: another file has that sector, height and quantity; keep one")
     if not files:
         raise InputError(

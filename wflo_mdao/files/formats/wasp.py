@@ -32,11 +32,8 @@ def read_tab(path: Path) -> dict[str, Any]:
 
     def numbers(index: int, count: int, what: str, *, signed: bool = False) -> Floats:
         line, content = lines[index]
-        cells = (
-            content.replace('"', " ")
-            .replace(";", " ")
-            .split(maxsplit=count + 1)[: count if signed else None]
-        )
+        words = content.replace('"', " ").replace(";", " ").split(maxsplit=count + 1)
+        cells = words[:count] if signed else words
         values = np.array([number(cell.replace(",", ".")) for cell in cells])
         sound = (np.abs(values) < 1e15) & (signed | (values >= 0))
         if len(values) != count or not sound.all():
@@ -83,7 +80,7 @@ def read_wtg(
     tables = list(root.iter("PerformanceTable"))
     if not tables:
         raise InputError(f"{path}: there is no PerformanceTable; give a WAsP turbine file")
-    chosen = _chosen(tables, air_density or site_air, mode, path, corrected=bool(site_air))
+    chosen = _choose_table(tables, air_density or site_air, mode, path, corrected=bool(site_air))
     place = f"{path}: PerformanceTable {tables.index(chosen) + 1}"
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     points = [
@@ -109,7 +106,7 @@ def read_wtg(
     return keys | ({"hub_height": height} if height > 0 else {})
 
 
-def _chosen(
+def _choose_table(
     tables: list["Element"],
     air_density: float | None,
     mode: int | None,

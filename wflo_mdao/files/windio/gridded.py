@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.files.climates.stored_grids import encoded
+from wflo_mdao.files.climates.stored_grids import encode_grid
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.resource_grids import at_points
 from wflo_mdao.files.notices import warn
@@ -54,18 +54,15 @@ def gridded_wind(resource: Entry, positions: Floats | None) -> dict[str, Any] | 
     own_heights = listed and _field(height, "")[1] == ["wind_turbine"]
     sizes = {"wind_turbine": len(x)} if listed else {"x": len(x), "y": len(y)}
     sizes |= {"height": 1 if own_heights else len(heights), "wind_direction": len(directions)}
-    spread = [
-        _spread(resource[name], *fields[name], sizes)
-        for name in list(_FIELDS)[:3] + list(fields)[3:]
-        if resource[name]
-    ]
+    names = list(_FIELDS)[:3] + list(fields)[3:]
+    spread = [_spread(resource[name], *fields[name], sizes) for name in names]
     axes = [x[:, None], y[:, None]] if listed else [x[:, None, None], y[:, None]]
     places = np.stack(
         np.broadcast_arrays(*axes, heights[:, None] if own_heights else heights), axis=-1
     )
     values = np.stack(spread, axis=-2).reshape(-1, len(spread), len(directions))
     keys: dict[str, Any] = {
-        "grid": encoded(at_points(places.reshape(-1, 3), values, directions, resource))
+        "grid": encode_grid(at_points(places.reshape(-1, 3), values, directions, resource))
     }
     return keys | ({"shear": resource["shear"]["alpha"].number()} if "shear" in resource else {})
 
@@ -81,10 +78,14 @@ def _spread(entry: Entry, values: Floats, dims: list[str], sizes: dict[str, int]
         raise entry.refusal(
             f"give its values over some of {', '.join(f'{n} ({k})' for n, k in sizes.items())}"
         )
+    return broadcast_over(sizes, values, dims)
+
+
+def broadcast_over(sizes: dict[str, int], values: Floats, dims: list[str]) -> Floats:
+    """Broadcast an array with named dimensions to those of ``sizes``, in their order."""
     values = values.transpose([dims.index(dim) for dim in sizes if dim in dims])
-    return np.broadcast_to(
-        values.reshape([sizes[dim] if dim in dims else 1 for dim in sizes]), tuple(sizes.values())
-    )
+    values = values.reshape([length if dim in dims else 1 for dim, length in sizes.items()])
+    return np.broadcast_to(values, tuple(sizes.values()))
 
 
 def gridded_resource(wind: WindRose, known: np.ndarray) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What the propagation, its tangent and its adjoint share: their data and their common steps.
+"""The data and steps that the propagation, its tangent and its adjoint share.
 
 Each takes one direction at a time and visits the turbines in order along the wind. A visited
 turbine is the *source*; the turbines that its wake can reach are its *targets*.
@@ -37,7 +37,7 @@ those on the turbulence."""
 
 
 class FlowSetup(NamedTuple):
-    """All that stays the same from one layout to the next."""
+    """The inputs that do not change with the layout."""
 
     axes: Floats
     """Per direction, the east and north parts of the downwind and of the crosswind axis."""
@@ -47,6 +47,19 @@ class FlowSetup(NamedTuple):
     tracks_turbulence: bool
     reach: float = 1.0
     """The share of each wake's reach that is followed."""
+
+
+class Inputs(NamedTuple):
+    """What one solution is computed from."""
+
+    setup: FlowSetup
+    farm: Floats
+    ambient: Floats
+    """The turbulence intensity, by direction and speed."""
+
+
+Block = tuple[int, int, int]
+"""A direction, a turbine, and the first of the speeds that are solved together."""
 
 
 class States(NamedTuple):
@@ -122,7 +135,7 @@ def slot_of(slots: Scratch, k: int) -> Scratch:
 
 
 @helper
-def line_up(
+def sort_downwind(
     farm: Floats, axes: Floats, direction: int, order: NDArray[np.uint32], line: Floats
 ) -> None:
     """Sort the turbines along the wind.
@@ -150,18 +163,11 @@ def line_up(
 
 
 @inline
-def begin_direction(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    ambient: Floats,
-    d: int,
-    slots: Scratch,
-    k: int,
-) -> Scratch:
-    """Line the turbines up in a slot, clear its sums, and return it."""
+def begin_direction(model: Constants, inputs: Inputs, d: int, slots: Scratch, k: int) -> Scratch:
+    """Sort the turbines along the wind in a slot, clear its sums, and return it."""
+    setup, farm, ambient = inputs
     scratch, turbines = slot_of(slots, k), farm.shape[1]
-    line_up(farm, setup.axes, d, scratch.order, scratch.line)
+    sort_downwind(farm, setup.axes, d, scratch.order, scratch.line)
     for row in ALONG, ACROSS, RADIUS:
         for rank in range(turbines):
             scratch.screen[row, rank] = scratch.line[row, rank]
@@ -170,13 +176,15 @@ def begin_direction(
         for s in range(0, ambient.shape[1], width_of(ambient)):
             for row in range(k * turbines, (k + 1) * turbines):
                 store(scratch.sums, (plane, row, s), 0.0)
-    note_ambient(model, setup, ambient, d, scratch.wake)
+    store_ambient(model, setup, ambient, d, scratch.wake)
     return scratch
 
 
 @inline
-def note_ambient(model: Constants, setup: FlowSetup, ambient: Floats, d: int, wake: Floats) -> None:
-    """Note a direction's factor on added turbulence."""
+def store_ambient(
+    model: Constants, setup: FlowSetup, ambient: Floats, d: int, wake: Floats
+) -> None:
+    """Store a direction's ambient factor on added turbulence."""
     if setup.tracks_turbulence:
         for s in range(0, ambient.shape[1], width_of(ambient)):
             factor, _ = ambient_factor(read(ambient, (d, s)), model.turbulence_exponent)
@@ -201,8 +209,9 @@ def local_factors(setup: FlowSetup, farm: Floats, d: int, turbine: int) -> tuple
 
 
 @inline
-def inflow_at(setup: FlowSetup, farm: Floats, ambient: Floats, at: tuple[int, int, int]) -> Inflow:
-    """At (direction, turbine, first speed)."""
+def inflow_at(inputs: Inputs, at: Block) -> Inflow:
+    """The free wind at a turbine."""
+    setup, farm, ambient = inputs
     d, turbine, s = at
     faster, rougher = local_factors(setup, farm, d, turbine)
     speed_up = farm[SPEED_UP, turbine] * faster
@@ -224,17 +233,15 @@ class Rotor(NamedTuple):
 def rotor_in(
     setup: FlowSetup, source: int, inflow: Inflow, speed: Lanes, turbulence: Lanes
 ) -> Rotor:
-    """A source that meets the given wind."""
+    """A source's state in the given wind, with its thrust coefficient."""
     thrust, slope = look_up(setup.thrust_curves, setup.kind[source], speed)
     return Rotor(inflow, inflow.rose_speed * inflow.speed_up, speed, turbulence, thrust, slope)
 
 
 @inline
-def solved_rotor(
-    setup: FlowSetup, farm: Floats, ambient: Floats, states: States, at: tuple[int, int, int]
-) -> Rotor:
-    """A source as the propagation left it, at (direction, turbine, first speed)."""
-    inflow = inflow_at(setup, farm, ambient, at)
+def solved_rotor(inputs: Inputs, states: States, at: Block) -> Rotor:
+    """A source's state, read from a finished solution."""
+    setup, inflow = inputs.setup, inflow_at(inputs, at)
     turbulence = read(states.turbulence, at) if setup.tracks_turbulence else inflow.turbulence
     return rotor_in(setup, at[1], inflow, read(states.speed, at), turbulence)
 
@@ -247,17 +254,10 @@ def emission_of(model: Constants, farm: Floats, source: int, rotor: Rotor) -> Em
 
 
 @inline
-def leave_wake(
-    model: Constants,
-    setup: FlowSetup,
-    farm: Floats,
-    source: int,
-    rotor: Rotor,
-    s: int,
-    wake: Floats,
-) -> None:
-    """Note what the source's targets need to know of it in one block of speeds."""
-    shape = emission_of(model, farm, source, rotor).shape
+def store_wake(model: Constants, inputs: Inputs, rotor: Rotor, at: Block, wake: Floats) -> None:
+    """Store a source's wake shape, reference speed and added turbulence for its targets."""
+    _, source, s = at
+    shape = emission_of(model, inputs.farm, source, rotor).shape
     store(wake, (0, s), shape.strength)
     store(wake, (1, s), shape.width)
     store(wake, (2, s), shape.growth)
@@ -265,7 +265,7 @@ def leave_wake(
     if model.scales_with_target:  # whose own speed-up is applied to its sum
         reference = where(rotor.inflow.speed_up > 0, rotor.inflow.rose_speed, 0.0)
     store(wake, (REFERENCE, s), reference)
-    if setup.tracks_turbulence:
+    if inputs.setup.tracks_turbulence:
         added_peak = load(wake, (AMBIENT_FACTOR, s)) * rotor_factor(rotor.thrust)[0]
         store(wake, (ADDED_PEAK, s), added_peak)
 
@@ -296,7 +296,7 @@ def speed_by_speed_up(model: Constants, rotor: Rotor) -> Lanes:
 
 
 @inline
-def is_turbulence_source(states: States, at: tuple[int, int, int], source: int) -> Lanes:
+def is_turbulence_source(states: States, at: Block, source: int) -> Lanes:
     """Where the source is the one that sets a target's added turbulence."""
     strongest = read(states.turbulence_source, at)
     return (strongest >= source) & (strongest <= source)

@@ -1,10 +1,12 @@
-"""A cheap gradient descent for any size of farm: L-BFGS-B on a quadratic penalty."""
+"""Cheap gradient refinements of one design, for any size of farm."""
+
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.geometry.spacing import near_pairs, pair_gaps, pair_headings
+from wflo_mdao.geometry.spacing import pair_headings
 from wflo_mdao.search.farm_variables import FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Score
@@ -12,14 +14,15 @@ from wflo_mdao.search.scores import Score
 _FIRST_STEP = 0.01  # of a variable's range
 _STIFFNESS = (1.0, 10.0, 100.0)
 _FAILED = 1e6
+_SIZING_ITERATIONS = 15
 
 
 def polish(
     evaluator: Evaluator, design: Floats, evaluations: int, stages: int = 3
 ) -> tuple[Floats, Score]:
-    """The better of a design and the repaired end of a descent from it.
+    """Descend by L-BFGS-B on a quadratic penalty, and return the repaired result if it is better.
 
-    Each stage is stiffer than the last, and takes up to ``evaluations``.
+    Each stage has a stiffer penalty than the last, and takes up to ``evaluations``.
     """
     space = evaluator.space
     best = design, evaluator.evaluate(design[None], exact=True).score()
@@ -28,7 +31,7 @@ def polish(
         return best
     penalty = _Penalty(evaluator, design, best[1].objective, 1 / steepest)
     step = np.zeros(len(design))
-    bounds = ((np.array([space.lower, space.upper]) - design) / (_FIRST_STEP * space.span)).T
+    bounds = ((np.array(space.bounds) - design) / (_FIRST_STEP * space.span)).T
     for stage, penalty.stiffness in enumerate(_STIFFNESS[:stages]):
         options = {
             "maxfun": evaluations // (stage + 1),
@@ -40,10 +43,10 @@ def polish(
         step = minimize(
             penalty, step, jac=True, bounds=bounds, method="L-BFGS-B", options=options
         ).x
-        mended = space.repaired(penalty.design(step))
-        score = evaluator.evaluate(mended[None], exact=True).score()
+        repaired = space.repaired(penalty.design(step))
+        score = evaluator.evaluate(repaired[None], exact=True).score()
         if score.rank < best[1].rank:
-            best = mended, score
+            best = repaired, score
     return best
 
 
@@ -58,17 +61,15 @@ class _Penalty:
 
     def design(self, step: Floats) -> Floats:
         space = self._evaluator.space
-        return np.clip(self._start + step * self._unit, space.lower, space.upper)
+        return np.clip(self._start + step * self._unit, *space.bounds)
 
     def __call__(self, step: Floats) -> tuple[float, Floats]:
         space, design = self._evaluator.space, self.design(step)
         scores = self._evaluator.evaluate(design[None], exact=True)
         if not np.isfinite(scores.violation[0]):
             return _FAILED, np.zeros(len(step))
-        slopes = (
-            np.nan_to_num(self._evaluator.differentiate(design), posinf=0.0, neginf=0.0)
-            * self._unit
-        )
+        slopes = self._evaluator.differentiate(design)
+        slopes = np.nan_to_num(slopes, posinf=0.0, neginf=0.0) * self._unit
         if self._margin_scale is None:
             lengths = np.linalg.norm(slopes[1:], axis=1)
             self._margin_scale = 1 / np.where(lengths > 0, lengths, 1.0)
@@ -76,12 +77,10 @@ class _Penalty:
         broken *= self._margin_scale
         squares, by_step = broken @ broken, 2 * (broken * self._margin_scale) @ slopes[1:]
         if space.farm:
-            length = _FIRST_STEP * max(site.size for site in space.farm.rules.plots)
+            length = _FIRST_STEP * space.farm.rules.size
             more, by_design = _site_squares(space.farm, design)
-            squares, by_step = (
-                squares + more / length**2,
-                by_step + by_design * self._unit / length**2,
-            )
+            squares += more / length**2
+            by_step += by_design * self._unit / length**2
         value = self._gain * (scores.objectives[0, 0] - self._base) + self.stiffness * squares
         return value, self._gain * slopes[0] + self.stiffness * by_step
 
@@ -93,8 +92,8 @@ def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
     depth = farm.rules.depth(x, y, tip=height + radius)
     outside = np.minimum(depth[0], 0.0)
     gradient[:] = 2 * outside * depth[[1, 2, 3, 3]]
-    pairs = near_pairs(x, y, 2 * spacing * radius.max())
-    short = np.minimum(pair_gaps(x, y, radius, pairs, spacing), 0.0)
+    pairs = farm.rules.near_pairs(geometry)
+    short = np.minimum(farm.rules.gaps(geometry, pairs), 0.0)
     if short.any():
         east, north = pair_headings(x, y, pairs)
         for end, sign in zip(pairs, (1, -1), strict=True):
@@ -105,3 +104,51 @@ def _site_squares(farm: FarmVariables, design: Floats) -> tuple[float, Floats]:
     if gradient[3].any() and (slopes := farm.radius_slopes(design)) is not None:
         by_design += gradient[3] @ slopes
     return float(outside @ outside + short @ short), by_design
+
+
+def optimize_sizes(evaluator: Evaluator, design: Floats) -> Floats:
+    """Run SLSQP on all variables but the positions, ignoring spacing and boundaries, and then
+    repair. No other constraint's violation may grow."""
+    space, farm = evaluator.space, evaluator.space.farm
+    assert farm is not None
+    columns = np.setdiff1d(np.flatnonzero(space.upper > space.lower), farm.columns[:2])
+    span = space.span[columns]
+
+    def sized(step: tuple[float, ...]) -> Floats:
+        trial = design.copy()
+        trial[columns] += span * step
+        return np.clip(trial, *space.bounds)
+
+    @lru_cache(1)
+    def values(*step: float) -> Floats:
+        scores = evaluator.evaluate(sized(step)[None], exact=True)
+        return np.nan_to_num(
+            np.append(scores.objectives[0, 0], scores.margins[0]), posinf=1e6, neginf=-1e6
+        )
+
+    @lru_cache(1)
+    def slopes(*step: float) -> Floats:
+        values(*step)
+        return np.nan_to_num(evaluator.differentiate(sized(step))[:, columns] * span)
+
+    origin = np.zeros(len(columns))
+    short = np.minimum(values(*origin)[1:], 0.0)
+    steepest = np.abs(slopes(*origin)[0]).max(initial=0)
+    if not steepest:
+        return design
+    gain = 0.3 / steepest
+    margins = {
+        "type": "ineq",
+        "fun": lambda s: values(*s)[1:] - short,
+        "jac": lambda s: slopes(*s)[1:],
+    }
+    step = minimize(
+        lambda s: gain * values(*s)[0],
+        origin,
+        jac=lambda s: gain * slopes(*s)[0],
+        bounds=((np.array(space.bounds) - design)[:, columns] / span).T,
+        constraints=[margins] * bool(len(short)),
+        method="SLSQP",
+        options={"maxiter": _SIZING_ITERATIONS, "ftol": 1e-5 * gain},
+    ).x
+    return space.repaired(sized(step)) if np.isfinite(step).all() else design

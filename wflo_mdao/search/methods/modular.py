@@ -11,9 +11,8 @@ from pydantic import Field
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import Count, Positive, Whole, configure, from_catalogue
 from wflo_mdao.search import methods
-from wflo_mdao.search.cheap_roses import main_sector
 from wflo_mdao.search.protocol import Algorithm, Evaluator
-from wflo_mdao.search.subsearch import SubSearch, SubSearchOver
+from wflo_mdao.search.subsearch import SubSearch, SubSearchOver, main_sector
 from wflo_mdao.search.termination import TIME_LIMIT
 
 
@@ -61,7 +60,7 @@ class Modular(Algorithm):
             with contextlib.suppress(SubSearchOver):
                 _search(algorithm, subsearch, rng)
             subsearch.publish()
-            algorithm, start = self._going_on, subsearch.best[0]
+            algorithm, start = self._continuation, subsearch.best[0]
         return _search(algorithm, SubSearch(evaluator, None, "full", start), rng)
 
     def find(self, name: str) -> type[Algorithm]:
@@ -73,7 +72,7 @@ class Modular(Algorithm):
         return configure(self.find(self.inner), self.inner_options, "inner_options")
 
     @cached_property
-    def _going_on(self) -> Algorithm:
+    def _continuation(self) -> Algorithm:
         """The inner algorithm, kept from choosing a start of its own."""
         if not hasattr(self._algorithm, "start"):
             return self._algorithm

@@ -1,4 +1,4 @@
-"""What the searches on populations share: first members, scoring and fitness."""
+"""What population methods share: initialisation, scoring and fitness."""
 
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
@@ -14,6 +14,7 @@ from wflo_mdao.search.farm_variables import FIXED, FarmVariables
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Score, Scores
 from wflo_mdao.search.space import Space
+from wflo_mdao.search.termination import Stagnation
 
 Size = Annotated[int, Field(ge=4)]
 """The number of members of a population."""
@@ -67,6 +68,12 @@ def scored(evaluator: Evaluator, designs: Iterable[Floats]) -> Population:
     return Population.joined(parts)
 
 
+def until_stagnant(generations: Iterable[Population], stagnation: Stagnation) -> str:
+    """Run generations until they stagnate or end, and return the reason for stopping."""
+    stagnant = any(stagnation.after(members.best) for members in generations)
+    return "stagnation" if stagnant else "converged"
+
+
 def first_members(
     evaluator: Evaluator,
     rng: np.random.Generator,
@@ -99,18 +106,18 @@ def plot_groups(farm: FarmVariables) -> list[Indices]:
 
 
 def own_rows(farm: FarmVariables) -> Indices:
-    """A column of the rows of a geometry in which each movable turbine has its own variable."""
+    """A column of the geometry rows in which every movable turbine has its own variable."""
     rows = farm.columns[:, farm.movable]
     return np.argwhere([FIXED not in row and len(set(row)) == len(row) for row in rows])
 
 
 def rounded(space: Space, designs: Floats) -> Floats:
     """The designs with their binary variables at zero or one."""
-    return np.where(space.binary, np.clip(designs >= 0.5, space.lower, space.upper), designs)
+    return np.where(space.binary, np.clip(designs >= 0.5, *space.bounds), designs)
 
 
 def window(space: Space, designs: Floats) -> tuple[Floats, Floats]:
-    """Finite bounds. Where a variable has none, they lie a span beyond the given designs."""
+    """Finite bounds. A missing one is put a span beyond the given designs."""
     return (
         np.where(np.isfinite(space.lower), space.lower, designs.min(axis=0) - space.span),
         np.where(np.isfinite(space.upper), space.upper, designs.max(axis=0) + space.span),

@@ -1,6 +1,7 @@
 """Runs a pymoo algorithm by ask and tell, and gives it operators for real and binary variables."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from wflo_mdao.search.populations.population import Population, rounded, scored,
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Scores
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.termination import Stagnation
 
 _FAILED = 1e30  # pymoo subtracts scores, so a failure's must be finite
 _CROSSOVER_INDEX, _MUTATION_INDEX = 15.0, 20.0  # pymoo's own distribution indices
@@ -57,16 +57,17 @@ def for_pymoo(scores: Scores) -> tuple[Floats, Floats]:
     return np.minimum(scores.objectives, _FAILED), broken[:, None]
 
 
-def until_stagnant(offspring: Iterator[Population], patience: int) -> str:
-    """Go through generations until so many in a row bring nothing, and return the reason."""
-    stagnation = Stagnation(patience)
-    stagnant = any(stagnation.after(members.best) for members in offspring)
-    return "stagnation" if stagnant else "converged"
+def with_operators(
+    algorithm: Callable[..., Any], space: Space, crossover: float, mutation: float
+) -> Callable[..., Any]:
+    """Give a genetic algorithm of pymoo's our crossover and mutation, at these probabilities."""
+    operators = _Crossover(space, crossover), _Mutation(space, mutation)
+    return partial(algorithm, crossover=operators[0], mutation=operators[1])
 
 
-def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
-    """Two children for each pair, as (2, pair, variable) like the parents: simulated binary
-    crossover of real variables and uniform crossover of binary ones."""
+def cross(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
+    """Cross pairs of parents, (2, pair, variable), into children of that shape: by simulated binary
+    crossover for real variables, and by uniform crossover for discrete ones."""
     lower, upper = window(space, np.concatenate(parents))
     index, half = np.full((2, parents.shape[1], 1), [[[_CROSSOVER_INDEX]], [[0.5]]])
     children = cross_sbx(parents, lower, upper, index, half, half, random_state=rng)
@@ -74,12 +75,12 @@ def crossed(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
     return np.where(space.binary | space.choices, swapped, children)
 
 
-def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
-    """Each design with about one variable changed: by polynomial mutation, or flipped."""
+def mutate(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
+    """Mutate about one variable of each design: by polynomial mutation, or by a flip."""
     count, size = designs.shape
     index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
     # From the middle of its range a binary variable changes whenever it is chosen.
-    middle = np.where(space.binary | space.choices, np.clip(0.5, space.lower, space.upper), designs)
+    middle = np.where(space.binary | space.choices, np.clip(0.5, *space.bounds), designs)
     changed = mut_pm(middle, *window(space, designs), index, chance, True, random_state=rng)
     if space.choices.any():
         picked = (changed != middle) & space.choices
@@ -89,23 +90,23 @@ def mutated(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
     )
 
 
-class MixedCrossover(Crossover):
-    """``crossed`` as a pymoo operator."""
+class _Crossover(Crossover):
+    """``cross`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:
         super().__init__(2, 2, prob=probability)
         self._space = space
 
     def _do(self, problem: Problem, parents: Floats, *_: Any, **context: Any) -> Floats:
-        return crossed(self._space, parents, context["random_state"])
+        return cross(self._space, parents, context["random_state"])
 
 
-class MixedMutation(Mutation):
-    """``mutated`` as a pymoo operator."""
+class _Mutation(Mutation):
+    """``mutate`` as a pymoo operator."""
 
     def __init__(self, space: Space, probability: float) -> None:
         super().__init__(prob=probability)
         self._space = space
 
     def _do(self, problem: Problem, designs: Floats, *_: Any, **context: Any) -> Floats:
-        return mutated(self._space, designs, context["random_state"])
+        return mutate(self._space, designs, context["random_state"])

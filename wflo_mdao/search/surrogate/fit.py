@@ -1,19 +1,30 @@
-"""A problem's surrogate, fitted to its model near a design."""
+"""Calibrates the surrogate against the model near a design, and ranks its layouts on the model."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.flow.surrogate.fitting import Tuning
 from wflo_mdao.search.protocol import Evaluator
-from wflo_mdao.search.surrogate.calibration import calibrated
-from wflo_mdao.search.surrogate.optimizer import SurrogateProblem
+from wflo_mdao.search.scores import Scores
+from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.search.surrogate.schedule import SurrogateSearch
+
+_FEWEST_MOVES, _MOST_MOVES = 40, 600  # moves
+_RANGE = Tuning(width=1.5, growth=1.0, strength=1.5, saturation=5.0)
+_LEAST_SATURATION = -1.2
+_FIT_STEPS = 10
+_PACKINGS = (0.96, 0.92, 0.86)  # factors on a layout's distances from its centre
 
 
 class SurrogateFit:
-    """Pricing its places may take some ``seconds`` each time. The wakes are first fitted for the
-    seconds of ``fitting``."""
+    """A surrogate problem that can be refitted. Each pricing of positions may take ``seconds``, and
+    the first calibration of the wakes ``fitting`` seconds."""
 
     def __init__(
         self,
@@ -27,12 +38,12 @@ class SurrogateFit:
         assert farm is not None
         self._evaluator, self._rng, self._seconds, self._farm = evaluator, rng, seconds, farm
         self.is_priced = True
-        """Whether it stands for the objective, and not for the yield alone."""
+        """Whether it models the whole objective, and not only the yield."""
         self._found: list[Floats] = []
         self.refit(design, fitting)
 
     def refit(self, design: Floats, seconds: float) -> None:
-        """Take a design's sizes and prices, and fit the wakes to the model for some seconds."""
+        """Rebuild at a design's sizes and costs, and calibrate the wakes for some seconds."""
         evaluator, farm, surrogate = self._evaluator, self._farm, self._evaluator.space.surrogate
         assert surrogate and surrogate.places
         if pricing := surrogate.pricing:
@@ -43,17 +54,17 @@ class SurrogateFit:
         places = surrogate.places(field, height)
         problem = SurrogateProblem(surrogate.model, field, farm.rules, farm.movable)
         if seconds:
-            quiet = problem.on(replace(places, receivers=np.empty((3, 0))))
+            yield_only = problem.on(replace(places, receivers=np.empty((3, 0))))
             deadline = evaluator.budget.seconds + seconds
-            problem = calibrated(evaluator, quiet, design, self._rng, deadline, self._found)
+            problem = calibrate(evaluator, yield_only, design, self._rng, deadline, self._found)
         if pricing:
             priced = pricing.priced(places, design, self._seconds, self._rng)
             self.is_priced, places = priced is not None, priced or places
         self.problem = problem.on(places)
 
-    def explored(self, deadline: float) -> Floats:
-        """The best designs of a search until a deadline, best first. The model scores each
-        leader."""
+    def explore(self, deadline: float) -> Floats:
+        """Search until a deadline, and return the best designs, best first. The model scores each
+        new leader."""
         evaluator, start = self._evaluator, self._farm.geometry(self._design)
         search = SurrogateSearch(evaluator, self.problem, start, self._rng, deadline)
         self._found = search.run(lambda leader: evaluator.evaluate(self._design_of(leader)[None]))
@@ -61,3 +72,153 @@ class SurrogateFit:
 
     def _design_of(self, geometry: Floats) -> Floats:
         return self._evaluator.space.repaired(self._farm.design(geometry, self._design))
+
+
+class Layouts(NamedTuple):
+    """Geometries, and each one's gain in units of a wake-free turbine's yield."""
+
+    geometries: Floats
+    gains: Floats
+
+
+def calibrate(
+    evaluator: Evaluator,
+    problem: SurrogateProblem,
+    design: Floats,
+    rng: np.random.Generator,
+    deadline: float,
+    others: Sequence[Floats] = (),
+) -> SurrogateProblem:
+    """Tune a problem's field to the one-turbine moves that the model scores by the deadline.
+
+    Its value map must be that of the yield alone. If the moves are too few, or change nothing, the
+    problem is returned as it is. Where costs count, the fit includes the geometries ``others`` and
+    contracted layouts, since single moves say little of the wake losses that short cables bring.
+    """
+    farm = evaluator.space.farm
+    assert farm is not None
+    geometry = farm.geometry(design)
+    turbines, places = _draw_moves(problem, geometry, rng)
+    first = evaluator.evaluate(design[None]).score().objective
+    # Beside costs the yield's own scale matters, and only the turbines' yields tell it.
+    by_yields = not (evaluator.space.surrogate and evaluator.space.surrogate.is_the_objective)
+    total, changes = evaluator.turbine_yields(design).sum() if by_yields else 0.0, []
+    unit = total / SurrogateOptimizer(problem, rng).values(geometry[None])[0]
+
+    def yield_gain(trial: Floats) -> float:
+        evaluator.evaluate(trial[None])
+        return float((evaluator.turbine_yields(trial).sum() - total) / (unit or 1.0))
+
+    layouts = None
+    if by_yields:
+        geometries = np.array([*_contract(problem, geometry), *others])
+        geometries[:, 2:] = geometry[2:]
+        whole = np.array([yield_gain(farm.design(each, design)) for each in geometries])
+        usable = np.isfinite(whole) & (whole != 0)
+        layouts = Layouts(geometries[usable], whole[usable]) if usable.any() else None
+    for turbine, place in zip(turbines, places.T, strict=True):
+        if evaluator.budget.seconds > deadline:
+            break
+        columns, moved = farm.columns[:2, turbine], design.copy()
+        moved[columns] = place
+        if by_yields:
+            changes.append(yield_gain(moved))
+        else:
+            changes.append(first - evaluator.move(design, columns, place).objective)
+    gains = np.array(changes)
+    if len(gains) < _FEWEST_MOVES or not 0 < np.median(np.abs(gains)) < np.inf:
+        return problem
+    known = np.flatnonzero(np.isfinite(gains))
+    moves = turbines[known], places[:, known], gains[known]
+    return problem.tuned(
+        fit_tuning(problem, geometry, *moves, any_unit=not by_yields, layouts=layouts)
+    )
+
+
+def fit_tuning(
+    problem: SurrogateProblem,
+    geometry: Floats,
+    turbines: Indices,
+    places: Floats,
+    gains: Floats,
+    any_unit: bool = True,
+    layouts: Layouts | None = None,
+) -> Tuning:
+    """Fit a tuning to the gains of some moves by least squares: up to a scale, or in wake-free
+    yields. The ``layouts`` together weigh as much as the moves."""
+    # A search is decided by the moves that change little, so errors count relative to the gain.
+    weights = _relative(gains)
+    wanted, rng = weights * gains, np.random.default_rng(0)
+
+    both_places = np.hstack([places, geometry[:2, turbines]])
+
+    def errors(numbers: Floats) -> Floats:
+        optimizer = SurrogateOptimizer(problem.tuned(Tuning(*numbers)), rng)
+        there, here = np.split(optimizer.worths(geometry, np.tile(turbines, 2), both_places), 2)
+        predicted = weights * (there - here)
+        square = max(float(predicted @ predicted), 1e-300)
+        scale = abs(predicted @ wanted) / square if any_unit else 1.0
+        if layouts is None:
+            return scale * predicted - wanted
+        values = optimizer.values(np.concatenate([geometry[None], layouts.geometries]))
+        missed = _relative(layouts.gains) * (values[1:] - values[0] - layouts.gains)
+        return np.append(scale * predicted - wanted, np.sqrt(len(gains) / len(missed)) * missed)
+
+    high = np.array(_RANGE)
+    low = np.append(-high[:-1], _LEAST_SATURATION)
+    return Tuning(*least_squares(errors, high / 100, bounds=(low, high), max_nfev=_FIT_STEPS).x)
+
+
+def _relative(gains: Floats) -> Floats:
+    return 1 / (np.abs(gains) + np.median(np.abs(gains)))
+
+
+def _contract(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
+    inwards = np.zeros_like(geometry)
+    inwards[:2] = problem.free * (geometry[:2].mean(axis=1, keepdims=True) - geometry[:2])
+    return [problem.rules.repaired(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
+
+
+def _draw_moves(
+    problem: SurrogateProblem, geometry: Floats, rng: np.random.Generator
+) -> tuple[Indices, Floats]:
+    """Draw feasible moves, from a rotor radius to half the site long: turbines, and their x and
+    y."""
+    turbines, places, radius = [], [], problem.field.radius
+    # Each turbine's moves follow one another, which halves the work of an incremental model.
+    for turbine in np.repeat(rng.choice(np.flatnonzero(problem.free), _MOST_MOVES), 3):
+        moved = geometry.copy()
+        length = radius * (problem.packed.size / 2 / radius) ** rng.random()
+        moved[:2, turbine] += length * rng.normal(size=2)
+        moved = problem.rules.pulled_inside(moved, np.arange(moved.shape[1]) == turbine)
+        if problem.rules.violation(moved, turbine) == 0:
+            turbines.append(turbine)
+            places.append(moved[:2, turbine])
+        if len(turbines) == _MOST_MOVES:
+            break
+    return np.array(turbines, dtype=np.int64), np.reshape(places, (-1, 2)).T
+
+
+class Ranking:
+    """Ranks designs on the model. Where the directions only sample a climate, it averages in the
+    directions half way between, so that overfitting the bins gains nothing."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+
+    def sort(self, designs: Floats) -> Floats:
+        """Sort designs, best first."""
+        scores = self._evaluator.evaluate(designs)
+        if len(designs) > 1 and self._shifted:
+            mean = np.mean([scores.objectives, self._shifted.evaluate(designs).objectives], axis=0)
+            scores = Scores(mean, scores.violation, scores.margins)
+        return designs[scores.order()]
+
+    @cached_property
+    def _shifted(self) -> Evaluator | None:
+        surrogate = self._evaluator.space.surrogate
+        if not (surrogate and surrogate.is_sampled):
+            return None
+        wind = surrogate.wind
+        between = replace(wind, directions=wind.directions + wind.sector_width / 2)
+        return self._evaluator.under(between, "shifted")

@@ -1,26 +1,29 @@
-"""The collection network of a layout: substations, routes and cable types."""
+"""A layout's collection network: substation placement, cable routes and cable sizing."""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.disciplines.cables.catalogue import Cabling
 from wflo_mdao.disciplines.cables.routing.exact import exact_tree
 from wflo_mdao.disciplines.cables.routing.heuristic import heuristic_tree
-from wflo_mdao.disciplines.cables.routing.paths import Paths, seabed_of
+from wflo_mdao.disciplines.cables.routing.paths import seabed_of
 from wflo_mdao.disciplines.cables.routing.region import headings
-from wflo_mdao.disciplines.cables.routing.substations import clear_of, cluster_weights, share_evenly
 from wflo_mdao.disciplines.cables.routing.tree import Graph
 from wflo_mdao.plant.site import Site
 
 _ROUNDING = 1 + 1e-9  # loads are sums, and one that just fills a cable must still fit
 _RECESS = 1e-5  # m; puts a turbine in an obstacle behind any cable that runs along its wall
 _NEVER = 2**31
+_ROUNDS = 20
+_COINCIDENT = 1.0  # m; from a turbine so near, any way is as good as another
+_ASIDE = np.array([0.6, 0.8])
 
 
 class NoRouteError(ArithmeticError):
-    """No path leads from some turbine to a substation."""
+    """Obstacles cut some turbine off from every substation."""
 
 
 class Network(NamedTuple):
@@ -48,7 +51,7 @@ class Network(NamedTuple):
 
     @property
     def substation_stages(self) -> Indices:
-        """The first stage that feeds each. It is 0 for one that is never fed."""
+        """The stage in which each substation is first used, or 0 if it never is."""
         count, stage = len(self.parent), self.graph.stage
         first, feeders = np.full(len(stage) - count, _NEVER), np.flatnonzero(self.parent >= count)
         np.minimum.at(first, self.parent[feeders] - count, stage[feeders])
@@ -56,7 +59,7 @@ class Network(NamedTuple):
 
 
 class Router:
-    """Connects layouts on one site. No answer depends on an earlier one."""
+    """Routes the cables of any layout on one site. It keeps no state between layouts."""
 
     def __init__(self, site: Site, cabling: Cabling, laying_per_m: float) -> None:
         self.seabed = seabed_of(site, cabling.keep_inside)
@@ -76,7 +79,7 @@ class Router:
         stage: Indices | None = None,
         discount: Floats | None = None,
     ) -> Network:
-        """The network of one or more turbines with the given rated powers.
+        """Route the network of one or more turbines with the given rated powers.
 
         Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
 
@@ -84,7 +87,7 @@ class Router:
         nearest, and one that no cable can carry gets the largest to itself.
         """
         count, ground = len(points), self.seabed.open
-        stations, centring = self._substations(points)
+        stations, centring = self._place_substations(points)
         starts = exits = terminals = np.concatenate([points, stations])
         if ground:
             exits = ground.nearest(terminals)
@@ -93,7 +96,7 @@ class Router:
             stub, inward = headings(terminals - exits)
             starts = exits + _RECESS * inward
         paths = self.seabed.paths(starts)
-        home = _homes(paths.length, count, balanced=centring is not None)
+        home = _assign_homes(paths.length, count, balanced=centring is not None)
         rating = np.minimum(np.maximum(rating, 1.0), self._capacity[-1] / _ROUNDING)
         order = np.zeros(len(terminals), dtype=np.int64)
         order[:count] = 1 if stage is None else stage
@@ -113,14 +116,14 @@ class Router:
 
     def route(self, network: Network, turbine: int) -> Floats:
         """The points that a turbine's cable passes through, from the turbine to its parent."""
-        paths, ends = Paths(*network.graph[:3]), [turbine, network.parent[turbine]]
+        graph, ends = network.graph, [turbine, network.parent[turbine]]
         (start, end), (out, back) = network.terminals[ends], network.exits[ends]
-        bends = [out, *self.seabed.places(paths, paths.bends(*ends)), back]
+        bends = [out, *self.seabed.bends(graph.nodes, graph.following, *ends), back]
         between = [at for at in bends if (at != start).any() and (at != end).any()]
         return np.array([start, *between, end])
 
     def length_slopes(self, network: Network) -> Floats:
-        """Each cable's length by each turbine's x and y, with the tree held fixed."""
+        """Derivatives of the cables' lengths by the turbines' x and y, with the topology fixed."""
         nodes, following = network.graph.nodes, network.graph.following
         each, parent = np.arange(len(network.parent)), network.parent
         by_exit, by_stub = np.zeros((2, len(each), *network.terminals.shape))
@@ -128,28 +131,30 @@ class Router:
         for near, far in (each, parent), (parent, each):
             by_exit[each, near] = headings(nodes[near] - nodes[following[near, far]])[1]
             by_stub[each, near] = outward[near]
-        return self._by_turbines(network, by_exit) + by_stub[:, : len(each)]
+        return self._chain_to_turbines(network, by_exit) + by_stub[:, : len(each)]
 
     def export_slopes(self, network: Network, landfall: tuple[float, float]) -> Floats:
-        """Each substation's distance to the shore, by each turbine's x and y."""
+        """Derivatives of each substation's distance to the landfall by the turbines' x and y."""
         each = np.arange(len(network.substations))
         by_exit = np.zeros((len(each), *network.terminals.shape))
         by_exit[each, len(network.parent) + each] = headings(network.substations - landfall)[1]
-        return self._by_turbines(network, by_exit)
+        return self._chain_to_turbines(network, by_exit)
 
-    def _substations(self, points: Floats) -> tuple[Floats, Floats | None]:
+    def _place_substations(self, points: Floats) -> tuple[Floats, Floats | None]:
         if len(self._given):
             return self._given, None
-        centring = cluster_weights(points, min(self._cabling.substations, len(points)))
-        return clear_of(points, centring @ points, self._clearance)[0], centring
+        centring = _cluster_weights(points, min(self._cabling.substations, len(points)))
+        return _keep_clear(points, centring @ points, self._clearance)[0], centring
 
-    def _by_turbines(self, network: Network, by_exit: Floats) -> Floats:
+    def _chain_to_turbines(self, network: Network, by_exit: Floats) -> Floats:
         count, centring = len(network.parent), network.centring
         points, stations = network.terminals[:count], self._given
         if centring is not None:
-            stations, nearest, by_centre = clear_of(points, centring @ points, self._clearance)
+            stations, nearest, by_centre = _keep_clear(points, centring @ points, self._clearance)
         if self.seabed.open:
-            by_exit = self.seabed.open.pull(np.concatenate([points, stations]), by_exit)
+            by_exit = self.seabed.open.chain_derivatives(
+                np.concatenate([points, stations]), by_exit
+            )
         if centring is None:
             return by_exit[:, :count]
         to_centre = np.einsum("csi,sij->csj", by_exit[:, count:], by_centre)
@@ -157,13 +162,63 @@ class Router:
         return by_exit[:, :count] + centring.T @ to_centre + to_nearest
 
 
-def _homes(length: Floats, count: int, balanced: bool) -> Indices:
-    """Each turbine's substation. Balanced clusters stay so: the paths between them are barred."""
+def _assign_homes(length: Floats, count: int, balanced: bool) -> Indices:
+    """Assign turbines to substations. If ``balanced``, also bar the links between clusters."""
     feeders = length[:count, count:]
     if not feeders.min(axis=1).max() < np.inf:
         raise NoRouteError("the obstacles leave no way from some turbine to a substation")
     if not balanced or feeders.shape[1] == 1:
         return count + feeders.argmin(axis=1)
-    cluster = np.append(share_evenly(feeders), np.arange(feeders.shape[1]))
+    cluster = np.append(_assign_evenly(feeders), np.arange(feeders.shape[1]))
     length[: len(cluster)][cluster[:, None] != cluster] = np.inf
     return count + cluster[:count]
+
+
+def _assign_evenly(cost: Floats) -> Indices:
+    """Assign rows to columns at least cost, so that the columns' counts differ by one at most."""
+    seats = np.arange(len(cost)) % cost.shape[1]
+    return seats[linear_sum_assignment(cost[:, seats])[1]]
+
+
+def _cluster_weights(points: Floats, count: int) -> Floats:
+    """The matrix that maps the points to the centres of balanced k-means clusters.
+
+    The clusters start as slices across the farm's longer axis, so nothing is random.
+    """
+    if count == 1:
+        return np.full((1, len(points)), 1 / len(points))
+    points = points - points.mean(axis=0)
+    (xx, xy), (_, yy) = points.T @ points
+    bearing = 0.5 * np.arctan2(2 * xy, xx - yy)
+    order = np.argsort(points @ [np.cos(bearing), np.sin(bearing)], kind="stable")
+    cluster = np.empty(len(points), dtype=np.int64)
+    cluster[order] = np.sort(np.arange(len(points)) % count)
+    for _ in range(_ROUNDS):
+        members = cluster == np.arange(count)[:, None]
+        weights = members / members.sum(axis=1, keepdims=True)
+        nearer = _assign_evenly(((points[:, None] - weights @ points) ** 2).sum(axis=2))
+        if np.array_equal(nearer, cluster):
+            break
+        cluster = nearer
+    return weights
+
+
+def _keep_clear(
+    points: Floats, centres: Floats, clearance: float
+) -> tuple[Floats, Indices, Floats]:
+    """Move each centre radially out of its nearest turbine's clearance.
+
+    Returns the substations, those turbines, and each substation's 2 × 2 Jacobian by its centre.
+    """
+    steps = centres[:, None] - points
+    nearest = np.argmin((steps * steps).sum(axis=2), axis=1)
+    stations, by_centre = centres.copy(), np.tile(np.eye(2), (len(centres), 1, 1))
+    for k, step in enumerate(steps[np.arange(len(centres)), nearest]):
+        if (distance := np.hypot(*step)) < clearance:
+            is_on_it = distance < _COINCIDENT
+            away = _ASIDE if is_on_it else step / distance
+            stations[k] = points[nearest[k]] + clearance * away
+            by_centre[k] = (
+                0.0 if is_on_it else (np.eye(2) - np.outer(away, away)) * clearance / distance
+            )
+    return stations, nearest, by_centre
