@@ -8,7 +8,6 @@ import openmdao.api as om
 from openmdao.core.driver import Driver
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.drivers.pyoptsparse_driver import allow_any_thread
 from wflo_mdao.evaluation.counting import CountingEvaluator
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
@@ -24,7 +23,6 @@ from wflo_mdao.search.termination import Budget
 def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
     """Run the driver of a problem that is set up. Each run of the model is one evaluation, whether
     or not the driver calls it an iteration."""
-    allow_any_thread()
     problem.final_setup()
     formulation = Formulation(problem.driver, with_surrogate=False)
     model = _ObservedModel(formulation)
@@ -43,7 +41,7 @@ def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
         formulation.assign(evaluator.space.start, formulation.lookup)
         try:
             with internals.after_each_run(problem.model, enter):
-                return "converged" if problem.run_driver().success else "stalled"
+                return _run_driver(problem)
         finally:
             if gradients := problem.driver.result.deriv_evals:
                 evaluator.add_count("gradient", gradients)
@@ -51,6 +49,11 @@ def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
     search = Search(model, budget, **keywords)
     search.complete(drive, CountingEvaluator(search, Workers()), 0)
     return search
+
+
+def _run_driver(problem: om.Problem) -> str:
+    with internals.on_any_thread(problem.driver):
+        return "converged" if problem.run_driver().success else "stalled"
 
 
 def _score(evaluator: Any, design: Floats) -> Any:
@@ -94,7 +97,7 @@ class ForeignSearch(Algorithm):
         problem.model.add_subsystem("search", _Responses(evaluator), promotes=["*"])
         problem.driver = self.driver
         problem.setup()
-        return "converged" if problem.run_driver().success else "stalled"
+        return _run_driver(problem)
 
 
 class _Responses(om.ExplicitComponent):

@@ -12,16 +12,15 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
 import openmdao.api as om
-from openmdao.drivers import pyoptsparse_driver
 from openmdao.drivers.pyoptsparse_driver import UserRequestedException
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
+from wflo_mdao.mdao import internals
 from wflo_mdao.search.local.descent import Descent
 from wflo_mdao.search.local.local_problem import LocalProblem
 from wflo_mdao.search.termination import StopSearch
@@ -32,18 +31,6 @@ _HOW_TO_GET = (
 )
 _ONE_AT_A_TIME = threading.Lock()  # the Fortran optimizers keep their state between calls
 _SUCCESS = {"SLSQP": (0,), "IPOPT": (0, 1), "SNOPT": (1, 2, 3)}
-
-
-def _set_handler(number: int, handler: Any) -> None:
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(number, handler)
-
-
-def allow_any_thread() -> None:
-    """OpenMDAO's driver sets signal handlers, which fails off the main thread, as in a Dask
-    worker."""
-    if threading.current_thread() is not threading.main_thread():
-        pyoptsparse_driver.signal = SimpleNamespace(**vars(signal) | {"signal": _set_handler})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +68,7 @@ class Pyoptsparse(Descent):
                 output_dir=folder,
             )
             driver.opt_settings = self._own_settings(local, iterations) | self.settings
-            # The public way to sparsity is a colouring, which draws on NumPy's global generator.
-            driver._total_jac_sparsity = component.sparsity
+            internals.set_jacobian_sparsity(driver, component.sparsity)
             problem.setup()
             self._run(problem)
         if component.stop:
@@ -96,19 +82,23 @@ class Pyoptsparse(Descent):
     def _run(self, problem: om.Problem) -> None:
         """OpenMDAO's driver catches Ctrl-C and only sets a flag, so it is sent again."""
         handler = signal.getsignal(signal.SIGINT)
-        allow_any_thread()
         try:
-            with _ONE_AT_A_TIME, contextlib.suppress(UserRequestedException):  # from its last run
+            with (
+                _ONE_AT_A_TIME,
+                internals.on_any_thread(problem.driver),
+                contextlib.suppress(UserRequestedException),  # from its last run
+            ):
                 problem.run_driver()
         except Exception as error:  # each optimizer has its own for a bad setting
-            if not problem.driver._user_termination_flag:
+            if not internals.was_interrupted(problem.driver):
                 if self.settings:
                     reason = " ".join(re.sub(r"\+-+\+|\|", "", str(error)).split())  # unboxed
                     raise InputError(f"driver pyoptsparse.settings: {reason}") from None
                 raise
         finally:
-            _set_handler(signal.SIGINT, handler)
-        if problem.driver._user_termination_flag:
+            if threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGINT, handler)
+        if internals.was_interrupted(problem.driver):
             signal.raise_signal(signal.SIGINT)
             raise StopSearch("interrupted")
 

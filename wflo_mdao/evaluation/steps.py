@@ -5,7 +5,7 @@ The components' own ``compute`` and partials do the work, so there is no second 
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -150,16 +150,18 @@ class UserStep(Step):
 
     def __init__(self, part: Part, values: dict[str, Floats]) -> None:
         super().__init__(part, values)
-        system, outputs = part.system, internals.metadata(part.system, "output")
+        system = part.system
+        inputs, outputs, _ = system.get_nonlinear_vectors()
         self.is_differentiable = isinstance(system, om.ExplicitComponent) and not system.matrix_free
-        self._run, self._inputs = internals.runner(system), []
+        self._run, self._inputs = system.run_solve_nonlinear, []
+        if isinstance(system, om.ExplicitComponent) and not _has_discretes(system):
+            self._run = partial(system.compute, inputs, outputs)
+        own = dict(system.abs_meta_iter("output"))
         for path, array in part.reads.items():
-            view = (internals.output_view if path in outputs else internals.input_view)(
-                system, path
-            )
+            view = (outputs if path in own else inputs).get_val(path, flat=True)
             self._require_size(array, view.size)
             self._inputs.append((view, values[array]))
-        views = {path: internals.output_view(system, path) for path in part.writes}
+        views = {path: outputs.get_val(path, flat=True) for path in part.writes}
         values |= {path: view.copy() for path, view in views.items()}
         self._outputs = [(values[path], view) for path, view in views.items()]
 
@@ -178,6 +180,11 @@ class UserStep(Step):
         self._sparsity = internals.partials_of(component)
         self._partials = {key: values for key, (_, _, values) in self._sparsity.items()}
         self._partials |= internals.matrix_partials_of(component)
+
+
+def _has_discretes(component: om.ExplicitComponent) -> bool:
+    sides = "input", "output"
+    return any(any(component.abs_meta_iter(side, cont=False, discrete=True)) for side in sides)
 
 
 class LinkStep(Step):

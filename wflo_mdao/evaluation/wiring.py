@@ -50,15 +50,15 @@ class Wiring:
     def __init__(self, model: om.Group) -> None:
         self.model, self.parts = model, list[Part]()
         self._links = _links(model)
-        outputs = internals.metadata(model, "output")
-        known = {name for name in outputs if internals.is_independent(model, name)}
+        self._independent = model.get_indep_vars(local=True)
+        known = set(self._independent)
         self.runs_forward = _runs_once(model) and not internals.takes_computed_discretes(model)
         """Whether one pass over the parts gives what the model does."""
         for system in _systems(model):
-            own = internals.metadata(system, "output")
+            own = dict(system.abs_meta_iter("output"))
             reads = {name: name for name in own if name in known}
-            for path in internals.metadata(system, "input"):
-                if (source := internals.source_of(model, path)) in own:
+            for path, _ in system.abs_meta_iter("input"):
+                if (source := model.get_source(path)) in own:
                     continue
                 self.runs_forward &= source in known
                 reads[path] = path if path in self._links else source
@@ -69,15 +69,15 @@ class Wiring:
 
     def array_of(self, path: str) -> str:
         """The array behind an input."""
-        return path if path in self._links else internals.source_of(self.model, path)
+        return path if path in self._links else self.model.get_source(path)
 
     def entries_of(self, path: str) -> tuple[str, Indices] | None:
         """An input's source and its places in that, if it is independent and in the same units."""
-        source, link = internals.source_of(self.model, path), self._links.get(path)
+        source, link = self.model.get_source(path), self._links.get(path)
         converted = link and (link.factor, link.offset) != (1.0, 0.0)
-        if converted or not internals.is_independent(self.model, source):
+        if converted or source not in self._independent:
             return None
-        return source, link.entries if link else np.arange(self._size(path))
+        return source, link.entries if link else np.arange(self._independent[source]["size"])
 
     def downstream(self, arrays: Collection[str]) -> set[str]:
         """Some arrays, and all that depend on them."""
@@ -97,16 +97,13 @@ class Wiring:
                 found.update(part.reads.values())
         return found
 
-    def _size(self, path: str) -> int:
-        return internals.metadata(self.model, "input")[path]["size"]
-
 
 def _runs_once(group: om.Group) -> bool:
     return type(group.nonlinear_solver) is om.NonlinearRunOnce
 
 
 def _systems(group: om.Group) -> Iterator[Any]:
-    for system in internals.subsystems(group):
+    for system in group.system_iter(recurse=False):
         plain = isinstance(system, om.Group) and _runs_once(system)
         if plain and not internals.is_approximated(system):
             yield from _systems(system)
@@ -115,15 +112,12 @@ def _systems(group: om.Group) -> Iterator[Any]:
 
 
 def _links(model: om.Group) -> dict[str, Link]:
-    outputs, conversions = internals.metadata(model, "output"), {}
-    for path, meta in internals.metadata(model, "input").items():
-        source = outputs[internals.source_of(model, path)]
-        units = source["units"], meta["units"]
+    outputs, graph, links = dict(model.abs_meta_iter("output")), model.get_conn_graph(), {}
+    for path, meta in model.abs_meta_iter("input"):
+        units = outputs[model.get_source(path)]["units"], meta["units"]
         conversion = unit_conversion(*units) if all(units) and units[0] != units[1] else (1.0, 0.0)
-        if conversion != (1.0, 0.0) or internals.is_indexed(meta) or meta["size"] != source["size"]:
-            conversions[path] = conversion
-    entries = internals.source_entries(model, list(conversions)) if conversions else []
-    return {
-        path: Link(places, *conversion)
-        for (path, conversion), places in zip(conversions.items(), entries, strict=True)
-    }
+        if (entries := graph.get_src_index_array(path)) is not None:
+            links[path] = Link(np.ravel(entries).astype(np.int64), *conversion)
+        elif conversion != (1.0, 0.0):
+            links[path] = Link(np.arange(meta["size"]), *conversion)
+    return links

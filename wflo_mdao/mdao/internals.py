@@ -1,112 +1,36 @@
-"""Every use of OpenMDAO's private attributes, which differ between its releases."""
+"""Every use of OpenMDAO's private attributes, which differ between its releases.
+
+Nothing here changes one of OpenMDAO's modules or classes.
+"""
 
 import math
+import signal
+import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import RecordingDebugging
-from openmdao.utils.general_utils import determine_adder_scaler
-from openmdao.utils.units import unit_conversion
-from openmdao.vectors import default_transfer
 from openmdao.vectors.default_transfer import DefaultTransfer
 from scipy.sparse import issparse
 
 from wflo_mdao.arrays import Floats, Indices
+from wflo_mdao.errors import InputError
+from wflo_mdao.mdao.declarations import Declarations as Declarations
+from wflo_mdao.mdao.declarations import Declared as Declared
+from wflo_mdao.mdao.declarations import read_declarations
 
-_UNBOUNDED = 1e29  # 3.44 writes a missing bound as 1e30, and 3.45 as None
 _OURS = ("wflo_mdao.disciplines.", "wflo_mdao.mdao.", "wflo_mdao.model.")
 _HOOKS = {"compute", "compute_partials", "compute_jacvec_product"}
-_BULK, _BLOCKS = 5000, 100  # the fewest entries of a group, and the most blocks of a transfer
-
-# OpenMDAO copies each connection's indices out of a range, one by one. For the wind at every rotor
-# in every state, that is most of a set-up's time. An array has the same indices.
-vars(default_transfer)["range"] = np.arange
-
-
-@dataclass(frozen=True, eq=False)
-class Declared:
-    """A design variable, objective or constraint, with its limits in the model's own units."""
-
-    name: str
-    source: str
-    indices: Indices
-    """Its entries within the flattened source."""
-    lower: Floats
-    upper: Floats
-    equals: Floats | None
-    scaler: Floats
-    adder: Floats
-    """The driver sees (value + adder) × scaler."""
-    unit_factor: float = 1.0
-    """From the model's units to those that it was declared in."""
-    variable: str | None = None
-    """What OpenMDAO knows it by, if the model has not declared it."""
-
-    @property
-    def entry_names(self) -> list[str]:
-        """A name for each of its entries."""
-        count = len(self.indices)
-        return [self.name] if count == 1 else [f"{self.name}_{k + 1}" for k in range(count)]
-
-    @classmethod
-    def of(
-        cls, model: om.Group, variable: str, name: str | None = None, **given: Any
-    ) -> "Declared":
-        """A declaration for one search alone, from some of the keywords of OpenMDAO's."""
-        source = model.get_source(variable)
-        indices = np.asarray(given.get("indices", np.arange(output_view(model, source).size)))
-        lower, upper, equals, ref = (
-            np.full(len(indices), given.get(key, default), dtype=float)
-            for key, default in (("lower", -np.inf), ("upper", np.inf), ("equals", 0), ("ref", 1))
-        )
-        limits = lower, upper, equals if "equals" in given else None
-        return cls(name or variable, source, indices, *limits, 1 / ref, 0 * ref, 1.0, source)
-
-
-class Declarations(NamedTuple):
-    """What a search is to solve."""
-
-    variables: list[Declared]
-    objectives: list[Declared]
-    constraints: list[Declared]
 
 
 def declared(driver: Any) -> Declarations:
     """A driver's design variables, objectives and constraints."""
-    model = problem_of(driver).model
-    variables, objectives, constraints = (
-        [_declared(model, name, meta) for name, meta in table.items()]
-        for table in (driver._designvars, driver._objs, driver._cons)
-    )
-    return Declarations(variables, objectives, constraints)
-
-
-def _declared(model: om.Group, name: str, meta: dict[str, Any]) -> Declared:
-    source = model._var_allprocs_abs2meta["output"][meta["source"]]
-    indices = np.arange(source["size"])
-    if meta["indices"] is not None:
-        indices = indices[np.ravel(meta["indices"].as_array())]
-    factor, offset = (
-        unit_conversion(source["units"], meta["units"]) if meta["units"] else (1.0, 0.0)
-    )
-
-    def each(value: Any) -> Floats:
-        return np.broadcast_to(np.ravel(value), indices.shape).astype(float)
-
-    def limit(key: str, missing: float) -> Floats:
-        value = each(missing if meta.get(key) is None else meta[key])
-        return np.where(np.abs(value) > _UNBOUNDED, missing, value / factor - offset)
-
-    adder, scaler = determine_adder_scaler(meta["ref0"], meta["ref"], meta["adder"], meta["scaler"])
-    equals = None if meta.get("equals") is None else limit("equals", 0.0)
-    lower, upper = limit("lower", -np.inf), limit("upper", np.inf)
-    scaler, adder = each(scaler) * factor, each(adder) / factor + offset
-    return Declared(name, meta["source"], indices, lower, upper, equals, scaler, adder, factor)
+    return read_declarations(problem_of(driver).model)
 
 
 def totals(driver: Any, responses: list[Declared], variables: list[Declared]) -> Floats:
@@ -130,14 +54,14 @@ def problem_of(driver: Any) -> om.Problem:
     return driver._problem()
 
 
+def _root_of(system: Any) -> om.Group:
+    return system._problem_meta["model_ref"]()
+
+
 def output_view(model: om.Group, source: str) -> Floats:
     """An output's own flat memory, for reading and writing without a look-up."""
-    return model._problem_meta["model_ref"]()._outputs._abs_get_val(source, flat=True)
-
-
-def input_view(system: Any, path: str) -> Floats:
-    """The same for an input."""
-    return system._inputs._abs_get_val(path, flat=True)
+    _, outputs, _ = _root_of(model).get_nonlinear_vectors()
+    return outputs.get_val(source, flat=True)
 
 
 def is_set_up(problem: om.Problem) -> bool:
@@ -147,7 +71,7 @@ def is_set_up(problem: om.Problem) -> bool:
 
 def ancestors(system: Any) -> list[om.Group]:
     """The groups round a system that is being set up, or has been, from the model inwards."""
-    found, group = [], system._problem_meta["model_ref"]()
+    found, group = [], _root_of(system)
     for name in system.pathname.split(".") if system.pathname else ():
         found.append(group)
         group = group._subsystems_allprocs[name].system
@@ -156,7 +80,7 @@ def ancestors(system: Any) -> list[om.Group]:
 
 def subsystems(group: om.Group) -> list[Any]:
     """A group's own parts, in the order in which they run."""
-    return [entry.system for entry in group._subsystems_allprocs.values()]
+    return list(group.system_iter(recurse=False))
 
 
 def declares_objective(group: om.Group) -> bool:
@@ -172,8 +96,7 @@ def is_approximated(group: om.Group) -> bool:
 
 def is_independent(system: Any, source: str) -> bool:
     """Whether an output is one that no component computes."""
-    model = system._problem_meta["model_ref"]()
-    return "openmdao:indep_var" in model._var_allprocs_abs2meta["output"][source]["tags"]
+    return source in _root_of(system).get_indep_vars(local=True)
 
 
 def is_ours(system: Any) -> bool:
@@ -196,43 +119,19 @@ def _is_of_our_class(system: Any) -> bool:
 
 def metadata(system: Any, side: str) -> dict[str, dict[str, Any]]:
     """The 'input' or 'output' variables within a system, by their absolute names."""
-    return system._var_abs2meta[side]
+    return dict(system.abs_meta_iter(side))
 
 
 def source_of(model: om.Group, path: str) -> str:
     """The output that feeds an input, which is given by its absolute name."""
-    return model._conn_global_abs_in2out[path]
-
-
-def is_indexed(meta: dict[str, Any]) -> bool:
-    """Whether an input may be only some entries of its source."""
-    return meta.get("src_indices") is not None or bool(meta.get("src_inds_list"))
-
-
-def source_entries(model: om.Group, paths: list[str]) -> list[Indices]:
-    """For each input, its entries' places in its source. OpenMDAO's transfers are asked."""
-    inputs, outputs = model._inputs.asarray(), model._outputs.asarray()
-    held, received = (inputs.copy(), outputs.copy()), []
-    for probe in np.zeros, np.ones, np.arange:
-        for path in paths:
-            source = output_view(model, source_of(model, path))
-            source[:] = probe(len(source))
-        with model._scaled_context_all():
-            for group in model.system_iter(include_self=True, typ=om.Group):
-                group._transfer("nonlinear", "fwd")
-        received.append([input_view(model, path).copy() for path in paths])
-    inputs[:], outputs[:] = held
-    return [
-        np.rint((ramp - zero) / (one - zero)).astype(np.int64)
-        for zero, one, ramp in zip(*received, strict=True)
-    ]
+    return model.get_source(path)
 
 
 def takes_computed_discretes(model: om.Group) -> bool:
     """Whether a component computes a discrete input of another. The others are handed over."""
     outputs = model._var_allprocs_discrete["output"]
     for path in model._var_allprocs_discrete["input"]:
-        source = source_of(model, path)
+        source = model.get_source(path)
         owner, _, name = source.rpartition(".")
         if source in outputs and not isinstance(model._get_subsystem(owner), om.IndepVarComp):
             return True
@@ -240,15 +139,6 @@ def takes_computed_discretes(model: om.Group) -> bool:
         value = model._get_subsystem(owner)._discrete_outputs[name]
         model._get_subsystem(taker)._discrete_inputs[own_name] = value
     return False
-
-
-def runner(system: Any) -> Callable[[], None]:
-    """What runs a system on the inputs that are in its own vectors."""
-    if not isinstance(system, om.ExplicitComponent):
-        return system.run_solve_nonlinear
-    if system._discrete_inputs or system._discrete_outputs:
-        return system._compute_wrapper
-    return partial(system.compute, system._inputs, system._outputs)
 
 
 @contextmanager
@@ -291,9 +181,47 @@ def expects_model_runs(driver: Any) -> bool:
     return recorded or bool(driver.options["debug_print"])
 
 
+def set_jacobian_sparsity(driver: om.pyOptSparseDriver, sparsity: dict[str, Any]) -> None:
+    """The public way is a colouring, which draws on NumPy's global generator."""
+    driver._total_jac_sparsity = sparsity
+
+
+def was_interrupted(driver: om.pyOptSparseDriver) -> bool:
+    """Whether the driver has caught a Ctrl-C."""
+    return driver._user_termination_flag
+
+
+@contextmanager
+def on_any_thread(driver: Any) -> Iterator[None]:
+    """Keep a pyOptSparse driver from setting signal handlers, which only the main thread may do.
+
+    It sets one as it starts unless ``user_terminate_signal`` names a signal, and another at its
+    first evaluation if it does. So the option names one only in between.
+    """
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if on_main_thread or not isinstance(driver, om.pyOptSparseDriver):
+        yield
+        return
+    if driver.options["user_terminate_signal"] is not None:
+        raise InputError("user_terminate_signal: only the main thread gets signals; leave it out")
+    evaluate = driver._objfunc
+
+    def evaluate_without_signal(design: Any) -> Any:
+        driver.options["user_terminate_signal"] = None
+        return evaluate(design)
+
+    driver.options["user_terminate_signal"] = signal.SIGINT
+    driver._objfunc = evaluate_without_signal
+    try:
+        yield
+    finally:
+        driver.options["user_terminate_signal"] = None
+        del driver._objfunc
+
+
 def variables_of(component: Any, side: str) -> dict[str, tuple[int, ...]]:
     """The local names and shapes of a component's 'input' or 'output' variables."""
-    return {name: component._var_rel2meta[name]["shape"] for name in component._var_rel_names[side]}
+    return {path.rpartition(".")[2]: meta["shape"] for path, meta in component.abs_meta_iter(side)}
 
 
 def partials_of(component: Any) -> dict[tuple[str, str], tuple[Indices, Indices, Floats]]:
@@ -324,22 +252,81 @@ def matrix_partials_of(component: Any) -> dict[tuple[str, str], Any]:
     }
 
 
-class BulkGroup(om.Group):
-    """A group that passes large arrays between its parts as blocks.
+class RealComponent(om.ExplicitComponent):
+    """A component that refuses a complex step, whose imaginary part it would drop."""
 
-    OpenMDAO moves them entry by entry, which for the wind at every rotor in every state takes
-    longer than solving Jensen wakes.
+    def _compute_wrapper(self) -> None:
+        if self.under_complex_step and np.iscomplexobj(self._inputs.asarray()):
+            raise InputError(
+                f"'{self.pathname}' is real-valued and cannot take a complex step, so use its "
+                "exact derivatives, or method='fd' with form='central'."
+            )
+        super()._compute_wrapper()
+
+
+class _Connection(NamedTuple):
+    """An input's place in a group's vector of inputs, and its source's in that of outputs."""
+
+    inputs: slice
+    outputs: slice | Indices
+    is_scaled: bool
+
+
+class _BlockTransfer:
+    def __init__(self, connections: list[_Connection]) -> None:
+        self._connections = connections
+        self._has_input_scaling = any(connection.is_scaled for connection in connections)
+
+    def _transfer(self, in_vec: Any, out_vec: Any, mode: str = "fwd") -> None:
+        inputs, outputs = in_vec.asarray(), out_vec.asarray()
+        for of_inputs, of_outputs, _ in self._connections:
+            if mode == "fwd":
+                inputs[of_inputs] = outputs[of_outputs]
+            elif isinstance(of_outputs, slice):
+                outputs[of_outputs] += inputs[of_inputs]
+            else:
+                np.add.at(outputs, of_outputs, inputs[of_inputs])
+
+
+class BulkGroup(om.Group):
+    """A group that passes arrays between its parts as blocks.
+
+    OpenMDAO lists and moves them entry by entry. For the wind at every rotor in every state, that
+    is most of a set-up's time, and takes longer than solving Jensen wakes.
     """
 
     def _setup_transfers(self) -> None:
-        super()._setup_transfers()
-        if sum(meta["size"] for meta in self._var_abs2meta["output"].values()) < _BULK:
+        if self._vector_class.TRANSFER is not DefaultTransfer:  # under MPI
+            super()._setup_transfers()
             return
-        for transfers in self._transfers.values():
-            for part, transfer in transfers.items():
-                if type(transfer) is DefaultTransfer and len(transfer._in_inds):
-                    blockwise = _BlockTransfer(transfer)
-                    transfers[part] = blockwise if len(blockwise._blocks) <= _BLOCKS else transfer
+        for group in self.system_iter(recurse=False, typ=om.Group):
+            group._setup_transfers()
+        # Forward, a part receives its inputs. In reverse, its outputs do. None is for all parts.
+        by_part: dict[str, dict[str | None, list[_Connection]]]
+        by_part = {mode: defaultdict(list) for mode in ("fwd", "rev")}
+        first = len(self.pathname) + bool(self.pathname)
+        for target, source, connection in self._list_connections():
+            for mode, path in ("fwd", target), ("rev", source):
+                by_part[mode][path[first:].partition(".")[0]].append(connection)
+                by_part[mode][None].append(connection)
+        self._transfers = {
+            mode: {part: _BlockTransfer(connections) for part, connections in parts.items()}
+            for mode, parts in by_part.items()
+        }
+        if self._conn_discrete_in2out:
+            DefaultTransfer._setup_discrete_transfers(self)
+
+    def _list_connections(self) -> Iterator[tuple[str, str, _Connection]]:
+        inputs, outputs, _ = self.get_nonlinear_vectors()
+        graph, factors = self.get_conn_graph(), _root_of(self)._scale_factors or {}
+        for target, source in self._conn_abs_in2out.items():
+            if target in self._var_abs2meta["input"]:
+                start, stop = outputs.get_range(source)
+                entries = graph.get_src_index_array(target)
+                picked = slice(start, stop) if entries is None else start + np.ravel(entries)
+                is_scaled = "input" in factors.get(target, ())
+                own = slice(*inputs.get_range(target))
+                yield target, source, _Connection(own, picked, is_scaled)
 
 
 class CheckedGroup(BulkGroup):
@@ -351,22 +338,3 @@ class CheckedGroup(BulkGroup):
 
     def check_wiring(self) -> None:
         """Raise or warn."""
-
-
-class _BlockTransfer:
-    def __init__(self, transfer: DefaultTransfer) -> None:
-        self._has_input_scaling = transfer._has_input_scaling
-        ins, outs = transfer._in_inds, transfer._out_inds
-        starts = [0, *(np.flatnonzero((np.diff(ins) != 1) | (np.diff(outs) != 1)) + 1)]
-        self._blocks = [
-            (slice(ins[first], ins[first] + size), slice(outs[first], outs[first] + size))
-            for first, size in zip(starts, np.diff([*starts, len(ins)]), strict=True)
-        ]
-
-    def _transfer(self, in_vec: Any, out_vec: Any, mode: str = "fwd") -> None:
-        inputs, outputs = in_vec.asarray(), out_vec.asarray()
-        for of_inputs, of_outputs in self._blocks:
-            if mode == "fwd":
-                inputs[of_inputs] = outputs[of_outputs]
-            else:
-                outputs[of_outputs] += inputs[of_inputs]
