@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.geometry.rules import SitingRules
+from wflo_mdao.mdao.internals import RealComponent
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
@@ -48,7 +48,7 @@ _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
 }
 
 
-class Component(om.ExplicitComponent):
+class Component(RealComponent):
     """A part of the model. A ``case`` supplies the options that are not given."""
 
     def __init__(self, case: Case | None = None, **options: Any) -> None:
@@ -63,14 +63,6 @@ class Component(om.ExplicitComponent):
         for name, value_in in _OF_A_CASE.items():
             if name in self.options and name not in options:
                 self.options[name] = value_in(case)
-
-    def _compute_wrapper(self) -> None:
-        if self.under_complex_step and np.iscomplexobj(self._inputs.asarray()):
-            raise InputError(
-                f"'{self.pathname}' is real-valued and cannot take a complex step, so use its "
-                "exact derivatives, or method='fd' with form='central'."
-            )
-        super()._compute_wrapper()
 
 
 def declare(options: om.OptionsDictionary, *names: str) -> None:
