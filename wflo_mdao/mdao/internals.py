@@ -3,20 +3,17 @@
 Nothing here changes one of OpenMDAO's modules or classes.
 """
 
-import math
 import signal
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import RecordingDebugging
 from openmdao.vectors.default_transfer import DefaultTransfer
-from scipy.sparse import issparse
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import InputError
@@ -47,6 +44,32 @@ def totals(driver: Any, responses: list[Declared], variables: list[Declared]) ->
         for side in (responses, variables)
     )
     return result * columns / rows[:, None]
+
+
+def size_totals(problem: om.Problem, of: Any, wrt: Any) -> tuple[list[tuple[str, int]], int]:
+    """The source and size of each response of some total derivatives, and their columns."""
+    responses, variables, _ = problem.model._get_totals_metadata(problem.driver, of, wrt)
+    rows = [(meta["source"], int(meta["size"])) for meta in responses.values()]
+    return rows, sum(int(meta["size"]) for meta in variables.values())
+
+
+def has_totals(driver: Any) -> bool:
+    """Whether a driver has both design variables and responses."""
+    return bool(driver._designvars and driver._responses)
+
+
+def requested_mode(problem: om.Problem) -> str | None:
+    """The derivative mode that ``setup`` was given, if it was called and allowed derivatives."""
+    has_derivatives = is_set_up(problem) and problem._metadata["use_derivatives"]
+    return problem._metadata["orig_mode"] if has_derivatives else None
+
+
+def set_mode(problem: om.Problem, mode: str) -> str:
+    """Change the derivative mode after ``setup``, and return what it was."""
+    before, problem._orig_mode = problem._orig_mode, mode
+    if mode != "auto":
+        problem._metadata["mode"] = mode
+    return before
 
 
 def problem_of(driver: Any) -> om.Problem:
@@ -219,37 +242,12 @@ def on_any_thread(driver: Any) -> Iterator[None]:
         del driver._objfunc
 
 
-def variables_of(component: Any, side: str) -> dict[str, tuple[int, ...]]:
-    """The local names and shapes of a component's 'input' or 'output' variables."""
-    return {path.rpartition(".")[2]: meta["shape"] for path, meta in component.abs_meta_iter(side)}
-
-
-def partials_of(component: Any) -> dict[tuple[str, str], tuple[Indices, Indices, Floats]]:
-    """The rows, columns and present values of each declared partial but SciPy's matrices."""
-    outputs, inputs = variables_of(component, "output"), variables_of(component, "input")
-    result = {}
+def declared_partials(component: Any) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each partial by an input: its local names, and the keywords of ``declare_partials``, in which
+    ``val`` is the present value."""
     for (of, wrt), meta in component._subjacs_info.items():
-        of, wrt = of.rpartition(".")[2], wrt.rpartition(".")[2]
-        if wrt in inputs and not issparse(meta["val"]):
-            rows, cols = meta["rows"], meta["cols"]
-            if meta.get("diagonal"):
-                rows = cols = np.arange(np.prod(outputs[of]))
-            elif rows is None:
-                shape = math.prod(outputs[of]), math.prod(inputs[wrt])
-                rows, cols = np.indices(shape).reshape(2, -1)
-            values = np.zeros(len(rows)) if meta["val"] is None else np.ravel(meta["val"])
-            result[of, wrt] = rows, cols, np.array(np.broadcast_to(values, len(rows)), dtype=float)
-    return result
-
-
-def matrix_partials_of(component: Any) -> dict[tuple[str, str], Any]:
-    """The partials that are SciPy's matrices."""
-    inputs = variables_of(component, "input")
-    return {
-        (of.rpartition(".")[2], wrt.rpartition(".")[2]): meta["val"]
-        for (of, wrt), meta in component._subjacs_info.items()
-        if wrt.rpartition(".")[2] in inputs and issparse(meta["val"])
-    }
+        if wrt in component._var_abs2meta["input"]:
+            yield of.rpartition(".")[2], wrt.rpartition(".")[2], meta
 
 
 class RealComponent(om.ExplicitComponent):
