@@ -71,7 +71,9 @@ def fused(steps: list[Step], results: Collection[str]) -> list[Step | FusedStep 
                     speeds.update(step.writes.values())
         power, *others = readers or [wakes]
         by_power = _is(power, Power) and all(_is(step, OwnShare, CableLoss) for step in others)
-        if by_power and isinstance(power, OwnStep) and speeds.isdisjoint(results):
+        if not (by_power and isinstance(power, OwnStep) and speeds.isdisjoint(results)):
+            continue
+        if power.writes.keys() - power.outputs.unread == {"mean_power"}:
             quick[quick.index(power)] = both = FusedStep(wakes, power, bool(others))
             for step in wakes, *others:
                 if isinstance(step, OwnStep) and isinstance(step.component, CableLoss):

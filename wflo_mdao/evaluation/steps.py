@@ -3,6 +3,7 @@
 The components' own ``compute`` and partials do the work, so there is no second copy of the physics.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
 from functools import cached_property, partial
@@ -12,7 +13,7 @@ import numpy as np
 import openmdao.api as om
 from scipy.sparse import issparse
 
-from wflo_mdao.arrays import Floats, dense
+from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.evaluation.wiring import Link, Part
 from wflo_mdao.mdao import internals
 
@@ -23,6 +24,9 @@ class ShapeMismatch(Exception):
 
 class _InPlace(dict):
     """Assignment fills the array that is there, as it does in OpenMDAO's vectors."""
+
+    unread: Collection[str] = ()
+    """The outputs that lead to no result, which a component may leave as they are."""
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self[key][...] = value
@@ -97,12 +101,15 @@ class Step(ABC):
 class OwnStep(Step):
     """One of our components, which works on the arrays themselves."""
 
-    def __init__(self, part: Part, values: dict[str, Floats], component: Any) -> None:
-        """``component`` is the part's own, or its twin on another rose."""
+    def __init__(
+        self, part: Part, values: dict[str, Floats], component: Any, needed: Collection[str]
+    ) -> None:
+        """``component`` is the part's own, or its twin on another rose. ``needed`` are the arrays
+        that lead to a result."""
         super().__init__(part, values)
         self.component = component
         self._compute_move = getattr(component, "compute_move", component.compute)
-        inputs, outputs = (internals.variables_of(component, side) for side in ("input", "output"))
+        inputs, outputs = (_read_shapes(component, side) for side in ("input", "output"))
         for name, shape in inputs.items():
             self._require_size(self.reads[name], int(np.prod(shape)))
         values |= {self.writes[name]: np.ones(shape).ravel() for name, shape in outputs.items()}
@@ -110,6 +117,7 @@ class OwnStep(Step):
         self.outputs = _InPlace(
             {name: values[self.writes[name]].reshape(outputs[name]) for name in outputs}
         )
+        self.outputs.unread = {name for name in outputs if self.writes[name] not in needed}
 
     def run(self, incremental: bool = False) -> None:
         compute = self._compute_move if incremental else self.component.compute
@@ -138,7 +146,7 @@ class OwnStep(Step):
 
     @cached_property
     def _sparsity(self) -> dict:  # type: ignore[override]
-        return internals.partials_of(self.component)
+        return _read_partials(self.component)
 
     @cached_property
     def _partials(self) -> _FlatInPlace:  # type: ignore[override]
@@ -177,14 +185,11 @@ class UserStep(Step):
         if not all(np.array_equal(*pair) for pair in self._inputs):  # another tape has run it since
             self.run()
         component.run_linearize()
-        self._sparsity = internals.partials_of(component)
+        self._sparsity = _read_partials(component)
         self._partials = {key: values for key, (_, _, values) in self._sparsity.items()}
-        self._partials |= internals.matrix_partials_of(component)
-
-
-def _has_discretes(component: om.ExplicitComponent) -> bool:
-    sides = "input", "output"
-    return any(any(component.abs_meta_iter(side, cont=False, discrete=True)) for side in sides)
+        for of, wrt, meta in internals.declared_partials(component):
+            if issparse(meta["val"]):
+                self._partials[of, wrt] = meta["val"]
 
 
 class LinkStep(Step):
@@ -206,3 +211,30 @@ class LinkStep(Step):
 
     def linearize(self, varying: Collection[str]) -> None:
         """Its partials are constant."""
+
+
+def _has_discretes(component: om.ExplicitComponent) -> bool:
+    sides = "input", "output"
+    return any(any(component.abs_meta_iter(side, cont=False, discrete=True)) for side in sides)
+
+
+def _read_shapes(component: Any, side: str) -> dict[str, tuple[int, ...]]:
+    """The shapes of a component's 'input' or 'output' variables, by their local names."""
+    return {path.rpartition(".")[2]: meta["shape"] for path, meta in component.abs_meta_iter(side)}
+
+
+def _read_partials(component: Any) -> dict[tuple[str, str], tuple[Indices, Indices, Floats]]:
+    """The rows, columns and present values of each declared partial but SciPy's matrices."""
+    outputs, inputs = _read_shapes(component, "output"), _read_shapes(component, "input")
+    result = {}
+    for of, wrt, meta in internals.declared_partials(component):
+        if issparse(meta["val"]):
+            continue
+        rows, cols = meta["rows"], meta["cols"]
+        if meta.get("diagonal"):
+            rows = cols = np.arange(math.prod(outputs[of]))
+        elif rows is None:
+            rows, cols = np.indices((math.prod(outputs[of]), math.prod(inputs[wrt]))).reshape(2, -1)
+        values = np.zeros(len(rows)) if meta["val"] is None else np.ravel(meta["val"])
+        result[of, wrt] = rows, cols, np.array(np.broadcast_to(values, len(rows)), dtype=float)
+    return result

@@ -38,7 +38,7 @@ class Tape:
         self.steps: list[Step] = []
         self.parts = [part for part in wiring.parts if not needed.isdisjoint(part.writes)]
         for part in self.parts:
-            step = self._step(wiring, part, twins or {})
+            step = self._step(wiring, part, twins or {}, needed)
             if self._varying.isdisjoint(part.writes):
                 step.run()
             else:
@@ -80,10 +80,10 @@ class Tape:
             self._behind[results] = [s for s in self.steps if not needed.isdisjoint(s.part.writes)]
         return self._behind[results]
 
-    def _step(self, wiring: Wiring, part: Part, twins: Mapping[str, Any]) -> Step:
+    def _step(self, wiring: Wiring, part: Part, twins: Mapping[str, Any], needed: set[str]) -> Step:
         if part.is_users:
             return UserStep(part, self.values)
         if part.is_ours:
-            return OwnStep(part, self.values, twins.get(part.system.pathname, part.system))
+            return OwnStep(part, self.values, twins.get(part.system.pathname, part.system), needed)
         (source,) = part.reads.values()
         return LinkStep(part, self.values, internals.output_view(wiring.model, source).size)

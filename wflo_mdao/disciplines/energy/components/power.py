@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_matrix
 
+from wflo_mdao.arrays import NO_STATES, Floats
 from wflo_mdao.disciplines.energy.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.errors import InputError
 from wflo_mdao.flow.power import PowerCurves, power_on
-from wflo_mdao.mdao.component import Component, declare, is_needed
+from wflo_mdao.mdao.component import Component, declare
 from wflo_mdao.mdao.glossary import describe
 
 HOURS_PER_YEAR = 8760.0
@@ -35,11 +36,6 @@ class _OnPowerCurves(Component):
         self._each = np.arange(len(layout))
         self.add_input("rotor_radius", layout.rotor_radius.copy(), **describe("rotor_radius"))
 
-    def _declare_curve_partials(self, output: str) -> None:
-        if self._given:
-            rows, cols = self._given.sparsity
-            self.declare_partials(output, SPECIFIC_POWER, rows=rows, cols=cols)
-
     @property
     def curve_values(self) -> np.ndarray | None:
         """Another array whenever the input of curves has changed."""
@@ -57,40 +53,90 @@ class _OnPowerCurves(Component):
 
 
 class Power(_OnPowerCurves):
-    """Each turbine's power, weighted over the wind states."""
+    """Each turbine's power weighted over the wind states, and the farm's power in each of them.
+
+    Its Jacobian would have two entries for every turbine in every state, so it is matrix-free.
+    """
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare(
+            "farm_count",
+            None,
+            types=int,
+            lower=0,
+            desc="How many of the first turbines give farm_power: by default all; 0 leaves it out",
+        )
 
     def setup(self) -> None:
         super().setup()
         directions, speeds = self.options["wind"].speeds.shape
-        shape = (directions, len(self._each), speeds)
-        self._by_speed = by_own_states(shape)
+        shape, count = (directions, len(self._each), speeds), self.options["farm_count"]
+        self._count = len(self._each) if count is None else count
         self.add_input("rotor_speed", shape=shape, **describe("rotor_speed"))
         self.add_output("mean_power", shape=shape[1], **describe("mean_power"))
-        self.declare_partials("mean_power", "rotor_speed", val=self._by_speed)
-        self.declare_partials("mean_power", "rotor_radius", rows=self._each, cols=self._each)
-        self._declare_curve_partials("mean_power")
+        if self._count:
+            self.add_output("farm_power", shape=(directions, speeds), **describe("farm_power"))
         if self.options["wind"].resource:
-            self._by_probability = by_own_states(shape)
             self.add_input("probability", shape=shape, **describe("probability"))
-            self.declare_partials("mean_power", "probability", val=self._by_probability)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
-        outputs["mean_power"] = self.curves_for(inputs).mean(speed, radius)
+        curves, rotors = self.curves_for(inputs), (inputs["rotor_speed"], inputs["rotor_radius"])
+        # A search's tape says which outputs nothing reads.
+        if self._count and "farm_power" not in getattr(outputs, "unread", ()):
+            powers = curves.mean_and_farm(*rotors, self._count)
+            outputs["mean_power"], outputs["farm_power"] = powers
+        else:
+            outputs["mean_power"] = curves.mean(*rotors)
 
-    def compute_partials(self, inputs: Any, partials: Any) -> None:
+    def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
+        if mode == "fwd":
+            self._push(inputs, d_inputs, d_outputs)
+        else:
+            self._pull(inputs, d_inputs, d_outputs)
+
+    def _push(self, inputs: Any, d_inputs: Any, d_outputs: Any) -> None:
+        curves, count = self.curves_for(inputs), self._count
         speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
-        power = self.curves_for(inputs).mean(
-            speed, radius, self._by_speed.data.reshape(speed.shape)
+        d_speed, d_radius = (
+            d_inputs[name] if name in d_inputs else np.zeros_like(inputs[name])
+            for name in ("rotor_speed", "rotor_radius")
         )
-        partials["mean_power", "rotor_speed"] = self._by_speed
-        partials["mean_power", "rotor_radius"] = 2 * power / radius
-        if "probability" in inputs:
-            self._by_probability.data[:] = self.curves.powers(speed, radius).ravel()
-            partials["mean_power", "probability"] = self._by_probability
-        if self._given and is_needed(partials, SPECIFIC_POWER):
-            slopes = self._given.slopes(speed, self.curves.weighting(radius))
-            partials["mean_power", SPECIFIC_POWER] = slopes.ravel()
+        d_probability = _entry(d_inputs, "probability")
+        mean, farm = curves.tangent(speed, radius, count, d_speed, d_radius, d_probability)
+        if self._given and _entry(d_inputs, SPECIFIC_POWER).any():
+            change = self._given.at(d_inputs[SPECIFIC_POWER], speed) * curves.scale(radius)[:, None]
+            mean += (curves.probability * change).sum(axis=(0, 2))
+            farm += change[:, :count].sum(axis=1)
+        for name, change in ("mean_power", mean), ("farm_power", farm):
+            if name in d_outputs:
+                d_outputs[name] += change
+
+    def _pull(self, inputs: Any, d_inputs: Any, d_outputs: Any) -> None:
+        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+        on_mean = d_outputs["mean_power"] if "mean_power" in d_outputs else np.zeros(len(radius))
+        on_farm = d_outputs["farm_power"] if "farm_power" in d_outputs else np.empty((0, 0))
+        count = self._count if on_farm.any() else 0
+        if not (count or on_mean.any()):
+            return
+        curves = self.curves_for(inputs)
+        gradients = _entry(d_inputs, "rotor_speed"), _entry(d_inputs, "probability")
+        by_radius = curves.adjoint(speed, radius, count, (on_mean, on_farm), *gradients)
+        if "rotor_radius" in d_inputs:
+            d_inputs["rotor_radius"] += by_radius
+        if self._given and SPECIFIC_POWER in d_inputs:
+            given, by_curve = self._given, d_inputs[SPECIFIC_POWER]
+            turbines, values = given.sparsity
+            slopes = given.slopes(speed, curves.weighting(radius)).ravel() * on_mean[turbines]
+            by_curve += np.bincount(values, slopes, by_curve.size).reshape(by_curve.shape)
+            if count:
+                in_farm = curves.scale(radius) * (self._each < count)
+                by_curve += given.summed(speed, on_farm[:, None] * in_farm[:, None])
+
+
+def _entry(vector: Any, name: str) -> Floats:
+    """A variable of a product's vector, which may leave out any."""
+    return vector[name] if name in vector else NO_STATES
 
 
 class WakeFreePower(_OnPowerCurves):
@@ -104,7 +150,9 @@ class WakeFreePower(_OnPowerCurves):
         self.add_output("wake_free_power", shape=len(self._each), **describe("wake_free_power"))
         own = {"rows": self._each, "cols": self._each}
         self.declare_partials("wake_free_power", ["rotor_radius", "speed_up"], **own)
-        self._declare_curve_partials("wake_free_power")
+        if self._given:
+            rows, cols = self._given.sparsity
+            self.declare_partials("wake_free_power", SPECIFIC_POWER, rows=rows, cols=cols)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         power, _ = self.curves_for(inputs).wake_free(inputs["speed_up"], inputs["rotor_radius"])
