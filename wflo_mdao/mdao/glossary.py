@@ -22,6 +22,7 @@ _VARIABLES: dict[str, tuple[str | None, str]] = {
     "rotor_speed": ("m/s", "The wind at each rotor, by direction, turbine and speed"),
     "turbulence": (None, "Turbulence intensity at each rotor, by direction, turbine and speed"),
     "mean_power": ("W", "Each turbine's mean power"),
+    "farm_power": ("W", "The power of the layout's turbines together, by direction and speed"),
     "wake_free_power": ("W", "Each turbine's mean power if it stood alone"),
     "turbine_aep": ("MW*h", "Each turbine's annual energy production"),
     "chosen": (None, "For each allowed position, from 0 (unused) to 1 (used)"),

@@ -20,7 +20,7 @@ _WEATHER = ["shear", "ambient_turbulence"]
 
 
 class AmongStanding(BulkGroup):
-    """The layout's ``rotor_speed`` and ``mean_power``, and what the existing turbines lose."""
+    """The layout's ``rotor_speed`` and power, and what the existing turbines lose."""
 
     def __init__(self, case: Case) -> None:
         super().__init__()
@@ -35,10 +35,10 @@ class AmongStanding(BulkGroup):
         farm, joined = curve_options(case, with_standing=True), list(JOINED)
         kinds = farm["layout"].kind[count:] if case.chooses_types else None
         self.add_subsystem("joined", Joined(**shared, kinds=kinds), promotes=["*"])
-        weather, everything = [*_WEATHER, *curve_variables(case)], _waked(case, farm)
+        weather, everything = [*_WEATHER, *curve_variables(case)], _waked(case, farm, count)
         joined += ["type"] * case.chooses_types
         renamed = [(name, f"all_{name}") for name in (*joined, *shares)]
-        self.add_subsystem("together", everything, promotes=[*weather, *renamed])
+        self.add_subsystem("together", everything, promotes=[*weather, *renamed, "farm_power"])
         for name, shape in shares.items():
             part = OwnShare(name=name, states=shape, **shared)
             self.add_subsystem(f"own_{name}", part, promotes=["*"])
@@ -52,7 +52,7 @@ class AmongStanding(BulkGroup):
             self.add_subsystem("existing", ExistingLoss(**shared), promotes=["*"])
 
 
-def _waked(case: Case, curves: dict[str, Any]) -> om.Group:
+def _waked(case: Case, curves: dict[str, Any], farm_count: int = 0) -> om.Group:
     group = BulkGroup()
     farm: dict[str, Any] = {**curves, "wind": case.wind}
     group.add_subsystem("inflow", Inflow(wind=case.wind, count=len(farm["layout"])), promotes=["*"])
@@ -62,5 +62,5 @@ def _waked(case: Case, curves: dict[str, Any]) -> om.Group:
     group.add_subsystem(
         "wakes", Wakes(**farm, model=case.wake, turbulence=bool(case.fatigue)), promotes=["*"]
     )
-    group.add_subsystem("power", Power(**farm), promotes=["*"])
+    group.add_subsystem("power", Power(**farm, farm_count=farm_count), promotes=["*"])
     return group

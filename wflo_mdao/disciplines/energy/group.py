@@ -69,5 +69,5 @@ def _free_power(farm: dict[str, Any]) -> om.Group:
     group = BulkGroup()
     add_parts(group, {"speed": FreeSpeed(wind=farm["wind"], count=len(farm["layout"]))})
     renamed = [("rotor_speed", "free_speed"), ("mean_power", "wake_free_power")]
-    group.add_subsystem("power", Power(**farm), promotes=[*renamed, "*"])
+    group.add_subsystem("power", Power(**farm, farm_count=0), promotes=[*renamed, "*"])
     return group
