@@ -24,6 +24,7 @@ from wflo_mdao.mdao.parts import (
     turbine_inputs,
     turbine_values,
 )
+from wflo_mdao.mdao.problem import Problem
 from wflo_mdao.mdao.switches import NOMINAL, TypeSizes
 from wflo_mdao.model import checks
 from wflo_mdao.model.components.sizes import Clearance, RatedPower, SharedSize
@@ -213,7 +214,7 @@ def farms_in(model: om.Group) -> list[WindFarm]:
 
 def new_problem(model: om.Group) -> om.Problem:
     """A problem that writes no reports, and keeps every output current during a search."""
-    return om.Problem(model, reports=False, group_by_pre_opt_post=False)
+    return Problem(model, reports=False, group_by_pre_opt_post=False)
 
 
 def run_once(case: Case) -> om.Problem:
