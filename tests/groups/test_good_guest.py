@@ -14,6 +14,7 @@ from farms import assert_totals_match, irregular, solved
 
 import wflo_mdao as wflo
 from wflo_mdao.flow.solver.wake_solver import WakeSolver
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.mdao.internals import BulkGroup
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning", "error:Inefficient choice")
@@ -112,6 +113,13 @@ def test_our_groups_transfer_indices_units_scaling_and_discretes(mode):
     assert problem.get_val("inner.sum.d").item() == pytest.approx(2 * (200 * 6) ** 2)
     totals = problem.compute_totals("inner.sum.d", "source.given", return_format="array")
     np.testing.assert_allclose(totals, [[0, 0, 0, 0, 0, 4 * 200**2 * 6]])
+
+
+def test_a_search_can_declare_the_variables_of_a_nested_farm():
+    problem = om.Problem(reports=False)
+    farm = problem.model.add_subsystem("farm", wflo.WindFarm(irregular()))
+    problem.setup().final_setup()
+    assert [len(Declared.of(farm, name).indices) for name in ("x", "spacing")] == [7, 21]
 
 
 @pytest.fixture

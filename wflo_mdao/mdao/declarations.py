@@ -44,7 +44,8 @@ class Declared:
     ) -> "Declared":
         """A declaration for one search alone, from some of the keywords of OpenMDAO's."""
         source = model.get_source(variable)
-        indices = np.asarray(given.get("indices", np.arange(np.size(model.get_val(source)))))
+        size = model.get_conn_graph().nodes["o", source]["attrs"].size
+        indices = np.asarray(given.get("indices", np.arange(size)))
         lower, upper, equals, ref = (
             np.full(len(indices), given.get(key, default), dtype=float)
             for key, default in (("lower", -np.inf), ("upper", np.inf), ("equals", 0), ("ref", 1))
