@@ -3,16 +3,17 @@
 The components' own ``compute`` and partials do the work, so there is no second copy of the physics.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
 from scipy.sparse import issparse
 
-from wflo_mdao.arrays import Floats, dense
+from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.evaluation.wiring import Link, Part
 from wflo_mdao.mdao import internals
 
@@ -23,6 +24,9 @@ class ShapeMismatch(Exception):
 
 class _InPlace(dict):
     """Assignment fills the array that is there, as it does in OpenMDAO's vectors."""
+
+    unread: Collection[str] = ()
+    """The outputs that lead to no result, which a component may leave as they are."""
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self[key][...] = value
@@ -97,12 +101,15 @@ class Step(ABC):
 class OwnStep(Step):
     """One of our components, which works on the arrays themselves."""
 
-    def __init__(self, part: Part, values: dict[str, Floats], component: Any) -> None:
-        """``component`` is the part's own, or its twin on another rose."""
+    def __init__(
+        self, part: Part, values: dict[str, Floats], component: Any, needed: Collection[str]
+    ) -> None:
+        """``component`` is the part's own, or its twin on another rose. ``needed`` are the arrays
+        that lead to a result."""
         super().__init__(part, values)
         self.component = component
         self._compute_move = getattr(component, "compute_move", component.compute)
-        inputs, outputs = (internals.variables_of(component, side) for side in ("input", "output"))
+        inputs, outputs = (_read_shapes(component, side) for side in ("input", "output"))
         for name, shape in inputs.items():
             self._require_size(self.reads[name], int(np.prod(shape)))
         values |= {self.writes[name]: np.ones(shape).ravel() for name, shape in outputs.items()}
@@ -110,6 +117,7 @@ class OwnStep(Step):
         self.outputs = _InPlace(
             {name: values[self.writes[name]].reshape(outputs[name]) for name in outputs}
         )
+        self.outputs.unread = {name for name in outputs if self.writes[name] not in needed}
 
     def run(self, incremental: bool = False) -> None:
         compute = self._compute_move if incremental else self.component.compute
@@ -138,7 +146,7 @@ class OwnStep(Step):
 
     @cached_property
     def _sparsity(self) -> dict:  # type: ignore[override]
-        return internals.partials_of(self.component)
+        return _read_partials(self.component)
 
     @cached_property
     def _partials(self) -> _FlatInPlace:  # type: ignore[override]
@@ -150,16 +158,18 @@ class UserStep(Step):
 
     def __init__(self, part: Part, values: dict[str, Floats]) -> None:
         super().__init__(part, values)
-        system, outputs = part.system, internals.metadata(part.system, "output")
+        system = part.system
+        inputs, outputs, _ = system.get_nonlinear_vectors()
         self.is_differentiable = isinstance(system, om.ExplicitComponent) and not system.matrix_free
-        self._run, self._inputs = internals.runner(system), []
+        self._run, self._inputs = system.run_solve_nonlinear, []
+        if isinstance(system, om.ExplicitComponent) and not _has_discretes(system):
+            self._run = partial(system.compute, inputs, outputs)
+        own = dict(system.abs_meta_iter("output"))
         for path, array in part.reads.items():
-            view = (internals.output_view if path in outputs else internals.input_view)(
-                system, path
-            )
+            view = (outputs if path in own else inputs).get_val(path, flat=True)
             self._require_size(array, view.size)
             self._inputs.append((view, values[array]))
-        views = {path: internals.output_view(system, path) for path in part.writes}
+        views = {path: outputs.get_val(path, flat=True) for path in part.writes}
         values |= {path: view.copy() for path, view in views.items()}
         self._outputs = [(values[path], view) for path, view in views.items()]
 
@@ -175,9 +185,11 @@ class UserStep(Step):
         if not all(np.array_equal(*pair) for pair in self._inputs):  # another tape has run it since
             self.run()
         component.run_linearize()
-        self._sparsity = internals.partials_of(component)
+        self._sparsity = _read_partials(component)
         self._partials = {key: values for key, (_, _, values) in self._sparsity.items()}
-        self._partials |= internals.matrix_partials_of(component)
+        for of, wrt, meta in internals.declared_partials(component):
+            if issparse(meta["val"]):
+                self._partials[of, wrt] = meta["val"]
 
 
 class LinkStep(Step):
@@ -199,3 +211,30 @@ class LinkStep(Step):
 
     def linearize(self, varying: Collection[str]) -> None:
         """Its partials are constant."""
+
+
+def _has_discretes(component: om.ExplicitComponent) -> bool:
+    sides = "input", "output"
+    return any(any(component.abs_meta_iter(side, cont=False, discrete=True)) for side in sides)
+
+
+def _read_shapes(component: Any, side: str) -> dict[str, tuple[int, ...]]:
+    """The shapes of a component's 'input' or 'output' variables, by their local names."""
+    return {path.rpartition(".")[2]: meta["shape"] for path, meta in component.abs_meta_iter(side)}
+
+
+def _read_partials(component: Any) -> dict[tuple[str, str], tuple[Indices, Indices, Floats]]:
+    """The rows, columns and present values of each declared partial but SciPy's matrices."""
+    outputs, inputs = _read_shapes(component, "output"), _read_shapes(component, "input")
+    result = {}
+    for of, wrt, meta in internals.declared_partials(component):
+        if issparse(meta["val"]):
+            continue
+        rows, cols = meta["rows"], meta["cols"]
+        if meta.get("diagonal"):
+            rows = cols = np.arange(math.prod(outputs[of]))
+        elif rows is None:
+            rows, cols = np.indices((math.prod(outputs[of]), math.prod(inputs[wrt]))).reshape(2, -1)
+        values = np.zeros(len(rows)) if meta["val"] is None else np.ravel(meta["val"])
+        result[of, wrt] = rows, cols, np.array(np.broadcast_to(values, len(rows)), dtype=float)
+    return result

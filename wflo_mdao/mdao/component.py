@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.case import Case
@@ -11,6 +10,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.mdao.glossary import describe
+from wflo_mdao.mdao.internals import RealComponent
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.losses import Losses
 from wflo_mdao.plant.site import Site
@@ -46,7 +46,7 @@ _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
 }
 
 
-class Component(om.ExplicitComponent):
+class Component(RealComponent):
     """A part of the model. A ``case`` supplies the options that are not given."""
 
     uses: ClassVar[tuple[str, ...]] = ()
@@ -102,14 +102,6 @@ class Component(om.ExplicitComponent):
         """Add outputs from the glossary."""
         for name in names:
             self.add_output(name, shape=shape, **describe(name))
-
-    def _compute_wrapper(self) -> None:
-        if self.under_complex_step and np.iscomplexobj(self._inputs.asarray()):
-            raise InputError(
-                f"'{self.pathname}' is real-valued and cannot take a complex step, so use its "
-                "exact derivatives, or method='fd' with form='central'."
-            )
-        super()._compute_wrapper()
 
 
 def declare(options: om.OptionsDictionary, *names: str) -> None:

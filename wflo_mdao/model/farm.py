@@ -27,6 +27,7 @@ from wflo_mdao.mdao.parts import (
     turbine_inputs,
     turbine_values,
 )
+from wflo_mdao.mdao.problem import Problem
 from wflo_mdao.mdao.switches import NOMINAL
 from wflo_mdao.model import checks
 from wflo_mdao.model.components.sizes import SharedSize, TypeSizes
@@ -180,7 +181,7 @@ def farms_in(model: om.Group) -> list[WindFarm]:
 
 def new_problem(model: om.Group) -> om.Problem:
     """A problem that writes no reports, and keeps every output current during a search."""
-    return om.Problem(model, reports=False, group_by_pre_opt_post=False)
+    return Problem(model, reports=False, group_by_pre_opt_post=False)
 
 
 def only_farm(problem: om.Problem) -> WindFarm:
