@@ -92,3 +92,21 @@ def test_no_modules_import_each_other():
         for module, path in files.items()
     }
     assert len(list(TopologicalSorter(uses).static_order())) == len(files)  # a cycle raises
+
+
+def test_commands_reports_and_files_name_no_discipline():
+    """The two public plots of money are the exception, since they are named after it."""
+    naming = {
+        file
+        for file, owner, name in imports()
+        if owner in ("cli", "report", "files", "sections", "assessment")
+        and name[:2] == ["wflo_mdao", "disciplines"]
+        and name[-1] != "flow_map"
+    }
+    assert naming == {"plots.py"}
+
+
+def test_nothing_outside_its_folder_imports_noise():
+    inside = {path.name for path in (PACKAGE / "disciplines/noise").glob("*.py")}
+    users = {file for file, _, name in imports() if name[1:3] == ["disciplines", "noise"]}
+    assert users and users <= inside
