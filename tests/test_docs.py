@@ -12,10 +12,10 @@ import typer
 from pydantic import BaseModel
 
 import wflo_mdao as wflo
-from wflo_mdao.casefile import bundled
 from wflo_mdao.cli import app
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.drivers.search_driver import SearchDriver
+from wflo_mdao.files import bundled
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue, from_catalogue
 from wflo_mdao.search import methods

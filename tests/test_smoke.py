@@ -22,6 +22,7 @@ def test_a_search_stops_at_its_budget_and_resumes(driver, wflo_command):
     assert (status, first["stop_reason"], first["evaluations"]) == (0, "max_evals", 8)
     assert first["initial"]["aep_mwh"] == pytest.approx(PUBLISHED)
     assert wflo.resume("run", max_evals=16).aep_mwh >= first["aep_mwh"]
+    assert len(wflo.read_designs("run").to_dataframe()) == 16
     assert "<svg" in Path("run/report.html").read_text(encoding="utf-8")
 
 

@@ -37,14 +37,17 @@ def feeding(name, value, units):
     return extend
 
 
-@pytest.mark.filterwarnings("ignore:Inefficient choice")
 @pytest.mark.parametrize("staged", [False, True])
 @pytest.mark.parametrize("name", ["onshore-sizing", "offshore-sizing"])
 def test_each_parameter_has_exact_totals(name, staged):
-    case = load(name, **({"om_share": 0.04} if name == "onshore-sizing" else {}))
+    case = load(
+        name, construction_years=2, **({"om_share": 0.04} if name == "onshore-sizing" else {})
+    )
     problem = solve(case, staged, extra_energy_loss=4e3, extra_revenue_loss=2e5)
     factors = [f"{item}_price_factor" for item in ("turbine", "foundation", "cable")]
-    assert_totals_match(problem, ["npv", "lcoe"], [*factors, *RATES], step=1e-6)
+    assert_totals_match(problem, ["npv"], [*factors, *RATES], step=1e-6)
+    of_costs = [name for name in (*factors, *RATES) if name != "price_escalation"]
+    assert_totals_match(problem, ["lcoe"], of_costs, step=1e-6)
     assert_totals_match(problem, ["npv", "lcoe"], ["om_per_kw_year", "extra_energy_loss"], 1e-2)
     assert_totals_match(problem, ["npv"], ["price_per_mwh", "extra_revenue_loss"], step=1.0)
 
@@ -60,10 +63,8 @@ def test_each_parameter_has_exact_totals(name, staged):
     ],
 )
 def test_an_input_does_what_its_key_does(key, value, staged):
-    by_key = solve(load("onshore-sizing", **{key: value}), staged).get_val("npv")
-    case = load("onshore-sizing", construction_years=1 + (key == "inflation"))
-    if key == "inflation":  # it reaches only the years of building, with both escalations given
-        by_key = solve(load("onshore-sizing", construction_years=2, inflation=value), staged)["npv"]
+    by_key = solve(load("onshore-sizing", construction_years=2, **{key: value}), staged)["npv"]
+    case = load("onshore-sizing", construction_years=2)
     assert solve(case, staged, **{key: value})["npv"] == pytest.approx(by_key, rel=1e-12)
     assert solve(case, staged)["npv"] != pytest.approx(by_key, rel=1e-4)
 

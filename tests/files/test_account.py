@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import wflo_mdao as wflo
-from wflo_mdao.casefile.bundled import bundled_cases
+from wflo_mdao.files.bundled import bundled_cases
 
 HOURS = np.arange(400)
 SPEEDS = (4 + HOURS * 0.618 % 9).round(2)

@@ -39,7 +39,7 @@ def test_a_users_wake_component_takes_the_place_of_ours():
 
 def test_openmdaos_own_driver_solves_the_problem():
     problem = wflo.build_problem(wflo.load_case("iea37-16", {"layout.count": 5}))
-    assert type(problem) is om.Problem
+    assert isinstance(problem, om.Problem)
     problem.driver = om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False, maxiter=30)
     problem.setup()
     problem.run_model()

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from wflo_mdao.casefile.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.casefile.migration import case_in_format_2, is_recorded
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.files.ceilings import MAX_NESTING, check_size
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import reading

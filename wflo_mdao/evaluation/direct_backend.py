@@ -12,6 +12,7 @@ from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.steps import ShapeMismatch
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.model.farm import new_problem
 from wflo_mdao.plant.wind import WindRose
 
@@ -82,7 +83,7 @@ class DirectBackend(Backend):
         self.tape.run(incremental, exact)
 
     @property
-    def _by_openmdao(self) -> list[internals.Declared]:
+    def _by_openmdao(self) -> list[Declared]:
         """The responses whose derivatives the tape cannot give."""
         whole = internals.is_approximated(self.formulation.model)
         declared = self.formulation.responses.declared

@@ -12,7 +12,7 @@ from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.mdao import internals
-from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.model.farm import WindFarm
 from wflo_mdao.model.variables import holder_of
 from wflo_mdao.plant.layout import TURBINE_VARIABLES

@@ -13,8 +13,8 @@ from wflo_mdao.evaluation.surrogates import Surrogates
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.declarations import Declarations, Declared
 from wflo_mdao.mdao.figures import tagged_outputs
-from wflo_mdao.mdao.internals import Declarations, Declared
 from wflo_mdao.mdao.parts import layout_from, turbine_inputs
 from wflo_mdao.model.farm import WindFarm, farms_in
 from wflo_mdao.plant.layout import Layout

@@ -19,7 +19,7 @@ from wflo_mdao.compiled.jit import clock, kernel
 from wflo_mdao.evaluation.steps import Step
 from wflo_mdao.evaluation.tape import Tape
 from wflo_mdao.flow.surrogate.places import Places, all_links
-from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.search.farm_variables import FarmVariables
 
 _FLOW = {"rotor_speed", "local_speed_up", "mean_power"}

@@ -67,7 +67,7 @@ class ModelCopy:
         problem.final_setup()
         renamed = {}
         for path, (original, values) in self.independents.items():
-            renamed[original] = source = internals.source_of(self.model, path)
+            renamed[original] = source = self.model.get_source(path)
             internals.output_view(self.model, source)[:] = values
         formulation.model = formulation.wind_farm = self.model
         formulation.wiring = Wiring(self.model)

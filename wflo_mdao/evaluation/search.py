@@ -3,8 +3,8 @@
 import logging
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,6 +17,7 @@ from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.evaluation.backend import Backend
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.replay import Diverged, Replay
+from wflo_mdao.mdao import internals
 from wflo_mdao.recording.schema import MAX_FIGURE_VALUES, Items, Leg
 from wflo_mdao.recording.shortlist import Shortlist
 from wflo_mdao.recording.table import list_quantities
@@ -89,7 +90,9 @@ class Search:
         self._method, self._evaluator, self._seed = method, evaluator, seed
         recorder, formulation = self.recorder, self.backend.formulation
         try:
-            with _run_every_component(formulation.model) if self.outputs else nullcontext():
+            with (
+                internals.run_every_component(formulation.model) if self.outputs else nullcontext()
+            ):
                 self.stop_reason = self._resume(recorder) if recorder else self._run_after([])
         except StopSearch as stop:
             self.stop_reason = str(stop)
@@ -210,22 +213,6 @@ class Search:
                 "the record has other variables or objectives than the case has in this release; "
                 "resume with the release that run.json names"
             )
-
-
-@contextmanager
-def _run_every_component(model: om.Group) -> Iterator[None]:
-    """Suspend ``group_by_pre_opt_post``, which a user's own problem has by default.
-
-    It skips each component that no response needs, so a tagged output would keep its first value.
-    OpenMDAO has no public switch for it once the problem is set up.
-    """
-    relevance = model._relevance
-    held = relevance._nonlinear_sets, relevance._active
-    relevance._nonlinear_sets, relevance._active = {}, False if held[1] is False else None
-    try:
-        yield
-    finally:
-        relevance._nonlinear_sets, relevance._active = held
 
 
 def _describe(formulation: Formulation) -> tuple[Items, Items]:

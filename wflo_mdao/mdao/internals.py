@@ -17,9 +17,7 @@ from openmdao.vectors.default_transfer import DefaultTransfer
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.mdao.declarations import Declarations as Declarations
-from wflo_mdao.mdao.declarations import Declared as Declared
-from wflo_mdao.mdao.declarations import read_declarations
+from wflo_mdao.mdao.declarations import Declarations, Declared, read_declarations
 
 _OURS = ("wflo_mdao.disciplines.", "wflo_mdao.mdao.", "wflo_mdao.model.")
 _HOOKS = {"compute", "compute_partials", "compute_jacvec_product"}
@@ -101,11 +99,6 @@ def ancestors(system: Any) -> list[om.Group]:
     return found
 
 
-def subsystems(group: om.Group) -> list[Any]:
-    """A group's own parts, in the order in which they run."""
-    return list(group.system_iter(recurse=False))
-
-
 def declares_objective(group: om.Group) -> bool:
     """Whether a group that is being configured, or any part of it, has an objective."""
     systems = group.system_iter(include_self=True)
@@ -140,16 +133,6 @@ def _is_of_our_class(system: Any) -> bool:
     return any(kind.__module__.startswith(_OURS) for kind in type(system).__mro__)
 
 
-def metadata(system: Any, side: str) -> dict[str, dict[str, Any]]:
-    """The 'input' or 'output' variables within a system, by their absolute names."""
-    return dict(system.abs_meta_iter(side))
-
-
-def source_of(model: om.Group, path: str) -> str:
-    """The output that feeds an input, which is given by its absolute name."""
-    return model.get_source(path)
-
-
 def takes_computed_discretes(model: om.Group) -> bool:
     """Whether a component computes a discrete input of another. The others are handed over."""
     outputs = model._var_allprocs_discrete["output"]
@@ -182,6 +165,22 @@ def after_each_run(model: om.Group, callback: Callable[[bool], None]) -> Iterato
         yield
     finally:
         del model._solve_nonlinear
+
+
+@contextmanager
+def run_every_component(model: om.Group) -> Iterator[None]:
+    """Suspend ``group_by_pre_opt_post``, which a user's own problem has by default.
+
+    It skips each component that no response needs, so a tagged output would keep its first value.
+    OpenMDAO has no public switch for it once the problem is set up.
+    """
+    relevance = model._relevance
+    held = relevance._nonlinear_sets, relevance._active
+    relevance._nonlinear_sets, relevance._active = {}, False if held[1] is False else None
+    try:
+        yield
+    finally:
+        relevance._nonlinear_sets, relevance._active = held
 
 
 def physical_state(model: om.Group) -> AbstractContextManager[None]:

@@ -86,7 +86,7 @@ class SolvedFarm:
         by_turbine = limit.indices is None and len(values) == len(self.built) > 1
         values = values if limit.indices is None else values[np.asarray(limit.indices)]
         excess = excess_over(values, limit.lower, limit.upper, 1 / limit.ref)
-        unit = internals.metadata(self.group, "output")[self.group.get_source(name)]["units"] or ""
+        unit = dict(self.group.abs_meta_iter("output"))[self.group.get_source(name)]["units"] or ""
         if not by_turbine:
             worst = excess.max(initial=0.0)
             return [Violation(constraint=name, amount=worst, unit=unit)] if worst else []

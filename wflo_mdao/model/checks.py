@@ -69,9 +69,9 @@ def check_money(farm: om.Group) -> None:
     if not currency or is_dollar(currency):
         return
     root = [*internals.ancestors(farm), farm][0]
-    outputs = internals.metadata(root, "output")
-    for path, meta in internals.metadata(root, "input").items():
-        source = internals.source_of(root, path)
+    outputs = dict(root.abs_meta_iter("output"))
+    for path, meta in root.abs_meta_iter("input"):
+        source = root.get_source(path)
         ends = {path: meta["units"], source: outputs[source]["units"]}
         for name in (name for name, units in ends.items() if units and "USD" not in units):
             if "USD" in "".join(filter(None, ends.values())):

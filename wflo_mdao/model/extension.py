@@ -10,6 +10,7 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.design import Assessment, Extension, Figures, Violation
 from wflo_mdao.errors import InputError
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.mdao.figures import tagged_outputs
 from wflo_mdao.mdao.solved import excess_over
 from wflo_mdao.model.farm import WindFarm, only_farm
@@ -44,7 +45,7 @@ def with_extension(found: Assessment, problem: om.Problem, farm: WindFarm) -> As
         for items in (variables, constraints)
     )
     objectives = [] if _are_the_cases(farm, objectives) else objectives
-    outputs = internals.metadata(problem.model, "output")
+    outputs = dict(problem.model.abs_meta_iter("output"))
     values = {
         item: internals.output_view(farm, item.source)[item.indices]
         for item in (*objectives, *variables, *constraints)
@@ -83,7 +84,7 @@ def refuse_meaningless(problem: om.Problem) -> None:
     refuse_grounded_rotors(only_farm(problem).layout(), "your components" if parts else "layout")
 
 
-def _are_the_cases(farm: WindFarm, objectives: list[internals.Declared]) -> bool:
+def _are_the_cases(farm: WindFarm, objectives: list[Declared]) -> bool:
     found = {(item.source, bool(item.scaler[0] < 0)) for item in objectives}
     front = len(objectives) > 1
     if not objectives or (len(farm.case.weights) > 1 and not (front or farm.is_staged)):
@@ -91,14 +92,14 @@ def _are_the_cases(farm: WindFarm, objectives: list[internals.Declared]) -> bool
     return found == {(farm.get_source(n), ref < 0) for n, ref in objectives_of(farm, front).items()}
 
 
-def _excess(item: internals.Declared, values: Floats) -> float:
+def _excess(item: Declared, values: Floats) -> float:
     lower, upper = (item.lower, item.upper) if item.equals is None else (item.equals, item.equals)
     return excess_over(values, lower, upper, item.scaler).max(initial=0.0)
 
 
 def _users_parts(group: om.Group) -> list[Any]:
     found = []
-    for part in internals.subsystems(group):
+    for part in group.system_iter(recurse=False):
         inside = list(part.system_iter(include_self=True))
         if isinstance(part, om.Group) and any(map(internals.is_ours, inside)):
             found += _users_parts(part)

@@ -16,6 +16,7 @@ from wflo_mdao.disciplines.siting.components import rule_parts
 from wflo_mdao.errors import InputError
 from wflo_mdao.mdao import internals
 from wflo_mdao.mdao.component import require_case
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.mdao.glossary import AT_ONCE, describe
 from wflo_mdao.mdao.parts import (
     Parts,
@@ -110,7 +111,7 @@ class WindFarm(internals.CheckedGroup):
                 name, limit.lower, limit.upper, ref=limit.ref, indices=limit.indices
             )
 
-    def has_declared(self, item: internals.Declared) -> bool:
+    def has_declared(self, item: Declared) -> bool:
         """Whether a design variable or a constraint is one of the case's."""
         name = item.name.rpartition(".")[2]
         return name in (

@@ -32,7 +32,7 @@ def build_problem(
     curve_speeds: ArrayLike | None = None,
     staged: bool = False,
 ) -> om.Problem:
-    """A plain OpenMDAO problem with the case's design variables, objective and constraints.
+    """An OpenMDAO problem with the case's design variables, objective and constraints.
 
     It is not set up yet, so components, constraints and a driver can be added: see
     docs/guides/extending.md. With ``front``, the case's weighted objectives are declared one by

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.casefile.bundled import bundled_turbines
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import unaccounted, understood
+from wflo_mdao.files.bundled import bundled_turbines
 from wflo_mdao.files.ceilings import MAX_SPEED
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry

@@ -13,7 +13,7 @@ from wflo_mdao.drivers.staging.orders import extra_pieces, rankings
 from wflo_mdao.drivers.staging.plots import in_plots, plots_of
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.geometry.rules import SitingRules
-from wflo_mdao.mdao.internals import Declared
+from wflo_mdao.mdao.declarations import Declared
 from wflo_mdao.model.objective import reference, refuse_weight_sweep
 from wflo_mdao.model.plan import STAGED_OBJECTIVE, worth_of
 from wflo_mdao.options import listed

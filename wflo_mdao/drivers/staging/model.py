@@ -13,8 +13,8 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.declarations import Declarations, Declared
 from wflo_mdao.mdao.glossary import AT_ONCE
-from wflo_mdao.mdao.internals import Declarations, Declared
 from wflo_mdao.model.farm import farms_in
 from wflo_mdao.model.objective import reference
 from wflo_mdao.model.plan import worth_of

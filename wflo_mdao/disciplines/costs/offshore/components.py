@@ -1,19 +1,22 @@
 """The cost elements of an offshore farm (Pillai et al. 2017, Table 1)."""
 
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats, slopes_of
 from wflo_mdao.disciplines.cables.components.network import CableSupply
 from wflo_mdao.disciplines.cables.routing.region import headings
-from wflo_mdao.disciplines.costs.offshore.terms import Offshore, Vessels
+from wflo_mdao.disciplines.costs.offshore.elements import Vessels
 from wflo_mdao.disciplines.costs.offshore.voyages import sailed
 from wflo_mdao.mdao.component import Component, is_needed
 from wflo_mdao.mdao.parts import Parts
 from wflo_mdao.mdao.solved import SolvedFarm
 from wflo_mdao.mdao.switches import NOMINAL, built_positions, is_built
+
+if TYPE_CHECKING:
+    from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 
 JOBS = tuple(field.name for field in fields(Vessels))
 """The entries of ``vessel_cost``."""
@@ -167,7 +170,7 @@ class ProjectCosts(_Element):
         return (inputs["om_per_kw_year"][0] + self.terms.om_per_kw_km_year * kilometres) * 1e-3
 
 
-def cost_elements(terms: Offshore, count: int) -> Parts:
+def cost_elements(terms: "Offshore", count: int) -> Parts:
     """All of them, in their order."""
     kinds = {
         "cables": CableSupply,
@@ -179,7 +182,7 @@ def cost_elements(terms: Offshore, count: int) -> Parts:
     return {name: kind(terms=terms, count=count) for name, kind in kinds.items()}
 
 
-def itemize(terms: Offshore, farm: SolvedFarm) -> dict[str, Any]:
+def itemize(terms: "Offshore", farm: SolvedFarm) -> dict[str, Any]:
     """The cost elements of a solved farm, and its depths."""
     jobs, kw = dict(zip(JOBS, farm.value("vessel_cost"), strict=True)), farm.plant.capacity / 1e3
     costs = {name: farm.number(name) for name in SUPPLIES} | {

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats, Indices, slopes_of
-from wflo_mdao.disciplines.costs.onshore.terms import OnshoreNrel, TurbineWorks
+from wflo_mdao.disciplines.costs.onshore.works import TurbineWorks
 from wflo_mdao.mdao.component import Component
 from wflo_mdao.mdao.glossary import describe
 from wflo_mdao.mdao.switches import NOMINAL
@@ -71,7 +71,7 @@ class PlantCosts(_OnTerms):
     )
 
     def setup(self) -> None:
-        terms: OnshoreNrel = self.options["terms"]
+        terms = self.terms
         count, cabling, unit = self.options["count"], terms.cables, np.eye(len(self.items))
         of = dict(zip(self.items, unit + terms.soft_share * unit[-2], strict=True))
         self._rates = {

@@ -11,7 +11,8 @@ from wflo_mdao.assessment.design import Violation, exceedances
 from wflo_mdao.disciplines.cables.catalogue import LAND_CATALOGUE, Cabling
 from wflo_mdao.disciplines.costs.model import CostModel
 from wflo_mdao.disciplines.costs.onshore.cost_surface import CostSurface
-from wflo_mdao.disciplines.costs.turbine_costs import land_turbine, overturning_moment
+from wflo_mdao.disciplines.costs.onshore.works import TurbineWorks
+from wflo_mdao.disciplines.costs.turbine_costs import land_turbine
 from wflo_mdao.disciplines.finance.terms import (
     IS_MONEY,
     DiscountRate,
@@ -20,7 +21,7 @@ from wflo_mdao.disciplines.finance.terms import (
     Prices,
 )
 from wflo_mdao.errors import InputError
-from wflo_mdao.options import Finite, NonNegative, Positive
+from wflo_mdao.options import NonNegative, Positive
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.losses import Losses
@@ -29,9 +30,6 @@ from wflo_mdao.plant.site import TOLERANCE
 if TYPE_CHECKING:
     from wflo_mdao.mdao.parts import Parts
     from wflo_mdao.mdao.solved import SolvedFarm
-
-_REFERENCE = np.array([3.3e6, 74.0, 100.0])  # the rating, radius and hub height of NREL's review
-_, _HEAD_MASS, _MASS = land_turbine(*_REFERENCE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,40 +110,6 @@ class Onshore(_OnLand):
 
 
 @dataclass(frozen=True, kw_only=True)
-class TurbineWorks:
-    """What each turbine needs beside itself. The costs are those of the reference turbine."""
-
-    transport: Money = 640_000.0
-    foundation: Money = 396_000.0
-    erection: Money = 330_000.0
-    crane_pad: Money = 72_000.0
-    transport_exponent: Finite = 3.5
-    foundation_exponent: Finite = 2 / 3
-    erection_exponent: Finite = 1.0
-
-    items: ClassVar[tuple[str, ...]] = ("transport", "foundations", "erection")
-
-    def costs(self, rating: Floats, radius: Floats, height: Floats) -> Floats:
-        """A row for each of ``items``.
-
-        Transport follows the blades' length and the mass, a foundation the overturning moment, and
-        erection the mass that is lifted times the height. A part of the first and the last is
-        fixed.
-        """
-        moment = overturning_moment(rating, radius, height) / overturning_moment(*_REFERENCE)
-        _, head, mass = land_turbine(rating, radius, height)
-        lift = head / _HEAD_MASS * height / _REFERENCE[2]
-        blades = (radius / _REFERENCE[1]) ** self.transport_exponent
-        return np.array(
-            [
-                self.transport * (0.2 + 0.2 * mass / _MASS + 0.6 * blades),
-                self.foundation * moment**self.foundation_exponent,
-                self.erection * (0.6 + 0.4 * lift**self.erection_exponent),
-            ]
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
 class OnshoreNrel(_OnLand):
     """``model: onshore`` with ``basis: nrel``."""
 
@@ -157,7 +121,7 @@ class OnshoreNrel(_OnLand):
     om_per_kw_year: Money = 43.0
     om_share: NonNegative = 0.0
     turbine_price_factor: Positive = 1.0
-    works: TurbineWorks = TurbineWorks()
+    works: TurbineWorks = TurbineWorks()  # noqa: RUF009
     road_per_m: Money = 80.0
     trench_per_m: Money = 40.0
     cables: Cabling = Cabling(catalogue=LAND_CATALOGUE, voltage_kv=34.5)  # noqa: RUF009
