@@ -204,8 +204,7 @@ class Table:
         raise InputError(f"{place}: {unknown('column', wanted, headers)}")
 
     def _check_thousands_marks(self, name: str, cells: Sequence[Any]) -> None:
-        """Check for thousands marks: between semicolons, 1.120 beside whole numbers is likely
-        1120."""
+        """Between semicolons 1.120 may mean 1120. Refuse it beside whole numbers, or else warn."""
         grouped = np.array([bool(_GROUPED.fullmatch(str(cell))) for cell in cells])
         complaint = "may have a decimal point or a thousands mark; write it without the mark"
         if grouped.any() and any(re.fullmatch(r"-?\d{2,}", str(cell)) for cell in cells):

@@ -64,8 +64,7 @@ def _clip_row(
     most: Floats,
     bounds: Bounds,
 ) -> Floats:
-    """Clip one row of the geometry for each turbine. A shared size meets all its turbines'
-    limits."""
+    """Clip one row of the geometry. A shared size meets the limits of all its turbines."""
     design, varied = design.copy(), farm.varied[row]
     np.maximum.at(design, farm.columns[row, varied], np.broadcast_to(least, varied.shape)[varied])
     np.minimum.at(design, farm.columns[row, varied], most[varied])

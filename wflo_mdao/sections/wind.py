@@ -162,9 +162,8 @@ class WindSection(WindKeys):
         resource, reference = LocalResource.of(grid, site.region, self.height)
         self._columns = dict(zip(_OF_SECTORS, [grid.directions, *reference], strict=False))
         if "turbulence" in self._columns and not self._keeps_own_turbulence():
-            return self._build_resource(
-                replace(grid, values=grid.values[:, :, :TURBULENCE]), site, hubs
-            )
+            without_turbulence = replace(grid, values=grid.values[:, :, :TURBULENCE])
+            return self._build_resource(without_turbulence, site, hubs)
         self.grid = encode_grid(grid)
         self._known_ground = None if grid.extent.covers(site.region) else grid.extent
         if (self.shear is None or "shear" in self._inherited) and len(grid.heights) > 1:

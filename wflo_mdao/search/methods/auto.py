@@ -152,8 +152,7 @@ def _search_surrogate(evaluator: Evaluator, rng: np.random.Generator) -> None:
 
 
 def _search_mixes(evaluator: Evaluator, rng: np.random.Generator) -> bool:
-    """Anneal sizes and positions together, for as long as that beats uniform sizes. Return whether
-    it did."""
+    """Anneal sizes and positions together while that beats uniform sizes. True if it did."""
     budget, even = evaluator.budget, evaluator.best[1]
     assert budget.time_limit
     for share in _MIXING:
@@ -167,8 +166,7 @@ def _search_mixes(evaluator: Evaluator, rng: np.random.Generator) -> bool:
 
 
 def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
-    """The designs whose sizes the surrogate is searched at: the start, or promising uniform
-    ones."""
+    """The designs to build surrogates at: the start, or ones with promising uniform sizes."""
     space, start = evaluator.space, evaluator.best[0]
     farm = space.farm
     assert farm is not None
@@ -197,7 +195,7 @@ def _sizes_to_search(evaluator: Evaluator) -> list[Floats]:
 def _measure_gain(
     work: Callable, evaluator: Evaluator, rng: np.random.Generator, effort: int
 ) -> float:
-    """Run a step, and return how much it lowered the best objective; zero if negligibly."""
+    """Run a step, and return by how much it lowered the best objective, unless negligible."""
     before = evaluator.best[1].objective
     work(evaluator, rng, effort)
     gain = before - evaluator.best[1].objective

@@ -55,8 +55,7 @@ class MicroGa(Algorithm):
 
 
 def cross(rng: np.random.Generator, first: Floats, second: Floats) -> Floats:
-    """Make two children. Both get the bits that their parents share, and the others are dealt
-    out."""
+    """Make two children, who get the bits that their parents share and half each of the rest."""
     children = np.array([first * second] * 2)
     for child, dealt in enumerate(np.split(rng.permutation(np.flatnonzero(first != second)), 2)):
         children[child, dealt] = 1.0

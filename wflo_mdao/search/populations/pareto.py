@@ -17,8 +17,7 @@ def non_dominated(points: Floats) -> Indices:
 
 
 def thinned(front: Floats, count: int, keep: int) -> Indices:
-    """At most ``count`` rows, ``keep`` among them. The most crowded are dropped, a few at a
-    time."""
+    """At most ``count`` rows, ``keep`` among them. The most crowded are dropped first."""
     rows = np.arange(len(front))
     while (excess := len(rows) - count) > 0:
         room = np.where(rows == keep, np.inf, calc_crowding_distance(front[rows]))

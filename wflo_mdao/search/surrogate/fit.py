@@ -182,8 +182,7 @@ def _contract(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
 def _draw_moves(
     problem: SurrogateProblem, geometry: Floats, rng: np.random.Generator
 ) -> tuple[Indices, Floats]:
-    """Draw feasible moves, from a rotor radius to half the site long: turbines, and their x and
-    y."""
+    """Draw feasible moves of one radius to half the site: the turbines, and their new x and y."""
     turbines, places, radius = [], [], problem.field.radius
     # Each turbine's moves follow one another, which halves the work of an incremental model.
     for turbine in np.repeat(rng.choice(np.flatnonzero(problem.free), _MOST_MOVES), 3):

@@ -17,7 +17,7 @@ from wflo_mdao.plant.site import Site
 _ROUNDING = 1 + 1e-9  # loads are sums, and one that just fills a cable must still fit
 _RECESS = 1e-5  # m; puts a turbine in an obstacle behind any cable that runs along its wall
 _NEVER = 2**31
-_ROUNDS = 20
+_K_MEANS_ROUNDS = 20
 _COINCIDENT = 1.0  # m; from a turbine so near, any way is as good as another
 _ASIDE = np.array([0.6, 0.8])
 
@@ -193,7 +193,7 @@ def _cluster_weights(points: Floats, count: int) -> Floats:
     order = np.argsort(points @ [np.cos(bearing), np.sin(bearing)], kind="stable")
     cluster = np.empty(len(points), dtype=np.int64)
     cluster[order] = np.sort(np.arange(len(points)) % count)
-    for _ in range(_ROUNDS):
+    for _ in range(_K_MEANS_ROUNDS):
         members = cluster == np.arange(count)[:, None]
         weights = members / members.sum(axis=1, keepdims=True)
         nearer = _assign_evenly(((points[:, None] - weights @ points) ** 2).sum(axis=2))
