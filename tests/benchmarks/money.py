@@ -13,7 +13,7 @@ import wflo_mdao as wflo
 NAMES = ["iea-740-10", "dupont-square", "onshore-sizing", "offshore-sizing", "onshore-hills"]
 NAMES += ["offshore-phases"]
 PLANT = {"site.min_spacing": 2, "site.substation_clearance": 0}  # as it was published
-PLANT |= {"economics.cables.keep_inside": False}
+PLANT |= {"economics.cables.keep_inside": False, "wake.model": "gaussian"}
 
 
 def outcome(case, seed, seconds):

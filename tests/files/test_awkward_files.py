@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -458,18 +457,6 @@ def test_the_reference_plants_are_read_as_published(reference_data, system, coun
     assert result.wake_free_aep_mwh / 1e3 == pytest.approx(gross_gwh, rel=0.01)
 
 
-def test_a_wake_that_would_not_expand_is_warned_of():
-    from wflo_mdao.files.exports import write_windio
-
-    write_windio(case := case_of(), case.layout, "plant.yaml")
-    system = yaml.safe_load(Path("plant.yaml").read_text())
-    swapped = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": 0.0, "k_b": 0.04}}
-    system["attributes"] = {"analysis": {"wind_deficit_model": swapped}}
-    Path("plant.yaml").write_text(yaml.safe_dump(system))
-    with pytest.warns(wflo.WfloWarning, match="would not expand"), suppress(wflo.InputError):
-        wflo.load_case("plant.yaml")
-
-
 def test_an_export_keeps_weibull_sectors_and_names_each_size():
     from wflo_mdao.files.exports import write_windio
 
@@ -487,7 +474,7 @@ def test_an_export_keeps_weibull_sectors_and_names_each_size():
     system = yaml.safe_load(Path("plant.yaml").read_text())
     resource = system["site"]["energy_resource"]["wind_resource"]
     assert "shear" not in resource and resource["height"] == [80, 90, 100, 120]
-    assert np.array(resource["weibull_a"]["data"])[0, 1, :, 2] == pytest.approx(
+    assert np.array(resource["weibull_a"]["data"])[0, 1, :, 0] == pytest.approx(
         9 * (np.array(resource["height"]) / 90) ** 0.2
     )
     assert len({kind["name"] for kind in system["wind_farm"]["turbine_types"].values()}) == 3

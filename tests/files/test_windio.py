@@ -1,5 +1,6 @@
 """windIO plants, in and out."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,7 +57,9 @@ def system(load, write):
 @quietly
 @pytest.mark.parametrize("path", sorted(SYSTEMS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_example_system_loads(path):
-    assert len(load_case(path).layout) in (16, 25, 81)
+    # This one gives k_b alone, which windIO's schema and WIFA read differently.
+    settings = {"wake.model": "jensen"} if path.stem == "flow_example_timeseries" else {}
+    assert len(load_case(path, settings).layout) in (16, 25, 81)
 
 
 @quietly
@@ -154,11 +157,99 @@ def test_several_types_and_a_cp_curve(write):
     assert case.turbines[1].power(4) == pytest.approx(0.6125 * np.pi * 120**2 * 4**3 * 0.359305118)
 
 
-def test_the_wake_model_is_taken_over_or_its_absence_named(system):
-    deficit = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": 0.07}}
-    assert system(attributes={"analysis": {"wind_deficit_model": deficit}}).wake.decay == 0.07
-    with pytest.warns(WfloWarning, match="'SuperGaussian' is not modelled"):
-        system(attributes={"analysis": {"wind_deficit_model": {"name": "SuperGaussian"}}})
+def analysis(name, **growth):
+    deficit = {"name": name} | ({"wake_expansion_coefficient": growth} if growth else {})
+    return {"analysis": {"wind_deficit_model": deficit}}
+
+
+@pytest.mark.parametrize(
+    ("attributes", "wake"),
+    [
+        (analysis("Jensen", k_a=0.07), {"model": "jensen", "decay": 0.07}),
+        (analysis("jensen", k_a=0.01, k_b=0.4), {"decay": 0.05}),  # at a turbulence of 0.1
+        (analysis("TurbOPark", k_a=0.05, k_b=0.05), {"model": "turbopark", "expansion": 0.055}),
+        (analysis("Bastankhah2014"), {"growth_offset": 0.04, "growth_slope": 0, "rotor": "hub"}),
+        (analysis("Bastankhah2014", k_a=0.004, k_b=0.38), {"growth_slope": 0.38}),
+        (
+            analysis("Bastankhah2014", k_a=0.004, k_b=0.38, free_stream_ti=True),
+            {"growth_offset": 0.042, "growth_slope": 0},
+        ),
+        ({"analyses": {"wake_model": {"name": "Jensen"}}}, {"model": "jensen", "decay": 0.04}),
+        ({"analysis": {"rotor_averaging": {"wake_averaging": "center"}}}, {"rotor": "hub"}),
+    ],
+)
+def test_the_wake_is_read_as_the_schema_defines_it(system, attributes, wake):
+    read = system(attributes=attributes).document["wake"]
+    assert {key: read[key] for key in wake} == pytest.approx(wake)
+
+
+@pytest.mark.parametrize(
+    ("name", "k_a", "k_b", "swapped"),
+    [
+        ("Bastankhah2014", 0, 0.04, {"growth_offset": 0.04, "growth_slope": 0}),
+        ("Bastankhah2014", 0.38, 0.004, {"growth_offset": 0.004, "growth_slope": 0.38}),
+        ("Jensen", 0.02, 0.05, {"decay": 0.052}),
+        ("TurbOPark", 0, 0.06, {"expansion": 0.06}),
+    ],
+)
+def test_growth_in_a_doubtful_order_is_refused_with_its_line(system, name, k_a, k_b, swapped):
+    with pytest.raises(InputError, match="which of k_a and k_b") as refusal:
+        system(attributes=analysis(name, k_a=k_a, k_b=k_b))
+    settings = re.findall(r"--set (\S+)=(\S+)", str(refusal.value).partition("WIFA")[2])
+    wake = load_case("system.yaml", {key: float(value) for key, value in settings}).wake
+    assert {key: getattr(wake, key) for key in swapped} == swapped
+
+
+def test_a_wake_that_would_not_expand_is_refused(system):
+    with pytest.raises(InputError, match="would not expand"):
+        system(attributes=analysis("Jensen", k_a=0, k_b=0))
+
+
+def test_an_unknown_wake_model_is_refused_unless_the_case_names_another(system, write):
+    with pytest.raises(InputError, match=r"'SuperGaussian' is not modelled.*wake\.model="):
+        system(attributes=analysis("SuperGaussian"))
+    assert load_case("system.yaml", {"wake.model": "gaussian"}).wake.growth_slope == 0.3837
+    assert load_case(write("own.yaml", "extends: system.yaml\nwake: {model: jensen}")).wake.decay
+
+
+def in_unit(unit, data, *dims):
+    return field(data, *dims) | {"attrs": {"units": unit}}
+
+
+GRID = {
+    "x": [-3000, 3000],
+    "y": [-3000, 3000],
+    "wind_direction": [0, 90, 180, 270],
+    "sector_probability": field([0.1, 0.2, 0.3, 0.4], "wind_direction"),
+    "weibull_a": field([6, 12], "x"),
+    "weibull_k": field(2),
+    "turbulence_intensity": field(0.1),
+}
+
+
+@pytest.mark.parametrize(
+    ("keys", "height"),
+    [
+        ({}, 110),  # the hub's
+        ({"shear": {"alpha": 0.2, "h_ref": 80}}, 80),
+        ({"shear": {"alpha": 0.2, "h_ref": 80}, "reference_height": 60}, 60),
+        ({"shear": {"alpha": 0.2, "h_ref": 80}, "height": in_unit("ft", [250], "height")}, 76.2),
+        ({"x": in_unit("km", [-3, 3], "x"), "y": in_unit("km", [-3, 3], "y")}, 110),
+        ({"weibull_a": in_unit("km/h", [21.6, 43.2], "x")}, 110),
+        ({"wind_direction": in_unit("rad", [k * np.pi / 2 for k in range(4)], "sector")}, 110),
+    ],
+)
+def test_a_grid_has_its_height_and_its_units(system, keys, height):
+    case = system(GRID | keys)
+    wind = case.given_wind
+    assert wind.resource.heights == pytest.approx([height])
+    assert wind.directions == pytest.approx([0, 90, 180, 270])
+    assert wind.resource.at(case.layout.geometry)[0, :, 1, 0] == pytest.approx([9, 9.5])
+
+
+def test_a_grid_in_degrees_is_refused(system):
+    with pytest.raises(InputError, match=r"wind_resource\.x: the unit 'degrees_east'"):
+        system(GRID | {"x": in_unit("degrees_east", [-3000, 3000], "x")})
 
 
 ROSE = {"wind_direction": [0, 180], "wind_speed": [8]}

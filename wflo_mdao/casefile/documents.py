@@ -85,7 +85,10 @@ def read_document(
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
-    """The document with each dotted key set. Paths are relative to the working folder."""
+    """The document with each dotted key set. Paths are relative to the working folder.
+
+    A wake setting that a windIO system leaves open is refused, unless it is set by now.
+    """
     # The keys that displace others go first, so that the order they were given in is of no account.
     first = {"model", "currency", *_CURVES}
     for key in sorted(overrides, key=lambda key: key.split(".")[-1] not in first):
@@ -103,6 +106,10 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
         if key.startswith("objective.") and isinstance(document.get("objective"), dict):
             change = {"objective": document["objective"] | change["objective"]}
         document = _merged(document, _anchored(change, Path()))
+    wake = document.get("wake")
+    for value in wake.values() if isinstance(wake, dict) else ():
+        if isinstance(value, InputError):
+            raise value
     return document
 
 

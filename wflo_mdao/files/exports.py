@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,12 @@ from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 
 
-def write_windio(case: Case, layout: Layout, path: Path | str) -> None:
-    """Write a layout in its case as one windIO 2 system file, which evaluates to the same yield."""
-    if case.standing:
-        warn("The windIO file leaves out existing and neighbouring turbines, and their wakes.")
-    if case.document["wind"].get("calms") and "speed" not in case.document["wind"].get("table", ()):
-        warn("windIO's Weibull sectors have no calms, so other tools will give a higher yield.")
-    _write(Path(path), yaml_text(windio_system(case, layout)))
+def write_windio(case: Case, layout: Layout, path: Path | str, growth: float | None = None) -> None:
+    """Write a layout in its case as one windIO 2 system file, which evaluates to the same yield.
+
+    ``growth`` is the wakes' for other tools. By default it is that in the ambient turbulence.
+    """
+    _write(Path(path), yaml_text(windio_system(replace(case, layout=layout), growth)))
 
 
 def write_geojson(name: str, plant: Plant, layers: Iterable[Layer], path: Path | str) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wflo_mdao.assessment.studies import Comparison, Sweep
+from wflo_mdao.disciplines.energy.equivalent_growth import equivalent_growth
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.exports import write_geojson, write_windio
 from wflo_mdao.files.notices import warn
@@ -72,7 +73,7 @@ def _write_result(folder: Path, to: str, out: Path) -> int:
     plant = case.plant_with(summary.layout_in(case))
     with _claimed(out):
         if to == "windio":
-            write_windio(case, plant.layout, out)
+            write_windio(case, plant.layout, out, equivalent_growth(plant, case.wake))
         else:
             layers = [layer for part in case.disciplines for layer in part.layers(plant, summary)]
             write_geojson(case.name, plant, layers, out)

@@ -98,6 +98,11 @@ class Entry:
                 )
         return values
 
+    def dims(self) -> list[str] | None:
+        """The names of an array's dimensions, if it has them."""
+        dims = self.value.get("dims") if isinstance(self.value, dict) else None
+        return list(map(str, dims)) if isinstance(dims, list) else None
+
     def unit_factor(self, quantity: str) -> float:
         """From the unit that NetCDF or a windIO array states, to ours."""
         given = self.value if isinstance(self.value, dict) else {}
@@ -111,16 +116,16 @@ class Entry:
             raise self.refusal(f"the unit '{text:.40}' is not known; give one of {choices(units)}")
         return factor
 
-    def number(self) -> float:
-        """One finite number."""
-        values = self.array()
+    def number(self, quantity: str = "") -> float:
+        """One finite number, in our unit of a quantity."""
+        values = self.array() * self.unit_factor(quantity)
         if values.size != 1:
             raise self.refusal("give one number")
         return float(values.item())
 
     def columns(self, *keys: str) -> Floats:
-        """The lists under some keys, as the rows of an array."""
-        rows = [self[key].array().ravel() for key in keys]
+        """The lists under some keys, as the rows of an array. x and y are in metres."""
+        rows = [self[key].array().ravel() * self[key].unit_factor(key) for key in keys]
         if len(set(map(len, rows))) > 1:
             lengths = ", ".join(f"{key} {len(row)}" for key, row in zip(keys, rows, strict=True))
             raise self.refusal(f"the lists differ in length ({lengths}); even them")

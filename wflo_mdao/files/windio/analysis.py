@@ -1,102 +1,136 @@
-"""A windIO system's wake model, in and out."""
+"""A windIO system's wake model, in and out.
 
-import json
+The schema's wake growth is k = k_a + k_b × turbulence. WIFA and foxes 1.10 swap the two.
+"""
+
+import math
 from collections.abc import Mapping
 from typing import Any
 
+from wflo_mdao.errors import InputError
 from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.files.notices import note, reading, warn
+from wflo_mdao.files.notices import note, warn
 
-_OURS, _FORMAT = "wflo_mdao ", 1
-_MODELS = {
-    "Jensen": ("jensen", {"k_a": "decay"}),
-    "Bastankhah2014": ("gaussian", {"k_a": "growth_offset", "k_b": "growth_slope"}),
-    "TurbOPark": ("turbopark", {"k_a": "expansion"}),
+_MODELS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "Jensen": ("jensen", "decay", {"use_effective_ws": False}),
+    "Bastankhah2014": ("gaussian", "growth_offset", {"ceps": 0.2, "use_effective_ws": True}),
+    "TurbOPark": ("turbopark", "expansion", {"ceps": 0.25, "use_effective_ws": False}),
 }
-_SITE_KEYS = ("min_spacing", "substation_clearance")
-_TURBOPARK = {"ceps": 0.25, "use_effective_ws": False}
-_SUPERPOSITIONS = {"Linear": "linear", "Squared": "rss"}
-_WIDEST = 0.2  # a growth with no turbulence; the slope by it is about 0.38
-_DEFAULT_GROWTH = {"k_a": 0.04, "k_b": 0.0}
+"""Our name for each model and for its constant growth, and the settings that ours has built in."""
+_CHOICES = {
+    "superposition": (
+        "superposition_model",
+        "ws_superposition",
+        {"Linear": "linear", "Squared": "rss"},
+    ),
+    "rotor": ("rotor_averaging", "wake_averaging", {"center": "hub", "grid": "average"}),
+}
+_ROTOR_GRID = {"grid": "grid", "n_x_grid_points": 4, "n_y_grid_points": 4}
+_GROWTH = "wake_expansion_coefficient"
+_DEFAULT_GROWTH, _USUAL_TURBULENCE = 0.04, 0.1
+_PLAUSIBLE = math.log(3.5)  # a growth lies within this factor of the default
 
 
-def read_attributes(attributes: Entry) -> dict[str, Any]:
-    """``wake``, and more keys of ``site`` and ``wind`` if we wrote the file."""
-    tool = attributes["flow_model"].text("name") if "flow_model" in attributes else ""
-    if tool.startswith(_OURS + "{"):
-        with reading(attributes["flow_model"], "record of our settings"):
-            settings = json.loads(tool.removeprefix(_OURS))
-            if settings["format"] != _FORMAT:
-                raise attributes["flow_model"].refusal("a later release wrote this; upgrade")
-            kept = {key: settings[key] for key in ("wake", "directions")}
-            kept["site"] = {key: settings[key] for key in _SITE_KEYS if key in settings}
-            return kept | {"wind": dict(settings.get("wind", {}))}
-    if "analyses" in attributes:  # windIO 1 names the model in free text
-        warn(f"{attributes['analyses']}: this is not read. wake.model chooses the wake model.")
-    return {"wake": _wake(attributes["analysis"])} if "analysis" in attributes else {}
+def read_wake(analysis: Entry, turbulence: float | None) -> dict[str, Any]:
+    """The keys of ``wake``, in some ambient turbulence.
 
-
-def _wake(analysis: Entry) -> dict[str, Any]:
+    A key that the file leaves open holds an ``InputError``, to be raised unless the case sets it.
+    """
     wake: dict[str, Any] = {}
-    left = [str(key) for key in analysis.mapping() if key != "wind_deficit_model"]
-    if "wind_deficit_model" in analysis:
-        deficit = analysis["wind_deficit_model"]
-        name = deficit.text("name")
-        if name not in _MODELS:
-            warn(f"{deficit}: '{name}' is not modelled. wake.model, by default gaussian, is used.")
-        else:
-            wake["model"], growth = _MODELS[name]
-            note(f"{deficit}: {name} is read as wake.model {wake['model']}, unless that is set.")
-            as_ours = _TURBOPARK if name == "TurbOPark" else {}
-            read = {"name", "wake_expansion_coefficient"}
-            read |= {key for key, value in as_ours.items() if deficit.value.get(key) == value}
-            left += [str(key) for key in deficit.value if key not in read]
-            if "wake_expansion_coefficient" in deficit:
-                given = deficit["wake_expansion_coefficient"]
-                for key, ours in growth.items():
-                    wake[ours] = given[key].number() if key in given else _DEFAULT_GROWTH[key]
-                if not any(wake[ours] for ours in growth.values()) or wake[growth["k_a"]] > _WIDEST:
-                    warn(
-                        f"{given}: with k = k_a + k_b × turbulence, as windIO defines it, the wake "
-                        f"{'is far too wide' if wake[growth['k_a']] else 'would not expand'}. Some "
-                        f"tools swap the two; if this one has, swap them back."
-                    )
-                left += [
-                    str(key) for key, value in given.value.items() if value and key not in growth
-                ]
-    if "superposition_model" in analysis:
-        rule = analysis["superposition_model"].text("ws_superposition")
-        if rule in _SUPERPOSITIONS:
-            wake = {"model": "gaussian"} | wake | {"superposition": _SUPERPOSITIONS[rule]}
-            left.remove("superposition_model")
-    if analysis.text("axial_induction_model") == "1D":
-        left.remove("axial_induction_model")
-    if left:
-        warn(f"{analysis}: our wake model's own settings stand in for {', '.join(left):.300}.")
+    read = {"axial_induction_model"} if analysis.text("axial_induction_model") == "1D" else set()
+    left: list[Any] = []
+    for key in filter(analysis.__contains__, ("wake_model", "wind_deficit_model")):
+        wake, left = _read_deficit(analysis[key], turbulence)
+        read.add(key)
+    for ours, (model, key, names) in _CHOICES.items():
+        if model in analysis and (name := analysis[model].text(key)) in names:
+            wake = {"model": "gaussian"} | wake | {ours: names[name]}
+            read.add(model)
+    if left := [*left, *(key for key in analysis.mapping() if key not in read)]:
+        keys = ", ".join(map(str, left))
+        warn(f"{analysis}: our wake model's own settings stand in for {keys:.300}.")
     return wake
 
 
-def written_attributes(
-    wake: Mapping[str, Any], site: Mapping[str, Any], directions: str | int, wind: Mapping[str, Any]
-) -> dict[str, Any]:
-    """The wake model for other tools, and all of its settings for us.
+def _read_deficit(deficit: Entry, turbulence: float | None) -> tuple[dict[str, Any], list[Any]]:
+    """The model and its growth, and the settings that are not read."""
+    name = deficit.text("name")
+    known = next((known for known in _MODELS if known.lower() == name.lower()), None)
+    if known is None:
+        unknown = InputError(
+            f"{deficit.key}: '{name:.60}' is not modelled. Name a model in its place: add "
+            "--set wake.model=gaussian, or jensen or turbopark"
+        )
+        return {"model": unknown}, []
+    model, constant, built_in = _MODELS[known]
+    note(f"{deficit}: {name} is read as wake.model {model}, unless that is set.")
+    left = [
+        key
+        for key, value in deficit.mapping().items()
+        if str(key).lower() not in ("name", _GROWTH) and value != built_in.get(key)
+    ]
+    as_published = {"rotor": "hub", "growth_slope": 0.0} if model == "gaussian" else {}
+    wake = {"model": model, constant: _DEFAULT_GROWTH, **as_published}
+    if _GROWTH in deficit:
+        wake |= _read_growth(deficit[_GROWTH], constant, turbulence)
+    return wake, left
 
-    windIO has no keys for most of those, and allows no others, so they go in the tool's name.
-    """
-    settings = {
-        "format": _FORMAT,
-        "wake": dict(wake),
-        **{key: site[key] for key in _SITE_KEYS if key in site},
-        "directions": directions,
-        "wind": dict(wind),
-    }
-    attributes: dict[str, Any] = {"flow_model": {"name": _OURS + json.dumps(settings)}}
-    rules = {ours: theirs for theirs, ours in _SUPERPOSITIONS.items()}
-    for name, (model, growth) in _MODELS.items():
-        if wake["model"] == model and wake["superposition"] in rules:
-            coefficients = {key: wake[ours] for key, ours in growth.items()}
-            attributes["analysis"] = {
-                "wind_deficit_model": {"name": name, "wake_expansion_coefficient": coefficients},
-                "superposition_model": {"ws_superposition": rules[wake["superposition"]]},
-            }
-    return attributes
+
+def _read_growth(given: Entry, constant: str, turbulence: float | None) -> dict[str, Any]:
+    """Only our Gaussian wake follows the local turbulence. Others meet the ambient one."""
+    given.expect("k_a k_b free_stream_ti")
+    k_a, k_b = (given[key].number() if key in given else 0.0 for key in ("k_a", "k_b"))
+    readings = (k_a if "k_a" in given else _DEFAULT_GROWTH, k_b), (k_b, k_a)
+    is_local = constant == "growth_offset" and given.text("free_stream_ti") != "True"
+    own, swapped = (
+        {constant: offset, "growth_slope": slope}
+        if is_local
+        else {constant: offset + slope * (turbulence or _USUAL_TURBULENCE)}
+        for offset, slope in readings
+    )
+    first, second = (
+        " ".join(f"--set wake.{key}={value:.6g}" for key, value in keys.items())
+        for keys in (own, swapped)
+    )
+    if not _is_in_schema_order(*readings):
+        complaint = (
+            "tools differ on which of k_a and k_b multiplies the turbulence. For k_a + k_b × TI, "
+            f"as in windIO's schema, add {first}. For k_b + k_a × TI, as in WIFA and foxes 1.10, "
+            f"add {second}"
+        )
+    elif k_b and not is_local and turbulence is None:
+        complaint = f"k_b needs a turbulence_intensity. Add one, or a growth such as {first}"
+    elif not any(own.values()):
+        complaint = f"the wake would not expand. Correct it, or give a growth in {first}"
+    else:
+        return own
+    return dict.fromkeys(own, InputError(f"{given.key}: {complaint}"))
+
+
+def _is_in_schema_order(*readings: tuple[float, float]) -> bool:
+    """Whether the first (offset, slope) is the only plausible one of two, or they agree."""
+    own, swapped = (
+        math.log(max(offset + slope * _USUAL_TURBULENCE, 1e-9) / _DEFAULT_GROWTH)
+        for offset, slope in readings
+    )
+    return abs(own - swapped) < 0.01 or abs(swapped) > max(abs(own), _PLAUSIBLE)
+
+
+def write_analysis(
+    wake: Mapping[str, Any], turbulence: float, growth: float | None
+) -> dict[str, Any] | None:
+    """The wake model, if windIO has it, with a constant growth: ``growth``, or else the model's in
+    the ambient turbulence. k_a equals k_b, so that their order is of no account."""
+    name = next((name for name in _MODELS if _MODELS[name][0] == wake["model"]), None)
+    if name is None:
+        return None
+    _, constant, built_in = _MODELS[name]
+    if growth is None:
+        growth = wake[constant] + wake.get("growth_slope", 0.0) * turbulence
+    each = float(growth / (1 + turbulence))
+    coefficients = {"k_a": each, "k_b": each, "free_stream_ti": True}
+    analysis = {"wind_deficit_model": {"name": name, _GROWTH: coefficients, **built_in}}
+    for ours, (model, key, names) in _CHOICES.items():
+        analysis[model] = {key: next(theirs for theirs in names if names[theirs] == wake[ours])}
+    analysis["rotor_averaging"] |= _ROTOR_GRID if wake["rotor"] == "average" else {}
+    return analysis

@@ -15,7 +15,12 @@ from wflo_mdao.files.climates.screening import TEN_MINUTES, usable_records
 from wflo_mdao.files.climates.seasons import months_of, record_weights
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import note
-from wflo_mdao.files.windio.gridded import broadcast_over, gridded_wind
+from wflo_mdao.files.windio.gridded import (
+    broadcast_over,
+    gridded_wind,
+    read_values,
+    reference_height,
+)
 
 _AXES = ("wind_direction", "wind_speed")
 _KEYS = (
@@ -32,12 +37,6 @@ _REFUSED = {
     "y": "a gridded resource",
     "wind_turbine": "a resource for each turbine",
 }
-_QUANTITIES = {
-    "wind_direction": "direction",
-    "wind_speed": "speed",
-    "weibull_a": "speed",
-    "turbulence_intensity": "turbulence",
-}
 
 
 def windio_wind(
@@ -46,27 +45,23 @@ def windio_wind(
     speed_step: float = 1.0,
     weighting: str | None = None,
     *,
-    ours: bool = False,
     positions: Floats | None = None,
 ) -> dict[str, Any]:
-    """The keys of ``wind``. In a file that is ``ours``, other heights only restate the shear.
-
-    ``positions`` are the turbines', for a resource that is given for each of them.
-    """
-    if "weibull_a" in resource and (keys := gridded_wind(resource, positions)):
+    """The keys of ``wind``. ``positions`` are the turbines', for a resource given for each."""
+    keys = _air_and_ground(resource, hub_height)
+    if "shear" in resource:
+        keys["shear"] = resource["shear"]["alpha"].number()
+    if "weibull_a" in resource and (grid := gridded_wind(resource, hub_height, positions)):
         resource.expect(_KEYS, f"{_UNMODELLED} elevation")
-        return keys | _air_and_ground(resource, hub_height)
+        return keys | grid
     resource.expect(_KEYS, _UNMODELLED)
     fields = _Fields(resource, hub_height)
-    keys = _climate(fields, speed_step, weighting) | _air_and_ground(resource, hub_height)
-    if "shear" in resource:
-        keys |= {"shear": resource["shear"]["alpha"].number()}
-        keys |= {"height": resource["shear"]["h_ref"].number()}
-    if "reference_height" in resource:
-        keys["height"] = resource["reference_height"].number()
+    keys |= _climate(fields, speed_step, weighting)
+    if (height := reference_height(resource)) is not None:
+        keys["height"] = height
     if fields.heights is not None:
         keys["height"] = height = float(fields.heights[fields.level])
-        if len(fields.heights) > 1 and not ours and "shear" not in keys:
+        if len(fields.heights) > 1 and "shear" not in keys:
             note(f"{resource}: the wind at {height:g} m is read. The other heights give the shear.")
             own, ratios = mean_speed(keys["table"]), []
             for other in sorted(fields.heights.tolist(), key=lambda h: abs(h - height))[1:5]:
@@ -75,6 +70,15 @@ def windio_wind(
                 ratios.append((other, mean_speed(table) / (own or np.inf)))
             keys |= {} if (shear := fit_shear(height, ratios)) is None else {"shear": shear}
     return keys
+
+
+def usual_turbulence(resource: Entry, wind: dict[str, Any]) -> float | None:
+    """The mean intensity of a resource that was read as the keys ``wind``, if it has any."""
+    if "turbulence" in (table := wind.get("table", {})):
+        return float(np.average(table["turbulence"], weights=np.add(table["frequency"], 1e-300)))
+    if "turbulence_intensity" not in resource:
+        return None
+    return float(np.nanmedian(read_values(resource, "turbulence_intensity", gaps=True)))
 
 
 def _climate(fields: "_Fields", speed_step: float, weighting: str | None) -> dict[str, Any]:
@@ -93,10 +97,9 @@ def _air_and_ground(resource: Entry, hub_height: float) -> dict[str, Any]:
     keys = {}
     for name, key in ("density", "air_density"), ("z0", "roughness"):
         if name in resource:
-            entry, level = resource[name], _Fields(resource, hub_height).level
-            values = entry.array(gaps=True)
-            dims = entry.value.get("dims") if isinstance(entry.value, dict) else None
-            if isinstance(dims, list) and "height" in dims[: values.ndim]:
+            values, dims = read_values(resource, name, gaps=True), resource[name].dims() or []
+            if "height" in dims[: values.ndim]:
+                level = _Fields(resource, hub_height).level
                 values = values.take([level], dims.index("height"), mode="clip")
             if len(known := values[np.isfinite(values)]):
                 keys[key] = float(np.median(known) if name == "z0" else known.mean())
@@ -109,18 +112,15 @@ class _Fields:
     def __init__(self, resource: Entry, hub_height: float) -> None:
         self.resource, self.heights, self.level = resource, None, 0
         if "height" in resource:
-            heights = resource["height"]
-            self.heights = heights.array().ravel() * heights.unit_factor("height")
+            self.heights = read_values(resource, "height").ravel()
             self.level = int(np.argmin(np.abs(self.heights - hub_height)))
 
     def read(self, name: str, *, gaps: bool = False) -> tuple[Floats, list[str]]:
         """An array and its dimensions, of which none has a length of 1."""
         entry = self.resource[name]
-        values = entry.array(signed=name == "wind_direction", gaps=gaps)
-        values = values * entry.unit_factor(_QUANTITIES.get(name, ""))
-        timed = "time" in self.resource
-        dims = entry.value.get("dims") if isinstance(entry.value, dict) else None
-        if not isinstance(dims, list) or not all(isinstance(dim, str) for dim in dims):
+        values = read_values(self.resource, name, signed=name == "wind_direction", gaps=gaps)
+        if (dims := entry.dims()) is None:
+            timed = "time" in self.resource
             plain = ["time", "height"] if timed else [name] if name in _AXES else list(_AXES)
             dims = plain[: values.ndim]
         if len(set(dims)) != values.ndim or len(dims) != values.ndim:

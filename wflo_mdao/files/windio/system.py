@@ -10,22 +10,27 @@ from wflo_mdao.files.ceilings import MAX_ROWS, MAX_TURBINES, check_size
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import note, warn
-from wflo_mdao.files.windio.analysis import read_attributes
-from wflo_mdao.files.windio.resource import windio_wind
+from wflo_mdao.files.windio.analysis import read_wake
+from wflo_mdao.files.windio.gridded import read_values
+from wflo_mdao.files.windio.record import Record, read_record
+from wflo_mdao.files.windio.resource import usual_turbulence, windio_wind
 from wflo_mdao.files.windio.turbine import windio_turbine
 from wflo_mdao.files.yaml_text import NetCdf
 
+_Keys = dict[str, Any]
 _ANYWHERE = "name input_format_version "
+STANDING = ("existing", "neighbours")
+"""The names of an export's further farms, and their keys in a case."""
 
 
-def is_windio(document: dict[str, Any]) -> bool:
+def is_windio(document: _Keys) -> bool:
     """Whether a document is a windIO system, or a part of one."""
     site = document.get("site")
     keys = document.keys() | (site.keys() if isinstance(site, dict) else set())
     return bool(keys & {"wind_farm", "energy_resource", "wind_resource", "layouts", "performance"})
 
 
-def windio_case(system: Entry) -> dict[str, Any]:
+def windio_case(system: Entry) -> _Keys:
     """The keys of a case file."""
     system.expect(_ANYWHERE + "site wind_farm attributes simulation_output", "scada_data")
     if "site" not in system or "wind_farm" not in system:
@@ -38,52 +43,64 @@ def windio_case(system: Entry) -> dict[str, Any]:
             "electrical_collection_array foundations O_&_M",
         )
     site.expect(_ANYWHERE + "boundaries exclusions energy_resource bathymetry", "elevation roads")
-    (turbine, *others), positions = _joined(plant, farms)
-    settings = read_attributes(system["attributes"]) if "attributes" in system else {}
-    own = settings.get("wind", {})
-    height = own.get("height", turbine["hub_height"])
-    places = np.array([positions["table"][axis] for axis in "xy"], dtype=float)
-    wind = windio_wind(
-        site["energy_resource"]["wind_resource"], height, ours=bool(own), positions=places
-    )
-    case = {
+    attributes = system["attributes"] if "attributes" in system else Entry({}, system.path)
+    record = read_record(attributes)
+    (turbine, *others), layouts = _plant(plant, farms, record)
+    resource = site["energy_resource"]["wind_resource"]
+    wind = _wind(resource, record, turbine["hub_height"], layouts["layout"]["table"])
+    case = record.case | layouts
+    case |= {
         "name": one_line(system.text("name", system.path.stem)),
         "turbine": turbine,
-        "wind": {"north": "grid", "speed_bins": "auto"} | wind | own,  # as other tools take it
-        "site": _site(site, farms),
-        "layout": positions,
-        "wake": settings.get("wake", {}),
+        "wind": wind,
+        "site": _site(site, farms, record) | record.case.get("site", {}),
     }
-    if "site" in settings:
-        case["site"] |= settings["site"]
-        case["wind"]["directions"] = settings["directions"]
+    for key in filter(attributes.__contains__, ("analyses", "analysis")):  # versions 1 and 2
+        if not record.restates(attributes[key]):
+            case["wake"] = read_wake(attributes[key], usual_turbulence(resource, wind))
     understood("case", file=str(system.path), format="windIO")
     return case | ({"other_turbines": others} if others else {})
 
 
-def _joined(plant: Entry, farms: list[Entry]) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """The turbine types and the layout of one farm, or of several as one."""
+def _wind(resource: Entry, record: Record, hub_height: float, layout: _Keys) -> _Keys:
+    own = record.case.get("wind", {})
+    if record.restates(resource):
+        return own
+    if "table" in own or "grid" in own:  # the resource has been edited
+        own = {}
+    places = np.array([layout["x"], layout["y"]], dtype=float)
+    wind = windio_wind(resource, own.get("height", hub_height), positions=places)
+    return {"north": "grid", "speed_bins": "auto"} | wind | own  # as other tools take it
+
+
+def _plant(plant: Entry, farms: list[Entry], record: Record) -> tuple[list[_Keys], _Keys]:
+    """The turbine types, and the sections that list turbines. Several farms are one layout."""
     if not farms:
         raise plant.refusal("there is no farm; add one")
     read = [_turbines_and_layout(farm, _first_layout(farm["layouts"])) for farm in farms]
     if len(read) == 1:
-        return read[0]
+        return read[0][0], {"layout": read[0][1]}
     if len({keys.get("crs") for _, keys in read}) > 1:
         raise plant.refusal("the farms' crs differ; give them all the same")
-    note(f"{plant}: its {len(farms)} farms are read as one layout, in their order.")
-    types: dict[str, dict[str, Any]] = {}
-    table: dict[str, list[Any]] = {"x": [], "y": [], "name": [], "type": []}
-    for number, (turbines, keys) in enumerate(read, 1):
+    types: dict[str, _Keys] = {}
+    sections, tables = {"layout": read[0][1]}, []
+    for number, (farm, (turbines, keys)) in enumerate(zip(farms, read, strict=True), 1):
         own, names = keys["table"], {}
         for turbine in turbines:
             name = turbine["name"]
             names[name] = name if types.get(name, turbine) == turbine else f"{name} ({number})"
             types[names[name]] = turbine | {"name": names[name]}
         kinds = own.get("type", [turbines[0]["name"]] * len(own["x"]))
-        own = {"name": [f"{number}-{k + 1}" for k in range(len(kinds))]} | own
-        for name, cells in (own | {"type": [names[kind] for kind in kinds]}).items():
-            table[name] += cells
-    return list(types.values()), read[0][1] | {"table": table}
+        own["type"] = [names[kind] for kind in kinds]
+        if record.case and number > 1 and farm.text("name") in {*STANDING} - sections.keys():
+            sections[farm.text("name")] = keys
+        else:
+            tables.append({"name": [f"{number}-{k + 1}" for k in range(len(kinds))]} | own)
+    if len(tables) > 1:
+        note(f"{plant}: its {len(tables)} farms are read as one layout, in their order.")
+        joined = {name: [cell for own in tables for cell in own[name]] for name in tables[0]}
+        sections["layout"]["table"] = joined
+    return list(types.values()), sections
 
 
 def _first_layout(layouts: Entry) -> Entry:
@@ -102,7 +119,7 @@ def _first_layout(layouts: Entry) -> Entry:
     return found[0]
 
 
-def _turbines_and_layout(farm: Entry, layout: Entry) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+def _turbines_and_layout(farm: Entry, layout: Entry) -> tuple[list[_Keys], _Keys]:
     keys = _points(layout["coordinates"])
     table, count = keys["table"], len(keys["table"]["x"])
     check_size(count, MAX_TURBINES, "turbines", layout)
@@ -145,18 +162,17 @@ def _system(*places: Entry) -> dict[str, str]:
     return {"crs": systems.pop()} if systems else {}
 
 
-def _points(*places: Entry) -> dict[str, Any]:
+def _points(*places: Entry) -> _Keys:
     for place in places:
         place.expect("x y z crs")
     x, y = np.hstack([place.columns("x", "y") for place in places])
     return {"table": {"x": x.tolist(), "y": y.tolist()}} | _system(*places)
 
 
-def _areas(area: Entry) -> list[dict[str, Any]]:
+def _areas(area: Entry, record: Record) -> list[_Keys]:
     area.expect("polygons circle")
-    areas: list[dict[str, Any]] = []
-    if "polygons" in area:
-        rings = list(area["polygons"])
+    areas: list[_Keys] = []
+    if "polygons" in area and (rings := [r for r in area["polygons"] if not record.restates(r)]):
         polygons = [ring.columns("x", "y").T.tolist() for ring in rings]
         areas.append({"polygons": polygons} | _system(*rings))
     if "circle" in area:
@@ -166,13 +182,13 @@ def _areas(area: Entry) -> list[dict[str, Any]]:
     return areas
 
 
-def _site(site: Entry, farms: list[Entry]) -> dict[str, Any]:
-    boundaries = _areas(site["boundaries"])
+def _site(site: Entry, farms: list[Entry], record: Record) -> _Keys:
+    boundaries = _areas(site["boundaries"], Record())
     if len(boundaries) != 1:
         raise site["boundaries"].refusal("give either polygons or a circle")
-    keys: dict[str, Any] = {"boundary": boundaries[0]}
+    keys: _Keys = {"boundary": boundaries[0]}
     if "exclusions" in site:
-        keys["exclusions"] = _areas(site["exclusions"])
+        keys["exclusions"] = _areas(site["exclusions"], record)
     grid = next((v for k, v in site.mapping().items() if str(k).lower() == "bathymetry"), None)
     if isinstance(grid, NetCdf) and grid.path.is_file():
         keys["bathymetry"] = {"file": str(grid.path.absolute())}
@@ -192,14 +208,13 @@ def _site(site: Entry, farms: list[Entry]) -> dict[str, Any]:
     return keys
 
 
-def _bathymetry(bathymetry: Entry) -> dict[str, Any]:
+def _bathymetry(bathymetry: Entry) -> _Keys:
     """Soundings, or a grid whose depths are listed by x and then y unless its dims differ."""
     place = bathymetry["coordinates"] if "coordinates" in bathymetry else bathymetry
-    x, y, depth = place["x"].array(), place["y"].array(), bathymetry["depth"].array()
+    x, y, depth = read_values(place, "x"), read_values(place, "y"), read_values(bathymetry, "depth")
     check_size(depth.size, MAX_ROWS, "depths", bathymetry)
     if depth.ndim == 2 and x.ndim == y.ndim == 1:
-        value = bathymetry["depth"].value
-        depth = depth.T if isinstance(value, dict) and value.get("dims") == ["y", "x"] else depth
+        depth = depth.T if bathymetry["depth"].dims() == ["y", "x"] else depth
         if depth.shape == (len(x), len(y)):
             x, y = np.meshgrid(x, y, indexing="ij")
     if not x.shape == y.shape == depth.shape:

@@ -1,69 +1,85 @@
 """A case as a windIO wind energy system."""
 
 from collections import Counter
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
+import shapely
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.case import Case
-from wflo_mdao.files.ceilings import MAX_VALUES, check_size
-from wflo_mdao.files.climates.stored_grids import decoded_grid
-from wflo_mdao.files.windio.analysis import written_attributes
-from wflo_mdao.files.windio.gridded import gridded_resource
+from wflo_mdao.files.notices import warn
+from wflo_mdao.files.windio.analysis import write_analysis
+from wflo_mdao.files.windio.climate_writing import write_resource
+from wflo_mdao.files.windio.record import Record, checksum
+from wflo_mdao.files.windio.system import STANDING
 from wflo_mdao.files.windio.turbine import RATED_SPEEDS
-from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import Circle, Zone
+from wflo_mdao.plant.site import Circle, Polygon, Zone, merged
 from wflo_mdao.plant.turbine import Curve, TurbineType, as_sized
-from wflo_mdao.plant.wind import WindRose
 
 _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
-_SPEEDS = np.arange(0.5, 35, 0.5)  # m/s, at which other tools are to bin Weibull sectors
+_IN_WINDIO = ("crs", "boundary", "exclusions", "substations", "bathymetry")  # of the site's keys
+_RECORDED = ("wind", "site", "wake", "losses", "limits", "noise", "effective_turbulence")
 
 
-def windio_system(case: Case, layout: Layout) -> dict[str, Any]:
-    """The plant. Weibull sectors stay so, and any other wind is on the modelled directions."""
-    site, crs = case.site, {"crs": case.site.crs} if case.site.crs else {}
+def windio_system(case: Case, growth: float | None) -> dict[str, Any]:
+    """The plant. ``growth`` is the constant that stands for a wake growth which varies."""
+    site, wake = case.site, case.document["wake"]
+    crs = {"crs": site.crs} if site.crs else {}
     ground: dict[str, Any] = {"name": case.name, "boundaries": _zones(site.parcels, crs)}
-    if site.exclusions:
-        ground["exclusions"] = _zones(site.exclusions, crs)
+    restated = []
+    if zones := (*site.exclusions, *_setback_zones(case)):
+        ground["exclusions"] = _zones(zones, crs)
+        restated = ground["exclusions"].get("polygons", [])[len(site.exclusions) :]
     if site.bathymetry is not None:
         ground["bathymetry"] = {
             "coordinates": _coordinates(site.bathymetry, crs),
             "depth": site.bathymetry[:, 2].tolist(),
         }
-    wind, stated = case.wind, case.document["wind"]
-    directions = "given" if wind is case.given_wind else round(360 / (wind.sector_width or 360))
-    own = {
-        "height": float(wind.height),
-        "shear": float(wind.shear),
-        "speed_bins": stated["speed_bins"],
-    }
-    own |= {key: stated[key] for key in ("between_sectors",) if key in stated}
-    if case.wind.resource:
-        known = decoded_grid(stated["grid"], "wind.grid").known
-        check_size(case.wind.resource.values.size, MAX_VALUES, "wind values to write", "wind")
-        resource = gridded_resource(case.given_wind, known)
-        own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
-    elif "weibull_a" in stated["table"]:
-        resource = _weibull(case, layout)
-        own |= {key: stated[key] for key in ("speed_step", "calms") if key in stated}
-    else:
-        resource, directions = _resource(wind), "given"
-        resource["reference_height"] = own["height"]
-        if wind.shear:
-            resource["shear"] = {"alpha": own["shear"], "h_ref": own["height"]}
-    if not wind.turbulence.any() and "turbulence" not in stated:  # nothing has given it
-        del resource["turbulence_intensity"]
+    resource = write_resource(case)
     ground["energy_resource"] = {"name": case.name, "wind_resource": resource}
+    types, kinds, origins = _types(case)
+    attributes = {}
+    if analysis := write_analysis(wake, case.wind.mean_turbulence, growth):
+        attributes["analysis"] = analysis
+    else:
+        warn(f"windIO has no {wake['model']} wake model, so other tools will need one.")
+    checksums = [checksum(part) for part in (resource, analysis, *restated)]
+    record = Record(_recorded_keys(case, origins), checksums)
     return {
         "name": case.name,
         "site": ground,
-        "wind_farm": _farm(case, layout, crs),
-        "attributes": written_attributes(
-            case.document["wake"], case.document["site"], directions, own
-        ),
+        "wind_farm": _farms(case, types, kinds, crs),
+        "attributes": attributes | {"flow_model": {"name": record.as_name()}},
     }
+
+
+def _recorded_keys(case: Case, origins: dict[str, str]) -> dict[str, dict[str, Any]]:
+    """The keys that windIO cannot hold exactly. ``origins`` has the case's name for each type."""
+    keys = {
+        section: dict(case.document[section]) for section in _RECORDED if section in case.document
+    }
+    keys["site"] = {key: value for key, value in keys["site"].items() if key not in _IN_WINDIO}
+    keys["wind"].pop("air_density", None)  # the curves are written for it
+    is_given = case.wind is case.given_wind
+    keys["wind"]["directions"] = (
+        "given" if is_given else round(360 / (case.wind.sector_width or 360))
+    )
+    if isinstance(sound := keys.get("noise", {}).get("sound_power_db"), dict):
+        keys["noise"]["sound_power_db"] = {new: sound[old] for new, old in origins.items()}
+    return keys
+
+
+def _setback_zones(case: Case) -> list[Zone]:
+    """Where the lowest turbine may not stand, on and by the site, as polygons without holes."""
+    tip, parcels = (case.layout.hub_height + case.layout.rotor_radius).min(), case.site.parcels
+    barred = [setback.ground(tip) for setback in case.site.setbacks if setback.rule == "setback"]
+    areas = shapely.get_parts(shapely.union_all(barred))
+    simple = []
+    for area in areas[shapely.intersects(merged(parcels), areas)]:
+        simple += shapely.constrained_delaunay_triangles(area).geoms if area.interiors else [area]
+    return [Polygon(shapely.get_coordinates(area)[:-1]) for area in simple]
 
 
 def _coordinates(points: Floats, crs: dict[str, str]) -> dict[str, Any]:
@@ -79,91 +95,45 @@ def _zones(zones: tuple[Zone, ...], crs: dict[str, str]) -> dict[str, Any]:
     return {"polygons": [_coordinates(ring, crs) for ring in rings]}
 
 
-def _weibull(case: Case, layout: Layout) -> dict[str, Any]:
-    """Sectors stay sectors. foxes reads no ``shear``, and heights only on a grid. So shear
-    becomes the scales at each hub height, on one cell that covers the site."""
-    wind, table = case.given_wind, case.document["wind"]["table"]
-    order = np.argsort(np.mod(table["direction"], 360))
-    columns = {name: np.array(cells)[order] for name, cells in table.items()}
-    by_sector = {"sector_probability": columns["frequency"], "weibull_a": columns["weibull_a"]}
-    by_sector["weibull_k"] = columns["weibull_k"]
-    resource: dict[str, Any] = {"wind_direction": wind.directions.tolist()}
-    resource |= {n: {"data": v.tolist(), "dims": ["wind_direction"]} for n, v in by_sector.items()}
-    heights = np.union1d(layout.hub_height, wind.height) if wind.shear else [wind.height]
-    if len(heights) > 1:
-        scales = np.outer(columns["weibull_a"], (np.divide(heights, wind.height)) ** wind.shear)
-        x, y = (case.site.bounds + case.site.size * np.array([[-1], [1]])).T.tolist()
-        resource |= {"x": x, "y": y, "height": np.asarray(heights).tolist()}
-        for name, values in (by_sector | {"weibull_a": scales.T}).items():
-            data = np.broadcast_to(values, (2, 2, *scales.T.shape)).tolist()
-            resource[name] = {"data": data, "dims": ["x", "y", "height", "wind_direction"]}
-    else:
-        resource["reference_height"] = float(wind.height)
-    # Given a plain list of speeds, or none, foxes 1.9.8 holds the wind at 8 m/s.
-    speeds = np.union1d(_SPEEDS, wind.speeds[0])
-    resource["wind_speed"] = {"data": speeds.tolist(), "dims": ["wind_speed"]}
-    intensity: dict[str, Any] = {"data": float(wind.turbulence.flat[0]), "dims": []}
-    if np.ptp(wind.turbulence, axis=1).any():
-        rows = [np.interp(speeds, wind.speeds[0], row).tolist() for row in wind.turbulence]
-        intensity = {"data": rows, "dims": ["wind_direction", "wind_speed"]}
-    elif np.ptp(wind.turbulence):
-        intensity = {"data": wind.turbulence[:, 0].tolist(), "dims": ["wind_direction"]}
-    return resource | {"turbulence_intensity": intensity}
-
-
-def _resource(wind: WindRose) -> dict[str, Any]:
-    """One grid of directions and speeds. What a Weibull's bins leave out is listed as calm."""
-    occurs, total = wind.probability > 0, wind.probability.sum()
-    is_short = total < 1 - 1e-12
-    speeds = np.union1d(wind.speeds[occurs], [0.0] if is_short else [])
-    check_size(2 * len(wind.directions) * len(speeds), MAX_VALUES, "wind values to write", "wind")
-    state = np.nonzero(occurs)[0], np.searchsorted(speeds, wind.speeds[occurs])
-    probability = np.zeros((len(wind.directions), len(speeds)))
-    np.add.at(probability, state, wind.probability[occurs])
-    if is_short:
-        probability[:, 0] += probability.sum(axis=1) * (1 - total) / total
-    intensities, dims = wind.turbulence[occurs], ["wind_direction", "wind_speed"]
-    turbulence = np.full(probability.shape, np.median(intensities))
-    turbulence[state] = intensities
-    varies = np.ptp(intensities) > 1e-12
-    return {
-        "wind_direction": wind.directions.tolist(),
-        "wind_speed": speeds.tolist(),
-        "probability": {"data": probability.tolist(), "dims": dims},
-        "turbulence_intensity": (
-            {"data": turbulence.tolist(), "dims": list(dims)}
-            if varies
-            else {"data": round(float(intensities[0]), 14), "dims": []}
-        ),
-    }
-
-
-def _farm(case: Case, layout: Layout, crs: dict[str, str]) -> dict[str, Any]:
-    """windIO gives sizes to types, so each size that is built becomes a type."""
-    turbines, layout = as_sized(case.turbines, layout)
+def _types(case: Case) -> tuple[list[dict[str, Any]], Indices, dict[str, str]]:
+    """windIO gives sizes to types, so each size that is built becomes a type. Also return each
+    turbine's type, and the case's name for each type's."""
+    turbines, layout = as_sized(case.turbines, case.all_turbines)
     built = np.column_stack([layout.kind, layout.hub_height, layout.rotor_radius])
     sizes, kinds = np.unique(built, axis=0, return_inverse=True)
     types = [_turbine(turbines[int(k)], height, radius) for k, height, radius in sizes.tolist()]
-    names = Counter(turbine["name"] for turbine in types)
+    names, origins = Counter(turbine["name"] for turbine in types), {}
     for number, turbine in enumerate(types):
-        if names[turbine["name"]] > 1:  # some tools tell types apart by name
+        if names[name := turbine["name"]] > 1:  # some tools tell types apart by name
             size = f"{turbine['rotor_diameter']:.4g} m rotor, {turbine['hub_height']:.4g} m hub"
             turbine["name"] += f" ({number + 1}: {size})"
-    placed: dict[str, Any] = {"coordinates": _coordinates(layout.geometry.T, crs)}
-    farm: dict[str, Any] = {"name": case.name, "layouts": [placed]}
-    if layout.names:
-        placed["turbine_identifiers"] = list(layout.names)
-    if len(types) == 1:
-        farm["turbines"] = types[0]
-    else:
-        placed["turbine_types"] = kinds.ravel().tolist()
-        farm["turbine_types"] = dict(enumerate(types))
+        origins[turbine["name"]] = name
+    return types, kinds.ravel(), origins
+
+
+def _farms(case: Case, types: list[dict[str, Any]], kinds: Indices, crs: dict[str, str]) -> Any:
+    """The farm; or a list of it, the existing turbines and the neighbours."""
+    places, count = case.all_turbines.geometry.T, len(case.layout)
+    ends = [count, count + (case.standing.existing if case.standing else 0)]
+    farms: list[dict[str, Any]] = []
+    for name, rows in zip(
+        (case.name, *STANDING), np.split(np.arange(len(kinds)), ends), strict=True
+    ):
+        used = {kind: deepcopy(types[kind]) for kind in np.unique(kinds[rows]).tolist()}
+        placed: dict[str, Any] = {"coordinates": _coordinates(places[rows], crs)}
+        if len(used) == 1:
+            farms.append({"name": name, "layouts": [placed], "turbines": used.popitem()[1]})
+        elif used:
+            placed["turbine_types"] = kinds[rows].tolist()
+            farms.append({"name": name, "layouts": [placed], "turbine_types": used})
+    if case.layout.names:
+        farms[0]["layouts"][0]["turbine_identifiers"] = list(case.layout.names)
     if case.site.substations:
-        farm["electrical_substations"] = [
+        farms[0]["electrical_substations"] = [
             {"electrical_substation": {"coordinates": _coordinates(np.array([point]), crs)}}
             for point in case.site.substations
         ]
-    return farm
+    return farms if case.standing else farms[0]
 
 
 def _turbine(turbine: TurbineType, hub_height: float, radius: float) -> dict[str, Any]:
