@@ -23,6 +23,7 @@ SECTORS = {
     "weibull_a": [7.5, 7.2, 7.4, 7.9, 8.1, 8.0, 8.6, 9.5, 10.1, 9.9, 9.1, 8.0],
     "weibull_k": [2.2] * 12,
 }
+MODELS = ("gaussian", "jensen", "turbopark")  # the others on the first climate alone
 ROWS = {"x": [0, 400, 800, 1200] * 4, "y": np.repeat([0, 400, 800, 1200], 4).tolist()}
 BOUNDARY = {"polygons": [[[-100, -100], [1300, -100], [1300, 1300], [-100, 1300]]]}
 
@@ -107,7 +108,7 @@ def main(releases):
     print("| Wind | Wakes | Ours, MWh |", *(f"{Path(release).name} |" for release in releases))
     with tempfile.TemporaryDirectory() as scratch:
         for number, (name, keys) in enumerate(climates(Path(scratch)).items()):
-            for model in "gaussian", "jensen", "turbopark":
+            for model in MODELS if number == 0 else MODELS[:1]:
                 ours, path = export(Path(scratch), f"{number}-{model}", keys, model)
                 cells = []
                 for release in releases:

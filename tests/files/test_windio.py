@@ -167,7 +167,9 @@ def analysis(name, **growth):
     [
         (analysis("Jensen", k_a=0.07), {"model": "jensen", "decay": 0.07}),
         (analysis("jensen", k_a=0.01, k_b=0.4), {"decay": 0.05}),  # at a turbulence of 0.1
-        (analysis("TurbOPark", k_a=0.05, k_b=0.05), {"model": "turbopark", "expansion": 0.055}),
+        (analysis("TurbOPark", k_a=0.005, k_b=0.005), {"model": "turbopark", "expansion": 0.055}),
+        (analysis("TurbOPark", k_a=0.06), {"expansion": 0.06}),
+        (analysis("TurbOPark", k_a=0, k_b=0.06), {"expansion": 0.06}),
         (analysis("Bastankhah2014"), {"growth_offset": 0.04, "growth_slope": 0, "rotor": "hub"}),
         (analysis("Bastankhah2014", k_a=0.004, k_b=0.38), {"growth_slope": 0.38}),
         (
@@ -189,7 +191,7 @@ def test_the_wake_is_read_as_the_schema_defines_it(system, attributes, wake):
         ("Bastankhah2014", 0, 0.04, {"growth_offset": 0.04, "growth_slope": 0}),
         ("Bastankhah2014", 0.38, 0.004, {"growth_offset": 0.004, "growth_slope": 0.38}),
         ("Jensen", 0.02, 0.05, {"decay": 0.052}),
-        ("TurbOPark", 0, 0.06, {"expansion": 0.06}),
+        ("TurbOPark", 0.002, 0.005, {"expansion": 0.052}),
     ],
 )
 def test_growth_in_a_doubtful_order_is_refused_with_its_line(system, name, k_a, k_b, swapped):

@@ -53,7 +53,7 @@ def grid(write):
 
 @pytest.mark.parametrize(
     ("wake", "growth"),
-    [({"model": "jensen", "decay": 0.07}, 0.07), ({"model": "turbopark"}, 0.04)],
+    [({"model": "jensen", "decay": 0.07}, 0.07), ({"model": "turbopark"}, 0.04 * 0.08)],
 )
 def test_the_growth_is_the_same_in_either_order(load, wake, growth):
     deficit = export(load(wind=WIND, wake=wake))["attributes"]["analysis"]["wind_deficit_model"]

@@ -108,7 +108,7 @@ class Entry:
         given = self.value if isinstance(self.value, dict) else {}
         attributes = given["attrs"] if isinstance(given.get("attrs"), dict) else given
         text = str(attributes.get("units", ""))
-        if quantity not in QUANTITIES or not squashed(text):
+        if quantity not in QUANTITIES or squashed(text) in ("", "dimensionless"):
             return 1.0
         units, stated = QUANTITIES[quantity].units, units_in(quantity, f"[{text}]")
         factor = units[stated[0]].factor if stated and stated[0] in units else np.nan

@@ -1,6 +1,7 @@
 """A windIO system's wake model, in and out.
 
 The schema's wake growth is k = k_a + k_b × turbulence. WIFA and foxes 1.10 swap the two.
+TurbOPark's growth is its expansion A times the turbulence.
 """
 
 import math
@@ -80,19 +81,23 @@ def _read_growth(given: Entry, constant: str, turbulence: float | None) -> dict[
     """Only our Gaussian wake follows the local turbulence. Others meet the ambient one."""
     given.expect("k_a k_b free_stream_ti")
     k_a, k_b = (given[key].number() if key in given else 0.0 for key in ("k_a", "k_b"))
+    if constant == "expansion" and not (k_a and k_b):  # A, in either order
+        return {constant: k_a or k_b or _DEFAULT_GROWTH}
     readings = (k_a if "k_a" in given else _DEFAULT_GROWTH, k_b), (k_b, k_a)
     is_local = constant == "growth_offset" and given.text("free_stream_ti") != "True"
+    ambient = turbulence or _USUAL_TURBULENCE
+    per = ambient if constant == "expansion" else 1.0
     own, swapped = (
         {constant: offset, "growth_slope": slope}
         if is_local
-        else {constant: offset + slope * (turbulence or _USUAL_TURBULENCE)}
+        else {constant: (offset + slope * ambient) / per}
         for offset, slope in readings
     )
     first, second = (
         " ".join(f"--set wake.{key}={value:.6g}" for key, value in keys.items())
         for keys in (own, swapped)
     )
-    if not _is_in_schema_order(*readings):
+    if not _is_in_schema_order(*((a + b * _USUAL_TURBULENCE) / per for a, b in readings)):
         complaint = (
             "tools differ on which of k_a and k_b multiplies the turbulence. For k_a + k_b × TI, "
             f"as in windIO's schema, add {first}. For k_b + k_a × TI, as in WIFA and foxes 1.10, "
@@ -107,12 +112,9 @@ def _read_growth(given: Entry, constant: str, turbulence: float | None) -> dict[
     return dict.fromkeys(own, InputError(f"{given.key}: {complaint}"))
 
 
-def _is_in_schema_order(*readings: tuple[float, float]) -> bool:
-    """Whether the first (offset, slope) is the only plausible one of two, or they agree."""
-    own, swapped = (
-        math.log(max(offset + slope * _USUAL_TURBULENCE, 1e-9) / _DEFAULT_GROWTH)
-        for offset, slope in readings
-    )
+def _is_in_schema_order(*growths: float) -> bool:
+    """Whether the first of two readings is the only plausible one, or they agree."""
+    own, swapped = (math.log(max(growth, 1e-9) / _DEFAULT_GROWTH) for growth in growths)
     return abs(own - swapped) < 0.01 or abs(swapped) > max(abs(own), _PLAUSIBLE)
 
 
@@ -127,6 +129,7 @@ def write_analysis(
     _, constant, built_in = _MODELS[name]
     if growth is None:
         growth = wake[constant] + wake.get("growth_slope", 0.0) * turbulence
+        growth *= turbulence if constant == "expansion" else 1.0
     each = float(growth / (1 + turbulence))
     coefficients = {"k_a": each, "k_b": each, "free_stream_ti": True}
     analysis = {"wind_deficit_model": {"name": name, _GROWTH: coefficients, **built_in}}

@@ -13,7 +13,7 @@ from wflo_mdao.files.notices import note, warn
 FIELDS = ("sector_probability", "weibull_a", "weibull_k", "turbulence_intensity")
 _PLACES = ("x", "y", "wind_turbine")
 _QUANTITIES = {
-    **dict.fromkeys(("height", "reference_height", "z0"), "height"),
+    **dict.fromkeys(("x", "y", "height", "z0", "depth"), "height"),
     **dict.fromkeys(("wind_speed", "weibull_a"), "speed"),
     "wind_direction": "direction",
     "turbulence_intensity": "turbulence",
@@ -24,7 +24,7 @@ _QUANTITIES = {
 def read_values(parent: Entry, name: str, *, signed: bool = True, gaps: bool = False) -> Floats:
     """The numbers under a key, in our units."""
     entry = parent[name]
-    return entry.array(signed=signed, gaps=gaps) * entry.unit_factor(_QUANTITIES.get(name, name))
+    return entry.array(signed=signed, gaps=gaps) * entry.unit_factor(_QUANTITIES.get(name, ""))
 
 
 def gridded_wind(

@@ -25,7 +25,8 @@ class Record:
 
     def restates(self, part: Entry) -> bool:
         """Whether a part of the file is as it was written from the record."""
-        return bool(self.checksums) and checksum(part.value) in self.checksums
+        with reading(part, "part of an export"):
+            return bool(self.checksums) and checksum(part.value) in self.checksums
 
     def as_name(self) -> str:
         """The text of ``attributes.flow_model.name``."""

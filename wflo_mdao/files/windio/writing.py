@@ -25,7 +25,7 @@ _RECORDED = ("wind", "site", "wake", "losses", "limits", "noise", "effective_tur
 
 def windio_system(case: Case, growth: float | None) -> dict[str, Any]:
     """The plant. ``growth`` is the constant that stands for a wake growth which varies."""
-    site, wake = case.site, case.document["wake"]
+    site, wind, wake = case.site, case.wind, case.document["wake"]
     crs = {"crs": site.crs} if site.crs else {}
     ground: dict[str, Any] = {"name": case.name, "boundaries": _zones(site.parcels, crs)}
     restated = []
@@ -40,8 +40,9 @@ def windio_system(case: Case, growth: float | None) -> dict[str, Any]:
     resource = write_resource(case)
     ground["energy_resource"] = {"name": case.name, "wind_resource": resource}
     types, kinds, origins = _types(case)
-    attributes = {}
-    if analysis := write_analysis(wake, case.wind.mean_turbulence, growth):
+    attributes, weights = {}, wind.probability * wind.speeds**2 + 1e-300  # not the calms'
+    turbulence = float(np.average(wind.turbulence, weights=weights))
+    if analysis := write_analysis(wake, turbulence, growth):
         attributes["analysis"] = analysis
     else:
         warn(f"windIO has no {wake['model']} wake model, so other tools will need one.")
@@ -76,7 +77,7 @@ def _setback_zones(case: Case) -> list[Zone]:
     tip, parcels = (case.layout.hub_height + case.layout.rotor_radius).min(), case.site.parcels
     barred = [setback.ground(tip) for setback in case.site.setbacks if setback.rule == "setback"]
     areas = shapely.get_parts(shapely.union_all(barred))
-    simple = []
+    simple: list[shapely.Polygon] = []
     for area in areas[shapely.intersects(merged(parcels), areas)]:
         simple += shapely.constrained_delaunay_triangles(area).geoms if area.interiors else [area]
     return [Polygon(shapely.get_coordinates(area)[:-1]) for area in simple]
