@@ -28,6 +28,8 @@ def write_resource(case: Case) -> dict[str, Any]:
             warn("windIO's Weibull sectors have no calms, so other tools will give a higher yield.")
     else:
         resource = _states(case.wind)
+    if "x" in resource:
+        warn("foxes 1.9 and 1.10 hold a grid's wind at 270°. See 'Exports in foxes' in the manual.")
     if not case.wind.turbulence.any() and "turbulence" not in stated:  # nothing has given it
         del resource["turbulence_intensity"]
     return resource
