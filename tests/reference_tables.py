@@ -17,6 +17,7 @@ import typer
 from pydantic import BaseModel
 
 import wflo_mdao as wflo
+from wflo_mdao import ranges
 from wflo_mdao.casefile.loading import case_file_type
 from wflo_mdao.cli import app
 from wflo_mdao.disciplines import built_in
@@ -199,13 +200,22 @@ def variables():
     return rows
 
 
+def plausible_ranges():
+    stated = [value for value in vars(ranges).values() if isinstance(value, ranges.Range)]
+    rows = [
+        [limits.quantity[0].upper() + limits.quantity[1:], str(limits), limits.cause]
+        for limits in (*stated, *ranges.WATER_DEPTH.values())
+    ]
+    return [["Quantity", "Range", "Outside it, it may be"], *rows]
+
+
 def escaped(cell):
     return cell.replace("|", "\\|")
 
 
 def table(request):
     name, *arguments = request.split()
-    makers = keys, file_keys, options, wake_keys, commands, flags, variables
+    makers = keys, file_keys, options, wake_keys, commands, flags, variables, plausible_ranges
     header, *rows = {maker.__name__: maker for maker in makers}[name](*arguments)
     lines = [f"| {' | '.join(map(escaped, row))} |" for row in (header, *rows)]
     return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:], ""])

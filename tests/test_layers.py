@@ -7,7 +7,7 @@ from pathlib import Path
 import wflo_mdao
 
 LAYERS = [
-    {"arrays", "errors", "options", "version"},
+    {"arrays", "errors", "options", "ranges", "version"},
     {"plant", "compiled"},
     {"flow", "geometry"},
     {"search"},

@@ -242,10 +242,10 @@ def test_ground_without_data_is_not_built_on(driver):
     assert (violation["constraint"], violation["turbines"], violation["amount"]) == (
         "wind_data",
         [2],
-        pytest.approx(400),
+        pytest.approx(250),
     )
     result = wflo.optimize(case, driver, max_evals=60)
-    assert result.feasible and result.layout.x.max() <= 1000.001
+    assert result.feasible and result.layout.x.max() <= 1150.001
 
 
 def test_a_grid_survives_a_run_folder_a_starter_and_windio():

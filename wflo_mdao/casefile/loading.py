@@ -13,12 +13,14 @@ from wflo_mdao.case import Case
 from wflo_mdao.casefile.documents import Document, read_document, with_overrides
 from wflo_mdao.casefile.inspection import note_defaults
 from wflo_mdao.casefile.keys import CaseFile
+from wflo_mdao.casefile.migration import is_recorded
 from wflo_mdao.casefile.plugins import check_own, installed
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.disciplines import built_in
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import accounting
 from wflo_mdao.options import explain
+from wflo_mdao.ranges import waived
 
 Kinds = Sequence[type[Discipline]]
 
@@ -37,7 +39,7 @@ def load_case(
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"give a case's name or file, not {type(case).__name__}")
     own = tuple(disciplines) if isinstance(disciplines, list | tuple) else (disciplines,)
-    with accounting():
+    with accounting(), waived(not overrides and is_recorded(Path(case))):
         document = {k: v for k, v in read_document(case).items() if k not in _without}
         try:
             return build_case(with_overrides(document, overrides or {}), own)

@@ -1,13 +1,16 @@
 """The largest input that is read. Each is far above real use, and fits in 2 GB of memory."""
 
 from wflo_mdao.errors import InputError
+from wflo_mdao.ranges import SPEED
 
 MAX_TURBINES = 10_000
 MAX_DIRECTIONS = 3600
 MAX_RECORDS = 10_000_000
 """Of a time series, or of a table of soundings."""
 MAX_DEPTHS = 25_000_000
-"""Of a grid."""
+"""Of a NetCDF variable that is read whole."""
+MAX_RASTER_CELLS = 1_000_000_000
+"""Of a raster, on the site. They are thinned as they are read."""
 MAX_GRID_VALUES = 30_000_000
 """Of a resource grid: nodes × heights × sectors × quantities."""
 MAX_ROWS = 200_000
@@ -22,7 +25,7 @@ MAX_SERIES_BYTES = 4_000_000_000
 MAX_NESTING = 50
 MAX_FILES = 1000
 """That one YAML file includes."""
-MAX_SPEED = 150.0
+MAX_SPEED = SPEED.high
 """m/s."""
 MAX_COORDINATE = 1e8
 """Metres from the origin."""

@@ -140,6 +140,14 @@ def to_degrees(points: Floats, crs: str) -> Floats:
     return _transform(points, crs, DEGREES)
 
 
+def from_frame(bounds: Floats, frame_crs: str | None, crs: str | None) -> Floats:
+    """The lowest and highest corner, in a file's system, of a box in the frame's."""
+    if crs is None or frame_crs is None:
+        return bounds
+    corners = _transform(np.stack(np.meshgrid(*bounds.T), axis=-1).reshape(-1, 2), frame_crs, crs)
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
 def _pair(table: Table, first: str, second: str) -> Floats:
     return np.column_stack([table.numbers(first), table.numbers(second)])
 

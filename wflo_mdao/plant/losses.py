@@ -6,8 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from wflo_mdao.options import Share
+from wflo_mdao.ranges import LOSS
 
-Lost = Annotated[Share, Field(lt=1)]
+Lost = Annotated[Share, Field(lt=1), LOSS]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,14 +38,15 @@ class Grid:
         )
 
     def extent(self, known: Flags) -> shapely.Geometry:
-        """The cells whose four corners are known."""
-        nodes = known.reshape(len(self.x), -1)
-        whole = nodes[1:, 1:] & nodes[:-1, 1:] & nodes[1:, :-1] & nodes[:-1, :-1]
-        column, row = np.nonzero(np.diff(np.pad(whole, ((0, 0), (1, 1))), axis=1))
-        column, south, north = column[::2], self.y[row[::2]], self.y[row[1::2]]
-        return shapely.union_all(
-            shapely.box(self.x[column], south, self.x[column + 1], north)
-        ).simplify(0)
+        """The known nodes' cells. As in WAsP, each node stands at the middle of its cell."""
+        x, y = (
+            np.convolve(np.pad(axis, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid")
+            for axis in (self.x, self.y)
+        )
+        nodes = np.pad(known.reshape(len(self.x), -1), ((0, 0), (1, 1)))
+        column, row = np.nonzero(np.diff(nodes, axis=1))
+        column, south, north = column[::2], y[row[::2]], y[row[1::2]]
+        return shapely.union_all(shapely.box(x[column], south, x[column + 1], north)).simplify(0)
 
 
 class Scatter:

@@ -5,7 +5,7 @@ which goes as its mean speed in the sector. It has its own probability of each s
 own Weibull over the speeds which the state's bin stands for there.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -48,6 +48,34 @@ class ResourceGrid:
         """The ground that has data."""
         return self.mesh.extent(self.known)
 
+    def masked(self) -> "ResourceGrid":
+        """With NaN wherever a node's values are no climate, such as the zeros for no data."""
+        values = self.values.copy()
+        frequency, scale, shape = (values[:, :, k] for k in (FREQUENCY, SCALE, SHAPE))
+        total, idle = frequency.sum(axis=2, keepdims=True), frequency == 0
+        sound = (frequency >= 0) & (total > 0) & (idle | ((scale > 0) & (shape > 0)))
+        scale[idle & ~(scale > 0)], shape[idle & ~(shape > 0)] = 1.0, 2.0  # a sector without wind
+        values[~sound.all(axis=(1, 2))] = np.nan
+        return replace(self, values=values)
+
+    def filled(self) -> Floats:
+        """The values, with the nearest known node's at each node without data."""
+        if self.known.all():
+            return self.values
+        points = self.mesh.points
+        return np.asarray(self.values[self.known][KDTree(points[self.known]).query(points)[1]])
+
+    def nodes_on(self, ground: shapely.Geometry) -> Flags:
+        """The known nodes that stand for some ground: those on it, unless they are too few."""
+        own = self.known & shapely.intersects_xy(ground, self.mesh.points)
+        return np.asarray(own if own.sum() > 3 else self.known)
+
+    def mean_speed(self, ground: shapely.Geometry, height: float) -> float:
+        """Over some ground, at a height within the grid's."""
+        frequency, scale, shape = np.moveaxis(self.values[self.nodes_on(ground)], 2, 0)[:TURBULENCE]
+        by_height = (frequency * weibull_mean(scale, shape)).sum(axis=2).mean(axis=0)
+        return float(np.interp(np.log(height), np.log(self.heights), by_height))
+
     def cropped(self, bounds: Floats) -> "ResourceGrid":
         """Of a grid, the cells that touch [[west, south], [east, north]]."""
         if not isinstance(self.mesh, Grid):
@@ -58,6 +86,17 @@ class ResourceGrid:
         values = self.values.reshape(len(axes[0]), -1, *self.values.shape[1:])[columns, rows]
         mesh = Grid(axes[0][columns], axes[1][rows])
         return replace(self, mesh=mesh, values=values.reshape(-1, *self.values.shape[1:]))
+
+
+def overlay(grids: Sequence[ResourceGrid], mesh: Grid) -> ResourceGrid:
+    """Interpolate grids to one mesh. Where two have the same height, the later one holds."""
+    heights, points = np.unique(np.concatenate([grid.heights for grid in grids])), mesh.points
+    values = np.full((len(points), len(heights), *grids[0].values.shape[2:]), np.nan)
+    for grid in map(ResourceGrid.masked, grids):
+        if (inside := shapely.intersects_xy(grid.extent, points)).any():
+            there = grid.mesh.interpolate(points[inside], grid.filled())[0]
+            values[np.ix_(inside, heights.searchsorted(grid.heights))] = there.round(9)
+    return ResourceGrid(mesh, heights, grids[0].directions, values)
 
 
 class _Terms(NamedTuple):
@@ -97,16 +136,12 @@ class LocalResource:
     ) -> tuple["LocalResource", Floats]:
         """The resource, and by (quantity, sector) the reference climate of some ground at a
         height."""
-        points, (nodes, levels, given, sectors) = grid.mesh.points, grid.values.shape
+        nodes, levels, given, sectors = grid.values.shape
         values = np.ones((nodes, levels, SPEED_UP + 1, sectors))
-        values[:, :, :given] = grid.values
-        if not grid.known.all():  # a search may pass over ground without data
-            nearest = KDTree(points[grid.known]).query(points[~grid.known])[1]
-            values[~grid.known] = values[np.flatnonzero(grid.known)[nearest]]
+        values[:, :, :given] = grid.filled()  # a search may pass over ground without data
         values[:, :, SPEED_UP] = weibull_mean(values[:, :, SCALE], values[:, :, SHAPE])
-        own = grid.known & shapely.intersects_xy(ground, points)
         level = int(np.argmin(np.abs(grid.heights - height)))
-        there = values[own if own.sum() > 3 else grid.known, level]
+        there = values[grid.nodes_on(ground), level]
         reference = there[0] + (there - there[0]).mean(axis=0)  # exact where all are alike
         reference[SPEED_UP] = np.quantile(there[:, SPEED_UP], _REFERENCE, axis=0)
         scales = there[:, SCALE] * (reference[SPEED_UP] / there[:, SPEED_UP])

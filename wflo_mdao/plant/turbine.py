@@ -49,6 +49,10 @@ class Curve:
         pieces = np.array([[0, 0, 0, factor], [factor * rated_speed**3, 0, 0, 0]])
         return cls(np.array([cut_in, rated_speed, cut_out]), pieces)
 
+    def scaled(self, factor: float) -> "Curve":
+        """The curve times a factor."""
+        return Curve(self.knots, factor * self.coefficients)
+
     def in_air(self, density_ratio: float) -> "Curve":
         """The curve of a pitch-regulated turbine in air that is so many times as dense.
 

@@ -6,9 +6,10 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_ROWS, MAX_SERIES_BYTES
-from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors
+from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors, from_frame
 from wflo_mdao.files.features import is_map
-from wflo_mdao.files.formats.grids import is_grid, read_grid
+from wflo_mdao.files.formats.entries import Entry
+from wflo_mdao.files.formats.rasters import Raster, open_raster, raster_driver
 from wflo_mdao.files.formats.workbook import WORKBOOKS
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.records import Records, numbers_of
@@ -30,8 +31,10 @@ class BathymetrySection(PointsSection):
     def build(self, frame: Frame, bounds: Floats) -> Floats:
         """Read the soundings, as rows of x, y and depth. A large survey is cut to ``bounds``."""
         place, is_stored = str(self.file or f"{_KEY}.table"), self.file is None
-        if self.file and is_grid(self.file):
-            points, depth, name = self._read_grid(frame)
+        is_raster = bool(self.file and raster_driver(self.file))
+        if self.file and is_raster:
+            with open_raster(self.file) as raster:
+                points, depth, name = self._read_raster(raster, frame, bounds)
         elif self._is_long():
             points, depth, name = self._read_survey(frame)
         else:
@@ -43,7 +46,7 @@ class BathymetrySection(PointsSection):
         if not known.any():
             raise InputError(f"{place}: there is no depth here; give some")
         if not known.all():
-            (note if is_grid(self.file) else warn)(
+            (note if is_raster else warn)(
                 f"{place}: {np.count_nonzero(~known):,} points have no depth, or a no-data flag, "
                 "and are left out."
             )
@@ -62,22 +65,32 @@ class BathymetrySection(PointsSection):
             return False
         return read_bytes(self.file, MAX_SERIES_BYTES, 100 * MAX_ROWS).count(b"\n") > MAX_ROWS
 
-    def _read_grid(self, frame: Frame) -> tuple[Floats, Floats, str]:
+    def _read_raster(
+        self, raster: Raster, frame: Frame, bounds: Floats
+    ) -> tuple[Floats, Floats, str]:
         assert self.file is not None
         self.refuse(_KEY, "a table or a map", "columns", "layer", "worksheet")
-        grid, place = read_grid(self.file), str(self.file)
+        place = str(self.file)
         # A table of one row looks up the units that the section states.
         stated = Table({"x": [0], "y": [0], "depth": [0]}, place, usage=self.usage(_KEY))
-        understood(_KEY, left=grid.left)
-        factors, crs = axis_factors(
-            [stated.unit(axis) for axis in "xy"], self.crs or grid.crs, place
-        )
-        x, y = (
-            (grid.x, grid.y) if grid.x.shape == grid.values.shape else np.meshgrid(grid.x, grid.y)
-        )
+        understood(_KEY, left=list(raster.left))
+        units = [stated.unit(axis) for axis in "xy"]
+        factors, crs = axis_factors(units, self.crs or raster.crs, place)
+        if raster.is_grid:
+            if crs and not frame.crs:  # the frame takes its system from this file
+                frame.project(np.array([[raster.x.mean(), raster.y.mean()]]) * factors, crs, place)
+            reach = bounds + _MARGIN * np.ptp(bounds, axis=0).max() * np.array([[-1], [1]])
+            window = from_frame(reach, frame.crs, crs) / factors
+            if crs and window[1, 0] < 0 and 180 < raster.x.max() <= 360:  # degrees east only
+                window[:, 0] += 360
+            x, y, depth = raster.read_window(window, place, _MOST_KEPT)
+            x, y = np.meshgrid(x, y)
+        else:
+            x, y, depth = raster.x, raster.y, raster.read()
         points = frame.project(np.column_stack([x.ravel(), y.ravel()]) * factors, crs, place)
-        depth = _mask_flags(grid.values.ravel())
-        return points, depth * stated.unit_factor("depth"), grid.name
+        own = Entry({"units": raster.unit}, self.file)
+        factor = stated.unit_factor("depth") if stated.unit("depth") else own.unit_factor("depth")
+        return points, _mask_flags(depth.ravel()) * factor, raster.name
 
     def _read_survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None

@@ -12,6 +12,7 @@ from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Setback, Site, convex_hull
+from wflo_mdao.ranges import SPACING
 from wflo_mdao.sections.area import AreaSection, Point
 from wflo_mdao.sections.base import Crs, PointsSection, Section
 from wflo_mdao.sections.bathymetry import BathymetrySection
@@ -34,7 +35,7 @@ class SiteSection(Section):
     """An area, or a list of areas."""
     setbacks: list[SetbackSection] | None = None
     """A list of shapes, with the distances to keep from them."""
-    min_spacing: NonNegative = 3.0
+    min_spacing: Annotated[NonNegative, SPACING] = 3.0
     """The least distance between two turbines, in the mean of their rotor diameters."""
     substations: Points = []  # noqa: RUF012
     """A list of ``[x, y]``, or ``{file}`` or ``{table}`` of positions."""

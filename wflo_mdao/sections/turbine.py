@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.casefile.bundled import bundled_turbines
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import unaccounted, understood
-from wflo_mdao.files.ceilings import MAX_SPEED
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.floris import floris_turbine
@@ -25,23 +25,20 @@ from wflo_mdao.plant.generic import Generic
 from wflo_mdao.plant.turbine import STANDARD_AIR, Curve, TurbineType, curve_from_cp
 from wflo_mdao.sections.base import Section, TableSection
 
-LARGEST_SIZE = 2000  # m
-Size = Annotated[Positive, Field(ge=0.01, le=LARGEST_SIZE)]
-Density = Annotated[Positive, Field(ge=0.5, le=2)]
-# W per m² of rotor. Real turbines have 150 to 700, and just one of W, kW and MW can fit the range.
-_SPECIFIC_POWER = (10, 10_000)
+LARGEST_SIZE = ranges.SIZE.high
+Size = Annotated[Positive, ranges.SIZE]
+Density = Annotated[Positive, ranges.AIR_DENSITY]
+Speed = Annotated[Positive, ranges.SPEED]
 _POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
-_USUAL = (100, 1000)
-_LARGEST_THRUST = 5
 _OWN_USE = 0.1  # of the rated power: the most that a turbine is taken to draw
 _STEP = 1e-6  # m/s, over which a step in a curve rises
 
 
 class _Formula(Section):
     cut_in: NonNegative
-    rated_speed: Positive
-    cut_out: Annotated[Positive, Field(le=MAX_SPEED)]
-    ct: NonNegative | None = None
+    rated_speed: Annotated[Positive, ranges.RATED_SPEED]
+    cut_out: Speed
+    ct: Annotated[NonNegative, ranges.THRUST] | None = None
 
     @model_validator(mode="after")
     def _speeds_rise(self) -> Self:
@@ -71,7 +68,7 @@ class Parametric(_Formula):
     """½ρAU³Cp up to the rated speed."""
 
     cp: Share
-    air_density: Positive = STANDARD_AIR
+    air_density: Density = STANDARD_AIR
 
     def power(self, radius: float) -> Curve:
         """The power curve of a rotor of the given radius."""
@@ -90,7 +87,7 @@ class GenericSection(Section):
     """Below rated power."""
     cut_in: Annotated[NonNegative, Field(ge=0.5)] = 3.0
     """m/s."""
-    cut_out: Annotated[Positive, Field(le=MAX_SPEED)] = 25.0
+    cut_out: Speed = 25.0
     """m/s."""
 
     def build(self, air_density: float, key: str) -> Generic:
@@ -139,8 +136,12 @@ class TurbineSection(TableSection):
     into power."""
     reference_density: Density | None = None
     """kg/m³. The air that the curves are for. By default the file's, or 1.225."""
+    regulation: Literal["pitch", "stall"] | None = None
+    """How the curves are corrected to ``wind.air_density``, as in IEC 61400-12-1. By default a
+    ``.wtg`` file's, or ``pitch``: they are read at the speed times (ρ / ``reference_density``)^⅓,
+    and the cut-out stays. With ``stall`` the power is multiplied by that ratio."""
     price: Positive | None = None
-    """The turbine's own cost, in place of the model's."""
+    """The whole turbine's cost, in place of the model's."""
     mode: Count | None = None
     """Chooses a table of a ``.wtg`` file by its number, from 1."""
 
@@ -194,8 +195,8 @@ class TurbineSection(TableSection):
 
     def _build_generic(self, key: str, radius: float, height: float, air: float) -> TurbineType:
         assert self.generic is not None
-        self.refuse(key, "curves that are given", "thrust", "reference_density")
-        _check_power(self.generic.rated_power_kw, radius, key)
+        self.refuse(key, "curves that are given", "thrust", "reference_density", "regulation")
+        _check_power(1e3 * self.generic.rated_power_kw, radius, key)
         return TurbineType.from_generic(self.name, radius, height, self.generic.build(air, key))
 
     def _build_from_curves(
@@ -205,12 +206,15 @@ class TurbineSection(TableSection):
         thrust = self.thrust.build(f"{key}.thrust") if self.thrust else None
         if formula:
             power, thrust = formula.power(radius), thrust or formula.thrust(key)
-            _check_power(power(power.knots).max() / 1e3, radius, key)
         else:
             power, thrust = self._read_curves(self.read(key), radius, thrust)
+        _check_power(power(power.knots).max(), radius, key)
         own = self.reference_density or getattr(formula, "air_density", STANDARD_AIR)
         if air and air != own:
-            power, thrust = power.in_air(air / own), thrust.in_air(air / own)
+            if self.regulation == "stall":
+                power = power.scaled(air / own)
+            else:
+                power, thrust = power.in_air(air / own), thrust.in_air(air / own)
             understood(key, curves_corrected_from_kg_m3=own)
         return TurbineType(self.name, radius, height, power, thrust)
 
@@ -256,7 +260,6 @@ class TurbineSection(TableSection):
             speed, cp, radius, self.air_density or self.reference_density or STANDARD_AIR
         )
         self.reference_density, self.air_density = self.air_density or self.reference_density, None
-        _check_power(power.max() / 1e3, radius, table.place)
         return knots, power / 1e3
 
 
@@ -269,32 +272,27 @@ def _read_power_kw(table: Table, radius: float) -> Floats:
             "0."
         )
         power = np.maximum(power, 0.0)
-    for unit, factor in _POWER_UNITS.items() if not table.unit("power_kw") else ():
-        if _suits(power.max() * factor, radius):
-            table.usage.read_in["power_kw"] = unit
-            specific = 1e3 * power.max() * factor / (np.pi * radius**2)
-            issue = f"{table.place}: '{header}' has no unit and peaks at {power.max():g}"
-            if power.max() in (1, 100):
-                raise InputError(
-                    f"{issue}. If it is normalised, multiply it by the rated power; if not, set "
-                    f"{table.usage.key}.units.power."
-                )
-            if not _USUAL[0] <= specific <= _USUAL[1]:
-                warn(
-                    f"{issue}, which is read in {unit}. {table.usage.key}.units.power changes that."
-                )
-            else:
-                note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
-            return power * factor
-    _check_power(power.max(), radius, table.place)
-    return power
+    if table.unit("power_kw") or not power.any():
+        return power
+    if power.max() in (1, 100):
+        raise InputError(
+            f"{table.place}: '{header}' has no unit and peaks at {power.max():g}. If it is "
+            "normalised, multiply it by the rated power; if not, set "
+            f"{table.usage.key}.units.power."
+        )
+    # The plausible range is far narrower than a factor of 1000, so only the nearest unit can fit.
+    usual = ranges.SPECIFIC_POWER.high / 2e3 * np.pi * radius**2
+    unit = min(_POWER_UNITS, key=lambda u: abs(np.log(power.max() * _POWER_UNITS[u] / usual)))
+    table.usage.read_in["power_kw"] = unit
+    note(f"{table.place}: power is read in {unit}, which alone suits the rotor.")
+    return power * _POWER_UNITS[unit]
 
 
 def _read_speeds(table: Table, name: str) -> tuple[Table, Floats]:
     """Check a curve's speeds. Two rows at one speed are a step in the column ``name``."""
     speed = table.numbers("wind_speed")
     table.require(speed >= 0, "wind_speed", "must not be negative")
-    table.require(speed <= MAX_SPEED, "wind_speed", f"must be at most {MAX_SPEED:g} m/s")
+    ranges.SPEED.check(speed.max(), f"{table.place}: wind_speed")
     if (repeats := np.diff(speed) == 0).any() and (values := table.numbers(name)).max() > 0:
         # Outside its table a curve is 0, so a step at either end needs no row of its own.
         running, rows = np.flatnonzero(values > 0), np.arange(len(speed))
@@ -331,17 +329,12 @@ def _check_thrust(turbine: TurbineType, key: str) -> None:
 def _read_thrusts(table: Table) -> Floats:
     thrust = table.numbers("ct")
     table.require(thrust >= 0, "ct", "must not be negative")
-    table.require(thrust <= _LARGEST_THRUST, "ct", "must be a coefficient, such as 0.8")
+    ranges.THRUST.check(thrust.max(), f"{table.place}: ct")
     return thrust
 
 
-def _suits(peak_kw: float, radius: float) -> bool:
-    return _SPECIFIC_POWER[0] <= 1e3 * peak_kw / (np.pi * radius**2) < _SPECIFIC_POWER[1]
-
-
-def _check_power(peak_kw: float, radius: float, place: str) -> None:
-    if not _suits(peak_kw, radius):
-        raise InputError(
-            f"{place}: a peak of {peak_kw:,.6g} kW does not suit a rotor of {2 * radius:g} m; "
-            "check the power's unit (W, kW or MW) and rotor_diameter"
-        )
+def _check_power(peak: float, radius: float, key: str) -> None:
+    place = f"{key}: a peak of {peak / 1e3:,.6g} kW does not suit a rotor of {2 * radius:g} m"
+    if peak <= 0:
+        raise InputError(f"{place}; give a power curve")
+    ranges.SPECIFIC_POWER.check(peak / (np.pi * radius**2), place)

@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.climates import frequencies
-from wflo_mdao.files.climates.grid_checks import crop_to_site
+from wflo_mdao.files.climates.grid_checks import crop_to_site, surroundings
 from wflo_mdao.files.climates.profiles import grid_shear
 from wflo_mdao.files.climates.speed_bins import bin_sectors, bin_width
 from wflo_mdao.files.climates.stored_grids import encode_grid
-from wflo_mdao.files.formats.resource_grids import read_generalized_climate
+from wflo_mdao.files.formats.atlas import read_generalized_climate
+from wflo_mdao.files.formats.resource_grids import read_resource_grid
 from wflo_mdao.files.notices import warn
 from wflo_mdao.plant.atmosphere import SEA_SHEAR, SEA_TURBULENCE, shear_over, turbulence_over
 from wflo_mdao.plant.resource import SPEED_UP, TURBULENCE, LocalResource, ResourceGrid
@@ -23,7 +25,7 @@ from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.wind_keys import WindKeys
 
-_MEAN_SPEEDS, _INTENSITIES = (2.5, 14.0), (0.01, 0.4)  # beyond which a unit is likely to be wrong
+_MEAN_SPEEDS, _INTENSITIES = (2.5, 14.0), (0.01, 0.4)  # beyond which a climate is rare
 _SAME_HEIGHT = 0.01  # as a share
 _ATLAS_REACH = 200e3  # m round the site, for any neighbour
 _OF_SECTORS = ("direction", "frequency", "weibull_a", "weibull_k", "turbulence")
@@ -49,6 +51,7 @@ class WindSection(WindKeys):
     """Building it fills in the keys with the values that are used."""
 
     _known_ground: Any = None
+    _grid_mean_speed: float | None = None
 
     @property
     def known_ground(self) -> Any:
@@ -67,6 +70,10 @@ class WindSection(WindKeys):
         """Build the wind rose on the climate's own directions. Call ``read_file`` first."""
         if self.is_atlas:
             self._read_atlas(site, hubs)
+        elif self.file and self.is_gridded:
+            paths = [self.file, *(self.other_files or ())]
+            self._grid = read_resource_grid(paths, surroundings(site))
+            self._origin, self.file, self.other_files = self.file, None, None
         resource = self._build_resource(self._grid, site, hubs) if self._grid else None
         if "turbulence" in self._columns and not resource and not self._keeps_own_turbulence():
             del self._columns["turbulence"]
@@ -166,6 +173,7 @@ class WindSection(WindKeys):
                 replace(grid, values=grid.values[:, :, :TURBULENCE]), site, hubs
             )
         self.grid = encode_grid(grid)
+        self._grid_mean_speed = grid.mean_speed(site.region, self.height) * self._windy_share
         self._known_ground = None if grid.extent.covers(site.region) else grid.extent
         if (self.shear is None or "shear" in self._inherited) and len(grid.heights) > 1:
             self.take_measured("shear", grid_shear(grid, float(hubs.heights.mean())) or 0.0)
@@ -234,8 +242,7 @@ class WindSection(WindKeys):
             understood("wind", turbulence_from="the sea")
 
     def _check_plausibility(self, rose: WindRose, columns: dict[str, Floats]) -> None:
-        speed_up = rose.resource.usual_speed_up if rose.resource else 1.0
-        mean = frequencies.mean_speed(columns | {"frequency": columns["frequency"] * speed_up})
+        mean = self._grid_mean_speed or frequencies.mean_speed(columns)
         intensity = rose.mean_turbulence
         understood("wind", height_m=self.height, mean_speed_m_s=mean, sectors=len(rose.directions))
         understood("wind", mean_turbulence=intensity if self.has_turbulence else None)
@@ -243,6 +250,9 @@ class WindSection(WindKeys):
             "wind", shear=self.shear, air_density_kg_m3=self.air_density, calms=self.calms or 0.0
         )
         is_climate = "speed" not in columns or len(np.unique(columns["speed"])) > 9
+        if is_climate:
+            ranges.MEAN_SPEED.check(mean / self._windy_share, self.place)
+            ranges.TURBULENCE.check(intensity, self.place)
         if is_climate and not _MEAN_SPEEDS[0] <= mean <= _MEAN_SPEEDS[1]:
             warn(
                 f"{self.place}: a mean wind of {mean:.3g} m/s is rare. If the speeds are in "

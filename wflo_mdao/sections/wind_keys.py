@@ -6,17 +6,19 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.climates import frequencies
 from wflo_mdao.files.climates.air import air_columns, mean_density
+from wflo_mdao.files.climates.grid_checks import is_north_repeated
 from wflo_mdao.files.climates.matrix import is_matrix, unpivot
 from wflo_mdao.files.climates.series import is_series, series_keys
 from wflo_mdao.files.climates.stored_grids import decoded_grid
 from wflo_mdao.files.formats.entries import Entry
-from wflo_mdao.files.formats.resource_grids import is_resource_grid, read_resource_grid
+from wflo_mdao.files.formats.resource_grids import is_resource_grid
 from wflo_mdao.files.formats.wasp import read_tab
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.records import Records
@@ -56,6 +58,18 @@ class TurbulenceSection(TableSection):
         return np.array(rows)
 
 
+def _drop_repeated_north(table: Table) -> Table:
+    """Drop the rows at 360°, if they only repeat those at 0° to close the circle."""
+    columns = {name: np.array(cells, dtype=str) for name, cells in table.columns.items()}
+    direction = columns.pop(table.header("direction"))
+    first, last = (np.isin(direction, (f"{north}", f"{north}.0")) for north in (0, 360))
+    if last.any() and all(np.array_equal(cells[first], cells[last]) for cells in columns.values()):
+        frequency = table.numbers("frequency")
+        if is_north_repeated(frequency[~last].sum(), frequency[last].sum()):
+            return table.only(~last)
+    return table
+
+
 class WindKeys(TableSection):
     """States (direction, speed, frequency), Weibull sectors, or records to be binned."""
 
@@ -65,14 +79,14 @@ class WindKeys(TableSection):
     """The rest of ``file``, if that is a list."""
     height: Size | None = None
     """At which the speeds hold, m. By default the file's, or else the hub's."""
-    roughness: Annotated[NonNegative, Field(le=5)] | None = None
+    roughness: Annotated[NonNegative, ranges.ROUGHNESS] | None = None
     """The roughness length of the ground, m. It gives the shear and the turbulence that nothing
     else does. A Global Wind Atlas file is read at it."""
     between_sectors: Literal["step", "linear"] | None = None
     """How resampling fills the directions between sectors. By default ``step``."""
-    shear: Annotated[Finite, Field(ge=-1, le=1)] | None = None
+    shear: Annotated[Finite, ranges.SHEAR] | None = None
     """The power law's exponent, from ``height`` to each hub."""
-    turbulence: Share | None = None
+    turbulence: Annotated[Share, ranges.TURBULENCE] | None = None
     """The ambient intensity."""
     turbulence_by_speed: TurbulenceSection | None = None
     """``{file}`` or ``{table}`` of ``speed,turbulence`` and perhaps ``direction``: linear in speed,
@@ -83,9 +97,8 @@ class WindKeys(TableSection):
     speed_step: Annotated[Finite, Field(ge=0.05, le=5)] = 1.0
     """m/s. The bins' width for Weibull sectors, and for a time series named by ``file``."""
     air_density: Density | None = None
-    """kg/m³ at the hubs. Given curves are read at the speed times (ρ / ``reference_density``)^⅓, as
-    IEC 61400-12-1 has it for pitch regulation; the cut-out stays. It also chooses a ``.wtg`` file's
-    table."""
+    """kg/m³ at the hubs. Given curves are corrected to it, by their turbine's ``regulation``. It
+    also chooses a ``.wtg`` file's table."""
     calms: Annotated[Share, Field(lt=1)] | None = None
     """The share of the time without wind, which the frequencies leave out."""
     weighting: Literal["records", "months"] | None = None
@@ -131,28 +144,31 @@ class WindKeys(TableSection):
         return bool(self.file and self.file.suffix.lower() in (".lib", ".gwc"))
 
     @property
+    def is_gridded(self) -> bool:
+        """Whether its file is one of WAsP's grids, which are read then too."""
+        return bool(self.file and is_resource_grid(self.file))
+
+    @property
     def place(self) -> str:
         """What messages call the climate."""
         return str(self._origin or ("wind.grid" if self.grid else "wind.table"))
 
     def read_file(self, hub_height: float) -> None:
         """Read the climate, and any shear, turbulence and air density that its file measures."""
-        is_gridded = bool(self.file and is_resource_grid(self.file))
-        self.north = self.north or ("grid" if self.grid or is_gridded else "geographic")
-        if self.file and is_gridded:
-            self._grid = read_resource_grid([self.file, *(self.other_files or ())])
-            self._origin, self.file, self.other_files = self.file, None, None
-        elif self.file and not self.is_atlas and (keys := self._read_keys(self.file, hub_height)):
+        self.north = self.north or ("grid" if self.grid or self.is_gridded else "geographic")
+        needs_the_site = self.is_gridded or self.is_atlas
+        if not self.is_gridded:
+            self.refuse("wind", "resource grids at several heights; give one file", "other_files")
+        if self.file and not needs_the_site and (keys := self._read_keys(self.file, hub_height)):
             for key in _NOTABLE.keys() & keys.keys():
                 keys[key] = self.take_measured(key, keys[key])
             if "height" in keys and "height" in self._inherited:
                 self.height = None
             self.adopt(keys, contested="height")
-        self.refuse("wind", "resource grids at several heights; give one file", "other_files")
         self.refuse("wind", "a time series", "weighting")
         if self.grid:
             self._grid = decoded_grid(self.grid, self.place)
-        elif not (self._grid or self.is_atlas):
+        elif not needs_the_site:
             self._read_table(hub_height)
 
     def take_measured(self, key: str, measured: float) -> float:
@@ -179,7 +195,7 @@ class WindKeys(TableSection):
             top = list(table.columns if table.has_header else cells)
             if self.file and is_matrix(top) and not table.usage.columns:
                 table = unpivot(table)
-        self._origin = self._origin or self.file
+        self._origin, table = self._origin or self.file, _drop_repeated_north(table)
         self._columns, calms = frequencies.wind_columns(table, self.calms is not None)
         if calms and self.calms is not None:
             raise InputError(f"wind.calms: {table.place} has a row of calms too; keep one")

@@ -1,15 +1,31 @@
 """A section of nested settings, laid over a price list's defaults."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, fields, is_dataclass
+from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
 import numpy as np
 
+from wflo_mdao import ranges
 from wflo_mdao.disciplines.finance.terms import IS_MONEY, Finance, MoneyBasis, is_dollar
 from wflo_mdao.errors import InputError
 from wflo_mdao.options import configure, unknown
 
 Terms = TypeVar("Terms", bound=Finance)
+
+_RANGES = {
+    "economics.availability": ranges.AVAILABILITY,
+    "*.discount_rate": ranges.DISCOUNT_RATE,
+    "*_share": ranges.SHARE,
+    "*.voltage_kv": ranges.VOLTAGE,
+    "*.price_per_mwh": ranges.ENERGY_PRICE,
+    "*.turbines.price_per_kw": ranges.TURBINE_PRICE,
+    "*.om_per_kw_year": ranges.UPKEEP,
+    "*per_kw": ranges.COST_PER_KW,
+    "*_per_m": ranges.COST_PER_M,
+}
+"""A key has the range of the first pattern that it matches."""
 
 
 def read_terms(defaults: Terms, section: dict[str, Any]) -> Terms:
@@ -46,6 +62,12 @@ def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = Tru
         )
     if is_dollars and money.exchange_rate != 1:
         raise InputError("economics.exchange_rate: the currency is the dollar; name another one")
+    for key, value in _numbers(given, "economics"):
+        if limits := next((r for name, r in _RANGES.items() if fnmatchcase(key, name)), None):
+            if "dollars" not in limits.unit:
+                limits.check(value, key)
+            elif in_dollars and value:
+                limits.check(value / money.exchange_rate, key)
     rate = given.get("discount_rate")
     is_real = rate is None or (money.basis == "nrel" and rate == real_rate)
     if is_real and money.inflation is None and (money.price_escalation or money.om_escalation):
@@ -57,6 +79,18 @@ def settle_money(given: dict[str, Any], real_rate: float, in_dollars: bool = Tru
     if rate is None:
         given["discount_rate"] = real_rate + (money.inflation or 0.0) * (1 + real_rate)
     return money
+
+
+def _numbers(given: Any, key: str) -> Iterator[tuple[str, float]]:
+    """Each number in nested settings, with its dotted key. Of a list of numbers, the highest."""
+    if isinstance(given, dict):
+        for name, value in given.items():
+            yield from _numbers(value, f"{key}.{name}")
+    elif isinstance(given, list | tuple):
+        found = [pair for item in given for pair in _numbers(item, key)]
+        yield from dict(sorted(found)).items()
+    elif isinstance(given, int | float):
+        yield key, given
 
 
 def write_out(terms: Finance, section: dict[str, Any]) -> None:

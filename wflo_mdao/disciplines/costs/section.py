@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
+from wflo_mdao import ranges
 from wflo_mdao.disciplines.costs.model import CostModel
 from wflo_mdao.disciplines.costs.offshore.section import build_offshore
 from wflo_mdao.disciplines.costs.offshore.terms import Offshore
 from wflo_mdao.disciplines.costs.onshore.section import OnshoreSection, build_onshore
 from wflo_mdao.disciplines.costs.onshore.terms import OnshoreNrel
 from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
+from wflo_mdao.disciplines.finance.terms import is_dollar
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.notices import warn
@@ -47,6 +51,7 @@ def read_economics(keys: Any, plant: Plant) -> CostModel | None:
         section.setdefault("availability", 1.0)
     terms = _build_terms(section, plant, max([*ratings, *plant.rated_power]))
     _check_design(terms, plant, keys.design)
+    _check_prices(terms, plant)
     return terms
 
 
@@ -87,6 +92,18 @@ def _build_terms(section: dict[str, Any], plant: Plant, most: float) -> CostMode
             f"{high / 1e6:g} MW, and are extrapolated beyond. Give the turbine a price."
         )
     return terms
+
+
+def _check_prices(terms: CostModel, plant: Plant) -> None:
+    """Refuse a turbine's own price that does not suit its rating."""
+    # With a cost surface of its own, a case may have another currency and no rate to the dollar.
+    rate = terms.exchange_rate
+    is_unrated = terms.basis == "paper" and rate == 1 and not is_dollar(terms.currency or "USD")
+    for k, turbine in enumerate(plant.turbines):
+        per_kw = (turbine.price or np.nan) / rate / (turbine.rated_power / 1e3)
+        if not (is_unrated and per_kw > ranges.TURBINE_PRICE.high):
+            key = f"other_turbines.{k - 1}" if k else "turbine"
+            ranges.TURBINE_PRICE.check(per_kw, f"{key}.price")
 
 
 def _check_design(terms: CostModel, plant: Plant, design: Sequence[str]) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from wflo_mdao.options import Finite, NonNegative, Positive
+from wflo_mdao.ranges import ESCALATION
 
 Lifetime = Annotated[int, Field(ge=1, le=200)]
 DiscountRate = Annotated[NonNegative, Field(lt=1)]
 Prices = Annotated[tuple[Finite, ...], Field(min_length=1)]
 """By year of operation. The last holds from then on."""
-Escalation = Annotated[Finite, Field(ge=-0.5, le=0.5)]
+Escalation = Annotated[Finite, ESCALATION]
 Currency = Annotated[str, Field(min_length=1, max_length=12, pattern=r"^[^\s<>&]+$")]
 
 IS_MONEY = "money"

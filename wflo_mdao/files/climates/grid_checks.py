@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from wflo_mdao import ranges
+from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
-from wflo_mdao.files.ceilings import MAX_SPEED
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.plant.resource import FREQUENCY, SCALE, SHAPE, TURBULENCE, ResourceGrid
 from wflo_mdao.plant.site import Site
@@ -15,27 +16,53 @@ _FEW_NODES = 10_000  # a larger grid is cut to the site
 _AROUND = 5000.0  # m, for standing turbines
 
 
+def surroundings(site: Site) -> Floats:
+    """The corners of the ground on which a site needs the wind."""
+    return site.bounds + _AROUND * np.array([[-1], [1]])
+
+
+def is_north_repeated(rest: float, last: float) -> bool:
+    """Whether the frequencies are whole without the ``last`` one, of 360°. If they are whole only
+    with it, north is split in two."""
+    whole = 100 if rest > 50 else 1
+    return abs(rest - whole) <= min(0.01 * whole, abs(rest + last - whole))
+
+
+def _sort_sectors(grid: ResourceGrid, place: object) -> ResourceGrid:
+    """Sort the sectors from 0°, and drop a 360° that only closes the circle."""
+    directions, first, sector = np.unique(
+        grid.directions % 360, return_index=True, return_inverse=True
+    )
+    values = grid.values[..., first]
+    if len(first) < len(sector) and grid.known.any():
+        rest, total = (
+            v[grid.known, :, FREQUENCY].sum(axis=2).mean() for v in (values, grid.values)
+        )
+        is_copy = np.allclose(values[..., sector], grid.values, equal_nan=True)
+        if not (is_copy and is_north_repeated(rest, total - rest)):
+            raise InputError(
+                f"{place}: a sector is given twice (0° and 360° are one); merge them or remove one"
+            )
+    return replace(grid, directions=directions, values=values)
+
+
 def crop_to_site(grid: ResourceGrid, site: Site, place: object) -> ResourceGrid:
     """Crop a grid to a site, normalise its frequencies, and put NaN at nodes without data."""
     low, high = grid.mesh.points.min(axis=0), grid.mesh.points.max(axis=0)
     if len(grid.values) > _FEW_NODES:
-        grid = grid.cropped(site.bounds + _AROUND * np.array([[-1], [1]]))
-    order = np.argsort(grid.directions % 360)
-    values = grid.values[..., order]
+        grid = grid.cropped(surroundings(site))
+    grid = _sort_sectors(grid.masked(), place)
+    values = grid.values
     frequency, scale, shape = (values[:, :, k] for k in (FREQUENCY, SCALE, SHAPE))
-    total, idle = frequency.sum(axis=2, keepdims=True), frequency == 0
-    sound = (frequency >= 0) & (total > 0) & (idle | ((scale > 0) & (shape > 0)))
-    scale[idle & ~(scale > 0)], shape[idle & ~(shape > 0)] = 1.0, 2.0  # a sector without wind
-    values[~sound.all(axis=(1, 2))] = np.nan
-    grid = replace(grid, directions=grid.directions[order] % 360, values=values)
+    total = frequency.sum(axis=2, keepdims=True)
     if not grid.known.any() or not grid.extent.intersects(site.region):
         raise InputError(
             f"{place}: there is no wind data on the site. The grid lies from {low[0]:.0f}, "
             f"{low[1]:.0f} to {high[0]:.0f}, {high[1]:.0f}; give the site in its system, or name "
             "that in site.crs"
         )
-    if np.nanmax(scale) > MAX_SPEED or not 0.3 < np.nanmedian(shape) < 10:
-        raise InputError(f"{place}: these are no Weibull parameters; check the file's columns")
+    ranges.SPEED.check(np.nanmax(scale), f"{place}: Weibull A")
+    ranges.WEIBULL_SHAPE.check(np.nanmedian(shape), place)
     whole, sums = (100 if np.nanmedian(total) > 50 else 1), total[grid.known]
     if np.abs(sums / whole - 1).max() > 0.02:
         warn(

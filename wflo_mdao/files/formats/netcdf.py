@@ -1,7 +1,8 @@
 """NetCDF files, as the mappings of ``data`` and ``dims`` that windIO makes of them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,18 +19,25 @@ _READ = {
 }
 
 
-def read_netcdf(
-    path: Path, is_wanted: Callable[[str], bool] = _READ.__contains__
-) -> dict[str, Any]:
-    """Every variable's dimensions, and the values of those that can be modelled."""
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[Any]:
+    """Open a file. Given its bytes and not its name, the library cannot take it for an address."""
     netcdf = from_extra("netCDF4", path)
-    # Given bytes and not a name, the library cannot take a path for an address.
-    content = read_bytes(path, 10 * MAX_BYTES)
-    with reading(path, "NetCDF file"), netcdf.Dataset("memory.nc", memory=content) as dataset:
+    with (
+        reading(path, "NetCDF file"),
+        netcdf.Dataset("memory.nc", memory=np.memmap(path, mode="r")) as dataset,
+    ):
+        yield dataset
+
+
+def read_netcdf(path: Path) -> dict[str, Any]:
+    """Every variable's dimensions, and the values of those that can be modelled."""
+    read_bytes(path, 10 * MAX_BYTES, first=0)
+    with open_netcdf(path) as dataset:
         variables: dict[str, Any] = {
             name: {"dims": list(v.dimensions)} for name, v in dataset.variables.items()
         }
-        wanted = {name: dataset[name] for name in variables if is_wanted(name)}
+        wanted = {name: dataset[name] for name in variables if name in _READ}
         for name, variable in wanted.items():
             ceiling = MAX_DEPTHS if variable.ndim == 2 else MAX_RECORDS
             check_size(math.prod(variable.shape), ceiling, f"values of {name}", path)
@@ -37,11 +45,10 @@ def read_netcdf(
             sum(math.prod(v.shape) for v in wanted.values()), 4 * MAX_RECORDS, "values", path
         )
         if (time := wanted.pop("time", None)) is not None:
-            variables["time"]["data"] = _days(netcdf, time)
+            variables["time"]["data"] = _days(from_extra("netCDF4", path), time)
         for name, variable in wanted.items():
             variables[name]["data"] = np.ma.filled(variable[...].astype(float), np.nan)
-            for attribute in {"units", "positive"} & set(variable.ncattrs()):
-                variables[name][attribute] = str(variable.getncattr(attribute))
+            variables[name]["units"] = str(getattr(variable, "units", ""))
         return (
             {"time": {"dims": ["time"]}} | variables if "time" in dataset.dimensions else variables
         )

@@ -1,6 +1,7 @@
-"""WAsP's resource grids (.wrg, .rsf, folders of .grd) and generalized climates (.lib, .gwc)."""
+"""WAsP's resource grids and points: .wrg, .rsf, and folders of .grd files."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,18 +11,19 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_GRID_VALUES, check_size
+from wflo_mdao.files.formats.rasters import open_raster
 from wflo_mdao.files.notices import note, reading, warn
-from wflo_mdao.files.text import decode_text, read_bytes, read_text
-from wflo_mdao.plant.atmosphere import WATER
+from wflo_mdao.files.text import decode_text, read_bytes
 from wflo_mdao.plant.mesh import Grid, mesh_of
-from wflo_mdao.plant.resource import ResourceGrid
+from wflo_mdao.plant.resource import ResourceGrid, overlay
 
 _HEAD = (10, 20), (20, 30), (38, 43)  # the columns of x, y and the height
 _FIRST, _FIELDS = 72, ((0, 4), (4, 8), (8, 13))  # each sector has 13 columns after the first 72
 _UNITS = np.array([1000.0, 10.0, 100.0])
 _GRD_NAME = re.compile(r"sector[ _]*(\d+|all).*height[ _]*([\d.]+) ?m[ _]*(.*)", re.IGNORECASE)
 _GRD_QUANTITIES = ("sectorfrequency", "weibulla", "weibullk", "turbulenceintensity")
-_BLANK = 1e30
+_NUMBER = re.compile(rb"[-+]?[\d.]+([eE][-+]?\d+)?")
+_FILLED = 0.3  # the least share of a grid's nodes that a file lists
 
 
 def is_resource_grid(path: Path) -> bool:
@@ -29,8 +31,8 @@ def is_resource_grid(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in (".wrg", ".rsf", ".grd")
 
 
-def read_resource_grid(paths: Sequence[Path]) -> ResourceGrid:
-    """The grid in some files, or in a folder."""
+def read_resource_grid(paths: Sequence[Path], bounds: Floats) -> ResourceGrid:
+    """The grid in some files, or in a folder. It is needed within ``bounds``."""
     first = paths[0]
     if first.suffix.lower() == ".grd" and not first.is_dir():
         raise InputError(f"{first}: one .grd file holds one quantity; name the folder of them all")
@@ -40,30 +42,72 @@ def read_resource_grid(paths: Sequence[Path]) -> ResourceGrid:
         if grids := [path for path in found if path.suffix.lower() == ".grd"]:
             if paths:
                 raise InputError(f"{first}: there are both .grd and .wrg files; keep one kind")
-            return _grd_folder(grids, first)
+            return _grd_folder(grids, first, bounds)
         if not paths:
             raise InputError(f"{first}: there is no .wrg, .rsf or .grd file in this folder")
-    places, values = zip(*map(_wrg_rows, paths), strict=True)
-    if len({part.shape[2] for part in values}) > 1:
-        raise InputError(f"{first}: the files differ in their number of sectors; even them")
-    sectors = values[0].shape[2]
-    return at_points(
-        np.vstack(places), np.vstack(values), np.arange(sectors) * 360 / sectors, first
-    )
+    return _join_files(paths, bounds)
+
+
+def _join_files(paths: Sequence[Path], bounds: Floats) -> ResourceGrid:
+    """Files on one lattice are its tiles and heights. Other lattices are laid over each other."""
+    files = [(path, *_wrg_rows(path)) for path in paths]
+    if len({values.shape[2] for _, _, values in files}) > 1:
+        raise InputError(f"{paths[0]}: the files differ in their number of sectors; even them")
+    has_area = any(np.ptp(places[:, :2], axis=0).any() for _, places, _ in files)
+    lattices = defaultdict(list)
+    for path, places, values in files:
+        if has_area and path.suffix.lower() == ".wrg" and not np.ptp(places[:, :2], axis=0).any():
+            note(f"{path}: this is a mast's one point, and the grid beside it is read instead.")
+            understood("wind", left=[path.name])
+        else:
+            lattices[_lattice(places)].append((path, places, values))
+    if () in lattices and len(lattices) > 1:
+        raise InputError(
+            f"{lattices[()][0][0]}: this has scattered points, and another file has a grid; name "
+            "only one kind in wind.file"
+        )
+    grids, sectors = [], files[0][2].shape[2]
+    for lattice in sorted(lattices, reverse=True):  # the finest last
+        names, places, values = zip(*lattices[lattice], strict=True)
+        directions = np.arange(sectors) * 360 / sectors
+        grids.append(at_points(np.vstack(places), np.vstack(values), directions, names[0]))
+    return _combine(grids, bounds, paths[0])
+
+
+def _combine(grids: list[ResourceGrid], bounds: Floats, source: Path) -> ResourceGrid:
+    """One grid with the rows and columns of them all."""
+    if len(grids) == 1:
+        return grids[0]
+    grids = [grid.cropped(bounds) for grid in grids]
+    mesh = Grid(*map(np.unique, np.vstack([grid.mesh.points for grid in grids]).T.round(3)))
+    per_node = sum(grid.values[0].size for grid in grids)
+    check_size(len(mesh.x) * len(mesh.y) * per_node, MAX_GRID_VALUES, "values of wind", source)
+    return overlay(grids, mesh)
+
+
+def _lattice(places: Floats) -> tuple[float, ...]:
+    """The size and the offsets of the square cells that some places lie on, if they do."""
+    axes = [np.unique(axis) for axis in places.T[:2]]
+    if min(map(len, axes)) < 2 or len(places) < _FILLED * len(axes[0]) * len(axes[1]):
+        return ()
+    steps = np.concatenate([np.diff(axis) for axis in axes])
+    cell = float(np.median(steps))
+    is_square = np.isclose(steps, cell, rtol=0.02).mean() > 0.8
+    return (cell, axes[0][0] % cell, axes[1][0] % cell) if is_square else ()
 
 
 def at_points(places: Floats, values: Floats, directions: Floats, source: object) -> ResourceGrid:
     """From rows of x, y and height, and (row, quantity, sector) values."""
-    mesh, node = mesh_of(places[:, :2], least_share=0.3)
+    mesh, node = mesh_of(places[:, :2], least_share=_FILLED if _lattice(places) else 1.0)
     heights, level = np.unique(places[:, 2], return_inverse=True)
     if len(np.unique(node * len(heights) + level)) < len(places):
         raise InputError(f"{source}: some place is given twice at one height; keep one")
-    if len(heights) > 1 and node.max() + 1 >= len(places) == len(set(node.tolist())):
+    if len(heights) > 1 and len(np.unique(node)) == len(places):
         warn(
             f"{source}: each place has its own height, from {heights[0]:g} to {heights[-1]:g} m. "
-            "Its wind is taken to hold at their mean, so set wind.shear to 0."
+            "Its wind is taken to hold at any height between those."
         )
-        heights, level = places[:, 2].mean(keepdims=True), 0 * level
+        heights, level = heights[[0, -1]], np.array([[0], [1]])
     shape = (len(mesh.points), len(heights), *values.shape[1:])
     check_size(np.prod(shape, dtype=float), MAX_GRID_VALUES, "values of wind", source)
     full = np.full(shape, np.nan)
@@ -86,19 +130,24 @@ def _wrg_rows(path: Path) -> tuple[Floats, Floats]:
                 f"{path}: the first line has {int(head[0])} × {int(head[1])} points, and there are "
                 f"{len(lines):,}. The others have no data."
             )
-        width = len(lines[0])
-        count = lines[0][_FIRST - 3 : _FIRST].strip()
-        is_fixed = count.isdigit() and width == _FIRST + 13 * int(count)
-        if is_fixed and all(len(line) == width for line in lines):
-            places, values = _in_columns(
-                np.frombuffer(b"".join(lines), np.uint8).reshape(-1, width)
-            )
+        count = lines[0][_FIRST - 3 : _FIRST]
+        width = _FIRST + 13 * int(count) if count.strip().isdigit() else 0
+        if width and all(_is_fixed(line, count, width) for line in lines):
+            letters = np.frombuffer(b"".join(line[:width] for line in lines), np.uint8)
+            places, values = _in_columns(letters.reshape(-1, width))
         else:
             rows = [_between_spaces(line, path, k) for k, line in enumerate(lines, 1 + bool(head))]
             table = np.array(rows, dtype=float)
             places = table[:, [0, 1, 3]]
             values = table[:, 8:].reshape(len(table), -1, 3).swapaxes(1, 2)
     return places, values / _UNITS[:, None]
+
+
+def _is_fixed(line: bytes, count: bytes, width: int) -> bool:
+    """Whether a line has its sectors in WAsP's columns. A label may follow them."""
+    after = line[width:].split()
+    goes_on = line[width : width + 1].isdigit() or (len(after) > 2 and _NUMBER.fullmatch(after[0]))
+    return line[_FIRST - 3 : _FIRST] == count and line[width - 1 : width].isdigit() and not goes_on
 
 
 def _in_columns(letters: np.ndarray) -> tuple[Floats, Floats]:
@@ -113,17 +162,18 @@ def _in_columns(letters: np.ndarray) -> tuple[Floats, Floats]:
 
 
 def _between_spaces(line: bytes, path: Path, number: int) -> list[bytes]:
-    """A line's numbers from x on, however many words its label has."""
+    """A line's numbers from x on, whatever labels stand before and after them."""
     words = line.split()
-    for count in range((len(words) - 8) // 3, 0, -1):
-        if words[-3 * count - 1] == b"%d" % count:
-            return words[-3 * count - 8 :]
+    for at, word in enumerate(words[7:], 7):
+        stop = at + 1 + 3 * int(word) if word.isdigit() and int(word) else np.inf
+        if stop == len(words) or (stop < len(words) and not _NUMBER.fullmatch(words[int(stop)])):
+            return words[at - 7 : int(stop)]
     raise InputError(
         f"{path}: line {number}: the sectors are not as many as it says; export it again"
     )
 
 
-def _grd_folder(paths: list[Path], folder: Path) -> ResourceGrid:
+def _grd_folder(paths: list[Path], folder: Path, bounds: Floats) -> ResourceGrid:
     """The files are told apart by their names alone."""
     files, left = dict[tuple[float, int, int], Path](), set[str]()
     for path in paths:
@@ -140,77 +190,30 @@ def _grd_folder(paths: list[Path], folder: Path) -> ResourceGrid:
             f"{folder}: name the files as WAsP does: '… Sector 1 Height 80m Weibull-A.grd'"
         )
     heights, quantities, sectors = (sorted(set(keys)) for keys in zip(*files, strict=True))
-    shape, layers = (len(heights), max(max(quantities) + 1, 3), max(sectors)), []
-    for level, kind, sector in np.ndindex(shape):
-        if (key := (heights[level], kind, sector + 1)) not in files:
-            what = ("frequency", "Weibull-A", "Weibull-k", "turbulence")[kind]
-            raise InputError(
-                f"{folder}: there is no {what} for sector {sector + 1} at {key[0]:g} m; add it"
-            )
-        layers.append(_surfer(files[key]))
-        check_size(np.prod(shape) * layers[0][2].size, MAX_GRID_VALUES, "values of wind", folder)
-        if not all(map(np.array_equal, layers[0][:2], layers[-1][:2])):
-            raise InputError(
-                f"{files[key]}: this covers other ground than the others; export them alike"
-            )
+    shape = max(max(quantities) + 1, 3), max(sectors)
+    directions, grids = np.arange(shape[1]) * 360 / shape[1], []
+    for height in heights:
+        layers = []
+        for kind, sector in np.ndindex(shape):
+            if (key := (height, kind, sector + 1)) not in files:
+                what = ("frequency", "Weibull-A", "Weibull-k", "turbulence")[kind]
+                raise InputError(
+                    f"{folder}: there is no {what} for sector {sector + 1} at {height:g} m; add it"
+                )
+            with open_raster(files[key]) as raster:
+                layers.append(raster.read_window(bounds, files[key]))
+            size = len(heights) * np.prod(shape) * layers[0][2].size
+            check_size(size, MAX_GRID_VALUES, "values of wind", folder)
+            if not all(map(np.array_equal, layers[0][:2], layers[-1][:2])):
+                raise InputError(
+                    f"{files[key]}: this covers other ground than the others; export them alike"
+                )
+        values = np.array([layer[2].T.ravel() for layer in layers]).T.reshape(-1, 1, *shape)
+        grids.append(ResourceGrid(Grid(*layers[0][:2]), np.array([height]), directions, values))
     understood("wind", left=sorted(left))
     if left:
         note(
             f"{folder}: not read: {', '.join(sorted(left)):.300}. Speed-ups follow from the "
             "Weibulls."
         )
-    values = np.array([layer[2].T.ravel() for layer in layers]).T.reshape(-1, *shape)
-    return ResourceGrid(
-        Grid(*layers[0][:2]), np.array(heights), np.arange(shape[2]) * 360 / shape[2], values
-    )
-
-
-def _surfer(path: Path) -> tuple[Floats, Floats, Floats]:
-    words = read_text(path).replace(",", ".").split()
-    if words[:1] != ["DSAA"]:
-        raise InputError(f"{path}: this is no Surfer text grid; export it as one, not in binary")
-    with reading(path, "Surfer grid"):
-        values = np.array(words[9:], dtype=float).reshape(int(words[2]), int(words[1]))
-        x, y = (
-            np.linspace(float(words[k]), float(words[k + 1]), n)
-            for k, n in zip((3, 5), values.shape[::-1], strict=True)
-        )
-    if min(values.shape) < 2 or not (x[0] < x[-1] and y[0] < y[-1]):
-        raise InputError(f"{path}: the grid has no cell; give at least 2 × 2 nodes")
-    return x, y, np.where(np.abs(values) < _BLANK, values, np.nan)
-
-
-def read_generalized_climate(path: Path, roughness: float | None, bounds: Floats) -> ResourceGrid:
-    """The climate at each height, the same all over some ground. It is interpolated in the
-    logarithm of the roughness."""
-    with reading(path, "generalized wind climate"):
-        numbers = np.array(
-            read_text(path).partition("\n")[2].replace(",", ".").split(), dtype=float
-        )
-        classes, levels, sectors = np.append(numbers, [1, 1, 1])[:3].astype(int)
-        if len(numbers) != 3 + classes + levels + classes * (1 + 2 * levels) * sectors:
-            raise InputError(
-                f"{path}: the numbers do not fill the roughnesses, heights and sectors that its "
-                "second line counts; export it again"
-            )
-        lengths, heights, rest = np.split(numbers[3:], [classes, classes + levels])
-        table = rest.reshape(classes, 1 + 2 * levels, sectors)
-    if roughness is None:
-        raise InputError(f"{path}: set wind.roughness, from {lengths[0]:g} to {lengths[-1]:g} m")
-    if (np.diff(lengths) <= 0).any() or (np.diff(heights, prepend=0) <= 0).any():
-        raise InputError(f"{path}: its roughnesses and heights must rise; export it again")
-    if not lengths[0] <= roughness <= lengths[-1]:
-        raise InputError(
-            f"{path}: wind.roughness must be from {lengths[0]:g} to {lengths[-1]:g} m, not "
-            f"{roughness:g}"
-        )
-    logs = np.log(np.maximum([roughness, *lengths], WATER))
-    rows = np.apply_along_axis(lambda column: np.interp(logs[0], logs[1:], column), 0, table)
-    frequency = np.broadcast_to(rows[0] / rows[0].sum(), (levels, 1, sectors))
-    values = np.concatenate([frequency, rows[1:].reshape(levels, 2, sectors)], axis=1)
-    warn(
-        f"{path}: this is a climate for flat ground of one roughness, and not the wind at the "
-        "site. For that, give a resource grid or a mast's record."
-    )
-    directions = np.arange(sectors) * 360 / sectors
-    return ResourceGrid(Grid(*bounds.T), heights, directions, np.array([values] * 4))
+    return _combine(grids, bounds, folder)

@@ -84,24 +84,28 @@ def read_wtg(
     place = f"{path}: PerformanceTable {tables.index(chosen) + 1}"
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     points = [
-        [_attribute(point, name, f"{place}: DataPoint {k}") for name in names]
+        [read_attribute(point, name, f"{place}: DataPoint {k}") for name in names]
         for k, point in enumerate(chosen.iter("DataPoint"), 1)
     ]
     if len(points) < 2:
         raise InputError(f"{place}: there are fewer than two DataPoints; add more")
     curves = np.array(points).T
     if (strategy := chosen.find("StartStopStrategy")) is not None:
-        limits = (_attribute(strategy, key, place) for key in ("LowSpeedCutIn", "HighSpeedCutOut"))
+        limits = (
+            read_attribute(strategy, key, place) for key in ("LowSpeedCutIn", "HighSpeedCutOut")
+        )
         curves = running_part(curves, *limits)
     speed, power, thrust = curves
     table = {"wind_speed": speed, "power_kw": power / 1e3, "ct": thrust}
     keys = {
         "name": root.get("Description") or path.stem,
-        "rotor_diameter": _attribute(root, "RotorDiameter", str(path)),
+        "rotor_diameter": read_attribute(root, "RotorDiameter", path),
         "table": {name: values.tolist() for name, values in table.items()},
     }
-    if (density := _attribute(chosen, "AirDensity", place)) != STANDARD_AIR and 0.5 <= density <= 2:
+    if (density := read_attribute(chosen, "AirDensity", place)) not in (0, STANDARD_AIR):
         keys["reference_density"] = density
+    if root.get("ControlSystem", "").strip().lower() == "stall":
+        keys["regulation"] = "stall"
     height = number(root.findtext("SuggestedHeights/Height", "").replace(",", "."))
     return keys | ({"hub_height": height} if height > 0 else {})
 
@@ -113,7 +117,7 @@ def _choose_table(
     path: Path,
     corrected: bool,
 ) -> "Element":
-    densities = [_attribute(table, "AirDensity", str(path)) for table in tables]
+    densities = [read_attribute(table, "AirDensity", path) for table in tables]
     labels = [
         f"{k} ({density:g} kg/m³ {table.findtext('Comments', '').strip():.30}".rstrip() + ")"
         for k, (density, table) in enumerate(zip(densities, tables, strict=True), 1)
@@ -140,7 +144,8 @@ def _choose_table(
     return tables[first]
 
 
-def _attribute(element: "Element", name: str, place: str) -> float:
+def read_attribute(element: "Element", name: str, place: object) -> float:
+    """An XML element's attribute, which must be a number."""
     value = number(element.get(name, "").replace(",", "."))
     if not math.isfinite(value):
         raise InputError(f"{place}: {name} must be a number, not {element.get(name)!r:.40}")

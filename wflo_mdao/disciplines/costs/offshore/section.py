@@ -1,8 +1,10 @@
 """``economics`` with ``model: offshore``."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
+from wflo_mdao import ranges
 from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
 from wflo_mdao.disciplines.costs.offshore.terms import Offshore, nrel_offshore
 from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
@@ -31,6 +33,7 @@ def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offs
         terms = replace(terms, transmission=link)
         _assume("transmission.landfall", "50 km east of the site")
     _check(terms, usual, plant)
+    _check_ranges(terms, plant)
     if terms.port is None:
         terms = replace(terms, port=(x + (_SHORE_DISTANCE if is_nrel else _PORT_DISTANCE), y))
         _assume("port", f"{50 if is_nrel else 30} km east of the site")
@@ -47,6 +50,22 @@ def _assume(key: str, value: str) -> None:
 
 def _keys(section: dict[str, Any], name: str) -> dict[str, Any]:
     return section[name] if isinstance(section.get(name), dict) else {}
+
+
+def _check_ranges(terms: Offshore, plant: Plant) -> None:
+    """Refuse water that is too deep for the foundations, and a shore that is off the map."""
+    limits = ranges.WATER_DEPTH[terms.foundations.type]
+    if sea := bathymetry_of(plant.site):
+        depths = sea.depth(plant.layout.geometry[:2].T)
+        limits.check(depths.max(), f"site.bathymetry: turbine {depths.argmax() + 1}")
+    else:
+        limits.check(terms.depth, "economics.depth")
+    centre = plant.site.bounds.mean(axis=0)
+    for key, point in ("port", terms.port), ("transmission.landfall", terms.landfall):
+        if point is not None:
+            if any(point):  # a plan's origin may be the port
+                ranges.MAP_POSITION.check(max(map(abs, point)), f"economics.{key}")
+            ranges.SHORE_DISTANCE.check(math.dist(point, centre) / 1e3, f"economics.{key}")
 
 
 def _check(terms: Offshore, usual: Offshore, plant: Plant) -> None:

@@ -1,0 +1,65 @@
+"""Values in the wrong unit or sense are refused, with the likely cause."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from wflo_mdao import InputError, load_case
+
+pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
+AT_SEA = {"economics.model": "offshore"}
+DEEP = {"x": [-9e6, 9e6, 0], "y": [0, 0, 9e6], "depth": [85, 85, 85]}
+KM_H = {"direction": [0, 180], "frequency": [0.5] * 2, "weibull_a": [30] * 2, "weibull_k": [2] * 2}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"losses.availability": 0.97}, "losses.availability: .* share that is kept"),
+        ({"losses.electrical": 2}, "per cent"),
+        ({"economics.availability": 0.03, **AT_SEA}, "share that is lost"),
+        ({"economics.discount_rate": 7}, "per cent"),
+        ({"economics.inflation": 1.02}, "yearly factor"),
+        ({"economics.soft_share": 16}, "per cent"),
+        ({"economics.price_per_mwh": 0.06}, "per kWh"),
+        ({"economics.price_per_mwh": [7.5, 6]}, "per kWh"),
+        ({"economics.price_per_mwh": 9000}, "exchange_rate"),
+        ({"economics.om_per_kw_year": 43_000}, "per MW"),
+        ({"economics.road_per_m": 80_000}, "per km"),
+        ({"economics.cables.voltage_kv": 33_000}, "volts"),
+        ({"turbine.price": 1200, "economics": {}}, "turbine.price: .* per kW"),
+        ({"turbine.price": 2.4, "economics": {}}, "millions"),
+        ({"economics.depth": 400, **AT_SEA}, "monopile .* floating"),
+        ({"site.bathymetry.table": DEEP, **AT_SEA}, "turbine 1: .* monopile"),
+        ({"economics.port": [8.4, 55.5]}, "port: .* degrees"),
+        ({"economics.transmission.landfall": [6.15e6, 4.4e5]}, "landfall: .* y before x"),
+        ({"site.min_spacing": 400}, "in metres"),
+        ({"wind.turbulence": 12}, "per cent"),
+        ({"wind.shear": 7}, "1/n"),
+        ({"wind.air_density": 1225}, "g/m³"),
+        ({"wind.table": KM_H}, "km/h"),
+        ({"turbine": {"generic": {"rated_power_kw": 5}, "rotor_diameter": 150, "hub_height": 99}}, "MW"),
+        ({"turbine": {"generic": {"rated_power_kw": 5e3}, "rotor_diameter": 75, "hub_height": 99}}, "radius"),
+    ],
+)  # fmt: skip
+def test_the_cause_is_named(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        load_case("horns-rev", changes)
+
+
+def test_money_is_judged_in_dollars_and_depth_by_the_foundation():
+    yen = {"currency": "JPY", "exchange_rate": 150, "price_per_mwh": 15_000, "depth": 85}
+    changes = {"economics": yen | {"foundations": {"type": "jacket"}}, "turbine.price": 4e8}
+    assert load_case("horns-rev", changes).document["economics"]["price_per_mwh"] == [15_000]
+
+
+def test_a_stored_run_keeps_its_values():
+    shutil.copytree(Path(__file__).parents[1] / "stored/format-1/sized-on-land", "run")
+    stored = Path("run/case.yaml")
+    keys = yaml.safe_load(stored.read_text(encoding="utf-8")) | {"losses": {"other": 0.9}}
+    stored.write_text(yaml.safe_dump(keys))
+    assert load_case(stored).losses.other == 0.9
+    with pytest.raises(InputError, match="a loss must be"):
+        load_case(shutil.copy(stored, "own.yaml"))
