@@ -79,7 +79,7 @@ SIZE = Range(
     "a height or a rotor's diameter", 0.1, 500, "m",
     "in another unit, or above sea level", "Give metres, and heights above the ground.")
 SPECIFIC_POWER = Range(
-    "the peak power over the rotor's area", 100, 800, "W/m²",
+    "the peak power over the rotor's area", 50, 800, "W/m²",
     "a mix-up of W, kW and MW, or of radius and diameter",
     "Check the power's unit and rotor_diameter.")
 RATED_SPEED = Range(

@@ -275,7 +275,7 @@ def test_rotors_grow_no_further_than_the_largest_cable_allows():
         ({"economics.vessels": 3}, "economics.vessels: give keys"),
         ({"economics.cables.catalogue": [{"name": "a"}]}, "catalogue.0.resistance_ohm_per_km"),
         ({"economics.transmission.per_kw": 1}, "give the landfall"),
-        ({"economics.price_per_mwh": [1] * 26}, "26 prices"),
+        ({"economics.price_per_mwh": [50] * 26}, "26 prices"),
         ({"economics.depth": 5, "site.bathymetry.table": soundings()}, "the site has bathymetry"),
         ({"economics.cables.substations": 2, "site.substations": [[0, 0]]}, "lists its own"),
         ({"site.bathymetry.table": {"x": [0, 1], "y": [0, 1], "depth": [5, 5]}}, "one line"),

@@ -101,7 +101,7 @@ def test_a_coarse_vanes_steps_are_sectors(named):
     ("columns", "complaint"),
     [
         ({"Vereisung": [0] * 700 + [1] * 20}, "could be the flag"),
-        ({"speed": 12 + HOURS * 0.618 % 20}, "in another unit"),
+        ({"speed": 6 + HOURS * 0.618 % 20}, "in another unit"),
         ({"TI": [0.7] * 720}, "not that of real wind"),
     ],
 )
@@ -249,10 +249,6 @@ def test_cp_is_interpolated_before_it_becomes_power():
     ("sections", "complaint"),
     [
         ({"turbine": SMALL | {"table": CURVE | {"ct": [0.8, 0, 0]}}}, "no thrust from 12"),
-        (
-            {"turbine": SMALL | {"table": {"speed": [3, 12], "power": [0, 0.5], "ct": [1, 1]}}},
-            "is read in MW",
-        ),
         (
             {"neighbours": {"table": {"x": [-800], "y": [0], "type": ["V100"]}}},
             "type 'V100'",

@@ -14,6 +14,11 @@ DEEP = {"x": [-9e6, 9e6, 0], "y": [0, 0, 9e6], "depth": [85, 85, 85]}
 KM_H = {"direction": [0, 180], "frequency": [0.5] * 2, "weibull_a": [30] * 2, "weibull_k": [2] * 2}
 
 
+def generic(rating, diameter):
+    sizes = {"rotor_diameter": diameter, "hub_height": 100}
+    return {"turbine": {"generic": {"rated_power_kw": rating}, **sizes}}
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -40,10 +45,10 @@ KM_H = {"direction": [0, 180], "frequency": [0.5] * 2, "weibull_a": [30] * 2, "w
         ({"wind.shear": 7}, "1/n"),
         ({"wind.air_density": 1225}, "g/m³"),
         ({"wind.table": KM_H}, "km/h"),
-        ({"turbine": {"generic": {"rated_power_kw": 5}, "rotor_diameter": 150, "hub_height": 99}}, "MW"),
-        ({"turbine": {"generic": {"rated_power_kw": 5e3}, "rotor_diameter": 75, "hub_height": 99}}, "radius"),
+        (generic(5, 150), "MW"),
+        (generic(5000, 75), "radius"),
     ],
-)  # fmt: skip
+)
 def test_the_cause_is_named(changes, cause):
     with pytest.raises(InputError, match=cause):
         load_case("horns-rev", changes)
@@ -62,4 +67,4 @@ def test_a_stored_run_keeps_its_values():
     stored.write_text(yaml.safe_dump(keys))
     assert load_case(stored).losses.other == 0.9
     with pytest.raises(InputError, match="a loss must be"):
-        load_case(shutil.copy(stored, "own.yaml"))
+        load_case(stored, {"losses.other": 0.8})

@@ -37,7 +37,7 @@ def test_power_is_read_in_its_unit(load, write, header, peak):
 @pytest.mark.parametrize("peak", [3, 3e6])
 def test_watts_and_megawatts_are_not_taken_for_kilowatts(load, write, peak):
     write("curve.csv", f"wind_speed,power_kw,ct\n4,0,0.8\n12,{peak},0.6\n")
-    with pytest.raises(InputError, match=r"curve.csv: a peak of .* check the power's unit"):
+    with pytest.raises(InputError, match=r"turbine: a peak of .* Check the power's unit"):
         load(turbine={"file": "curve.csv", **SIZE})
 
 

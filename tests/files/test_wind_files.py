@@ -46,8 +46,8 @@ def test_weibull_sectors_follow_the_distribution(load, write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("wd,ws,freq\n0,8,1\n360,8,1\n", "line 3: direction .*0° and 360° are one"),
-        ("wd,freq,A,k\n0,1,8,2\n360,1,8,2\n", "line 3: direction .*0° and 360° are one"),
+        ("wd,ws,freq\n0,8,0.5\n360,8,0.5\n", "line 3: direction .*0° and 360° are one"),
+        ("wd,freq,A,k\n0,0.5,8,2\n360,0.5,8,2\n", "line 3: direction .*0° and 360° are one"),
         ("wd,ws,freq\n0,8,2\n90,8,-1\n", "line 3: frequency must not be negative"),
         ("wd,ws,frequncy\n0,8,2\n90,8,1\n", "'frequncy' could be the frequency"),
         ("wd,ws,freq,ti\n0,8,1,7.7\n", r"turbulence must be from 0 to 1, or have \[%\]"),

@@ -172,7 +172,7 @@ def _netcdf_raster(dataset: Any, path: Path) -> Raster:
         import pyproj
 
         system = pyproj.CRS.from_cf(dataset[mapping].__dict__)
-        system = system.geodetic_crs if crs else system
+        system = (system.geodetic_crs or system) if crs else system
         if hasattr(along_x, "units") and not crs:  # from metres to the system's own unit
             x, y = (axis / system.axis_info[0].unit_conversion_factor for axis in (x, y))
         crs = system.to_wkt()

@@ -68,9 +68,9 @@ def _join_files(paths: Sequence[Path], bounds: Floats) -> ResourceGrid:
         )
     grids, sectors = [], files[0][2].shape[2]
     for lattice in sorted(lattices, reverse=True):  # the finest last
-        names, places, values = zip(*lattices[lattice], strict=True)
+        names, rows, climates = zip(*lattices[lattice], strict=True)
         directions = np.arange(sectors) * 360 / sectors
-        grids.append(at_points(np.vstack(places), np.vstack(values), directions, names[0]))
+        grids.append(at_points(np.vstack(rows), np.vstack(climates), directions, names[0]))
     return _combine(grids, bounds, paths[0])
 
 
