@@ -82,6 +82,9 @@ SPECIFIC_POWER = Range(
     "the peak power over the rotor's area", 50, 800, "W/m²",
     "a mix-up of W, kW and MW, or of radius and diameter",
     "Check the power's unit and rotor_diameter.")
+RADIUS_BOUNDS = Range(
+    "the middle of the rotor radius's bounds", 0, 1.7, "times the turbine's",
+    "a diameter", "Give radii, or start from a larger turbine.")
 RATED_SPEED = Range(
     "a rated speed", 5, 25, "m/s",
     "in km/h or mph", "Give m/s.")

@@ -101,7 +101,8 @@ def test_losses_need_no_economics_and_a_loss_has_no_rate_of_return():
     result = wflo.evaluate(wflo.load_case("iea37-16", {"losses": {"other": 0.1}}))
     assert result.net_aep_mwh == pytest.approx(0.9 * 366_941.57)
     assert (
-        wflo.evaluate(grid_plant(3300, 148, 100, 4, **{"economics.price_per_mwh": 10})).irr is None
+        wflo.evaluate(grid_plant(3300, 148, 100, 4, **{"economics.om_per_kw_year": 400})).irr
+        is None
     )
 
 

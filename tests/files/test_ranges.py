@@ -40,6 +40,7 @@ def generic(rating, diameter):
         ({"site.bathymetry.table": DEEP, **AT_SEA}, "turbine 1: .* monopile"),
         ({"economics.port": [8.4, 55.5]}, "port: .* degrees"),
         ({"economics.transmission.landfall": [6.15e6, 4.4e5]}, "landfall: .* y before x"),
+        ({"design": ["rotor_radius"], "sizing.rotor_radius": [60, 100]}, "a diameter"),
         ({"site.min_spacing": 400}, "in metres"),
         ({"wind.turbulence": 12}, "per cent"),
         ({"wind.shear": 7}, "1/n"),

@@ -133,10 +133,13 @@ def test_refusals(changes, complaint):
         depths(geotiff(**changes))
 
 
-def test_a_grid_that_is_cut_short():
-    rasterio.shutil.copy(geotiff(), "sea.asc", driver="AAIGrid")
-    Path("sea.asc").write_text(Path("sea.asc").read_text()[:-200])
-    with pytest.raises(InputError, match="not a readable raster"):
+@pytest.mark.parametrize(
+    ("middle", "complaint"), [("", "8 values, not 9"), ("5 5", "10 values"), ("deep", "'deep'")]
+)
+def test_a_damaged_text_grid(middle, complaint):
+    header = "ncols 3\nnrows 3\nxllcorner 429000\nyllcorner 6149000\ncellsize 1000\n"
+    Path("sea.asc").write_text(f"{header}5 5 5\n5 {middle} 5\n5 5 5\n")
+    with pytest.raises(InputError, match=complaint):
         depths("sea.asc")
 
 

@@ -13,6 +13,7 @@ from wflo_mdao.options import Positive
 from wflo_mdao.plant.design import SIZES, Sizing
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import TurbineType, rated_powers
+from wflo_mdao.ranges import RADIUS_BOUNDS
 from wflo_mdao.sections.base import Section
 
 _LEEWAY = 0.3  # without bounds or a cost surface, a size may change by this share
@@ -77,6 +78,9 @@ class SizingSection(Section):
                 bounds[size] = (low, high)
             elif getattr(self, size):
                 warn(f"sizing.{size} is not used, since design does not name {size}.")
+        if self.rotor_radius and "rotor_radius" in bounds:
+            largest = max(turbine.rotor_radius for turbine in turbines)
+            RADIUS_BOUNDS.check(sum(self.rotor_radius) / 2 / largest, "sizing.rotor_radius")
         bounds |= self._of_the_curves(design, turbines, layout)
         if self.groups not in ("each", "farm") and not bounds:
             warn("sizing.groups is not used, since design names no size.")

@@ -1,8 +1,10 @@
 """Rasters, read a window at a time: GeoTIFF, ESRI ASCII and Surfer grids, and NetCDF."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +37,8 @@ _GDAL = {
     "GDAL_CACHEMAX": 128_000_000,
     "AAIGRID_DATATYPE": "Float64",
 }
+_HEADER_NUMBERS = {"AAIGrid": 0, "GSAG": 8}  # of the text formats, on lines without a keyword
+_KEYWORD = re.compile(r"(?!nan)[a-z]", re.IGNORECASE)
 _BLOCK = 4_000_000  # cells that are read at once
 _BESIDE = 3  # cells round a window
 
@@ -125,7 +129,8 @@ def _gdal_raster(dataset: Any, path: Path) -> Raster:
     if dataset.count != 1:
         raise InputError(f"{path}: there are {dataset.count} bands; export the one with the values")
     check_size(max(height, width), MAX_DEPTHS, "rows or columns", path)
-    read(slice(height - 1, height), slice(0, 1))  # fails if the file is cut short
+    if dataset.driver in _HEADER_NUMBERS:
+        _check_text(path, height * width + _HEADER_NUMBERS[dataset.driver])
     beside = [name for name in map(path.with_suffix, (".prj", ".PRJ")) if name.is_file()]
     crs = dataset.crs.to_string() if dataset.crs else None
     return Raster(
@@ -136,6 +141,16 @@ def _gdal_raster(dataset: Any, path: Path) -> Raster:
         dataset.descriptions[0] or "",
         dataset.units[0] or "",
     )
+
+
+def _check_text(path: Path, expected: int) -> None:
+    """GDAL reads a stray word as 0, and shifts the rows after a missing value, without an error."""
+    with path.open(encoding="utf-8-sig") as file:
+        lines = (line.replace(",", ".").rstrip("\x1a").split() for line in file)
+        rows = dropwhile(lambda words: not words or _KEYWORD.match(words[0]), lines)
+        count = sum(np.array(words, dtype=float).size for words in rows)
+    if count != expected:
+        raise InputError(f"{path}: there are {count:,} values, not {expected:,}; export it again")
 
 
 def _netcdf_raster(dataset: Any, path: Path) -> Raster:
