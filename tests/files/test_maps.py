@@ -13,6 +13,8 @@ import shapely
 from farms import one_wind
 
 from wflo_mdao import InputError, WfloWarning, load_case
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.records import rows_of
 from wflo_mdao.files.exports import write_geojson
 from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.files.layout_file import layout_csv
@@ -192,13 +194,12 @@ def test_layout_csv_reads_back_with_every_column(load, write):
     table = {"lon": [3, 3], "lat": [0, 0.01], "name": ["=A", "007"], "type": ["nrel-5mw", "v80"]}
     types = {"other_turbines": ["nrel-5mw"], "wind": {"table": one_wind(), "shear": 0}}
     case = load(layout={"table": table}, **types)
-    columns = dict(zip(("x", "y", "hub_height", "rotor_radius"), case.layout.geometry, strict=True))
-    columns |= turbine_columns(case) | {"stage": [1, 2]}
-    text = layout_csv([{name: cells[k] for name, cells in columns.items()} for k in range(2)], {})
+    design = Assessment(turbines=rows_of(turbine_columns(case) | {"stage": [1, 2]}))
+    text = layout_csv(design.turbines, design)
     assert text.startswith("x,y,hub_height,rotor_radius,stage,name,type,longitude,latitude,")
     again = load(layout={"file": write("layout.csv", text)}, **types)
     np.testing.assert_array_equal(again.layout.geometry, case.layout.geometry)
-    assert turbine_columns(again) == turbine_columns(case)
+    assert turbine_columns(again) == turbine_columns(case) | {"stage": [1, 2]}
 
 
 @pytest.mark.filterwarnings("ignore:.*on no map")

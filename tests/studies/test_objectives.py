@@ -22,7 +22,7 @@ def tree(x, y):
 
 
 def columns(point):
-    return np.array([list(turbine.values()) for turbine in point["turbines"]]).T
+    return np.array([list(turbine.values())[:4] for turbine in point["turbines"]]).T
 
 
 def assert_non_dominated(front):

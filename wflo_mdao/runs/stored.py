@@ -37,7 +37,7 @@ def load_run(folder: Path, case: Case | None = None) -> RunSummary:
     """The same for the folder of one search."""
     summary = load_summary(folder, case)
     if not isinstance(summary, RunSummary):
-        raise InputError(f"{folder}: this holds no single result; name the folder of a run")
+        raise InputError(f"{folder}: this holds no result to export; name the folder of a run")
     return summary
 
 
