@@ -120,7 +120,8 @@ def test_the_bundled_cases_give_no_warning(name):
 
 @many
 @given(tables, st.data())
-def test_a_renamed_column(table, data):
+def test_a_renamed_column(caplog, table, data):
+    """Only a header that no longer speaks of its quantity may be merely listed."""
     old = data.draw(st.sampled_from(list(CLEAN[table])))
     foreign = st.text("bgjloqzäø", min_size=3, max_size=9)
     dressed = st.sampled_from(
@@ -128,7 +129,12 @@ def test_a_renamed_column(table, data):
     )
     new = data.draw(foreign | dressed.map(lambda form: form.format(old)))
     columns = {new if name == old else name: cells for name, cells in CLEAN[table].items()}
-    assert_same_or_named(table, text_of(columns), new)
+    caplog.clear()
+    with caplog.at_level("INFO", "wflo_mdao"):
+        outcome(table if table in WINDS else "weibull", **{table: text_of(columns)})
+    is_listed = f"not read: '{new}'" in caplog.text and old not in new
+    if not is_listed:
+        assert_same_or_named(table, text_of(columns), new)
 
 
 @many
@@ -178,7 +184,13 @@ def test_a_second_block(table, longer, gap, same_header):
         for name, cells in first.items()
     }
     assert_same_or_named(
-        table, text_of(first) + gap + text_of(second), "line", "dropped", "polygon", "repeats"
+        table,
+        text_of(first) + gap + text_of(second),
+        "line",
+        "dropped",
+        "polygon",
+        "repeats",
+        "twice",
     )
 
 
@@ -203,10 +215,13 @@ def test_a_nested_layer(folders, inside):
     Path("site.kml").write_text(f"<kml><Document>{content}</Document></kml>")
     site = {"crs": "EPSG:32632", "exclusions": [{"file": "site.kml"}]}
     site["boundary"] = {"circle": {"center": [500_000, 6_095_000], "radius": 3000}}
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        case = wflo.load_case("iea37-16", {"site": site, "layout.count": 2})
-    said = " ".join(str(item.message) for item in caught)
-    assert len(case.site.exclusions) == 2 or (not inside and "/".join(folders or ["shape"]) in said)
+    if inside:
+        assert (
+            len(wflo.load_case("iea37-16", {"site": site, "layout.count": 2}).site.exclusions) == 2
+        )
+    else:
+        with pytest.raises(wflo.InputError, match="/".join(folders or ["shape"])):
+            wflo.load_case("iea37-16", {"site": site, "layout.count": 2})
 
 
 @pytest.mark.parametrize("table", CLEAN)
@@ -244,11 +259,11 @@ def test_a_mend_that_does_not_fit_is_refused(keys, complaint):
     assert values is None and complaint in message
 
 
-def test_a_column_that_could_matter_is_warned_of_until_it_is_declined():
+def test_a_column_that_could_matter_is_refused_until_it_is_declined():
     columns = {"x": [100, 700], "y": [100, 150], "NH": [95, 120], "Elevation": [31, 48]}
-    _, (message,) = outcome(layout=text_of(columns))
-    assert "'NH'" in message and "layout.columns.hub_height" in message
-    declined = {"columns": {"hub_height": "none", "rotor_diameter": "none"}}
+    values, (message,) = outcome(layout=text_of(columns))
+    assert values is None and "'NH'" in message and "layout.columns.hub_height" in message
+    declined = {"columns": {"hub_height": "none"}}
     assert outcome(keys={"layout": declined}, layout=text_of(columns))[1] == []
 
 

@@ -100,7 +100,6 @@ def test_a_coarse_vanes_steps_are_sectors(named):
 @pytest.mark.parametrize(
     ("columns", "complaint"),
     [
-        ({"Vereisung": [0] * 700 + [1] * 20}, "could be the flag"),
         ({"speed": 12 + HOURS * 0.618 % 20}, "in another unit"),
         ({"TI": [0.7] * 720}, "not that of real wind"),
     ],
@@ -116,6 +115,7 @@ def test_a_doubtful_record_is_warned_of(columns, complaint):
         ({"direction": HOURS % 12 + 1}, "sector numbers"),
         ({"time": np.repeat(record(360)["time"], 2)}, "several heights or masts"),
         ({"status": ["A", "B", "B", "C"] * 180}, "which value is good"),
+        ({"Vereisung": [0] * 700 + [1] * 20}, "may be the flag"),
     ],
 )
 def test_a_record_that_cannot_be_told_is_refused(columns, complaint):
@@ -354,7 +354,7 @@ def test_zones_that_touch_each_other_or_the_boundary_leave_no_line_to_stand_on(x
 @pytest.mark.parametrize("labels", [None, ["outer"] * 5 + ["inner"] * 4])
 def test_a_ring_within_a_boundary_is_a_hole(labels):
     x, y = np.transpose([*box(0, 2000, 0, 2000), [0, 0], *box(500, 1500)])
-    columns = {"x": x, "y": y} | ({"Gebiet": labels} if labels else {})
+    columns = {"x": x, "y": y} | ({"Area name": labels} if labels else {})
     with pytest.warns(wflo.WfloWarning, match="is read as a hole"):
         assert case_of(site={"boundary": file(columns)}).site.region.area == 3e6
 

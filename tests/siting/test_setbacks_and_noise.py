@@ -60,15 +60,17 @@ def test_noise_against_pywake(ground, height, celsius, humidity):
 
 
 def test_standing_turbines_are_heard_with_their_own_types_sound_power():
-    both = wflo.evaluate(noisy()).noise_db
+    both, own = (np.array(wflo.evaluate(case).noise_db) for case in (noisy(), noisy(x=[0], y=[0])))
     beside = noisy(
         x=[0],
         y=[0],
         other_turbines=[{"bundled": "v80", "name": "old", "hub_height": 100}],
-        neighbours={"table": {"x": [500, 500], "y": [0, 0], "type": ["old"] * 2}},
+        neighbours={"table": {"x": [500], "y": [0], "type": ["old"]}},
         noise={"sound_power_db": {"v80": POWER, "old": (POWER - 10 * np.log10([2])).tolist()}},
     )
-    assert wflo.evaluate(beside).noise_db == pytest.approx(both)
+    assert wflo.evaluate(beside).noise_db == pytest.approx(
+        10 * np.log10((10 ** (both / 10) + 10 ** (own / 10)) / 2)
+    )
 
 
 def test_the_audit_holds_each_receiver_to_its_own_limit():

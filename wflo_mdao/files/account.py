@@ -1,7 +1,7 @@
 """The log of a case's inputs: what was read from each file, and what was left out."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -16,6 +16,7 @@ class _Account:
     inputs: dict[str, Any] = field(default_factory=dict)
     closings: list[Callable[[], None]] = field(default_factory=list)
     paths: set[str] = field(default_factory=set)
+    settled: set[Hashable] = field(default_factory=set)
 
 
 _open: ContextVar[_Account | None] = ContextVar("account", default=None)
@@ -61,6 +62,11 @@ def note_path(path: Path) -> None:
     """Register a path, so that its folder is removed from the log."""
     if account := _open.get():
         account.paths |= {str(path), str(path.absolute())}
+
+
+def settled() -> set[Hashable]:
+    """What one section has dealt with, so that no other refuses it: a map's shapes, and caveats."""
+    return account.settled if (account := _open.get()) else set()
 
 
 def when_read(closing: Callable[[], None]) -> None:

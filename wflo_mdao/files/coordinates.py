@@ -1,14 +1,17 @@
 """Brings every position of a case into one metric coordinate system, and back to degrees."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COORDINATE
-from wflo_mdao.files.cells.units import ANGLE, Unit
+from wflo_mdao.files.cells.columns import MAP_SYSTEM, words_of
+from wflo_mdao.files.cells.units import ANGLE, Unit, squashed
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table
 from wflo_mdao.plant.site import Site
@@ -21,6 +24,10 @@ _AGREEMENT = 100.0  # m between a row's x, y and its longitude and latitude, whi
 _ANOTHER_SYSTEM = 5000.0  # m; if all rows are further apart, x and y are in another system
 _UNMOVED = 0.5  # m; a spreadsheet may round a position by nearly this
 _DEGREE = 111e3  # m
+_SYSTEM_COLUMNS = ("utm zone", "epsg", "crs", "datum")
+_DATUMS = {"nad27": 4267, "ed50": 4230, "osgb": 4277, "bng": 4277, "dhdn": 4314, "agd66": 4202}
+_DATUMS |= {"agd84": 4203}
+"""The EPSG codes of the datums that lie more than a few metres from WGS 84."""
 
 
 class Frame:
@@ -39,6 +46,7 @@ class Frame:
         self._unplaced: list[str] = []
         self._site: Floats | None = None  # its lowest and highest corner
         self._unchecked: list[tuple[str, Floats]] = []
+        self._plain: list[Table] = []  # whose x and y are in this frame's system, once it has one
 
     @classmethod
     def of(cls, site: Site) -> "Frame":
@@ -50,24 +58,27 @@ class Frame:
     def positions(self, table: Table, crs: str | None) -> Floats:
         """A table's rows of x and y, from either kind of columns. ``crs`` is that of its x, y."""
         if "longitude" not in table or "latitude" not in table:
-            return self.project(*_planar(table, crs), table.place)
-        degrees = _pair(table, "longitude", "latitude")
+            return self.project(*self._planar(table, crs), table.place)
+        degrees = np.column_stack([table.numbers(name) for name in ("longitude", "latitude")])
         table.require(np.abs(degrees[:, 0]) <= 360, "longitude", "must be in degrees")
         table.require(np.abs(degrees[:, 1]) <= 90, "latitude", "must be from -90 to 90")
+        datum = _datum(table.header("longitude") + table.header("latitude")) or DEGREES
         if "x" not in table or "y" not in table:
-            return self.project(degrees, crs if crs and _is_angular(crs) else DEGREES, table.place)
-        points, crs = _planar(table, crs)
+            crs = crs if crs and _is_angular(crs) else datum
+            _refuse_another_system(table, ("longitude", "latitude"), crs)
+            return self.project(degrees, crs, table.place)
+        points, crs = self._planar(table, crs)
         stated = crs or self.crs
         crs = stated or _utm(degrees)
-        placed = _transform(degrees, DEGREES, crs)
-        if table.candidates("written_x") and table.candidates("written_y"):
+        placed = _transform(degrees, datum, crs)
+        if "written_x" in table and "written_y" in table:
             points, placed = _as_edited(table, points, placed)
         apart = np.hypot(*(placed - points).T) * (_DEGREE if _is_angular(crs) else 1.0)
         if not apart.min() <= _ANOTHER_SYSTEM:
             if stated is None or crs != self.crs:
                 return self.project(points, stated, table.place)
             warn(f"{table.place}: x, y are not in site.crs, so longitude and latitude are read.")
-            return self.project(degrees, DEGREES, table.place)
+            return self.project(degrees, datum, table.place)
         if stated is None and apart.min() > _AGREEMENT:  # as in another datum
             return self.project(points, None, table.place)
         # Rounding parts the two by about as much in every row.
@@ -79,6 +90,24 @@ class Frame:
                 "longitude to none."
             )
         return self.project(points, crs, table.place)
+
+    def _planar(self, table: Table, crs: str | None) -> tuple[Floats, str | None]:
+        """A table's x and y in the unit of their system, which is in degrees if their unit is."""
+        points = np.column_stack([table.numbers(axis, converted=False) for axis in "xy"])
+        codes = (match["code"] for match in MAP_SYSTEM.finditer(table.header("x")) if match["code"])
+        crs = crs or next((f"EPSG:{code}" for code in codes), None)
+        factors, crs = axis_factors([table.unit(axis) for axis in "xy"], crs, table.place)
+        if system := crs or self.crs:
+            _refuse_another_system(table, "xy", system)
+        else:
+            self._plain.append(table)
+        return points * factors, crs
+
+    def project_shapes(
+        self, shapes: Sequence[shapely.Geometry], crs: str | None, place: str
+    ) -> Any:
+        """An array of the shapes with their vertices in this frame."""
+        return shapely.transform(shapes, lambda points: self.project(points, crs, place))
 
     def project(self, points: Floats, crs: str | None, place: str) -> Floats:
         """Project rows of x and y from ``crs`` into this frame. ``None`` means they are in it."""
@@ -114,6 +143,8 @@ class Frame:
     def check(self, corners: Floats) -> None:
         """Once all is read, see that the system suits a site with these corners."""
         if self.crs is not None:
+            for table in self._plain:
+                _refuse_another_system(table, "xy", self.crs)
             if self._unplaced and not self._stated:
                 warn(
                     f"{self._unplaced[0]} names no coordinate system, and is taken to be in "
@@ -140,8 +171,35 @@ def to_degrees(points: Floats, crs: str) -> Floats:
     return _transform(points, crs, DEGREES)
 
 
-def _pair(table: Table, first: str, second: str) -> Floats:
-    return np.column_stack([table.numbers(first), table.numbers(second)])
+def _datum(text: str) -> str | None:
+    """The system of longitudes and latitudes that a header names by its datum or code."""
+    for match in MAP_SYSTEM.finditer(text):
+        if match["code"] or match["datum"]:
+            name = squashed(match[0])
+            old = (code for datum, code in _DATUMS.items() if name.startswith(datum))
+            return f"EPSG:{match['code'] or next(old, 4326)}"
+    return None
+
+
+def _refuse_another_system(table: Table, axes: Sequence[str], crs: str) -> None:
+    """Refuse positions whose header, or a column for the purpose, names another datum or UTM zone
+    than they are read in."""
+    system, claims = _system(crs, table.place), [table.header(axis).strip() for axis in axes]
+    for header in (h for h in table.unread() if " ".join(words_of(h)) in _SYSTEM_COLUMNS):
+        claims += (f"{header.strip()} {cell}" for cell in dict.fromkeys(table.columns[header]))
+    for claim in claims:
+        zones = {
+            int(m["zone"])
+            for m in MAP_SYSTEM.finditer(claim)
+            if m["zone"] and "utm" in claim.lower()
+        }
+        is_elsewhere = system.is_projected and zones - {int((system.utm_zone or "0N")[:-1])}
+        ellipsoid = _system(_datum(claim) or crs, table.place).ellipsoid
+        if is_elsewhere or abs(ellipsoid.semi_major_metre - system.ellipsoid.semi_major_metre) > 1:
+            raise InputError(
+                f"{table.place}: '{claim}' names another datum or zone than that of {system.name}; "
+                f"give the file's own system in {table.usage.key}.crs"
+            )
 
 
 def _as_edited(table: Table, points: Floats, placed: Floats) -> tuple[Floats, Floats]:
@@ -153,13 +211,6 @@ def _as_edited(table: Table, points: Floats, placed: Floats) -> tuple[Floats, Fl
         return points, placed
     follows = (in_metres <= _UNMOVED) & (in_degrees > _UNMOVED)
     return np.where(follows, placed, points), np.where(in_degrees <= _UNMOVED, points, placed)
-
-
-def _planar(table: Table, crs: str | None) -> tuple[Floats, str | None]:
-    """A table's x and y in the unit of their system, which is in degrees if their unit is."""
-    points = np.column_stack([table.numbers(axis, converted=False) for axis in "xy"])
-    factors, crs = axis_factors([table.unit(axis) for axis in "xy"], crs, table.place)
-    return points * factors, crs
 
 
 def axis_factors(

@@ -1,29 +1,42 @@
-"""The points or the polygons that a file holds, be it a map or a table."""
+"""The shapes of a map that a section takes. Each in a chosen layer is used, or is refused."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import settled, understood, when_read
 from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_ROWS, check_size
 from wflo_mdao.files.cells.columns import rank_of
 from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.formats.maps import READERS, Feature
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table, Usage
-from wflo_mdao.files.unread import could_be
-from wflo_mdao.options import unknown
+from wflo_mdao.options import listed, unknown
 
+KINDS = ("points", "lines", "polygons")
+"""By their dimension. The key ``layer`` takes these too."""
 _POSITIONS = ("x", "y", "longitude", "latitude")
 _ROLES = {
-    "Point": ("existing", "neighbour", "substation", "depth", "turbine"),
-    "Polygon": ("exclusion", "boundary"),
+    "points": ("existing", "neighbour", "substation", "depth", "turbine"),
+    "polygons": ("exclusion", "boundary"),
 }
+"""What a layer's name may say of its shapes. Of several, the first counts."""
+
+
+class Role(NamedTuple):
+    """What a section takes from a map."""
+
+    names: str
+    """Words in the names of its layers. A later one counts only where no layer has an earlier."""
+    kinds: tuple[str, ...] = ("points",)
+    is_a_rule: bool = False
+    """Whether a shape that is left out could make a layout seem feasible."""
 
 
 def is_map(path: Path | None) -> bool:
@@ -31,157 +44,137 @@ def is_map(path: Path | None) -> bool:
     return path is not None and path.suffix.lower() in READERS
 
 
-def map_points(
-    path: Path, layers: Sequence[str] | None, role: str, usage: Usage
-) -> tuple[Table, str | None]:
-    """A map's points as a table, and their coordinate system."""
-    features = _select_features(path, "Point", layers, role, usage.key)
+def read_features(path: Path, layers: Sequence[str] | None, role: Role, key: str) -> list[Feature]:
+    """The single shapes in the given layers, or else in those that suit a role."""
+    features = READERS[path.suffix.lower()](path)
+    vertices = shapely.get_num_coordinates([feature.shape for feature in features])
+    check_size(np.sum(vertices), MAX_ROWS, "vertices", path)
+    closing = "lines" not in role.kinds
+    parts = [f._replace(shape=part) for f in features for part in _parts(f.shape, closing)]
+    wanted, doubtful = (
+        (_in_layers(parts, layers, path), set()) if layers else _for_role(parts, role, path)
+    )
+    chosen = {k: parts[k] for k in sorted(wanted) if _kind(parts[k]) in role.kinds}
+    if not chosen:
+        raise InputError(f"{path}: there are no {listed(role.kinds, 'or')} here; give some")
+    if len({part.crs for part in chosen.values()}) > 1:
+        raise InputError(f"{path}: the layers differ in coordinate system; read them one by one")
+    owed = (wanted - chosen.keys()) | (doubtful if role.is_a_rule else set())
+    source = path.resolve()
+    settled().update((source, k) for k in chosen)
+    when_read(partial(_refuse_unused, path, {(source, k): parts[k] for k in sorted(owed)}, key))
+    read = _labels(part for part in chosen.values() if part.layers)
+    left = _labels(part for k, part in enumerate(parts) if k not in wanted)
+    understood(key, file=str(path), layers=read, left=[f"{layer} (layer)" for layer in left])
+    if left and not layers:
+        tell = warn if doubtful - owed else note
+        tell(f"{path}: {key} does not read {', '.join(map(repr, left))}. Its key 'layer' chooses.")
+    return list(chosen.values())
+
+
+def attribute_table(features: Sequence[Feature], path: Path, usage: Usage) -> Table:
+    """A row for each shape, with its first vertex as x and y."""
     keys = list(dict.fromkeys(str(key) for feature in features for key in feature.properties))
     check_size(len(keys), MAX_COLUMNS, "attributes", path)
     keys = [key for key in keys if all(rank_of(name, key) is None for name in _POSITIONS)]
     columns = {key: [feature.properties.get(key) for feature in features] for key in keys}
-    x, y = shapely.get_coordinates([feature.shape for feature in features]).T.tolist()
+    x, y = np.array([shapely.get_coordinates(f.shape)[0] for f in features]).T.tolist()
     filled = {key: cells for key, cells in columns.items() if any(c is not None for c in cells)}
-    return Table({"x": x, "y": y} | filled, str(path), usage=usage), features[0].crs
+    return Table({"x": x, "y": y} | filled, str(path), usage=usage)
 
 
-def map_polygons(
-    path: Path, layers: Sequence[str] | None, role: str, key: str
-) -> tuple[list[list[Floats]], str | None]:
-    """A map's polygons, each as its outer ring and its holes, and their coordinate system."""
-    features = _select_features(path, "Polygon", layers, role, key)
-    rings = [shapely.get_rings(feature.shape) for feature in features]
-    return [[shapely.get_coordinates(r)[:-1] for r in each] for each in rings], features[0].crs
+def simple_polygons(polygon: shapely.Polygon, place: str) -> list[shapely.Polygon]:
+    """The valid polygons that one draws. Its rings may touch themselves, but may not cross."""
+    if polygon.is_valid:
+        return [polygon]
+    mended = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    # Where a ring crosses itself, its signed area counts some ground twice, or against the rest.
+    if not mended.area or not math.isclose(mended.area, polygon.area, rel_tol=1e-6):
+        reason = shapely.is_valid_reason(polygon)
+        raise InputError(f"{place} is not a simple ring ({reason}); list its vertices in order")
+    return list(shapely.get_parts(mended))
 
 
-def map_shapes(
-    path: Path, layers: Sequence[str] | None, key: str
-) -> tuple[list[shapely.Geometry], str | None]:
-    """All of a map's points, lines and polygons, or those in some layers, and their system."""
-    features = READERS[path.suffix.lower()](path)
-    found = list(dict.fromkeys(layer for feature in features for layer in feature.layers))
-    for layer in set(layers or ()).difference(found):
+def _in_layers(parts: list[Feature], layers: Sequence[str], path: Path) -> set[int]:
+    """The shapes in some layers, and of some kinds."""
+    found = list(dict.fromkeys(layer for part in parts for layer in part.layers or ("",)))
+    names, kinds = set(layers) & set(found), set(layers) - set(found)
+    for layer in kinds.difference(KINDS):
         raise InputError(f"{path}: {unknown('layer', layer, found)}")
-    chosen = [f for f in features if layers is None or not set(layers).isdisjoint(f.layers)]
-    if len({feature.crs for feature in chosen}) != 1:
-        raise InputError(f"{path}: give some shapes, in one coordinate system")
-    shapes = [part for feature in chosen for part in _parts(feature.shape, closing=False)]
-    check_size(np.sum(shapely.get_num_coordinates(shapes)), MAX_ROWS, "vertices", path)
-    left = [f"{layer} (layer)" for layer in found if layers and layer not in layers]
-    understood(key, file=str(path), layers=list(layers or found)[:50], left=left[:50])
-    return shapes, chosen[0].crs
+    return {
+        k
+        for k, part in enumerate(parts)
+        if (not names or names.intersection(part.layers or ("",)))
+        and (not kinds or _kind(part) in kinds)
+    }
 
 
-def table_polygons(table: Table, points: Floats) -> list[list[Floats]]:
-    """A table's vertices as rings. One ends where its label changes, where it comes back to its
-    first vertex, or at a blank line."""
-    if "polygon" not in table and len(labels := could_be(table, "polygon")) == 1:
-        note(f"{table.place}: the column '{labels[0].strip()}' tells the polygons apart.")
-        table.usage.columns = {**table.usage.columns, "polygon": labels[0].strip()}
-    if table.candidates("polygon"):
-        ends = np.cumsum([len(list(run)) for _, run in groupby(table.texts("polygon"))])[:-1]
-    else:
-        ends = np.flatnonzero(np.diff(table.lines or []) > 1) + 1
-        ends = ends[: len(ends) * (np.diff([0, *ends, len(points)]).min() >= 3)]
-        if len(ends):
-            warn(
-                f"{table.place}: gaps between its lines are taken to part {len(ends) + 1} "
-                "polygons. For one polygon, remove the gaps."
-            )
-    return [[ring] for part in np.split(points, ends) for ring in _closed_rings(part)]
-
-
-def _closed_rings(points: Floats) -> Iterator[Floats]:
-    while len(again := np.flatnonzero((points[3:-3] == points[0]).all(axis=1))):
-        yield points[: again[0] + 4]
-        points = points[again[0] + 4 :]
-    yield points
-
-
-def _select_features(
-    path: Path, kind: str, layers: Sequence[str] | None, role: str, key: str
-) -> list[Feature]:
-    """The shapes of one kind: in the given layers, the only layer, or those named for the role."""
-    features = READERS[path.suffix.lower()](path)
-    vertices = shapely.get_num_coordinates([feature.shape for feature in features])
-    check_size(np.sum(vertices), MAX_ROWS, "vertices", path)
-    parts = [f._replace(shape=part) for f in features for part in _parts(f.shape)]
-    alike = [part for part in parts if part.shape.geom_type == kind]
-    if not alike:
-        raise InputError(f"{path}: there is no {kind.lower()} here; give a file that has some")
-    found = list(dict.fromkeys(layer for part in alike for layer in part.layers or ("",)))
-    for layer in layers or ():
-        if layer not in found:
-            raise InputError(f"{path}: {unknown(f'layer of {kind.lower()}s', layer, found)}")
-
-    def is_wanted(part: Feature) -> bool:
-        if layers is not None:
-            return not set(layers).isdisjoint(part.layers or ("",))
-        return _role_of(part, kind) in ((role, None) if is_one_layer else (role,))
-
-    is_one_layer = len({part.layers for part in alike}) == 1
-    if is_one_layer and layers is None and len({_role_of(part, kind) for part in alike}) == 1:
-        layers = found
-    if not (chosen := list(filter(is_wanted, alike))):
+def _for_role(parts: list[Feature], role: Role, path: Path) -> tuple[set[int], set[int]]:
+    """The shapes in the layers that are named for a role, or else in the only one that suits it;
+    and the others that could have that role."""
+    roles = [_role_of(part, role) for part in parts]
+    fitting = [k for k, part in enumerate(parts) if _kind(part) in role.kinds]
+    named = ([k for k in fitting if roles[k] == name] for name in role.names.split())
+    own = next(filter(None, named), [])
+    is_uniform = len({p.layers for p in parts}) == 1 == len({roles[k] for k in fitting})
+    if not own and (not fitting or role.kinds == KINDS or is_uniform):
+        own = fitting
+    elif not own and len({parts[k].layers for k in fitting}) == 1:
+        own = [k for k in fitting if roles[k] is None]
+    if fitting and not own:
+        found = dict.fromkeys(layer for k in fitting for layer in parts[k].layers or ("",))
         raise InputError(
-            f"{path}: several layers have {kind.lower()}s; choose with the key 'layer' "
+            f"{path}: no layer is named '{role.names.split()[0]}'; choose with the key 'layer' "
             f"from: {', '.join(map(repr, found)):.500}"
         )
-    if len({part.crs for part in chosen}) > 1:
-        raise InputError(f"{path}: the layers differ in coordinate system; read them one by one")
-    _report_unread(path, key, kind, role if layers is None else None, parts, chosen)
-    return chosen
+    layers = {parts[k].layers for k in own}
+    beside = {k for k, part in enumerate(parts) if part.layers in layers}
+    wanted = {*own, *(k for k in beside if roles[k] is None)}
+    unnamed = {k for k in fitting if roles[k] is None and not parts[k].properties.get("role")}
+    return wanted, (unnamed | (beside if role.is_a_rule else set())) - wanted
 
 
-def _role_of(part: Feature, kind: str) -> str | None:
-    """What the innermost of a shape's layers, or its own name, says that it is."""
-    for label in reversed((*part.layers, str(part.properties.get("name") or ""))):
-        for role in _ROLES[kind]:
-            if role[:-1] in squashed(label) and (role != "turbine" or label in part.layers):
-                return role
-    return None
+def _role_of(part: Feature, role: Role) -> str | None:
+    """What the innermost of a shape's layers says that it is. In a plan of the site, a shape's own
+    name may say so too."""
+    usual = _ROLES.get(_kind(part), ())
+    name = squashed(str(part.properties.get("name") or ""))
+    is_in_a_plan = role.names.split()[0] in usual
+    for label in map(squashed, reversed(part.layers)):
+        for word in usual if is_in_a_plan else (*role.names.split(), *usual):
+            if word[:-1] in label:
+                return "substation" if word == "turbine" and "substation" in name else word
+    return next((w for w in usual if is_in_a_plan and w != "turbine" and w[:-1] in name), None)
 
 
-def _report_unread(
-    path: Path, key: str, kind: str, role: str | None, parts: list[Feature], chosen: list[Feature]
-) -> None:
-    """``role`` is what the shapes were chosen by, if the user has not chosen them."""
-
-    def names(some: list[Feature]) -> list[str]:
-        return list(
-            dict.fromkeys("/".join(p.layers) or str(p.properties.get("name", "")) for p in some)
+def _refuse_unused(path: Path, owed: dict[tuple[Path, int], Feature], key: str) -> None:
+    """Refuse the shapes that no other section has taken from the file either."""
+    if unused := [part for place, part in owed.items() if place not in settled()]:
+        kinds = listed(list(dict.fromkeys(map(_kind, unused))), "and")
+        raise InputError(
+            f"{path}: {key} would leave out {len(unused)} {kinds}, such as "
+            f"'{_labels(unused)[0] or 'one without a name'}'. Redraw or remove them, or list under "
+            "its key 'layer' what to read: layers, and any of points, lines and polygons."
         )
 
-    taken, read = {id(part) for part in chosen}, {part.layers for part in chosen}
-    left = [part for part in parts if id(part) not in taken]
-    understood(
-        key,
-        layers=names(chosen)[:50] if any(read) else [],
-        left=[f"{n} (layer)" for n in names(left)[:50]],
-    )
-    if role and any(read) and left:
-        note(f"{path}: reading the layer {', '.join(names(chosen)):.300}.")
-    unnamed = [part for part in left if part.shape.geom_type == kind and not _role_of(part, kind)]
-    if role and unnamed:
-        warn(
-            f"{path}: the {kind.lower()}s in {', '.join(map(repr, names(unnamed))):.300} are left "
-            f"out. If they belong to {key}, list every layer that does under its key 'layer'."
-        )
-    others = sum(part.layers in read and part.shape.geom_type == "LineString" for part in left)
-    if others and kind == "Polygon":
-        warn(f"{path}: {others} open lines enclose no ground, and are left out.")
-    points = sum(part.layers in read and part.shape.geom_type == "Point" for part in left)
-    if points and "exclusion" in key:
-        warn(f"{path}: {points} points enclose no ground, and are left out. Give each a circle.")
+
+def _kind(part: Feature) -> str:
+    return "empty shapes" if part.shape.is_empty else KINDS[shapely.get_dimensions(part.shape)]
 
 
-def _parts(shape: shapely.Geometry, closing: bool = True) -> Iterator[shapely.Geometry]:
+def _labels(parts: Iterable[Feature]) -> list[str]:
+    """The first of some shapes' layers, or of their own names."""
+    labels = ("/".join(part.layers) or str(part.properties.get("name") or "") for part in parts)
+    return list(dict.fromkeys(labels))[:50]
+
+
+def _parts(shape: shapely.Geometry, closing: bool) -> Iterator[shapely.Geometry]:
     """The single shapes in one. With ``closing``, a line that closes is taken for the polygon that
     it draws."""
-    if hasattr(shape, "geoms"):
+    if hasattr(shape, "geoms") and not shape.is_empty:
         for part in shape.geoms:
             yield from _parts(part, closing)
     elif closing and shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
         yield shapely.Polygon(shape.coords)
-    elif not shape.is_empty:
+    else:
         yield shape

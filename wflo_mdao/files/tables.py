@@ -1,6 +1,5 @@
 """Columns of raw cells, which know which of them have been used."""
 
-import difflib
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -14,7 +13,7 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_ROWS, check_size
-from wflo_mdao.files.cells.columns import QUANTITIES, Quantity, headers_for, is_known, units_in
+from wflo_mdao.files.cells.columns import Caveat, Quantity, headers_for, quantity_of, units_in
 from wflo_mdao.files.cells.numerals import decimal_mark, is_number, number
 from wflo_mdao.files.cells.rows import Row, is_gap
 from wflo_mdao.files.cells.text_cells import from_cell, one_line
@@ -38,16 +37,22 @@ class Usage:
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     """These two are the section's keys."""
+    own: Sequence[Quantity] = ()
+    """The quantities that only this section takes."""
     used: dict[str, str] = field(default_factory=dict)
     """The header of each quantity that has been read."""
     read_in: dict[str, str] = field(default_factory=dict)
-    missed: list[str] = field(default_factory=list)
-    """The quantities that were sought, and for which something else has had to serve."""
     asked: set[str] = field(default_factory=set)
+    applied: set[tuple[str, Caveat]] = field(default_factory=set)
+    """The caveats that a quantity's reader has seen to."""
     rows: int = 0
     dropped: int = 0
     table: "Table | None" = None
     """The latest copy."""
+
+    def quantity(self, name: str) -> Quantity:
+        """The section's own of that name, or else the usual one."""
+        return next((own for own in self.own if own.name == name), quantity_of(name))
 
     def given(self, keys: Mapping[str, str], name: str) -> str | None:
         """What ``columns`` or ``units`` says of a quantity."""
@@ -83,18 +88,7 @@ class Table:
         return len(next(iter(self.columns.values())))
 
     def __contains__(self, name: str) -> bool:
-        if self.candidates(name):
-            return True
-        if self.usage.given(self.usage.columns, name) == NONE:
-            return False
-        strange = {squashed(header): header for header in self.columns if not is_known(header)}
-        near = difflib.get_close_matches(squashed(name), strange, n=1, cutoff=0.85)
-        if near and self.lines is None:
-            raise InputError(
-                f"{self.place}: unknown column '{strange[near[0]]}'. Did you mean '{name}'?"
-            )
-        self.usage.missed.append(name)
-        return False
+        return bool(self.candidates(name))
 
     def candidates(self, name: str) -> list[str]:
         """The headers that best name a quantity, or the one that ``columns`` gives it."""
@@ -102,7 +96,21 @@ class Table:
         if (wanted := usage.given(usage.columns, name)) is not None:
             return [] if wanted == NONE else [self._named(wanted, name)]
         taken = {self._named(text, key) for key, text in usage.columns.items() if text != NONE}
-        return headers_for(name, (header for header in self.columns if header not in taken))
+        return headers_for(usage.quantity(name), (h for h in self.columns if h not in taken))
+
+    def unread(self) -> list[str]:
+        """The headers of the columns that hold something, and have not been used so far."""
+        return [
+            header
+            for header, cells in self.columns.items()
+            if header not in self.usage.used.values()
+            and not all(cell is None or is_gap(str(cell)) for cell in cells)
+        ]
+
+    def says(self, name: str, caveat: Caveat) -> bool:
+        """Whether a column's header has a caveat, which the caller then has to apply."""
+        self.usage.applied.add((name, caveat))
+        return caveat.is_in(self.header(name))
 
     def header(self, name: str) -> str:
         """What this table calls a column, which thereby counts as used."""
@@ -141,15 +149,15 @@ class Table:
 
     def unit(self, name: str) -> Unit | None:
         """The unit that ``units`` or else the header gives a column, if either does."""
-        header, known = self.header(name), QUANTITIES.get(name, Quantity()).units
+        header, quantity = self.header(name), self.usage.quantity(name)
         given = self.usage.given(self.usage.units, name)
-        stated = units_in(name, header) if given is None else (squashed(given) or "1",)
-        found = {known.get(unit, Unit(unit, math.nan)) for unit in stated}
+        stated = units_in(quantity, header) if given is None else (squashed(given) or "1",)
+        found = {quantity.units.get(unit, Unit(unit, math.nan)) for unit in stated}
         if len({unit.factor for unit in found}) > 1 or any(math.isnan(u.factor) for u in found):
             what = f"'{header.strip()}' is not in" if given is None else f"'{given}' is not"
             raise InputError(
                 f"{self.place}: {what} a unit that is known for {name}; give one of "
-                f"{choices(known)} in {self.usage.key}.units.{name}"
+                f"{choices(quantity.units)} in {self.usage.key}.units.{name}"
             )
         for unit in found:
             self.usage.read_in[name] = unit.name
@@ -192,6 +200,8 @@ class Table:
     def _named(self, wanted: str, name: str) -> str:
         """The header that is written so, or nearly so, or has that number."""
         place, headers = f"{self.place}: {self.usage.key}.columns.{name}", list(self.columns)
+        if (used := self.usage.used.get(name, "")) in headers and used.strip() == wanted:
+            return used  # one of several with that name, which was given by its number
         for form in (str, squashed, lambda text: squashed(re.split(r"[\[(]", text)[0])):
             if found := [header for header in headers if form(header.strip()) == form(wanted)]:
                 if len(found) > 1:

@@ -1,25 +1,36 @@
 """The base classes of all sections: key validation, and the reading of tables and maps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import settled, understood
+from wflo_mdao.files.cells.columns import ABOVE_SEA, ABOVE_TIDE, Quantity
+from wflo_mdao.files.cells.units import LENGTH
+from wflo_mdao.files.column_checks import track_columns
 from wflo_mdao.files.coordinates import Frame
-from wflo_mdao.files.features import is_map, map_points
+from wflo_mdao.files.features import Role, attribute_table, is_map, read_features
 from wflo_mdao.files.table_files import read_table
 from wflo_mdao.files.tables import Table, Usage
-from wflo_mdao.files.unread import track_columns
 from wflo_mdao.options import explain, unknown
 
 Crs = Annotated[str, BeforeValidator(lambda code: f"EPSG:{code}" if type(code) is int else code)]
 Layers = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+GROUND_LEVEL = Quantity(
+    "ground_level",
+    "groundelevation groundheight baseelevation terrainheight elevation altitude gelaendehoehe",
+    LENGTH,
+    "ground z",
+    "above sea level asl amsl msl aod lat terrain",
+)
 
 
 class Inherited(float):
@@ -66,10 +77,12 @@ class FileSection(Section):
     """A header, a column's number or 'none', for each quantity that is not to be found by name."""
     units: dict[str, str] | None = None
     """The unit of each quantity, where the file states none."""
+    own_columns: ClassVar[Sequence[Quantity]] = ()
+    """The vocabulary of the columns that only this kind of section takes."""
 
     def usage(self, key: str) -> Usage:
         """Start tracking which columns are used, and clear the ``columns`` and ``units`` keys."""
-        usage = Usage(key, self.columns or {}, self.units or {})
+        usage = Usage(key, self.columns or {}, self.units or {}, self.own_columns)
         self.columns = self.units = None
         if self.file:
             understood(key, file=str(self.file))
@@ -134,19 +147,40 @@ class PointsSection(TableSection):
 
     def read_points(self, key: str, role: str, frame: Frame) -> tuple[Table, Floats]:
         """Read the table, and its projected rows of x and y. ``role`` names the default layer."""
-        crs = self.crs
-        if self.file and is_map(self.file):
-            self.refuse(key, "a workbook", "worksheet")
-            table, own = map_points(self.file, self.layer, role, self.usage(key))
-            track_columns(table)
-            crs = crs or own
-        else:
-            self.refuse(key, "a map file", "layer")
-            table = self.read(key)
-            table = table if table.has_header or table.usage.columns else self._headed(table)
-        self.crs = self.layer = None
+        if is_map(self.file):
+            table, shapes = self.read_shapes(key, Role(role), frame)
+            return table, shapely.get_coordinates(shapes)
+        self.refuse(key, "a map file", "layer")
+        table, crs, self.crs = self.read(key), self.crs, None
+        table = table if table.has_header or table.usage.columns else self._headed(table)
         return table, frame.positions(table, crs)
+
+    def read_shapes(self, key: str, role: Role, frame: Frame) -> tuple[Table, Any]:
+        """Read a map's attributes and its projected shapes, or a table and a point for each row."""
+        if self.file is None or not is_map(self.file):
+            table, points = self.read_points(key, role.names, frame)
+            return table, shapely.points(points)
+        self.refuse(key, "a workbook", "worksheet")
+        features = read_features(self.file, self.layer, role, key)
+        table = track_columns(attribute_table(features, self.file, self.usage(key)))
+        crs, self.crs, self.layer = self.crs or features[0].crs, None, None
+        if role.kinds == ("points",):  # ``units`` may apply
+            return table, shapely.points(frame.positions(table, crs))
+        return table, frame.project_shapes([f.shape for f in features], crs, table.place)
 
     def _headed(self, table: Table) -> Table:
         """Give default column names to a table without a header."""
         return table.headed("x", "y") if len(table.columns) == 2 else table
+
+
+def heights_above_ground(table: Table, name: str, *, gaps: bool = False) -> Floats:
+    """A column of heights. From those above a datum, the column ``ground_level`` is taken."""
+    heights = table.numbers(name, gaps=gaps)
+    if not [c for c in (ABOVE_SEA, ABOVE_TIDE) if table.says(name, c) and c not in settled()]:
+        return heights
+    if "ground_level" not in table:
+        raise InputError(
+            f"{table.place}: '{table.header(name).strip()}' is above sea level or another datum; "
+            f"add a column ground_level, or name it in {table.usage.key}.columns.ground_level"
+        )
+    return heights - table.numbers("ground_level")

@@ -6,6 +6,7 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.ceilings import MAX_ROWS, MAX_SERIES_BYTES
+from wflo_mdao.files.column_checks import track_columns
 from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors
 from wflo_mdao.files.features import is_map
 from wflo_mdao.files.formats.grids import is_grid, read_grid
@@ -14,7 +15,6 @@ from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.records import Records, numbers_of
 from wflo_mdao.files.tables import Table
 from wflo_mdao.files.text import read_bytes
-from wflo_mdao.files.unread import track_columns
 from wflo_mdao.sections.base import PointsSection
 
 _KEY = "site.bathymetry"

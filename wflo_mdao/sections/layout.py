@@ -22,10 +22,11 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType, rated_powers
 from wflo_mdao.plant.wind import WindRose
-from wflo_mdao.sections.base import PointsSection
+from wflo_mdao.sections.base import GROUND_LEVEL, PointsSection, heights_above_ground
 from wflo_mdao.sections.turbine import LARGEST_SIZE
+from wflo_mdao.sections.turbine_status import STATUS_COLUMNS, present_rows
 
-_ROLES = {"existing": "existing", "neighbours": "neighbour"}
+_ROLES = {"existing": "existing turbine", "neighbours": "neighbour turbine"}
 _MOST_STAGES = 100
 
 
@@ -38,6 +39,7 @@ class LayoutSection(PointsSection):
     seed: Whole | None = None
     """With this, the ``count`` turbines stand at random places instead."""
 
+    own_columns = (*STATUS_COLUMNS, GROUND_LEVEL)
     _is_a_grid: bool = False
 
     @property
@@ -64,6 +66,8 @@ class LayoutSection(PointsSection):
             self.refuse(key, "a file or a table", "crs", "layer", "worksheet", "columns", "units")
             return None
         table, points = self.read_points(key, _ROLES.get(key, "turbine"), frame or Frame())
+        present = present_rows(table)
+        table, points = table.only(present), points[present]
         kind = _kinds(table, turbines)
         nominal = {size: np.array([getattr(t, size) for t in turbines])[kind] for size in SIZES}
         is_own = _is_sized_for(table, turbines, kind)
@@ -127,17 +131,17 @@ def refuse_grounded_rotors(layout: Layout, place: str = "layout") -> None:
 
 def _is_result(table: Table) -> bool:
     """Whether it says for which turbine its sizes were written, or the user says to take them."""
-    return "type_rotor_radius" in table.usage.columns or bool(table.candidates("type_rotor_radius"))
+    return "type_rotor_radius" in table.usage.columns or "type_rotor_radius" in table
 
 
 def _is_sized_for(table: Table, turbines: Sequence[TurbineType], kind: Indices) -> Flags:
     """The rows whose sizes apply. Those of a result do so for its own turbine alone."""
     is_own = np.ones(len(table), dtype=bool)
-    if not table.candidates("type_rotor_radius"):
+    if "type_rotor_radius" not in table:
         return is_own
     nominal = {size: [getattr(turbine, size) for turbine in turbines] for size in SIZES}
     nominal["rated_power_kw"] = [turbine.rated_power / 1e3 for turbine in turbines]
-    for size in (size for size in nominal if table.candidates(f"type_{size}")):
+    for size in (size for size in nominal if f"type_{size}" in table):
         written = table.numbers(f"type_{size}", gaps=True)
         is_own &= ~(np.abs(written / np.take(nominal[size], kind) - 1) > 1e-3)
     if not is_own.all():
@@ -169,8 +173,10 @@ def _sizes(table: Table) -> dict[str, Floats]:
         ("rotor_radius", "rotor_radius", 1.0),
         ("rotor_radius", "rotor_diameter", 0.5),
     ):
-        if (size not in sizes or table.candidates(name)) and name in table:
-            values = table.numbers(name)
+        if name in table:
+            values = (
+                heights_above_ground(table, name) if size == "hub_height" else table.numbers(name)
+            )
             sound = (values > 0) & (values <= LARGEST_SIZE)
             table.require(sound, name, f"must be positive, and at most {LARGEST_SIZE} m")
             agrees = np.isclose(values * share, sizes.setdefault(size, values * share), rtol=0.01)
@@ -183,7 +189,7 @@ def _ratings(
 ) -> Floats | None:
     """The column of rated powers, kW, which only a generic turbine can follow."""
     generic = np.array([bool(turbine.generic) for turbine in turbines])[layout.kind]
-    if not ("rated_power_kw" in table if generic.any() else table.candidates("rated_power_kw")):
+    if "rated_power_kw" not in table:
         return None
     given, own = table.numbers("rated_power_kw"), rated_powers(turbines, layout) / 1e3
     given = np.where(is_own, given, own)
@@ -200,7 +206,7 @@ def _ratings(
 
 
 def _stages(table: Table) -> Indices | None:
-    if not table.candidates("stage"):
+    if "stage" not in table:
         return None
     given = np.array(
         [
@@ -208,13 +214,9 @@ def _stages(table: Table) -> Indices | None:
             for text in table.texts("stage")
         ]
     )
-    if np.isin(given, np.arange(1, _MOST_STAGES + 1)).all():
-        return given.astype(np.int64)
-    warn(
-        f"{table.place}: the column '{table.header('stage').strip()}' is left out. To score a "
-        "plan, number every turbine's stage from 1; or else set layout.columns.stage to none."
-    )
-    return None
+    complaint = "must count from 1, unless layout.columns.stage is none"
+    table.require(np.isin(given, np.arange(1, _MOST_STAGES + 1)), "stage", complaint)
+    return given.astype(np.int64)
 
 
 def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import settled, understood
 from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
+from wflo_mdao.files.cells.columns import ABOVE_SEA
 from wflo_mdao.files.coordinates import Frame, distortion
 from wflo_mdao.files.notices import warn
 from wflo_mdao.plant.farm import Plant
@@ -20,7 +21,7 @@ from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.base import Section
 from wflo_mdao.sections.layout import LayoutSection
 from wflo_mdao.sections.site import SiteSection
-from wflo_mdao.sections.standing import build_standing
+from wflo_mdao.sections.standing import build_standing, refuse_turbines_listed_twice
 from wflo_mdao.sections.turbine import TurbineSection
 from wflo_mdao.sections.wind import Hubs, WindSection
 
@@ -53,6 +54,8 @@ class PlantSections(Section):
     def build_plant(self, design: Sequence[str] = (), offshore: bool = False) -> Plant:
         """Read every file, and leave the sections resolved. ``design`` names what may vary, and
         ``offshore`` is whether the rest of the case says that the site is at sea."""
+        if offshore or self.is_at_sea:
+            settled().add(ABOVE_SEA)  # which is then above the surface
         self.wind.read_file(self.turbine.nominal_hub_height())
         turbines = self._build_turbines()
         frame, source = Frame(self.site.crs, may_infer=True), self.layout.file or "layout.table"
@@ -60,8 +63,10 @@ class PlantSections(Section):
         check_size(len(layout or ()), MAX_TURBINES, "turbines", source)
         tip = min(turbine.hub_height + turbine.rotor_radius for turbine in turbines)
         site = self.site.build(layout, frame, tip)
-        standing = build_standing(self.existing, self.neighbours, turbines, site)
         layout = None if self.layout.count else layout
+        standing = build_standing(self.existing, self.neighbours, turbines, site)
+        # A table in the case may be a run's random start, which can be crowded.
+        refuse_turbines_listed_twice(layout, standing, 1e-9 if source == "layout.table" else 1.0)
         hubs, at_sea = _hubs(turbines, layout, standing, design), offshore or self.is_at_sea
         given_wind = self._on_the_map(self.wind.build(turbines, site, hubs, at_sea), site)
         if self.wind.known_ground is not None:

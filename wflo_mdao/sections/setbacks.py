@@ -1,21 +1,32 @@
 """``site.setbacks``: points, lines and areas to keep away from."""
 
-from itertools import groupby
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import shapely
 from pydantic import Field, model_validator
 
-from wflo_mdao.arrays import Floats
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
+from wflo_mdao.files.ceilings import check_size
+from wflo_mdao.files.cells.columns import Quantity, headers_for
+from wflo_mdao.files.cells.units import LENGTH
 from wflo_mdao.files.coordinates import Frame
-from wflo_mdao.files.features import is_map, map_shapes
+from wflo_mdao.files.features import KINDS, Role, is_map, simple_polygons
+from wflo_mdao.files.tables import Table
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.site import Setback
-from wflo_mdao.sections.area import Point
+from wflo_mdao.sections.area import Point, run_lengths, split_at_holes, vertices_of
 from wflo_mdao.sections.base import PointsSection
+
+_ROLE = Role("setback", KINDS, is_a_rule=True)
+_MOST = {"distance": 1e5, "tip_heights": 100}
+_MOST_DISTANCES = 100
+_JOINS = (("line", 2, shapely.LineString), ("polygon", 3, shapely.Polygon))
+_JOINING = Quantity(
+    "part", mentions=r"poly\w*|line|road|parcel|zone|ring|part|segment", unless="utm"
+)
 
 
 class SetbackSection(PointsSection):
@@ -29,10 +40,24 @@ class SetbackSection(PointsSection):
     """Likewise: a list of such lists."""
     polygons: list[Annotated[list[Point], Field(min_length=3)]] | None = None
     """Likewise."""
-    distance: Annotated[NonNegative, Field(le=1e5)] = 0.0
-    """m. Give this, or the next, or both."""
-    tip_heights: Annotated[NonNegative, Field(le=100)] = 0.0
+    distance: Annotated[NonNegative, Field(le=_MOST["distance"])] = 0.0
+    """m. Give this, or the next, or both. A column of either name gives a row its own."""
+    tip_heights: Annotated[NonNegative, Field(le=_MOST["tip_heights"])] = 0.0
     """More distance, as a multiple of each turbine's own tip height."""
+
+    own_columns = (
+        Quantity(
+            "distance",
+            "setback setbackdistance buffer bufferdistance standoff abstand mindestabstand afstand",
+            LENGTH,
+            qualifiers="min minimum required",
+            mentions=r"dist\w*(?<!district)|set ?backs?|buff\w*|stand ?off|\w*a[bf]stand\w*|"
+            "radius|clearance|separation|offset|puffer",
+            unless="tip heights",
+        ),
+        Quantity("tip_heights", qualifiers="setback", mentions="tip ?heights?"),
+        Quantity("line", "lineid", qualifiers="id no number name"),
+    )
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -41,56 +66,90 @@ class SetbackSection(PointsSection):
             != 1
         ):
             raise ValueError("give a file, a table, or some of points, lines and polygons")
-        if not (self.distance or self.tip_heights):
-            raise ValueError("give distance, tip_heights or both")
         return self
 
-    def build(self, key: str, frame: Frame) -> Setback:
-        """Build the setback, and store its shapes inline in the section."""
-        self.name = self.name or (self.file.stem if self.file else None)
-        if self.file and is_map(self.file):
-            self.refuse(key, "a table", "columns", "units", "worksheet")
-            read, crs = map_shapes(self.file, self.layer, key)
-            shapes = shapely.transform(read, lambda xy: frame.project(xy, self.crs or crs, key))
-        elif self.file or self.table:
-            shapes = np.array(self._read_shapes(key, frame))
+    def resolve(self, key: str, frame: Frame) -> list[Self]:
+        """A section for each distance that the shapes have, which lists them in the frame."""
+        name = self.name or (self.file.stem if self.file else None)
+        if self.file or self.table:
+            shapes, reach = self._read(key, frame)
         else:
-            read = [
-                *map(shapely.Point, self.points or ()),
-                *map(shapely.LineString, self.lines or ()),
+            shapes = frame.project_shapes(self._listed(), self.crs, key)
+            reach = np.tile([self.distance, self.tip_heights], (len(shapes), 1))
+        if not (reach.any() or {"distance", "tip_heights"} & self.model_fields_set):
+            raise InputError(f"{key}: give distance, tip_heights or both")
+        understood(key, **dict(zip(KINDS, map(len, _by_kind(shapes)), strict=True)))
+        distinct, group = np.unique(reach, axis=0, return_inverse=True)
+        check_size(len(distinct), _MOST_DISTANCES, "different distances", self.file or key)
+        sections = []
+        for k, (distance, tip_heights) in enumerate(distinct.tolist()):
+            points, lines, areas = _by_kind(shapes[group.ravel() == k])
+            areas = [
+                a for area in areas for a in simple_polygons(area, f"{self.file or key}: a polygon")
             ]
-            read += map(shapely.Polygon, self.polygons or ())
-            shapes = shapely.transform(read, lambda xy: frame.project(xy, self.crs, key))
-        points, lines, areas = (shapes[shapely.get_dimensions(shapes) == k] for k in range(3))
-        for area in areas[~shapely.is_valid(areas)]:
-            reason = shapely.is_valid_reason(area)
-            raise InputError(
-                f"{self.file or key}: a polygon is not a simple ring ({reason}); mend it"
+            rings = [vertices_of(part) for area in areas for part in split_at_holes(area)]
+            section = type(self)(
+                name=name,
+                points=shapely.get_coordinates(points).tolist() or None,
+                lines=[shapely.get_coordinates(line).tolist() for line in lines] or None,
+                polygons=[ring.tolist() for ring in rings] or None,
+                distance=distance,
+                tip_heights=tip_heights,
             )
-        understood(key, points=len(points), lines=len(lines), polygons=len(areas))
-        simple = [part for area in areas for part in _split_at_holes(area)]
-        self.file = self.table = self.worksheet = self.layer = self.crs = None
-        self.points = _listed(shapely.get_coordinates(points)) or None
-        self.lines = [_listed(shapely.get_coordinates(line)) for line in lines] or None
-        self.polygons = [_listed(shapely.get_coordinates(area)[:-1]) for area in simple] or None
-        return Setback(
-            self.name or key, (*points, *lines, *simple), self.distance, self.tip_heights
+            sections.append(section)
+        return sections
+
+    def build(self, key: str) -> Setback:
+        """The setback of a section that is resolved."""
+        return Setback(self.name or key, self._listed(), self.distance, self.tip_heights)
+
+    def _listed(self) -> tuple[shapely.Geometry, ...]:
+        return (
+            *map(shapely.Point, self.points or ()),
+            *map(shapely.LineString, self.lines or ()),
+            *map(shapely.Polygon, self.polygons or ()),
         )
 
-    def _read_shapes(self, key: str, frame: Frame) -> list[shapely.Geometry]:
-        """Read a table's rows as points, unless a column ``line`` or ``polygon`` groups them."""
-        table, points = self.read_points(key, "receiver", frame)
-        for name, least, kind in ("line", 2, shapely.LineString), ("polygon", 3, shapely.Polygon):
-            if table.candidates(name) if name == "polygon" else name in table:
-                runs = [len(list(run)) for _, run in groupby(table.texts(name))]
-                table.require(np.repeat(runs, runs) >= least, name, f"needs {least} rows or more")
-                return list(map(kind, np.split(points, np.cumsum(runs)[:-1])))
-        return list(shapely.points(points))
+    def _read(self, key: str, frame: Frame) -> tuple[Any, Floats]:
+        """A file's or a table's shapes, and a row of distance and tip heights for each."""
+        table, shapes = self.read_shapes(key, _ROLE, frame)
+        own = {name: table.numbers(name, gaps=True) for name in _MOST if name in table}
+        for name, values in own.items():
+            table.require(
+                ~((values < 0) | (values > _MOST[name])), name, f"must be from 0 to {_MOST[name]:g}"
+            )
+        reach = np.column_stack([own.get(name, np.full(len(table), np.nan)) for name in _MOST])
+        if not is_map(self.file):
+            shapes, starts = _join_rows(table, shapes)
+            reach = np.fmax.reduceat(reach, starts)
+        usual = [self.distance, self.tip_heights]
+        if own and not any(usual) and np.isnan(reach).all(axis=1).any():
+            raise InputError(
+                f"{table.place}: some rows have no distance; give theirs in {key}.distance"
+            )
+        return shapes, np.where(np.isnan(reach), usual, reach)
 
 
-def _split_at_holes(area: shapely.Polygon) -> list[shapely.Polygon]:
-    return list(shapely.constrained_delaunay_triangles(area).geoms) if area.interiors else [area]
+def _join_rows(table: Table, points: Any) -> tuple[Any, Indices]:
+    """The shapes that a column ``line`` or ``polygon`` makes of a table's points, and their first
+    rows. Without one the rows stay points, unless another header could mean the same."""
+    for name, least, kind in _JOINS:
+        if name in table:
+            runs = run_lengths(table.texts(name))
+            table.require(np.repeat(runs, runs) >= least, name, f"needs {least} rows or more")
+            starts = np.cumsum([0, *runs[:-1]])
+            parts = np.split(shapely.get_coordinates(points), starts[1:])
+            return np.array(list(map(kind, parts))), starts
+    named = headers_for("name", table.unread())
+    for header in [*filter(_JOINING.is_mentioned_in, table.unread()), *named]:
+        is_shared = np.median(run_lengths([str(cell) for cell in table.columns[header]])) >= 2
+        if is_shared and not table.usage.columns.keys() & {"line", "polygon"}:
+            raise InputError(
+                f"{table.place}: rows share their '{header.strip()}', and may be vertices. Name "
+                f"it in {table.usage.key}.columns.line or polygon; for points, set line to none."
+            )
+    return points, np.arange(len(points))
 
 
-def _listed(points: Floats) -> list[Point]:
-    return [(x, y) for x, y in points.tolist()]
+def _by_kind(shapes: Any) -> list[Any]:
+    return [shapes[shapely.get_dimensions(shapes) == dimension] for dimension in range(3)]

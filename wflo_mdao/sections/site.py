@@ -78,9 +78,7 @@ class SiteSection(Section):
         substations = self._build_substations(frame)
         bathymetry = self.bathymetry.build(frame, Site(parcels).bounds) if self.bathymetry else None
         exclusions = tuple(zone for zones in barred for zone in zones)
-        setbacks = tuple(
-            s.build(f"site.setbacks.{k}", frame) for k, s in enumerate(self.setbacks or ())
-        )
+        setbacks = self._build_setbacks(frame)
         clearance = self.substation_clearance
         if substations and clearance != 0:
             reach = (0.0, 1.0) if clearance is None else (clearance, 0.0)
@@ -108,6 +106,14 @@ class SiteSection(Section):
         frame.check(site.bounds)
         self.crs = frame.crs
         return site
+
+    def _build_setbacks(self, frame: Frame) -> tuple[Setback, ...]:
+        given = enumerate(self.setbacks or ())
+        parts = [
+            part for k, section in given for part in section.resolve(f"site.setbacks.{k}", frame)
+        ]
+        self.setbacks = self.setbacks and parts
+        return tuple(part.build(f"site.setbacks.{k}") for k, part in enumerate(parts))
 
     def _build_substations(self, frame: Frame) -> tuple[Point, ...]:
         key, given = "site.substations", self.substations

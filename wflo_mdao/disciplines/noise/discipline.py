@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -76,16 +75,22 @@ class Noise(Discipline[Receivers]):
     def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
         if (found := assessment.of(Levels)) is None:
             return []
-        limits, loudest = self._limits, int(np.argmax(found.noise_db))
-        limit = "" if limits[loudest] is None else f", and its limit is {limits[loudest]:g}"
+        names = [name or str(k) for k, name in enumerate(self.settings.names, 1)]
+        limits, levels = self._limits, np.array(found.noise_db)
+        if any(limits):
+            worst = int(np.argmax(levels - self.settings.limits))
+            which = f"The least margin to a limit, of {limits[worst]:g} dB(A), is at receiver"
+        else:
+            worst, which = int(np.argmax(levels)), "The highest level is at receiver"
         text = (
-            "After ISO 9613-2 over flat ground. "
-            f"The loudest receiver hears {found.noise_db[loudest]:.1f} dB(A){limit}."
+            f"After ISO 9613-2 over flat ground. {which} {names[worst]}, which hears "
+            f"{levels[worst]:.1f} dB(A)."
         )
         columns: Columns = {
-            "Receiver": [str(k + 1) for k in range(len(limits))],
+            "Receiver": names,
             quantity("x"): self.settings.points[:, 0],
             quantity("y"): self.settings.points[:, 1],
+            Quantity("Height", "m", "g"): self.settings.heights,
             Quantity("Level", "dB(A)", ".2f"): found.noise_db,
             Quantity("Limit", "dB(A)", "g"): limits,
         }
@@ -93,15 +98,19 @@ class Noise(Discipline[Receivers]):
 
     def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
         found = assessment and assessment.of(Levels)
-        levels = {"limit_db": self._limits} | (found.as_json() if found else {})
-        points = list(shapely.points(self.settings.points))
-        return [Layer("Receiver", points, "receiver", levels, _COLOUR, "^")]
+        receivers = self.settings
+        columns = {
+            "name": receivers.names,
+            "height": receivers.heights.tolist(),
+            "footprint_radius": receivers.radii.tolist(),
+            "limit_db": self._limits,
+        } | (found.as_json() if found else {})
+        points = list(shapely.points(receivers.points))
+        return [Layer("Receiver", points, "receiver", columns, _COLOUR, "^")]
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
         """The contours of the limits, and of 5 dB more."""
-        rows = (
-            replace(self.settings, points=np.column_stack(row)) for row in zip(x, y, strict=True)
-        )
+        rows = (self.settings.usual_at(np.column_stack(row)) for row in zip(x, y, strict=True))
         levels = np.array([row.levels(plant.all_turbines) for row in rows])
         limits = sorted(set(filter(None, self._limits)))[:3] or [40.0]
         return [Field("Noise, dB(A)", levels, _COLOUR, [*limits, limits[-1] + 5], "dB")]

@@ -32,7 +32,11 @@ class Receivers:
     """Rows of x and y."""
     limits: Floats
     """dB(A); infinite for a receiver that has none."""
-    height: float
+    heights: Floats
+    """Above the ground, m."""
+    radii: Floats
+    """Of the circle round each building's footprint, at whose nearest edge a turbine is heard."""
+    names: tuple[str, ...]
     ground: float
     """G: 0 for hard ground, and 1 for porous."""
     absorption: Floats
@@ -40,14 +44,16 @@ class Receivers:
     """(turbine type, octave), A-weighted dB."""
 
     def intensity(self, distance: Floats, hub_height: Floats, sound_power: Floats) -> Floats:
-        """10^(L/10) at horizontal distances from some hubs. The arguments may be complex.
+        """10^(L/10) at (receiver, turbine) horizontal distances. The arguments may be complex.
 
         ``sound_power`` has the octaves as a further, last axis.
         """
-        distance, hub_height = distance[..., None], hub_height[..., None]
-        square = distance**2 + (hub_height - self.height) ** 2
-        middle = 1 - 30 * (hub_height + self.height) / distance
-        ground = self._near(hub_height, distance) + self._near(self.height, distance)
+        gap, height = distance - self.radii[:, None], self.heights[:, None, None]
+        distance = np.where(gap.real > 0, gap, 1e-9)[..., None]
+        hub_height = hub_height[..., None]
+        square = distance**2 + (hub_height - height) ** 2
+        middle = 1 - 30 * (hub_height + height) / distance
+        ground = self._near(hub_height, distance) + self._near(height, distance)
         ground -= 3 * np.where(middle.real > 0, middle, 0.0) * (1 - self.ground * (OCTAVES > 63))
         level = sound_power - 11 - self.absorption * np.sqrt(square) - ground
         return (np.exp(level * (np.log(10) / 10)) / square).sum(axis=-1)
@@ -67,6 +73,14 @@ class Receivers:
         """The same in dB(A)."""
         return decibels(self.heard(layout))
 
+    def usual_at(self, points: Floats) -> "Receivers":
+        """Receivers at other points, with the usual height and with no footprint or limit."""
+        ones = np.ones(len(points))
+        heights, names = np.median(self.heights) * ones, ("",) * len(points)
+        return replace(
+            self, points=points, limits=np.inf * ones, heights=heights, radii=0 * ones, names=names
+        )
+
     def beside(self, standing: Standing | None) -> "Receivers":
         """The same with the limits that some standing turbines leave to others: at least 1%."""
         if standing is None:
@@ -75,7 +89,7 @@ class Receivers:
         left = np.maximum(room - self.heard(standing.layout), 0.01 * room)
         return replace(self, limits=decibels(left))
 
-    def _near(self, height: Floats | float, distance: Floats) -> Floats:
+    def _near(self, height: Floats, distance: Floats) -> Floats:
         """The attenuation by the ground near the source or the receiver (Table 3)."""
         far, square = 1 - np.exp(-distance / 50), height * height
         low = 3 * np.exp(-0.12 * (height - 5) ** 2) * far

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wflo_mdao.arrays import Floats
 from wflo_mdao.disciplines.noise.propagation import Receivers, decibels
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
@@ -15,6 +16,7 @@ from wflo_mdao.plant.standing import cleared
 _SHARES = 0.6 ** np.arange(1, 9)  # of a limit, that one turbine may take
 _REACHES = np.geomspace(1.0, 2e4, 200)  # m
 _FITTED = np.geomspace(300.0, 3000.0, 30)  # m
+_NEAR = np.array([600.0])  # m; where a receiver's own height and size are allowed for
 
 
 def draw_quiet_grid(receivers: Receivers, plant: Plant) -> Layout:
@@ -38,8 +40,9 @@ def draw_quiet_grid(receivers: Receivers, plant: Plant) -> Layout:
 
 def _out_of_earshot(site: Site, receivers: Receivers, hub_height: float, share: float) -> Site:
     """The site less the ground from which one turbine takes more than a share of a limit."""
-    heard = receivers.intensity(_REACHES, np.array(hub_height), receivers.sound_power[0])
+    heard = _usually_heard(receivers, _REACHES, hub_height, 0)
     reach = np.interp(-receivers.limits - 10 * np.log10(share), -decibels(heard), _REACHES)
+    reach += receivers.radii
     near = shapely.distance(site.region, shapely.points(receivers.points)) < reach
     x, y = receivers.points[near].T.tolist()
     return replace(site, exclusions=(*site.exclusions, *map(Circle, x, y, reach[near].tolist())))
@@ -48,11 +51,19 @@ def _out_of_earshot(site: Site, receivers: Receivers, hub_height: float, share: 
 def fit_decay(receivers: Receivers, kind: int, height: float) -> dict[str, Any]:
     """The receivers that have a limit, and how a turbine's sound falls with distance, as the
     fields of ``Places``."""
-    above = max((height - receivers.height) ** 2, 1.0)
+    above = max((height - np.median(receivers.heights)) ** 2, 1.0)
     square = _FITTED**2 + above
     terms = np.column_stack([np.ones(len(square)), np.log(square), np.sqrt(square)])
-    heard = receivers.intensity(_FITTED, np.array(height), receivers.sound_power[kind])
+    heard = _usually_heard(receivers, _FITTED, height, kind)
     level, spreading, absorption = np.linalg.lstsq(terms, np.log(heard), rcond=None)[0]
-    room, limited = 10 ** (receivers.limits / 10), np.isfinite(receivers.limits)
+    own = receivers.intensity(_NEAR, np.array(height), receivers.sound_power[kind])[:, 0]
+    room = 10 ** (receivers.limits / 10) * _usually_heard(receivers, _NEAR, height, kind) / own
+    limited = np.isfinite(receivers.limits)
     rows = np.vstack([receivers.points[limited].T, level - np.log(room[limited])])
     return {"receivers": rows, "decay": (above, spreading, min(absorption, 0.0))}
+
+
+def _usually_heard(receivers: Receivers, distances: Floats, height: float, kind: int) -> Floats:
+    """One turbine's intensity at a receiver of the usual height."""
+    usual = receivers.usual_at(np.zeros((1, 2)))
+    return usual.intensity(distances, np.array(height), receivers.sound_power[kind])[0]

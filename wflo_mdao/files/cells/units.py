@@ -17,12 +17,25 @@ class Unit(NamedTuple):
 Units = dict[str, Unit]
 
 
+_LETTERS = str.maketrans(
+    {"ä": "ae", "æ": "ae", "ö": "oe", "ø": "oe", "ü": "ue", "ß": "ss", "º": "°"}
+)
+
+
+def folded(text: str) -> str:
+    """Text in lower case, with one spelling of what has several, such as ö and oe."""
+    return unicodedata.normalize(
+        "NFKC", unicodedata.normalize("NFC", text).lower().translate(_LETTERS)
+    )
+
+
 def squashed(text: str) -> str:
     """Text without case, spaces or punctuation."""
-    return re.sub(r"[^\w%‰°]|_", "", unicodedata.normalize("NFKC", text.replace("º", "°")).lower())
+    return re.sub(r"[^\w%‰°]|_", "", folded(text))
 
 
-def _units(*groups: tuple[str, float, str]) -> Units:
+def units_of(*groups: tuple[str, float, str]) -> Units:
+    """Units from a name, a factor and the other spellings of each."""
     return {
         spelling: Unit(name, factor)
         for name, factor, others in groups
@@ -30,7 +43,7 @@ def _units(*groups: tuple[str, float, str]) -> Units:
     }
 
 
-LENGTH = _units(
+LENGTH = units_of(
     ("m", 1, "meter meters metre metres mtr"),
     ("km", 1e3, "kilometer kilometers kilometre kilometres"),
     ("cm", 1e-2, "centimeters centimetres"),
@@ -42,14 +55,14 @@ LENGTH = _units(
     ("mi", 1609.344, "mile miles"),
     ("nmi", 1852, "nauticalmiles"),
 )
-_TIMES = _units(("s", 1, "sec second"), ("h", 3600, "hr hour"))
+_TIMES = units_of(("s", 1, "sec second"), ("h", 3600, "hr hour"))
 SPEED = {
     form.format(length, time): Unit(f"{distance.name}/{span.name}", distance.factor / span.factor)
     for (length, distance), (time, span) in product(LENGTH.items(), _TIMES.items())
     for form in ("{}{}", "{}per{}", "{}{}1")
     if (distance.name, span.name)
     in {("m", "s"), ("cm", "s"), ("ft", "s"), ("km", "h"), ("mi", "h")}
-} | _units(
+} | units_of(
     ("m/s", 1, "mps"),
     ("km/h", 1 / 3.6, "kph kmph"),
     ("mph", 0.44704, ""),
@@ -58,22 +71,22 @@ SPEED = {
     ("Beaufort", math.nan, "bft"),
 )
 """A factor of NaN is that of a unit which is recognised so that it can be refused."""
-ANGLE = _units(
+ANGLE = units_of(
     ("deg", 1, "degs degree degrees ° dd"),
     ("rad", 180 / math.pi, "radian radians"),
     ("gon", 0.9, "gons gradians"),
 )
-SHARE = _units(
+SHARE = units_of(
     ("fraction", 1, "1 01"), ("%", 0.01, "percent pct percentage"), ("‰", 0.001, "permille permil")
 )
-POWER = _units(
+POWER = units_of(
     ("kW", 1, "kilowatt kilowatts"),
     ("W", 1e-3, "watt watts"),
     ("MW", 1e3, "megawatt megawatts"),
     ("per unit", math.nan, "pu % percent normalised normalized"),
 )
-DENSITY = _units(("kg/m³", 1, "kgperm3"), ("g/cm³", 1e3, ""), ("lb/ft³", 16.01846, ""))
-PRESSURE = _units(
+DENSITY = units_of(("kg/m³", 1, "kgperm3"), ("g/cm³", 1e3, ""), ("lb/ft³", 16.01846, ""))
+PRESSURE = units_of(
     ("Pa", 1, "pascal"),
     ("hPa", 100, "mb mbar millibar millibars"),
     ("kPa", 1e3, ""),
@@ -83,17 +96,18 @@ PRESSURE = _units(
     ("inHg", 3386.39, ""),
     ("psi", 6894.76, ""),
 )
-TEMPERATURE = _units(
+TEMPERATURE = units_of(
     ("°C", 1, "c degc degreec degreesc celsius degreescelsius"),
     ("°F", 1 / 1.8, "f degf degreef degreesf fahrenheit"),
     ("K", 1, "kelvin degk"),
 )
 """These also differ in their zero."""
-DECIBELS = _units(("dB", 1, "dba"))
-COUNTS = _units(("hours", 1, "h hrs hyear hoursyear hoursperyear"), ("counts", 1, "count records"))
-MONEY = _units(("currency", 1, "usd eur gbp"), ("thousands", 1e3, "kusd keur"))
-MONEY |= _units(("millions", 1e6, "musd meur"))
-ALL = DECIBELS | MONEY | COUNTS | POWER | SHARE | ANGLE | SPEED | LENGTH
+COUNTS = units_of(
+    ("hours", 1, "h hrs hyear hoursyear hoursperyear"), ("counts", 1, "count records")
+)
+MONEY = units_of(("currency", 1, "usd eur gbp"), ("thousands", 1e3, "kusd keur"))
+MONEY |= units_of(("millions", 1e6, "musd meur"))
+ALL = units_of(("dB", 1, "dba")) | MONEY | COUNTS | POWER | SHARE | ANGLE | SPEED | LENGTH
 
 
 def choices(units: Units) -> str:

@@ -8,12 +8,12 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_SPEED, MAX_VALUES, check_size
+from wflo_mdao.files.cells.columns import TOWARDS, is_something_else
 from wflo_mdao.files.cells.numerals import is_number
 from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.climates.bearings import compass, is_calm, middle
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.tables import Table
-from wflo_mdao.files.unread import could_be
 from wflo_mdao.plant.resource import weibull_mean
 
 _FEWEST_SECTORS, _MOST_SECTORS = 4, 72  # that are numbered
@@ -55,18 +55,14 @@ def mean_speed(columns: Mapping[str, Any]) -> float:
 
 def _refuse_unread_weibulls(table: Table, columns: dict[str, Floats]) -> None:
     """A speed for each sector is one steady wind, which must not stand in for a distribution."""
-    usage = table.usage
-    sought, usage.missed = usage.missed, [n for n in usage.missed if not n.startswith("weibull")]
-    if len(np.unique(columns["direction"])) == len(table) and sought != usage.missed:
-        scales, shapes = could_be(table, "weibull_a"), could_be(table, "weibull_k")
-        if scales and shapes and len({*scales, *shapes}) > 1:
-            shape = shapes[-1]
-            scale = next((header for header in scales if header != shape), shapes[0])
-            raise InputError(
-                f"{table.place}: '{scale}' and '{shape}' could be Weibull's A and k, and without "
-                f"them each sector is one steady wind; name them in {usage.key}.columns.weibull_a "
-                "and weibull_k, or set those to none"
-            )
+    usage, left = table.usage, [h.strip() for h in table.unread() if not is_something_else(h)]
+    is_by_sector = len(np.unique(columns["direction"])) == len(table)
+    if is_by_sector and len(left) > 1 and "weibull_a" not in usage.columns:
+        raise InputError(
+            f"{table.place}: '{left[0]}' and '{left[1]}' could be Weibull's A and k, and without "
+            f"them each sector is one steady wind; name them in {usage.key}.columns.weibull_a "
+            "and weibull_k, or set those to none"
+        )
 
 
 def directions(table: Table) -> Floats:
@@ -98,7 +94,7 @@ def directions(table: Table) -> Floats:
             if table.lines or squashed(header) == "sector":
                 raise InputError(message)
             warn(f"{message}.")
-    return direction
+    return (direction + 180) % 360 if table.says("direction", TOWARDS) else direction
 
 
 def _with_middles(table: Table, name: str) -> Table:

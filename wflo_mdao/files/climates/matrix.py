@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.cells.columns import VANE, is_known, rank_of
+from wflo_mdao.files.cells.columns import TOWARDS, VANE, is_known, rank_of
 from wflo_mdao.files.cells.numerals import is_number, number
 from wflo_mdao.files.cells.rows import is_gap
 from wflo_mdao.files.cells.units import squashed
@@ -74,6 +74,8 @@ def unpivot(table: Table) -> Table:
     unit = "".join(corner.partition(bracket)[1:])
     if unit and not VANE.search(corner.lower()) and "%" not in unit:
         columns[f"speed {unit}"] = columns.pop("speed")
+    if any(map(TOWARDS.is_in, corner.replace("\\", "/").split("/"))):
+        columns["direction to"] = columns.pop("direction")
     read = {*sectors, *filter(is_calm, others)}
     left = {name: [None] * len(columns["frequency"]) for name in others if name not in read}
     return replace(

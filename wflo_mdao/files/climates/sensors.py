@@ -55,7 +55,6 @@ def choose_sensors(table: Table, height: float) -> tuple[dict[str, str], list[tu
     if not given.keys() & {"std", "turbulence"}:
         alone = len({*speeds, speed}) < 2
         chosen |= _scatter(speed, names, alone) or {}
-        usage.missed += ["turbulence"] * (len(chosen) == 2)
         unread = [name for name in _deviations(names) if not is_something_else(name)]
         if len(chosen) == 2 and unread:
             warn(

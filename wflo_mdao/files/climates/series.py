@@ -7,6 +7,7 @@ import numpy as np
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import (
+    TOWARDS,
     height_of,
     is_known,
     is_something_else,
@@ -24,14 +25,15 @@ from wflo_mdao.files.climates.screening import (
     STATED_CALM,
     TEN_MINUTES,
     flagged_records,
+    is_pointing,
     usable_records,
 )
 from wflo_mdao.files.climates.seasons import months_of, record_weights, serial_dates
 from wflo_mdao.files.climates.sensors import choose_sensors
+from wflo_mdao.files.column_checks import track_columns
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.records import Records, numbers_of
 from wflo_mdao.files.tables import NONE, Table
-from wflo_mdao.files.unread import Cells, track_columns
 
 _DATE = 11  # characters
 
@@ -49,7 +51,7 @@ def is_series(table: Table) -> bool:
     strange = [
         h for h in table.columns if not (is_known(h) or is_something_else(h) or h in given.values())
     ]
-    shares = [h for h in strange if Cells.of(table.columns[h]).between(0, np.inf)]
+    shares = [h for h in strange if any(map(is_number, table.columns[h]))]
     if (
         shares
         and table.has_header
@@ -119,6 +121,9 @@ def series_keys(
     valid = usable_records(*series[:2], table.place, per_day, flagged, [s for _, s in others])
     usage.dropped = records.comments + usage.rows - int(valid.sum())
     _refuse_sector_numbers(series.direction[valid], table)
+    if "direction" in chosen and table.says("direction", TOWARDS):
+        pointing = is_pointing(series.direction)
+        series.direction[pointing] = (series.direction[pointing] + 180) % 360
     weight = record_weights(months, days, valid, weighting, table.place)
 
     states = bin_records(series, weight, step, table.place)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 LOCAL = 'LOCAL_CS["Local metres",UNIT["metre",1]]'
 """What a GeoJSON file gives as its system when its coordinates are metres on no map."""
+_NO_SHAPE = shapely.Point()
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -45,11 +46,8 @@ def _geojson(path: Path) -> list[Feature]:
         features = []
         for index, item in enumerate(items, 1):
             geometry, properties = item.get("geometry", item), dict(item.get("properties") or {})
-            if geometry is None:
-                warn(f"{path}: feature {index} has no geometry, and is left out.")
-                continue
             with reading(f"{path}: feature {index}", "shape"), np.errstate(invalid="ignore"):
-                shape = shapely.geometry.shape(geometry)
+                shape = shapely.geometry.shape(geometry) if geometry else _NO_SHAPE
             layers = (str(properties["role"]),) if properties.get("role") else ()
             features.append(Feature(shape, properties, layers, None if crs == LOCAL else str(crs)))
     return features
@@ -57,25 +55,27 @@ def _geojson(path: Path) -> list[Feature]:
 
 def _kml(path: Path) -> list[Feature]:
     if path.suffix.lower() == ".kmz":
-        documents = [c for name, c in read_zip(path).items() if name.lower().endswith(".kml")]
+        documents = {n: c for n, c in read_zip(path).items() if n.lower().endswith(".kml")}
     else:
-        documents = [read_bytes(path)]
+        documents = {"": read_bytes(path)}
     features: list[Feature] = []
-    for root in (parse_xml(content, path) for content in documents):
+    for name, content in documents.items():
+        root = parse_xml(content, path)
         if root.find(".//NetworkLink") is not None:
             warn(f"{path}: network links are not followed.")
         with reading(path, "KML file"):
-            features += _placemarks(root, ())
+            features += _placemarks(root, (Path(name).stem,) * (len(documents) > 1))
     return features
 
 
 def _placemarks(parent: "Element", folders: tuple[str, ...]) -> Iterator[Feature]:
-    for element in parent:
+    """Folders and documents are layers, apart from the one document that holds the whole file."""
+    for index, element in enumerate(parent, 1):
         name = element.findtext("name", "").strip()
-        if element.tag in ("Document", "Folder"):
-            yield from _placemarks(
-                element, (*folders, name) if element.tag == "Folder" else folders
-            )
+        if element.tag == "Document" and parent.tag == "kml" and len(parent) == 1:
+            yield from _placemarks(element, folders)
+        elif element.tag in ("Document", "Folder"):
+            yield from _placemarks(element, (*folders, name or f"{element.tag} {index}"))
         elif element.tag == "Placemark":
             properties = {d.get("name", ""): d.findtext("value") for d in element.iter("Data")}
             properties |= {d.get("name", ""): d.text for d in element.iter("SimpleData")}
@@ -86,7 +86,9 @@ def _placemarks(parent: "Element", folders: tuple[str, ...]) -> Iterator[Feature
                 holes = map(_kml_points, polygon.iterfind("innerBoundaryIs/LinearRing"))
                 shapes.append(shapely.Polygon(shell, list(holes)))
             properties |= {"name": name} if name else {}
-            yield from (Feature(shape, properties, folders, DEGREES) for shape in shapes)
+            yield from (
+                Feature(shape, properties, folders, DEGREES) for shape in shapes or [_NO_SHAPE]
+            )
 
 
 def _kml_points(element: "Element") -> list[tuple[float, float]]:
@@ -113,9 +115,8 @@ def _through_gdal(path: Path) -> list[Feature]:
                 columns = [field.tolist() for field in fields]
                 for k, shape in enumerate(shapely.from_wkb(shapes)):
                     properties = {n: c[k] for n, c in zip(meta["fields"], columns, strict=True)}
-                    if shape is None:
-                        raise InputError(f"{path}: feature {k + 1} has no shape; remove it")
-                    features.append(Feature(shape, properties, (title or layer,), meta["crs"]))
+                    layers = (title or layer,)
+                    features.append(Feature(shape or _NO_SHAPE, properties, layers, meta["crs"]))
     return features
 
 
