@@ -58,7 +58,7 @@ def heard(load):
     [
         "direction_to,speed,frequency\n90,8,1\n",
         "Direction (deg towards),speed,frequency\nE,8,1\n",
-        "Direction relative to north,speed,frequency\n270,8,1\n",
+        "Direction (deg to true north),speed,frequency\n270,8,1\n",
         "Direction to \\ speed,7,9\n0,0,0\n90,50,50\n180,0,0\n270,0,0\n",
         "time,speed,wind_to_direction\n" + "".join(f"2030-01-0{d},8,90\n" for d in range(1, 9)),
     ],
@@ -73,7 +73,7 @@ def test_a_wind_that_blows_to_the_east_comes_from_the_west(load, table, text):
     ("key", "text", "complaint"),
     [
         ("wind", "time,speed,dir_magnetic\n2030-01-01,8,90\n2030-01-02,9,95\n", "clockwise"),
-        ("wind", "time,Speed 410m ASL,dir\n2030-01-01,8,90\n2030-01-02,9,95\n", "sea level"),
+        ("wind", "time,Speed 70m ASL,dir\n2030-01-01,8,90\n2030-01-02,9,95\n", "sea level"),
         ("wind", "direction,speed,frequency,Site density\n270,8,1,1.1\n", "the air_density"),
         ("layout", "x,y,Hub height (m AOD)\n0,0,410\n", "ground_level"),
         ("layout", "x,y,Height of Turbines (m)\n0,0,110\n", "columns.hub_height"),
@@ -279,7 +279,7 @@ def test_each_section_reads_its_own_role_from_an_export(load, limit):
     layout = {"table": {"x": [5e5, 5e5], "y": [0, 700]}}
     case = load(layout=layout, site=site, noise=noise)
     cable = Layer("Thin", [shapely.LineString([(5e5, 0), (5e5, -900)])], "cable")
-    layers = [*layers_of(case, case, wflo.evaluate(case).summary), cable]
+    layers = [*layers_of(case, case, wflo.evaluate(case).assessment), cable]
     write_geojson(case.name, case, layers, "farm.geojson")
     file = {"file": "farm.geojson"}
     with warnings.catch_warnings(action="error"):

@@ -69,7 +69,7 @@ def test_columns_that_no_reader_knows_are_found_too(write):
 
 
 def test_a_misspelt_column_is_not_passed_over(load, write):
-    with pytest.raises(InputError, match="set layout.columns.hub_height to 'hub_hieght'"):
+    with pytest.raises(InputError, match=r"set layout\.columns\.hub_height to 'hub_hieght'"):
         load(layout={"file": write("l.csv", "x,y,hub_hieght\n0,0,90\n900,0,95\n")})
     with pytest.raises(InputError, match="may be the hub_height"):
         load(layout={"table": {"x": [0], "y": [0], "hub_hieght": [90]}})

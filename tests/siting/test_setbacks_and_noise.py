@@ -81,7 +81,7 @@ def test_the_audit_holds_each_receiver_to_its_own_limit():
     found = {item["constraint"][-1]: item["amount"] for item in wflo.evaluate(case).violations}
     assert found == pytest.approx({"1": 0.9420, "3": 0.4064}, abs=1e-3)
     assert wflo.optimize(case, "slsqp", out="run").feasible
-    assert wflo.load_case("run/case.yaml").noise.limits.tolist() == [40, 45, 30]
+    assert wflo.load_case("run/case.yaml").settings("noise").limits.tolist() == [40, 45, 30]
 
 
 @pytest.mark.parametrize("mode", ["fwd", "rev"])

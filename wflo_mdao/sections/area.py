@@ -116,7 +116,7 @@ class AreaSection(FileSection):
 
 def run_lengths(labels: list[str]) -> list[int]:
     """How many rows in turn share a label. An empty cell goes on with the label above."""
-    filled = accumulate(labels, lambda above, label: label or above)
+    filled: Iterator[str] = accumulate(labels, lambda above, label: label or above)
     return [len(list(run)) for _, run in groupby(filled)]
 
 

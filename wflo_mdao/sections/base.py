@@ -173,6 +173,21 @@ class PointsSection(TableSection):
         return table.headed("x", "y") if len(table.columns) == 2 else table
 
 
+def own_values(table: Table, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Floats]:
+    """Those of some columns that a table has, each within its range, with NaN for a row's gap."""
+    own = {}
+    for name in filter(table.__contains__, ranges):
+        read, (low, high) = (
+            heights_above_ground if name == "height" else Table.numbers,
+            ranges[name],
+        )
+        own[name] = values = read(table, name, gaps=True)
+        table.require(
+            ~((values < low) | (values > high)), name, f"must be from {low:g} to {high:g}"
+        )
+    return own
+
+
 def heights_above_ground(table: Table, name: str, *, gaps: bool = False) -> Floats:
     """A column of heights. From those above a datum, the column ``ground_level`` is taken."""
     heights = table.numbers(name, gaps=gaps)

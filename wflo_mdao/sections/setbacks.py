@@ -18,10 +18,10 @@ from wflo_mdao.files.tables import Table
 from wflo_mdao.options import NonNegative
 from wflo_mdao.plant.site import Setback
 from wflo_mdao.sections.area import Point, run_lengths, split_at_holes, vertices_of
-from wflo_mdao.sections.base import PointsSection
+from wflo_mdao.sections.base import PointsSection, own_values
 
 _ROLE = Role("setback", KINDS, is_a_rule=True)
-_MOST = {"distance": 1e5, "tip_heights": 100}
+_RANGES = {"distance": (0, 100_000), "tip_heights": (0, 100)}
 _MOST_DISTANCES = 100
 _JOINS = (("line", 2, shapely.LineString), ("polygon", 3, shapely.Polygon))
 _JOINING = Quantity(
@@ -40,16 +40,17 @@ class SetbackSection(PointsSection):
     """Likewise: a list of such lists."""
     polygons: list[Annotated[list[Point], Field(min_length=3)]] | None = None
     """Likewise."""
-    distance: Annotated[NonNegative, Field(le=_MOST["distance"])] = 0.0
+    distance: Annotated[NonNegative, Field(le=_RANGES["distance"][1])] = 0.0
     """m. Give this, or the next, or both. A column of either name gives a row its own."""
-    tip_heights: Annotated[NonNegative, Field(le=_MOST["tip_heights"])] = 0.0
+    tip_heights: Annotated[NonNegative, Field(le=_RANGES["tip_heights"][1])] = 0.0
     """More distance, as a multiple of each turbine's own tip height."""
 
     own_columns = (
         Quantity(
             "distance",
-            "setback setbackdistance buffer bufferdistance standoff abstand mindestabstand afstand",
+            "setback setbackdistance buffer bufferdistance abstand mindestabstand afstand",
             LENGTH,
+            "standoff",
             qualifiers="min minimum required",
             mentions=r"dist\w*(?<!district)|set ?backs?|buff\w*|stand ?off|\w*a[bf]stand\w*|"
             "radius|clearance|separation|offset|puffer",
@@ -113,12 +114,8 @@ class SetbackSection(PointsSection):
     def _read(self, key: str, frame: Frame) -> tuple[Any, Floats]:
         """A file's or a table's shapes, and a row of distance and tip heights for each."""
         table, shapes = self.read_shapes(key, _ROLE, frame)
-        own = {name: table.numbers(name, gaps=True) for name in _MOST if name in table}
-        for name, values in own.items():
-            table.require(
-                ~((values < 0) | (values > _MOST[name])), name, f"must be from 0 to {_MOST[name]:g}"
-            )
-        reach = np.column_stack([own.get(name, np.full(len(table), np.nan)) for name in _MOST])
+        own = own_values(table, _RANGES)
+        reach = np.column_stack([own.get(name, np.full(len(table), np.nan)) for name in _RANGES])
         if not is_map(self.file):
             shapes, starts = _join_rows(table, shapes)
             reach = np.fmax.reduceat(reach, starts)

@@ -15,11 +15,11 @@ from wflo_mdao.files.cells.columns import HEIGHT_WORDS, OTHER_HEIGHTS, Caveat, Q
 from wflo_mdao.files.cells.units import LENGTH, units_of
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import Role
-from wflo_mdao.files.tables import NONE, Table
+from wflo_mdao.files.tables import NONE
 from wflo_mdao.options import Finite, NonNegative, Share, unknown
 from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.turbine import TurbineType
-from wflo_mdao.sections.base import GROUND_LEVEL, PointsSection, Section, heights_above_ground
+from wflo_mdao.sections.base import GROUND_LEVEL, PointsSection, Section, own_values
 
 Level = Annotated[Finite, Field(ge=0, le=140)]
 Octaves = Annotated[list[Level], Field(min_length=8, max_length=8)]
@@ -27,7 +27,7 @@ Octaves = Annotated[list[Level], Field(min_length=8, max_length=8)]
 _KEY = "noise.receivers"
 _ROLE = Role("receiver", ("points", "polygons"), is_a_rule=True)
 _LARGEST_RADIUS = 100.0  # m
-_HIGHEST = 100.0  # m
+_RANGES = {"limit_db": (1, 140), "height": (0, 100), "footprint_radius": (0, _LARGEST_RADIUS)}
 _OTHER_METRIC = Caveat(
     r"l ?(den|dn|a? ?90|a? ?10|a? ?f ?max)|d ?b ?[cz]|(above|over) background",
     "is not a limit on LAeq in dB(A); convert it, and call it limit_db",
@@ -40,12 +40,14 @@ class ReceiversSection(PointsSection):
     own_columns = (
         Quantity(
             "limit_db",
-            "limit noiselimit limitdba laeqmax maxlaeq grenzwert richtwert immissionsrichtwert irw",
+            "limit grenzwert richtwert irw",
             units_of(("dB", 1, "dba")),
+            "noiselimit laeqmax maxlaeq immissionsrichtwert",
             qualifiers="noise sound day night time level a l laeq aeq eq leq",
             mentions=r"\w*(limit|wert|graense|grens)\w*|irw|d ?ba?|noise|sound|l ?a? ?eq|"
             r"l ?(a ?90|den|night)|criteri\w+|threshold|allow\w+|permi\w+|max\w*|night|nacht",
-            unless=r"background|measured|predicted|calculated|height|name|id|\w*(ost|nord|rechts|hoch)wert",
+            unless=r"background|measured|predicted|calculated|height|name|id|"
+            r"\w*(ost|nord|rechts|hoch)wert",
             caveats=(_OTHER_METRIC,),
         ),
         Quantity(
@@ -73,18 +75,16 @@ class ReceiversSection(PointsSection):
         if {"role", "noise_db"} <= table.columns.keys():  # an export, with its results
             limit = "limit_db" if "limit_db" in table.columns else NONE
             table.usage.columns = {"limit_db": limit, **table.usage.columns}
-        own = _own_numbers(table)
+        own = own_values(table, _RANGES)
         radii = shapely.minimum_bounding_radius(shapes)
-        for row in np.flatnonzero(radii > _LARGEST_RADIUS):
+        for row in np.flatnonzero(radii > _LARGEST_RADIUS).tolist():
             raise InputError(
                 f"{table.place}: the polygon in {table.where(row)} is {2 * radii[row]:,.0f} m "
                 f"across, too large for a building; give its houses, or set {_KEY}.layer to points"
             )
         if radii.any():
             own["footprint_radius"] = np.fmax(radii, own.get("footprint_radius", 0.0))
-            shapes = np.where(
-                radii > 0, shapely.centroid(shapely.minimum_bounding_circle(shapes)), shapes
-            )
+            shapes = np.where(radii > 0, shapely.minimum_bounding_circle(shapes), shapes)
         points = shapely.get_coordinates(shapely.centroid(shapes))
         kept = {
             name: np.where(np.isnan(cells), np.array(None), cells) for name, cells in own.items()
@@ -93,23 +93,6 @@ class ReceiversSection(PointsSection):
         kept |= {"name": np.array(names, object)} if any(names) else {}
         self.keep(x=points[:, 0], y=points[:, 1], **kept)
         return points, own, names
-
-
-def _own_numbers(table: Table) -> dict[str, Floats]:
-    ranges = {
-        "limit_db": (1, 140),
-        "height": (0, _HIGHEST),
-        "footprint_radius": (0, _LARGEST_RADIUS),
-    }
-    own = {}
-    for name, (low, high) in ranges.items():
-        if name in table:
-            read = heights_above_ground if name == "height" else Table.numbers
-            own[name] = values = read(table, name, gaps=True)
-            table.require(
-                ~((values < low) | (values > high)), name, f"must be from {low} to {high:g}"
-            )
-    return own
 
 
 class NoiseSection(Section):
@@ -135,15 +118,10 @@ class NoiseSection(Section):
     def build(self, turbines: Sequence[TurbineType], site: Site) -> Receivers:
         """The settings, with a limit for each receiver and a sound power for each turbine type."""
         points, own, labels = self.receivers.build(Frame.of(site))
-        usual = {
-            "limit_db": self.limit_db or np.inf,
-            "height": self.height,
-            "footprint_radius": 0.0,
-        }
         gaps = np.full(len(points), np.nan)
-        limits, heights, radii = (
-            np.nan_to_num(own.get(name, gaps), nan=usual[name]) for name in usual
-        )
+        limits = np.nan_to_num(own.get("limit_db", gaps), nan=self.limit_db or np.inf)
+        heights = np.nan_to_num(own.get("height", gaps), nan=self.height)
+        radii = np.nan_to_num(own.get("footprint_radius", gaps))
         understood(_KEY, receivers=len(points), with_a_limit=int(np.isfinite(limits).sum()))
         names, given = [turbine.name for turbine in turbines], self.sound_power_db
         by_type = given if isinstance(given, dict) else dict.fromkeys(names, given)
