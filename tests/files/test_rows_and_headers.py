@@ -216,7 +216,9 @@ def test_the_documents_of_a_kml_file_are_layers(load, write):
 
 
 def test_receivers_keep_their_own_heights_limits_and_names(heard, table):
-    text = "Receptor,x,y,Height (ft),LAeq_max\nFarm,400,0,5,50\nSchool,700,0,,30\n"
+    text = (
+        "Receptor,x,y,Height (ft),LAeq_max,Ground height\nFarm,400,0,5,50,9\nSchool,700,0,,30,9\n"
+    )
     case = heard(table(text), height=6)
     alone = [
         wflo.evaluate(heard({"table": {"x": [x], "y": [0]}}, height=height)).noise_db[0]
@@ -235,7 +237,7 @@ def test_receivers_keep_their_own_heights_limits_and_names(heard, table):
     [
         ("Noise (dB)", "may be the limit_db"),
         ("Night-time criterion", "may be the limit_db"),
-        ("Limit Lden", "limit_db"),
+        ("Limit above background", "may be the limit_db"),
         ("Limit (dB Lden)", "not a limit on LAeq"),
         ("Window height", "may be the height"),
         ("Height (m ASL)", "ground_level"),

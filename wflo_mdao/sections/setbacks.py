@@ -53,7 +53,7 @@ class SetbackSection(PointsSection):
             "standoff",
             qualifiers="min minimum required",
             mentions=r"dist\w*(?<!district)|set ?backs?|buff\w*|stand ?off|\w*a[bf]stand\w*|"
-            "radius|clearance|separation|offset|puffer",
+            "radius|clearance|sep(aration)?|offset|margin|keep ?out|puffer|^(r|d|min)(?=$| m$)",
             unless="tip heights",
         ),
         Quantity("tip_heights", qualifiers="setback", mentions="tip ?heights?"),

@@ -17,7 +17,7 @@ STATUS_COLUMNS = (
         "status",
         "betriebsstatus",
         qualifiers="development operating operational operation current",
-        mentions=r"status|in service|active|operational|operating",
+        mentions=r"status|in service|active|operati(on|onal|ng)",
         unless="netzbetreiberpruefung|date|year",
     ),
     Quantity(

@@ -44,10 +44,11 @@ class ReceiversSection(PointsSection):
             units_of(("dB", 1, "dba")),
             "noiselimit laeqmax maxlaeq immissionsrichtwert",
             qualifiers="noise sound day night time level a l laeq aeq eq leq",
-            mentions=r"\w*(limit|wert|graense|grens)\w*|irw|d ?ba?|noise|sound|l ?a? ?eq|"
-            r"l ?(a ?90|den|night)|criteri\w+|threshold|allow\w+|permi\w+|max\w*|night|nacht",
-            unless=r"background|measured|predicted|calculated|height|name|id|"
-            r"\w*(ost|nord|rechts|hoch)wert",
+            mentions=r"\w*(limit|wert|graense|grens)\w*|lim|irw|d ?ba?|noise|sound|^level|demand|"
+            r"l ?a? ?(eq|90|den|night|max)|criteri\w+|threshold|allow\w+|permi\w+|max\w*|"
+            "night|nacht",
+            unless=r"^(?!.*limit).*\b(background|measured|predicted|calculated|height|name|id|"
+            r"(ost|nord|rechts|hoch)wert)",
             caveats=(_OTHER_METRIC,),
         ),
         Quantity(
@@ -55,7 +56,7 @@ class ReceiversSection(PointsSection):
             "hoehe hoejde aufpunkthoehe",
             LENGTH,
             qualifiers="receiver receptor agl above ground level sea asl amsl msl aod",
-            mentions=rf"{HEIGHT_WORDS}|agl|^h(?=$| m$)",
+            mentions=rf"{HEIGHT_WORDS}|agl|h(?=$| m$)",
             unless=OTHER_HEIGHTS,
         ),
         Quantity("footprint_radius", units=LENGTH),

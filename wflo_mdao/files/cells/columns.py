@@ -49,7 +49,7 @@ class Caveat(NamedTuple):
 
     def is_in(self, header: str) -> bool:
         """Whether a header has the words."""
-        return bool(re.search(rf"\b({self.words})\b", _phrase(MAP_SYSTEM.sub(" ", header))))
+        return _has(self.words, MAP_SYSTEM.sub(" ", header))
 
 
 TOWARDS = Caveat(
@@ -57,12 +57,12 @@ TOWARDS = Caveat(
     "is where the wind blows to; give where it comes from",
 )
 _ODD_ANGLE = Caveat(
-    r"mag(netic)?|(counter|anti) ?clockwise|ccw|math\w*|cartesian|from east|to \d+ m",
+    r"mag(netic)?|(counter|anti) ?clockwise|ccw|math\w*|cartesian|heading|flow|from east|to \d+ m",
     "may not be where the wind comes from, clockwise from north; convert and rename it",
 )
 ABOVE_SEA = Caveat(
     r"m? ?(a ?s ?l|a? ?m ?s ?l|a?od|ahd|nap|nh?n|dvr|navd|ngf|moh)|sea ?level|datum|"
-    r"abs\w* (hub|height)|height abs\w*",
+    r"abs\w* (hub|height)|height abs\w*|hub (elevation|altitude)",
     "is above sea level; give heights above the ground",
 )
 ABOVE_TIDE = Caveat(
@@ -88,21 +88,20 @@ class Quantity:
     mentions: str = ""
     """For one that can be done without: a pattern for the words that speak of it."""
     unless: str = ""
-    """A pattern for the words that make such a header another quantity's."""
+    """A pattern for the words that make a header another quantity's."""
     caveats: tuple[Caveat, ...] = ()
 
     def is_mentioned_in(self, header: str) -> bool:
         """Whether a header speaks of it, or is its name misspelt."""
-        phrase = _phrase(header)
-        if not self.mentions or (self.unless and re.search(rf"\b({self.unless})\b", phrase)):
+        if not self.mentions or _has(self.unless, header):
             return False
         likeness = difflib.SequenceMatcher(None, squashed(self.name), squashed(header[:200]))
         is_misspelt = likeness.ratio() >= 0.85 and not is_known(header)
-        return is_misspelt or bool(re.search(rf"\b({self.mentions})\b", phrase))
+        return is_misspelt or _has(self.mentions, header)
 
 
 HEIGHT_WORDS = r"\w*(height|hoehe|hoejde)|ht|hgt|hoogte|hauteur|altura"
-OTHER_HEIGHTS = r"(?<!above )(ground|terrain|base|foundation)|gelaende\w*|terraen\w*"
+OTHER_HEIGHTS = r"^(ground|terrain|base|foundation|gelaende\w*|terraen\w*)|of (ground|terrain)"
 """Patterns for the mentions of a height, and for those of the ground's."""
 _SPEED = Quantity(
     "speed",
@@ -156,7 +155,7 @@ _QUANTITIES = (
         "rotor_diameter",
         "diameter dia rd trd rotordurchmesser",
         LENGTH,
-        mentions=r"\w*(diam\w*|durchmesser)|rotor(?=$| m$| size| d)|^d(?=$| m$)",
+        mentions=r"\w*(diam\w*|durchmesser)|rotor(?=$| m$| size| d| oe)|^d(?=$| m$)",
         unless="tower|foundation|base|pile|monopile|spacing",
     ),
     Quantity(
@@ -309,8 +308,8 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(folded(_CAPITAL.sub(" ", text[:200]))))
 
 
-def _phrase(header: str) -> str:
-    return " ".join(words_of(header))
+def _has(pattern: str, header: str) -> bool:
+    return bool(pattern and re.search(rf"\b({pattern})\b", " ".join(words_of(header))))
 
 
 @cache
@@ -379,6 +378,8 @@ def rank_of(name: str | Quantity, header: str) -> float | None:
     ranks, (words, stated) = _ranks(quantity), _reading(quantity, header)
     whole = "".join(words)
     if quantity.name == "time" and not SHARE.keys().isdisjoint(units_in("frequency", header)):
+        return None
+    if _has(quantity.unless, header):
         return None
     if whole in ranks or (whole := squashed(_BRACKETS.sub("", header))) in ranks:
         return ranks[whole]
