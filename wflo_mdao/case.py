@@ -49,6 +49,8 @@ class Case(Plant):
     """Whether its model has the input ``stage``, and the worth of building in that order."""
     curve_speeds: Floats | None = field(default=None, repr=False)
     """If given, the power and thrust curves at these speeds are inputs of the model."""
+    is_stored: bool = False
+    """Whether it is a run's record, which is not refused for values that were once accepted."""
     document: Mapping[str, Any] = field(repr=False)
     """The case file that was loaded, with every table inside it."""
     inputs: Mapping[str, Any] = field(default_factory=dict, repr=False)

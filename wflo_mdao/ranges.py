@@ -18,12 +18,17 @@ _waived = ContextVar("waived", default=False)
 
 @contextmanager
 def waived(is_waived: bool = True) -> Iterator[None]:
-    """Check no range. A stored run has to open with the values that it used."""
+    """Refuse nothing for being implausible. A stored run opens with the values that it used."""
     token = _waived.set(is_waived)
     try:
         yield
     finally:
         _waived.reset(token)
+
+
+def is_waived() -> bool:
+    """Whether a stored run is being opened."""
+    return _waived.get()
 
 
 @dataclass(frozen=True)

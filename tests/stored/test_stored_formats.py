@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import wflo_mdao as wflo
+from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.runs.stored import load_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
@@ -83,3 +84,13 @@ def test_the_same_case_outside_its_folder_gets_todays_rules():
 def test_cega_goes_on_with_the_selection_that_it_began_with():
     copied("format-1/sized-on-land")
     assert wflo.resume("run", max_evals=30).run["options"]["exploit_noise"] == 0.005
+
+
+def test_a_run_opens_with_what_a_new_case_is_refused_for():
+    copied("format-1/sweep")
+    path, twice = Path("run/case.yaml"), "neighbours: {table: {x: [3000, 3000], y: [0, 0]}}\n"
+    path.write_text(path.read_text(encoding="utf-8") + twice, encoding="utf-8")
+    case = wflo.load_case(path)
+    assert len(changed_case(case, {"layout.count": 3}).standing.layout) == 2
+    with pytest.raises(wflo.InputError, match="listed twice"):
+        wflo.load_case(shutil.copy(path, "new.yaml"))

@@ -20,7 +20,7 @@ from wflo_mdao.disciplines import built_in
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import accounting
 from wflo_mdao.options import explain
-from wflo_mdao.ranges import waived
+from wflo_mdao.ranges import is_waived, waived
 
 Kinds = Sequence[type[Discipline]]
 
@@ -49,7 +49,7 @@ def load_case(
 
 def changed_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     """A loaded case with more keys set. A boundary that was a hull stays as it is."""
-    with accounting() as inputs:
+    with accounting() as inputs, waived(case.is_stored):
         changed = build_case(with_overrides(dict(case.document), overrides), case.own_disciplines)
     sections = {key.partition(".")[0] for key in overrides}
     new = {key: entry for key, entry in inputs.items() if key.partition(".")[0] in sections}
@@ -65,7 +65,7 @@ def build_case(document: Document, own: Kinds = ()) -> Case:
         with accounting() as inputs:
             case = case_file_type(*kinds).model_validate(document).build(kinds, own)
             note_defaults(document, case.document)
-        return replace(case, inputs=inputs)
+        return replace(case, inputs=inputs, is_stored=is_waived())
     except ValidationError as error:
         raise InputError(explain(error)) from None
 

@@ -18,6 +18,7 @@ from wflo_mdao.plant.site import Site
 from wflo_mdao.plant.standing import Standing, cleared
 from wflo_mdao.plant.turbine import TurbineType
 from wflo_mdao.plant.wind import WindRose
+from wflo_mdao.ranges import is_waived
 from wflo_mdao.sections.base import Section
 from wflo_mdao.sections.layout import LayoutSection
 from wflo_mdao.sections.site import SiteSection
@@ -65,8 +66,10 @@ class PlantSections(Section):
         site = self.site.build(layout, frame, tip)
         layout = None if self.layout.count else layout
         standing = build_standing(self.existing, self.neighbours, turbines, site)
-        # A table in the case may be a run's random start, which can be crowded.
-        refuse_turbines_listed_twice(layout, standing, 1e-9 if source == "layout.table" else 1.0)
+        if not is_waived():  # a table in the case may be a random start, which can be crowded
+            refuse_turbines_listed_twice(
+                layout, standing, 1e-9 if source == "layout.table" else 1.0
+            )
         hubs, at_sea = _hubs(turbines, layout, standing, design), offshore or self.is_at_sea
         given_wind = self._on_the_map(self.wind.build(turbines, site, hubs, at_sea), site)
         if self.wind.known_ground is not None:
