@@ -23,7 +23,7 @@ FORMAT = 2
 
 _CURVES = {"file", "table", "cubic", "parametric", "generic"}
 _AREAS = {"file", "polygons", "circle"}
-_OF_A_TABLE = {"file", "table", "worksheet", "layer", "crs", "columns", "units"}
+_OF_A_TABLE = {"file", "table", "worksheet", "encoding", "layer", "crs", "columns", "units"}
 _DISPLACES = {
     **{
         ("turbine", key): _CURVES | {"thrust", "mode", "air_density", "reference_density"}

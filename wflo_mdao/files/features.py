@@ -16,6 +16,7 @@ from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.formats.maps import READERS, Feature
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table, Usage
+from wflo_mdao.files.text import is_zipped_table
 from wflo_mdao.files.unread import could_be
 from wflo_mdao.options import unknown
 
@@ -28,7 +29,7 @@ _ROLES = {
 
 def is_map(path: Path | None) -> bool:
     """Whether a file holds shapes, and not a table."""
-    return path is not None and path.suffix.lower() in READERS
+    return path is not None and path.suffix.lower() in READERS and not is_zipped_table(path)
 
 
 def map_points(

@@ -15,17 +15,15 @@ from wflo_mdao.arrays import Flags, Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_ROWS, check_size
 from wflo_mdao.files.cells.columns import QUANTITIES, Quantity, headers_for, is_known, units_in
-from wflo_mdao.files.cells.numerals import decimal_mark, is_number, number
+from wflo_mdao.files.cells.numerals import decimal_mark, read_numbers
 from wflo_mdao.files.cells.rows import Row, is_gap
 from wflo_mdao.files.cells.text_cells import from_cell, one_line
 from wflo_mdao.files.cells.units import Unit, choices, squashed
-from wflo_mdao.files.notices import warn
 from wflo_mdao.options import unknown
 
 NONE = "none"
 """In ``columns``: the table has no such column."""
 _LARGEST = 1e18
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _OTHER_KEYS = {"wind_speed": "speed", "speed": "wind_speed", "power_kw": "power"}
 
 
@@ -162,10 +160,9 @@ class Table:
     def numbers(self, name: str, *, gaps: bool = False, converted: bool = True) -> Floats:
         """A column of finite numbers, in our unit. With ``gaps``, NaN and flags pass."""
         cells, unit = self.columns[self.header(name)], self.unit(name)
-        mark = self._mark_of(name) if self._has_commas else "."
-        if self.semicolons and self._mark is None:
-            self._check_thousands_marks(name, cells)
-        values = np.array([number(cell, mark) for cell in cells])
+        values = read_numbers(
+            cells, self.mark, self.semicolons, lambda k: f"{self.place}: {self.where(k)}: {name}"
+        )
         sound = np.abs(values) < _LARGEST
         if gaps and not sound.all():
             sound = ~np.isnan(values) | [cell is None or is_gap(str(cell)) for cell in cells]
@@ -203,44 +200,7 @@ class Table:
             return headers[int(wanted) - 1]
         raise InputError(f"{place}: {unknown('column', wanted, headers)}")
 
-    def _check_thousands_marks(self, name: str, cells: Sequence[Any]) -> None:
-        """Check for thousands marks: between semicolons, 1.120 beside whole numbers is likely
-        1120."""
-        grouped = np.array([bool(_GROUPED.fullmatch(str(cell))) for cell in cells])
-        complaint = "may have a decimal point or a thousands mark; write it without the mark"
-        if grouped.any() and any(re.fullmatch(r"-?\d{2,}", str(cell)) for cell in cells):
-            self.require(~grouped, name, complaint)
-        elif grouped.any():
-            cell = cells[int(np.argmax(grouped))]
-            warn(
-                f"{self.place}: {name} '{cell}' is read with a decimal point. If that marks "
-                "thousands, write the numbers without it."
-            )
-
     @cached_property
-    def _has_commas(self) -> bool:
-        cells = chain.from_iterable(self.columns.values())
-        return any(isinstance(cell, str) and "," in cell for cell in cells)
-
-    @cached_property
-    def _mark(self) -> str | None:
+    def mark(self) -> str | None:
+        """The decimal mark that its cells prove, if any."""
         return decimal_mark(chain.from_iterable(self.columns.values()))
-
-    def _mark_of(self, name: str) -> str:
-        """A column's decimal mark: the one that it proves, or else that the table does."""
-        cells = self.columns[self.header(name)]
-        if mark := decimal_mark(cells):
-            return mark
-        plain = np.array(["," not in str(cell) or not is_number(str(cell)) for cell in cells])
-        if self._mark is None:
-            complaint = (
-                "may have a decimal comma or a thousands mark; write it with a point or none"
-            )
-            self.require(plain, name, complaint)
-            return "."
-        group = "," if self._mark == "." else "."
-        if cell := next(
-            (c for c in cells if isinstance(c, str) and group in c and is_number(c)), ""
-        ):
-            warn(f"{self.place}: {name} '{cell}' is read as {number(cell, self._mark):g}.")
-        return self._mark

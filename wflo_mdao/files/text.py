@@ -1,29 +1,28 @@
-"""All access to a user's files, with checks on size, encoding and compression."""
+"""All access to a user's files, with checks on size and compression."""
 
-import codecs
+import bz2
+import gzip
+import io
+import lzma
 import os
-import re
 import stat
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import note_path
-from wflo_mdao.files.ceilings import MAX_BYTES, MAX_VALUES, check_size
-from wflo_mdao.files.notices import note, reading
+from wflo_mdao.files.ceilings import MAX_BYTES, MAX_SERIES_BYTES, MAX_VALUES, check_size
+from wflo_mdao.files.notices import reading
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']([\w-]+)""")
+_UNPACKERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xyz", ".srw")
+"""The suffixes of what is read from a compressed file."""
 
 
 def located(name: str | Path, folder: Path) -> Path:
@@ -49,38 +48,67 @@ def read_bytes(path: Path, ceiling: int = MAX_BYTES, first: int = -1) -> bytes:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}; check the path") from None
 
 
-def encoding_of(content: bytes) -> str:
-    """The encoding that a text marks or declares. Otherwise UTF-8 if it is, or else cp1252."""
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:200]
-    if start.count(0) > len(start) / 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(content)
-    except UnicodeDecodeError:
-        declared = _DECLARED.match(start)
-        return declared[1].decode() if declared else "cp1252"
-    return "utf-8"
+@contextmanager
+def open_table(path: Path, encoding: str | None) -> Iterator[IO[str]]:
+    """A text table, unpacked and decoded as it is read. By default it is UTF-8."""
+    read_bytes(path, MAX_SERIES_BYTES, first=0)
+    with reading(path, f"{path.suffix} file"), _unpack(path) as content:
+        try:
+            file = io.TextIOWrapper(content, encoding or "utf-8-sig")
+        except LookupError:
+            raise InputError(
+                f"{path}: unknown encoding '{encoding}'; give one such as cp1252 or utf-16"
+            ) from None
+        try:
+            yield file
+        except UnicodeError:
+            raise InputError(
+                f"{path}: this is not {encoding or 'UTF-8'} text. Save it as CSV UTF-8, or give "
+                "its encoding beside the file: 'encoding: cp1252' for Excel's CSV on Western "
+                "Windows, or 'encoding: utf-16' for its Unicode text"
+            ) from None
+
+
+def _unpack(path: Path) -> IO[bytes]:
+    suffix = path.suffix.lower()
+    if suffix == ".zip":
+        with _open_zip(path) as archive:
+            tables = _members(archive, _TABLES)
+            if len(tables) == 1:
+                return archive.open(tables[0])
+        raise InputError(f"{path}: this holds {len(tables)} text tables; unpack the one to read")
+    if suffix in _UNPACKERS and Path(path.stem).suffix.lower() not in ("", *_TABLES):
+        raise InputError(f"{path}: only text tables are read compressed; unpack it")
+    return _UNPACKERS.get(suffix, open)(path, "rb")
+
+
+def is_zipped_table(path: Path) -> bool:
+    """Whether a file is a zip archive with a text table and no shapefile."""
+    if path.suffix.lower() != ".zip":
+        return False
+    with _open_zip(path) as archive:
+        return bool(_members(archive, _TABLES)) and not _members(archive, (".shp",))
+
+
+def _members(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> list[str]:
+    """Without the hidden twins that macOS adds."""
+    names = (name for name in archive.namelist() if not Path(name).name.startswith("._"))
+    return [name for name in names if name.lower().endswith(suffixes)]
 
 
 def decode_text(content: bytes, place: object) -> str:
-    """A file's text, with every kind of line ending made a line feed."""
-    encoding = encoding_of(content)
-    try:
-        text = content.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
-    except (UnicodeError, LookupError):
-        raise InputError(f"{place}: the encoding is not recognized; save it as UTF-8") from None
+    """The text of a format of numbers, whose title may be in any code page.
+
+    A byte that is not UTF-8 becomes U+FFFD, which no number has.
+    """
+    text = io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", "replace").read().rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{place}: this is not text; save it as CSV, or mend its suffix")
-    if encoding == "cp1252":
-        note(f"{place} is not UTF-8, and is read as Windows-1252.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(f"{place}: this is UTF-16, or no text; save it with the encoding UTF-8")
+    return text
 
 
 def read_text(path: Path) -> str:
-    """A text file in any usual encoding."""
+    """A file in a format of numbers. See ``decode_text``."""
     return decode_text(read_bytes(path), path)
 
 
@@ -88,11 +116,10 @@ def parse_xml(content: bytes, place: object) -> "Element":
     """The root of an XML document, with namespaces dropped. Entities are refused."""
     from defusedxml import DefusedXmlException, ElementTree
 
-    text = decode_text(content, place).lstrip()
-    check_size(text.count("<") + text.count("="), MAX_VALUES, "tags and attributes", place)
+    check_size(content.count(b"<") + content.count(b"="), MAX_VALUES, "tags and attributes", place)
     with reading(place, "XML file"):
         try:
-            root = ElementTree.fromstring(text)
+            root = ElementTree.fromstring(content.lstrip())
         except DefusedXmlException:
             raise InputError(f"{place}: XML entities are not read; remove the DOCTYPE") from None
     for element in root.iter():
@@ -102,14 +129,23 @@ def parse_xml(content: bytes, place: object) -> "Element":
 
 def read_zip(path: Path) -> dict[str, bytes]:
     """The members of a zip archive, by name."""
-    read_bytes(path, first=0)
-    with reading(path, f"{path.suffix} file"), zipfile.ZipFile(path) as archive:
+    with _open_zip(path) as archive:
         members = archive.infolist()
         check_size(sum(member.file_size for member in members), MAX_BYTES, "bytes unpacked", path)
-        if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-            raise InputError(f"{path}: this compression is not read; zip the file the usual way")
         # Asking for the stated size keeps a member that understates it from filling the memory.
         return {m.filename: archive.open(m).read(m.file_size) for m in members}
+
+
+@contextmanager
+def _open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    read_bytes(path, MAX_SERIES_BYTES, first=0)
+    with reading(path, f"{path.suffix} file"), zipfile.ZipFile(path) as archive:
+        if {m.compress_type for m in archive.infolist()} - {
+            zipfile.ZIP_STORED,
+            zipfile.ZIP_DEFLATED,
+        }:
+            raise InputError(f"{path}: this compression is not read; zip the file the usual way")
+        yield archive
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,6 +1,5 @@
 """YAML, with windIO's ``!include``, and with a limit on what aliases and includes can grow to."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import yaml
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_FILES, MAX_NESTING, MAX_VALUES, check_size
-from wflo_mdao.files.text import located, read_text
+from wflo_mdao.files.text import located, read_bytes
 
 _NAMES = {"name", "type", "identifiers", "turbine_identifiers", "layer", "worksheet"}
 """The keys whose values are text as it is written, also 007 and 1.10."""
@@ -73,7 +72,7 @@ class _Reader:
     def __init__(self) -> None:
         self.values = self.files = 0
 
-    def load(self, text: str, place: object, chain: tuple[Path, ...]) -> Any:
+    def load(self, text: bytes, place: object, chain: tuple[Path, ...]) -> Any:
         try:
             self._measure(text, place)
             loader = _Loader(text)
@@ -84,16 +83,19 @@ class _Reader:
         except yaml.MarkedYAMLError as error:
             line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
             reason = f"{line}this is not valid YAML: {error.problem}"
-            lines, mark = text.split("\n"), error.problem_mark
-            if mark and mark.line < len(lines) and re.match(r" *\t", lines[mark.line]):
+            lines, mark = text.splitlines(), error.problem_mark
+            if mark and mark.line < len(lines) and lines[mark.line].lstrip(b" ").startswith(b"\t"):
                 raise InputError(
                     f"{place}: {line}YAML allows no tab here; indent with spaces"
                 ) from None
+        except yaml.reader.ReaderError as error:
+            at = text[: error.position].count(b"\n") + 1
+            reason = f"line {at}: this is not text in YAML's encoding, UTF-8 ({error.reason})"
         except (yaml.YAMLError, ValueError, LookupError, RecursionError) as error:
             reason = f"this is not valid YAML: {' '.join(str(error).split())}"
         raise InputError(f"{place}: {reason}; correct it")
 
-    def _measure(self, text: str, place: object) -> None:
+    def _measure(self, text: bytes, place: object) -> None:
         """Count the values before any is built: the builder recurses, and copies merged keys."""
         anchors: dict[str | None, tuple[int, int]] = {}  # values, and levels of nesting
         opened: list[list[Any]] = []  # anchor, values before it, and levels below it
@@ -133,7 +135,7 @@ class _Reader:
         check_size(self.files, MAX_FILES, "includes", chain[0])
         check_size(len(chain), MAX_NESTING, "includes within each other", chain[0])
         try:
-            text = read_text(path)
+            text = read_bytes(path)
         except InputError as error:
             raise InputError(f"{place}: !include {error}") from None
         self.values += len(text) // 100  # comments take time too
@@ -146,12 +148,12 @@ class _Reader:
 
 def parse_yaml(text: str, place: object) -> Any:
     """The value of some YAML text."""
-    return _Reader().load(text, place, ())
+    return _Reader().load(text.encode(errors="surrogatepass"), place, ())
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML file's top-level mapping."""
-    document = _Reader().load(read_text(path), path, (path,))
+    document = _Reader().load(read_bytes(path), path, (path,))
     if not isinstance(document, dict):
         raise InputError(f"{path}: expected 'key: value' lines; check that it is the right file")
     return document

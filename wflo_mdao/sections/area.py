@@ -13,7 +13,6 @@ from wflo_mdao.files.ceilings import MAX_COORDINATE, MAX_ROWS, check_size
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import is_map, map_polygons, table_polygons
 from wflo_mdao.files.notices import note, warn
-from wflo_mdao.files.table_files import read_table
 from wflo_mdao.files.unread import track_columns
 from wflo_mdao.options import Finite, Positive
 from wflo_mdao.plant.site import Circle, Polygon, Zone
@@ -57,7 +56,9 @@ class AreaSection(FileSection):
         frame = frame or Frame()
         self.refuse(key, "a workbook", *["worksheet"] * (not self.file or is_map(self.file)))
         self.refuse(key, "a map file", *["layer"] * (not is_map(self.file)))
-        self.refuse(key, "a table", *["columns", "units"] * (not self.file or is_map(self.file)))
+        self.refuse(
+            key, "a table", *["columns", "units", "encoding"] * (not self.file or is_map(self.file))
+        )
         if self.circle:
             ((x, y),) = frame.project(np.array([self.circle.center]), self.crs, key).tolist()
             self.circle.center, self.crs = (x, y), None
@@ -85,7 +86,7 @@ class AreaSection(FileSection):
     def _read(self, place: str, key: str, frame: Frame) -> list[list[Floats]]:
         """Read each polygon's outer ring and holes, in the case's coordinate system."""
         if self.file and not is_map(self.file):
-            table = track_columns(read_table(self.file, self.worksheet, self.usage(key)))
+            table = track_columns(self.read_file_table(key))
             if not (table.has_header or table.usage.columns) and len(table.columns) == 2:
                 table = table.headed("x", "y")
             return table_polygons(table, frame.positions(table, self.crs))

@@ -62,6 +62,8 @@ class FileSection(Section):
     """Its path, relative to the file that names it."""
     worksheet: str | None = None
     """The sheet of a workbook."""
+    encoding: str | None = None
+    """Of a text table that is not UTF-8, such as ``cp1252`` or ``utf-16``."""
     columns: dict[str, str] | None = None
     """A header, a column's number or 'none', for each quantity that is not to be found by name."""
     units: dict[str, str] | None = None
@@ -74,6 +76,12 @@ class FileSection(Section):
         if self.file:
             understood(key, file=str(self.file))
         return usage
+
+    def read_file_table(self, key: str) -> Table:
+        """Read the table in ``file``, and clear the keys that say how."""
+        assert self.file is not None
+        encoding, self.encoding = self.encoding, None
+        return read_table(self.file, self.worksheet, self.usage(key), encoding)
 
 
 class TableSection(FileSection):
@@ -89,8 +97,9 @@ class TableSection(FileSection):
     def read(self, key: str) -> Table:
         """Read the table from its file or from the case. ``key`` is the section's dotted key."""
         if self.file:
-            return track_columns(read_table(self.file, self.worksheet, self.usage(key)))
+            return track_columns(self.read_file_table(key))
         self.refuse(key, "a workbook", "worksheet")
+        self.refuse(key, "a text table", "encoding")
         if self._origin:
             self.refuse(key, "a table", "columns", "units")
             understood(key, file=str(self._origin))
@@ -99,7 +108,7 @@ class TableSection(FileSection):
 
     def keep(self, **columns: ArrayLike) -> None:
         """Replace the file by the columns that were used, as an inline table."""
-        self.file = self.worksheet = None
+        self.file = self.worksheet = self.encoding = None
         self.table = {name: np.asarray(cells).tolist() for name, cells in columns.items()}
 
     def adopt(self, keys: Mapping[str, Any], *, contested: str) -> None:
@@ -137,6 +146,7 @@ class PointsSection(TableSection):
         crs = self.crs
         if self.file and is_map(self.file):
             self.refuse(key, "a workbook", "worksheet")
+            self.refuse(key, "a text table", "encoding")
             table, own = map_points(self.file, self.layer, role, self.usage(key))
             track_columns(table)
             crs = crs or own

@@ -5,15 +5,14 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
-from wflo_mdao.files.ceilings import MAX_ROWS, MAX_SERIES_BYTES
+from wflo_mdao.files.ceilings import MAX_ROWS
 from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors
 from wflo_mdao.files.features import is_map
 from wflo_mdao.files.formats.grids import is_grid, read_grid
 from wflo_mdao.files.formats.workbook import WORKBOOKS
 from wflo_mdao.files.notices import note, warn
-from wflo_mdao.files.records import Records, numbers_of
+from wflo_mdao.files.records import Records, block_numbers
 from wflo_mdao.files.tables import Table
-from wflo_mdao.files.text import read_bytes
 from wflo_mdao.files.unread import track_columns
 from wflo_mdao.sections.base import PointsSection
 
@@ -60,7 +59,7 @@ class BathymetrySection(PointsSection):
     def _is_long(self) -> bool:
         if self.file is None or is_map(self.file) or self.file.suffix.lower() in WORKBOOKS:
             return False
-        return read_bytes(self.file, MAX_SERIES_BYTES, 100 * MAX_ROWS).count(b"\n") > MAX_ROWS
+        return Records(self.file, None, self.encoding, "depths").length > MAX_ROWS
 
     def _read_grid(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None
@@ -81,7 +80,7 @@ class BathymetrySection(PointsSection):
 
     def _read_survey(self, frame: Frame) -> tuple[Floats, Floats, str]:
         assert self.file is not None
-        records = Records(self.file, None, "depths")
+        records = Records(self.file, None, self.encoding, "depths")
         table = track_columns(records.sample(self.usage(_KEY)))
         named = table if table.has_header or table.usage.columns else self._headed(table)
         is_planar = named.candidates("x") or "longitude" not in named
@@ -90,7 +89,7 @@ class BathymetrySection(PointsSection):
             records.names[list(named.columns).index(named.header(n))] for n in (*names, "depth")
         ]
         x, y, depth = np.hstack(
-            [[numbers_of(b[h]) for h in headers] for b in records.blocks(headers)]
+            [[block_numbers(b[h], h, table) for h in headers] for b in records.blocks()]
         )
         table.usage.rows, placed = len(depth), np.isfinite(x + y)
         crs = self.crs or (None if is_planar else DEGREES)

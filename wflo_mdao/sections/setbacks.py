@@ -49,7 +49,7 @@ class SetbackSection(PointsSection):
         """Build the setback, and store its shapes inline in the section."""
         self.name = self.name or (self.file.stem if self.file else None)
         if self.file and is_map(self.file):
-            self.refuse(key, "a table", "columns", "units", "worksheet")
+            self.refuse(key, "a table", "columns", "units", "worksheet", "encoding")
             read, crs = map_shapes(self.file, self.layer, key)
             shapes = shapely.transform(read, lambda xy: frame.project(xy, self.crs or crs, key))
         elif self.file or self.table:

@@ -206,14 +206,14 @@ class WindKeys(TableSection):
             return keys
         if suffix == ".grid":
             return {"grid": read_text(path).strip()}
-        records = Records(path, self.worksheet, "time steps")
+        records = Records(path, self.worksheet, self.encoding, "time steps")
         sample = records.sample(Usage("wind", self.columns or {}, self.units or {}))
         top = records.header.names or [cells[0] for cells in sample.columns.values()]
         if (is_matrix(top) and not self.columns) or not is_series(sample):
             return None
         self.usage("wind")
         keys = series_keys(records, sample, height, hub_height, self.speed_step, self.weighting)
-        self.weighting, self._is_binned = None, True
+        self.weighting, self.encoding, self._is_binned = None, None, True
         if keys.pop("several_heights"):
             self.height = None
         return keys

@@ -2,8 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
+
+import numpy as np
+
+from wflo_mdao.arrays import Floats
+from wflo_mdao.errors import InputError
+from wflo_mdao.files.notices import warn
 
 _SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _ANGLE = re.compile(r"""(-?\d+)° ?([\d.,]+)['′] ?(?:([\d.,]+)(?:"|″|''))? ?([NSEW]?)""")
@@ -12,6 +18,7 @@ _FORMS = {
     mark: re.compile(rf"[+-]?([1-9]\d{{0,2}}(\{group}\d{{3}})+|\d*)(\{mark}\d*)?([eE][+-]?\d+)?")
     for mark, group in (".,", ",.")
 }
+_NEGATIVE = re.compile(r"\(([\d.,][^()]*)\)|([\d.,].*)-")
 _LONGEST = 60
 
 
@@ -26,7 +33,9 @@ def number(cell: Any, mark: str = ".") -> float:
             pass
     if len(cell) > _LONGEST:
         return math.nan
-    text = cell.replace("−", "-").strip().removesuffix("%").rstrip()
+    text = cell.replace("−", "-").replace("–", "-").strip().removesuffix("%").rstrip()
+    if match := _NEGATIVE.fullmatch(text):  # as accountants and some loggers write it
+        text = f"-{match[1] or match[2]}"
     if "°" in text:
         return _angle(text, mark)
     text = _SPACED.sub("", text)
@@ -64,3 +73,32 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
                 if votes[fitting[0]] == 1000:
                     break
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def read_numbers(
+    cells: Iterable[Any], table_mark: str | None, semicolons: bool, where: Callable[[int], str]
+) -> Floats:
+    """A column's numbers, with NaN for what is none. ``where`` names a cell for messages.
+
+    A cell such as 1,234 is read by the decimal mark that its column proves, or else its table. If
+    neither does it is refused, and so is 1.234 between semicolons.
+    """
+    column_mark = decimal_mark(cells)
+    mark = column_mark or table_mark or "."
+    other = "," if mark == "." else "."
+    values = np.array([number(cell, mark) for cell in cells])
+    suspect, is_said = ",." if semicolons and not table_mark else other, bool(column_mark)
+    for k, cell in enumerate(cells):
+        if not isinstance(cell, str) or not any(sign in cell for sign in suspect):
+            continue
+        if math.isnan(values[k]):
+            values[k] = number(cell, other)
+        elif not (column_mark or table_mark):
+            raise InputError(
+                f"{where(k)} may have a decimal {'comma' if ',' in cell else 'point'} or a "
+                f"thousands mark, in '{cell}'; write it without the mark, or with a fourth decimal"
+            )
+        elif not is_said:
+            warn(f"{where(k)} '{cell}' is read as {values[k]:g}.")
+            is_said = True
+    return values

@@ -3,13 +3,12 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_LINE, check_size
+from wflo_mdao.files.ceilings import MAX_COLUMNS, check_size
 from wflo_mdao.files.cells.columns import (
     QUANTITIES,
     is_known,
@@ -24,10 +23,10 @@ SAMPLE = 1000
 """The header is sought in this many lines."""
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,20}[\])])?)')
-SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_NO_NAME = re.compile(r"\d[-/:,;|]\d")  # a date, or cells that another delimiter parts
+_SRW_NAMES = {"temperature", "temp", "pressure", "pres", "speed", "velocity", "direction", "dir"}
 _GAPS = {"", "-", "--", "na", "n/a", "nan", "null", "none", "missing"}
-_WRAPPED = 10  # the most lines that a quoted cell may run over
 _ENOUGH = 30  # rows under a known header, after which no other header is sought
 
 
@@ -48,37 +47,53 @@ class Header(NamedTuple):
     above: tuple[Row, ...] = ()
     """The rows before it."""
 
+    def distinct_names(self) -> list[str]:
+        """A name for each column, which tells it from the others."""
+        names: list[str] = []
+        for k, name in enumerate(self.names or [""] * self.width):
+            name = name or f"column {k + 1}"
+            while name in names:
+                name += " "
+            names.append(name)
+        return names
 
-def split_line(line: str, delimiter: str) -> list[str]:
-    """A line's cells, untrimmed."""
+
+def split(
+    lines: Iterable[str], delimiter: str, first: int = 1, place: str | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """The line and the untrimmed cells of each row that is not empty, counting from ``first``.
+
+    With a ``place``, a quote that swallows rows is refused.
+    """
     if delimiter == SPACES:
-        if not ('"' in line or "[" in line or "(" in line):
-            return line.split()
-        return [quoted or word for quoted, word in _WORD.findall(line)]
-    if '"' in line:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return line.split(delimiter)
-
-
-def split(lines: Sequence[str], delimiter: str, first: int = 1) -> Iterator[Row]:
-    """The rows that are not blank, from line ``first`` on."""
-    at = first - 1
-    while at < len(lines):
-        end = at + 1
-        if lines[at].count('"') % 2 and (lines[at][0] == '"' or f'{delimiter}"' in lines[at]):
-            later = range(end, min(end + _WRAPPED, len(lines)))
-            end = next((k + 1 for k in later if lines[k].count('"') % 2), end)
-        cells = [cell.strip() for cell in split_line(" ".join(lines[at:end])[:MAX_LINE], delimiter)]
+        lines = (" ".join(line.split()) + "\n" for line in lines)
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), first
+    for cells in reader:
+        after = first + reader.line_num
+        if after > line + 1 and place:
+            swallowed = "".join(cells).split("\n")[1:]
+            if any(sum(map(is_number, text.split(delimiter))) > 1 for text in swallowed):
+                raise InputError(f"{place}: line {line}: a quote is not closed; close or remove it")
         if any(cells):
-            yield Row(at + 1, cells)
-        at = end
+            yield line, cells
+        line = after
+
+
+def trim(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
+    """The rows that are not blank, with each cell trimmed and on one line."""
+    for line, cells in rows:
+        if any(cells := [cell.replace("\n", " ").strip("\0\x1a\ufeff").strip() for cell in cells]):
+            yield Row(line, cells)
+
+
+def is_marked(cell: str) -> bool:
+    """Whether a row's first cell begins with the '#' of a comment."""
+    return cell[:1] == "#" and not _SPREADSHEET_ERROR.match(cell)
 
 
 def is_comment(cells: Sequence[str]) -> bool:
     """'# so' and '#so' are comments, but a row of numbers for a turbine named '#1' is not."""
-    if not cells[0].startswith("#") or SPREADSHEET_ERROR.match(cells[0]):
-        return False
-    return cells[0][1:2] in ("", " ", "#") or sum(map(is_number, cells)) < 2
+    return is_marked(cells[0]) and (cells[0][1:2] in " #" or sum(map(is_number, cells)) < 2)
 
 
 def extent(cells: Sequence[str]) -> int:
@@ -86,14 +101,15 @@ def extent(cells: Sequence[str]) -> int:
     return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)
 
 
-def sniff(lines: Sequence[str], place: object) -> tuple[str, Header]:
-    """The delimiter and the header of a text table."""
-    check_size(max(map(len, lines), default=0), MAX_LINE, "characters in a line", place)
-    lines = lines[:SAMPLE]
-    found = {}
-    for delimiter in _DELIMITERS:
-        if delimiter == SPACES or any(delimiter in line for line in lines):
-            found[delimiter] = _classify(split(lines, delimiter))
+def sniff(lines: Sequence[str], place: str) -> tuple[str, Header]:
+    """The delimiter and the header of a text table, from its first lines."""
+    if lines and "\0" in lines[0]:
+        raise InputError(f"{place}: this is not text, or needs a key such as 'encoding: utf-16-le'")
+    found = {
+        delimiter: _classify(trim(split(lines, delimiter)))
+        for delimiter in _DELIMITERS
+        if delimiter == SPACES or any(delimiter in line for line in lines)
+    }
     shares = {
         delimiter: sum(kind == "data" for kind, _ in rows[-_ENOUGH:])
         for delimiter, rows in found.items()
@@ -108,48 +124,55 @@ def sniff(lines: Sequence[str], place: object) -> tuple[str, Header]:
 
     delimiter = max(found, key=merit)
     rows = found[delimiter]
-    return delimiter, _header(
-        _with_whole_names(rows, lines) if delimiter == SPACES else rows, place
-    )
+    if header := _srw_header({row.line: row for _, row in rows}, place):
+        return delimiter, header
+    rows = _with_whole_names(rows, lines) if delimiter == SPACES else rows
+    return delimiter, _header(rows, place)
+
+
+def _srw_header(rows: dict[int, Row], place: str) -> Header | None:
+    """NREL's SRW format has a location, a description, and then rows of names, units and heights.
+
+    Under another suffix, the heights are told from a record in that they repeat.
+    """
+    names, units, heights = (rows.get(line, Row(line, [])).cells for line in (3, 4, 5))
+    names, heights = names[: extent(names)], heights[: extent(heights)]
+    is_srw = ".srw" in Path(place.lower()).suffixes
+    fits = 0 < len(names) == len(heights) <= len(units) and all(map(is_number, heights))
+    if is_srw and not fits:
+        raise InputError(
+            f"{place}: lines 3 to 5 of a .srw file give each column's name, unit and height; add them"
+        )
+    is_alike = {name.lower() for name in names} <= _SRW_NAMES and len(names) >= 4
+    if not (is_srw or (fits and is_alike and len(set(heights)) <= len(names) / 2)):
+        return None
+    whole = [f"{n} {h}m [{u}]" for n, h, u in zip(names, heights, units, strict=False)]
+    return Header(whole, 6, len(names))
 
 
 def _with_whole_names(rows: list[tuple[str, Row]], lines: Sequence[str]) -> list[tuple[str, Row]]:
-    """Between spaces, a header may have more words than its rows have cells. They are joined."""
+    """Between spaces, a header may have more words than its rows have cells. They are joined: by
+    the wider gaps of aligned text, or else by their meaning."""
     result = list(rows)
     for index, (kind, row) in enumerate(rows):
         below = [other for sort, other in rows[index + 1 : index + _ENOUGH] if sort == "data"]
         width = max((len(other.cells) for other in below), default=0)
         if kind in ("known", "words") and 1 < width < len(_names(row, width)):
-            texts = [lines[other.line - 1] for other in below if len(other.cells) == width]
-            names = _above_the_cells(lines[row.line - 1], texts) or _longest_names(row.cells)
+            aligned = re.split(r"\s{2,}|\t", lines[row.line - 1].strip("# \t\n"))
+            names = aligned if len(aligned) == width else _longest_names(row.cells)
             result[index] = kind, Row(row.line, names)
     return result
 
 
-def _above_the_cells(header: str, rows: list[str]) -> list[str] | None:
-    """In aligned text, each word belongs to the column that it is nearest."""
-    spans = np.array([[match.span() for match in _WORD.finditer(row)] for row in rows])
-    first, last = spans[..., 0].min(axis=0), spans[..., 1].max(axis=0)
-    if (first[1:] <= last[:-1]).any() or not any(re.search(r"\S(  |\t)", row) for row in rows):
-        return None
-    if len(names := re.split(r"\s{2,}|\t", header.strip("# \t"))) == len(first):
-        return names
-    columns: list[list[str]] = [[] for _ in first]
-    for word in _WORD.finditer(header.replace("#", " ", 1)):
-        gaps = np.maximum(first - word.end(), word.start() - last)
-        columns[np.argmin(gaps)].append(word[1] or word[2])
-    return [" ".join(words) for words in columns] if all(columns) else None
-
-
 def _longest_names(words: list[str]) -> list[str]:
-    """Neighbours are joined where they name one thing together, as 'Hub' and 'height' do."""
-    names: list[str] = []
-    for word in words:
-        joined = f"{names[-1]} {word}" if names else ""
-        if (
-            joined
-            and any(rank_of(name, joined) is not None for name in QUANTITIES)
-            and len(word) > 1
+    """A bracket joins the word before it. So does a word with which that names one thing, as
+    'Hub' and 'height' do."""
+    names = words[:1]
+    for word in words[1:]:
+        joined = f"{names[-1]} {word}"
+        in_brackets = word[:1] in "[(" or re.search(r"[\[(][^\])]*$", names[-1])
+        if in_brackets or (
+            len(word) > 1 and any(rank_of(q, joined) is not None for q in QUANTITIES)
         ):
             names[-1] = joined
         else:
@@ -172,7 +195,7 @@ def _classify(rows: Iterator[Row]) -> list[tuple[str, Row]]:
             kind = "remark"
         elif not is_comment(row.cells) and any(map(is_number, cells)):
             kind = "data"
-        elif sum(is_known(cell) and not is_unit(cell) for cell in cells) >= 2:
+        elif sum(not _NO_NAME.search(c) and is_known(c) and not is_unit(c) for c in cells) >= 2:
             kind = "known"
         elif is_comment(row.cells):
             kind = "remark"
@@ -281,4 +304,4 @@ def _rank(header: str) -> float:
 
 def is_gap(cell: str) -> bool:
     """Whether a cell stands for a missing value."""
-    return cell.strip().lower() in _GAPS or bool(SPREADSHEET_ERROR.match(cell))
+    return cell.strip().lower() in _GAPS or bool(_SPREADSHEET_ERROR.match(cell))

@@ -3,50 +3,92 @@
 import calendar
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
+from wflo_mdao.files.cells.numerals import is_number, number
 from wflo_mdao.files.notices import note, warn
 
+if TYPE_CHECKING:
+    from pandas import Categorical
+
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ]|(\d\d))(\d\d?)")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/. ](\d\d?|[a-z]{3})[a-z]*[-/. ](\d\d(?:\d\d)?)")
-_SERIAL, _EPOCH = re.compile(r"[2-6]\d{4}[.,]0*[1-9]\d*"), np.datetime64("1899-12-30")
+_DATE = re.compile(
+    r"(?<![\d:])(?:\d{1,4}([-/.])\d\d?\1\d{1,4}"  # 31.01.2030
+    r"|(?:19|20)\d\d(?: \d\d? \d\d?|[01]\d[0-3]\d)|\d\d? \d\d? \d{4}"  # 20300131
+    r"|\d{1,4}(?:st|nd|rd|th)?[-/. ]*[^\W\d]{3,}[-/., ]*\d{1,4}"  # 31 January 2030
+    r"|[^\W\d]{3,}[-/. ]+\d\d?(?:st|nd|rd|th)?[-/., ]+\d{2,4}(?![\d:]))"  # Jan 31, 2030
+)
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_PLAIN_ORDERS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
+_RIVAL_ORDERS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d")
+_COUNTS = ((2e4, 7e4, 1, "1899-12-30"), (3e8, 1.94e9, 86_400, "1970-01-01"))
+"""Times that are numbers: their range, how many make a day, and their start. Excel's, and Unix's."""
+_MEND = "Write them as 2030-01-31, or count all records alike with 'weighting: records' under wind."
+_GARBLED = 0.01  # of the records; so many may have a date that is none
 _THINNEST = 0.1  # of the usual month's records; with fewer, a month does not stand for itself
 _FEWEST_DAYS = 45  # a shorter record is plainly a sample
 
 
-def months_of(dates: Sequence[str]) -> Indices | None:
-    """The month, from 0, of each of some distinct dates in their order; −1 for what is no date."""
-    texts = [date.strip("\"' ").lower() for date in dates]
-    first, last = ([form.match(text) for text in texts] for form in (_YEAR_FIRST, _YEAR_LAST))
-    if any(first):
-        months = np.array([int(match[2] or match[3]) if match else 0 for match in first])
-    elif any(last):
-        pairs = np.array([[_number(m[1]), _number(m[2])] if m else [0, 0] for m in last])
-        # The day is the part that passes 12, or else that changes more often.
-        merit = 1e9 * (pairs.max(axis=0) > 12) + np.count_nonzero(np.diff(pairs, axis=0), axis=0)
-        months = pairs[:, 0 if merit[1] > merit[0] else 1]
-    else:
-        return None
-    return np.where((months >= 1) & (months <= 12), months - 1, -1)
+def date_in(cell: str) -> str:
+    """The part of a cell that spells a date. Any other text with a year is kept, to be refused."""
+    if match := _DATE.search(cell):
+        return match[0]
+    return cell[:24] if _YEAR.search(cell) and not is_number(cell) else ""
 
 
-def serial_dates(cells: Sequence[str]) -> list[str] | None:
-    """The dates of a spreadsheet's day numbers with times of day, if that is what the cells are."""
-    if not any(_SERIAL.fullmatch(cell.strip()) for cell in cells[:9]):
-        return None
-    days = [cell.strip()[:5] for cell in cells]
-    dates = {day: str(_EPOCH + int(day)) if day.isdecimal() else day for day in set(days)}
-    return [dates[day] for day in days]
+def dates_of(times: Sequence[str], first: str) -> list[str]:
+    """Times without their time of day. The column's ``first`` tells whether they are numbers."""
+    for low, high, per_day, start in _COUNTS:
+        if low <= number(first.replace(",", ".")) < high:
+            days = np.array([number(time.replace(",", ".")) for time in times]) / per_day
+            dates = np.datetime64(start) + days.astype("timedelta64[D]")
+            return np.where(np.isnat(dates), "", dates.astype(str)).tolist()
+    return [date_in(time) for time in times]
 
 
-def _number(text: str) -> int:
-    return int(text) if text.isdigit() else _NAMES.index(text) + 1 if text in _NAMES else 0
+def months_of(dates: Sequence[str], place: object = "time") -> Indices | None:
+    """The month, from 0, of each of some distinct dates; −1 for what is no date.
+
+    Day and month come in the order that makes the most dates. If two orders do, and either gives a
+    whole year, by whose months the records would be weighted, the dates are refused.
+    """
+    import pandas as pd
+
+    words = (re.findall(r"\d+|[^\W\d]{3,}", date) for date in dates)
+    texts = [" ".join(word if word.isdigit() else word[:3] for word in parts) for parts in words]
+
+    def read(order: str) -> Indices:
+        months = pd.to_datetime(texts, format=order, errors="coerce").month
+        return np.nan_to_num(months).astype(np.int64) - 1
+
+    plain = np.full(len(texts), -1)
+    for order in _PLAIN_ORDERS:
+        plain = np.where(plain < 0, read(order), plain)
+    readings = np.array([np.where(plain < 0, read(order), plain) for order in _RIVAL_ORDERS])
+    counts = (readings >= 0).sum(axis=1)
+    best = readings[counts == counts.max()]
+    differ = (best != best[0]).any(axis=0)
+    if differ.any() and any(np.isin(np.arange(12), months).all() for months in best):
+        raise InputError(
+            f"{place}: dates such as '{dates[differ.argmax()]}' may have the day or the month "
+            f"first. {_MEND}"
+        )
+    return best[0] if counts.max() else None
+
+
+def record_months(dates: "Categorical", place: object) -> Indices | None:
+    """Each record's month, as ``months_of`` has it. Dates that cannot be read are refused."""
+    distinct = np.array(dates.categories, dtype=object)
+    months = months_of(distinct.tolist(), place)
+    unread = (distinct != "") & (True if months is None else months < 0)
+    if unread[dates.codes].mean() > _GARBLED:
+        raise InputError(f"{place}: dates such as '{distinct[unread][0]}' are not read. {_MEND}")
+    return None if months is None else months[dates.codes]
 
 
 def record_weights(

@@ -1,5 +1,6 @@
 """Time series from masts and reanalyses."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -26,14 +27,18 @@ from wflo_mdao.files.climates.screening import (
     flagged_records,
     usable_records,
 )
-from wflo_mdao.files.climates.seasons import months_of, record_weights, serial_dates
+from wflo_mdao.files.climates.seasons import (
+    date_in,
+    dates_of,
+    months_of,
+    record_months,
+    record_weights,
+)
 from wflo_mdao.files.climates.sensors import choose_sensors
 from wflo_mdao.files.notices import note
-from wflo_mdao.files.records import Records, numbers_of
+from wflo_mdao.files.records import Records, block_numbers
 from wflo_mdao.files.tables import NONE, Table
 from wflo_mdao.files.unread import Cells, track_columns
-
-_DATE = 11  # characters
 
 
 def is_series(table: Table) -> bool:
@@ -75,12 +80,9 @@ def _time_column(table: Table) -> str | None:
     if "time" in table.usage.columns:
         return next(iter(named), None)
     for header in [*named, *table.columns]:
-        cells = [
-            str(cell)
-            for cell in table.columns[header][:3]
-            if header in named or not is_number(cell)
-        ]
-        if cells and months_of(cells) is not None:
+        cells = (str(cell) for cell in table.columns[header][:3])
+        dates = [date_in(cell) for cell in cells if header in named or not is_number(cell)]
+        if any(dates) and months_of(dates) is not None:
             return header
     loose = (h for h in table.columns if {"date", "time", "timestamp"} & set(words_of(h)))
     return next((h for h in [*named, *loose] if h not in table.candidates("frequency")), None)
@@ -102,7 +104,7 @@ def series_keys(
     chosen, elsewhere = choose_sensors(table, height)
     air = air_columns(table, hub_height)
     headers = chosen | air | _side_columns(table, elsewhere)
-    values, labels = _columns(records, headers)
+    values = _columns(records, headers, table)
     values |= {key: values[key] * unit.factor for key in chosen if (unit := table.unit(key))}
     usage.rows = len(values[next(iter(chosen))])
     series = _series({key: values[key] for key in chosen}, table)
@@ -112,9 +114,10 @@ def series_keys(
 
     others = _other_speeds(elsewhere, {headers[key]: values[key] for key in values}, table)
     flagged, is_named = np.zeros(len(series.speed), dtype=bool), "flag" in usage.columns
-    for key in (key for key in labels if key.startswith("flag")):
-        flagged |= flagged_records(values[key], labels[key], headers[key], table.place, is_named)
-    months, days = _months(values, labels)
+    for key in (key for key in values if key.startswith("flag")):
+        flags, labels = values[key].codes, list(values[key].categories)
+        flagged |= flagged_records(flags, labels, headers[key], table.place, is_named)
+    months, days = _months(values, weighting, table.place)
     per_day = len(series.speed) / days if days else TEN_MINUTES
     valid = usable_records(*series[:2], table.place, per_day, flagged, [s for _, s in others])
     usage.dropped = records.comments + usage.rows - int(valid.sum())
@@ -198,38 +201,34 @@ def _refuse_sector_numbers(direction: Floats, table: Table) -> None:
         )
 
 
-def _columns(
-    records: Records, headers: dict[str, str]
-) -> tuple[dict[str, Any], dict[str, list[str]]]:
-    """Each column's numbers. Those of dates and flags are places in a list of their labels."""
-    parts: dict[str, list[np.ndarray]] = {}
-    flags = (key for key in headers if key.startswith("flag"))
-    labels: dict[str, dict[str, int]] = {key: {} for key in ("time", "direction", *flags)}
-    for block in records.blocks(headers.values()):
+def _columns(records: Records, headers: dict[str, str], table: Table) -> dict[str, Any]:
+    """Each column's numbers. Dates and flags are categories."""
+    import pandas as pd
+
+    numbers, words = defaultdict(list), defaultdict(list)
+    for block in records.blocks():
         for key, header in headers.items():
-            cells, known = block[header], labels.get(key)
+            cells = block[header]
             if key == "time":
-                has_times = any(":" in c for c in cells[:9]) and len(cells[0]) > _DATE
-                repeats = 1 - len(set(cells)) / len(cells) if has_times else 0.0
-                parts.setdefault("repeats", []).append(np.array([repeats]))
-                cells = serial_dates(cells) or [cell[:_DATE] for cell in cells]
-            if known is not None and key != "direction":
-                values = np.array([known.setdefault(cell.strip(), len(known)) for cell in cells])
-            elif np.isnan(values := numbers_of(cells)).any() and key in ("speed", "direction"):
-                words = np.flatnonzero(np.isnan(values))
-                if known is None:
-                    calms = {cell for cell in {cells[k] for k in words} if is_calm(cell)}
-                    values[[k for k in words if cells[k] in calms]] = STATED_CALM
-                else:  # a place among the words, below any sentinel
-                    values[words] = [-1e9 - known.setdefault(cells[k], len(known)) for k in words]
-            parts.setdefault(key, []).append(values)
-    columns = {key: np.concatenate(arrays) for key, arrays in parts.items()}
-    if words_seen := list(labels["direction"]):
-        points, direction = compass(words_seen), columns["direction"]
-        named = (direction <= -1e9) & (direction > -1e9 - len(words_seen))
-        bearings = np.array([points.get(word, np.nan) for word in words_seen])
-        direction[named] = bearings[(-1e9 - direction[named]).astype(int)]
-    return columns, {key: list(known) for key, known in labels.items()}
+                places, times = pd.factorize(cells)
+                has_times = ":" in "".join(times[:9]) and any(map(date_in, times[:9]))
+                numbers["repeats"].append([(1 - len(times) / len(cells)) * has_times])
+                dates = dates_of(times, table.columns[header][0])
+                words[key].append(pd.Categorical(dates)[places])
+            elif key.startswith("flag"):
+                words[key].append(pd.Categorical([cell.strip() for cell in cells]))
+            else:
+                numbers[key].append(values := block_numbers(cells, header, table))
+                if key in ("speed", "direction"):
+                    words[key].append(pd.Categorical(np.where(np.isnan(values), cells, "")))
+    columns = {key: pd.api.types.union_categoricals(parts) for key, parts in words.items()}
+    speeds, directions = columns.get("speed"), columns.get("direction")
+    columns |= {key: np.concatenate(numbers.pop(key)) for key in list(numbers)}
+    if speeds is not None and directions is not None:
+        columns["speed"][speeds.isin(list(filter(is_calm, speeds.categories)))] = STATED_CALM
+        for point, bearing in compass(directions.categories).items():
+            columns["direction"][directions == point] = bearing
+    return columns
 
 
 def _series(values: dict[str, Floats], table: Table) -> Series:
@@ -274,11 +273,14 @@ def _at_one_height(
     return level, ratios, heights == level
 
 
-def _months(values: dict[str, Any], labels: dict[str, list[str]]) -> tuple[Indices | None, int]:
-    """Each record's month from 0, and about how many days there are."""
-    if "month" in values:
+def _months(
+    values: dict[str, Any], weighting: str | None, place: str
+) -> tuple[Indices | None, int]:
+    """Each record's month from 0, if that is needed and known, and about how many days there are."""
+    if "month" in values and np.isfinite(values["month"]).any():
         month = np.where((values["month"] >= 1) & (values["month"] <= 12), values["month"] - 1, -1)
         return month.astype(np.int64), 30 * int(np.count_nonzero(np.diff(month)))
-    months = months_of(labels["time"])
-    days = len({label.split(" ")[0].split("T")[0][:10] for label in labels["time"]})
-    return (None if months is None else months[values["time"]]), days
+    if "time" not in values:
+        return None, 0
+    days = sum(map(bool, values["time"].categories))
+    return (None if weighting == "records" else record_months(values["time"], place)), days

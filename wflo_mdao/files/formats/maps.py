@@ -16,7 +16,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_ROWS, check_size
 from wflo_mdao.files.coordinates import DEGREES
 from wflo_mdao.files.notices import from_extra, reading, warn
-from wflo_mdao.files.text import parse_xml, read_bytes, read_text, read_zip
+from wflo_mdao.files.text import parse_xml, read_bytes, read_zip
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -38,7 +38,7 @@ class Feature(NamedTuple):
 
 def _geojson(path: Path) -> list[Feature]:
     with reading(path, "GeoJSON file"):
-        document = json.loads(read_text(path))
+        document = json.loads(read_bytes(path))
         items = document["features"] if document["type"] == "FeatureCollection" else [document]
         check_size(len(items), MAX_ROWS, "features", path)
         crs = document["crs"]["properties"]["name"] if document.get("crs") else DEGREES
