@@ -35,10 +35,12 @@ def ring(count):
 def series(path, count):
     rng = np.random.default_rng(0)
     block = np.column_stack([9 * rng.weibull(2, 100), rng.uniform(0, 360, 100), rng.random(100)])
-    text = "".join(f"2020-01-01 00:00,{u:.2f},{d:.1f},{s:.2f}\n" for u, d, s in block)
+    cells = [f",{u:.2f},{d:.1f},{s:.2f}\n" for u, d, s in block]
     with path.open("w") as file:
         file.write("time,ws,wd,ws_sd\n")
-        file.writelines(text for _ in range(count // 100))
+        for start in range(0, count, 100):
+            times = np.datetime64("2000-01-01T00:00") + np.arange(start, start + 100)
+            file.writelines(map(str.__add__, times.astype(str).tolist(), cells))
 
 
 def rose(path, count):

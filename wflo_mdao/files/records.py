@@ -1,23 +1,24 @@
 """The reader of tables: delimited text, which may be compressed, and the sheets of workbooks."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
 import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_LINE, MAX_RECORDS, MAX_SERIES_BYTES, check_size
+from wflo_mdao.files.ceilings import MAX_LINE, MAX_RECORDS, MAX_SERIES_BYTES, MAX_VALUES, check_size
 from wflo_mdao.files.cells.numerals import read_numbers
 from wflo_mdao.files.cells.rows import SAMPLE, SPACES, extent, is_marked, sniff, split
 from wflo_mdao.files.formats.workbook import WORKBOOKS, read_sheet
 from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.files.text import open_table
 
-_BLOCK = 100_000  # cells
+_BLOCK = 1 << 20  # characters
 _SAMPLED = 2000  # rows of a block
 
 
@@ -38,6 +39,7 @@ class Records:
     ) -> None:
         """``what`` is what messages call its rows."""
         self.place, self.delimiter, self.comments = str(path), "", 0
+        self._has_points = False  # whether the sample shows that a point is a decimal one
         self._open = partial(open_table, path, encoding)
         if path.suffix.lower() in WORKBOOKS:
             self.header, self._sheet = read_sheet(path, sheet)
@@ -74,24 +76,63 @@ class Records:
             lines = islice(file, self.header.start - 1, None)
             yield from split(lines, self.delimiter, self.header.start, self.place)
 
-    def blocks(self) -> Iterator[dict[str, np.ndarray]]:
-        """Each column's cells, for some rows at a time. Comments are counted and left out."""
-        rows, width, self.comments = self.rows(), len(self.names), 0
-        while block := [cells for _, cells in islice(rows, _BLOCK // width)]:
-            kept = [
-                cells if len(cells) == width else self._fit(cells)
-                for cells in block
-                if not is_marked(cells[0])
-            ]
-            self.comments += len(block) - len(kept)
-            if kept:
-                yield dict(zip(self.names, np.array(kept, dtype=object).T, strict=True))
+    def blocks(self, numeric: Collection[str] = ()) -> Iterator[dict[str, np.ndarray]]:
+        """Each column's cells, for some rows at a time. Comments are counted and left out.
 
-    def _fit(self, cells: list[str]) -> list[str]:
-        """A row of another length than the header. If its cells may have shifted, it is a gap."""
-        width = len(self.names)
+        A ``numeric`` column is parsed already, if it has only numbers with a decimal point.
+        """
+        self.comments, numeric = 0, numeric if self._has_points else ()
+        if not self.delimiter:
+            yield from self._even(self._sheet)
+            return
+        with self._open() as file:
+            line = 1 + len(list(islice(file, self.header.start - 1)))
+            while lines := file.readlines(_BLOCK):
+                if (columns := self._parse(lines, numeric)) is not None:
+                    yield columns
+                else:
+                    yield from self._even(split(lines, self.delimiter, line, self.place))
+                line += len(lines)
+
+    def _parse(self, lines: list[str], numeric: Collection[str]) -> dict[str, np.ndarray] | None:
+        """By pandas, if each line is a full row. It would pad a short one without a word."""
+        import pandas as pd
+
+        text, empty = "".join(lines), self.delimiter * (len(self.names) - 1) + "\n"
+        if self.delimiter == SPACES:
+            widths = set(map(len, map(str.split, lines)))
+        else:
+            widths = {count + 1 for count in set(map(str.count, lines, repeat(self.delimiter)))}
+        if widths != {len(self.names)} or empty in lines or "#" in text or "\0" in text:
+            return None
+        with suppress(pd.errors.ParserError):  # a quote is open
+            frame = pd.read_csv(
+                io.StringIO(text),
+                sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
+                names=self.names,
+                dtype={name: object for name in self.names if name not in numeric},
+                na_filter=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+            if len(frame) == len(lines):
+                return {name: frame[name].to_numpy() for name in self.names}
+        return None
+
+    def _even(self, rows: Iterable[tuple[int, list[str]]]) -> Iterator[dict[str, np.ndarray]]:
+        """Rows of any length as blocks. One whose cells may have shifted is made a gap."""
+        width, cells = len(self.names), list[str]()
         least, gap = width if self.delimiter == SPACES else self.header.width, [""] * width
-        return (cells + gap)[:width] if len(cells) >= least and extent(cells) <= width else gap
+        for _, row in rows:
+            if is_marked(row[0]):
+                self.comments += 1
+            elif len(row) == width or (len(row) >= least and extent(row) <= width):
+                cells += (row + gap)[:width]
+            else:
+                cells += gap
+            check_size(len(cells), MAX_VALUES, "cells, with short rows filled", self.place)
+        if cells:
+            yield dict(zip(self.names, np.array(cells, object).reshape(-1, width).T, strict=True))
 
     def sample(self, usage: Usage) -> Table:
         """Rows from all over the first block, in runs."""
@@ -104,7 +145,9 @@ class Records:
         count = len(columns[self.names[0]])
         rows = [k for k in range(count) if k // 50 % -(-count // _SAMPLED) == 0]
         cells = {name: [column[k].strip() for k in rows] for name, column in columns.items()}
-        return self.table(cells, [self.header.start + k for k in rows], usage)
+        sample = self.table(cells, [self.header.start + k for k in rows], usage)
+        self._has_points = sample.mark == "." or not (sample.mark or sample.semicolons)
+        return sample
 
     def table(self, columns: dict[str, list[str]], lines: list[int], usage: Usage) -> Table:
         """Some of its rows, with what the file says of them."""
@@ -116,9 +159,8 @@ def block_numbers(cells: np.ndarray, header: str, sample: Table) -> Floats:
     """A block's column as numbers, by the same rules as its sample's. What is no number is NaN."""
     import pandas as pd
 
-    if sample.mark == "." or not (sample.mark or sample.semicolons):
-        with suppress(ValueError):
-            return cells.astype(float)
+    if cells.dtype != object:
+        return cells.astype(float)
     places, distinct = pd.factorize(cells)
     where = f"{sample.place}: '{header.strip()}'"
     return read_numbers(distinct, sample.mark, sample.semicolons, lambda _: where)[places]

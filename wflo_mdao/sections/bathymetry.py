@@ -89,7 +89,7 @@ class BathymetrySection(PointsSection):
             records.names[list(named.columns).index(named.header(n))] for n in (*names, "depth")
         ]
         x, y, depth = np.hstack(
-            [[block_numbers(b[h], h, table) for h in headers] for b in records.blocks()]
+            [[block_numbers(b[h], h, table) for h in headers] for b in records.blocks(headers)]
         )
         table.usage.rows, placed = len(depth), np.isfinite(x + y)
         crs = self.crs or (None if is_planar else DEGREES)

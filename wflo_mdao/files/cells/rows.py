@@ -66,7 +66,7 @@ def split(
     With a ``place``, a quote that swallows rows is refused.
     """
     if delimiter == SPACES:
-        lines = (" ".join(line.split()) + "\n" for line in lines)
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), first
     for cells in reader:
         after = first + reader.line_num
@@ -141,7 +141,7 @@ def _srw_header(rows: dict[int, Row], place: str) -> Header | None:
     fits = 0 < len(names) == len(heights) <= len(units) and all(map(is_number, heights))
     if is_srw and not fits:
         raise InputError(
-            f"{place}: lines 3 to 5 of a .srw file give each column's name, unit and height; add them"
+            f"{place}: lines 3 to 5 of a .srw file are the names, units and heights; add them"
         )
     is_alike = {name.lower() for name in names} <= _SRW_NAMES and len(names) >= 4
     if not (is_srw or (fits and is_alike and len(set(heights)) <= len(names) / 2)):

@@ -27,7 +27,7 @@ _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _PLAIN_ORDERS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
 _RIVAL_ORDERS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d")
 _COUNTS = ((2e4, 7e4, 1, "1899-12-30"), (3e8, 1.94e9, 86_400, "1970-01-01"))
-"""Times that are numbers: their range, how many make a day, and their start. Excel's, and Unix's."""
+"""Excel's and Unix's times: their range, how many make a day, and their start."""
 _MEND = "Write them as 2030-01-31, or count all records alike with 'weighting: records' under wind."
 _GARBLED = 0.01  # of the records; so many may have a date that is none
 _THINNEST = 0.1  # of the usual month's records; with fewer, a month does not stand for itself

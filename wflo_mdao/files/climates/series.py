@@ -206,21 +206,23 @@ def _columns(records: Records, headers: dict[str, str], table: Table) -> dict[st
     import pandas as pd
 
     numbers, words = defaultdict(list), defaultdict(list)
-    for block in records.blocks():
+    texts = {header for key, header in headers.items() if key.startswith(("time", "flag"))}
+    for block in records.blocks(set(records.names) - texts):
         for key, header in headers.items():
             cells = block[header]
             if key == "time":
-                places, times = pd.factorize(cells)
-                has_times = ":" in "".join(times[:9]) and any(map(date_in, times[:9]))
-                numbers["repeats"].append([(1 - len(times) / len(cells)) * has_times])
-                dates = dates_of(times, table.columns[header][0])
-                words[key].append(pd.Categorical(dates)[places])
+                has_times = ":" in "".join(cells[:9]) and any(map(date_in, cells[:9]))
+                numbers["repeats"].append([(1 - len(set(cells)) / len(cells)) * has_times])
+                words[key].append(
+                    pd.Categorical(dates_of(cells.tolist(), table.columns[header][0]))
+                )
             elif key.startswith("flag"):
                 words[key].append(pd.Categorical([cell.strip() for cell in cells]))
             else:
                 numbers[key].append(values := block_numbers(cells, header, table))
                 if key in ("speed", "direction"):
-                    words[key].append(pd.Categorical(np.where(np.isnan(values), cells, "")))
+                    others = np.where(np.isnan(values), cells.astype(object), "")
+                    words[key].append(pd.Categorical(others))
     columns = {key: pd.api.types.union_categoricals(parts) for key, parts in words.items()}
     speeds, directions = columns.get("speed"), columns.get("direction")
     columns |= {key: np.concatenate(numbers.pop(key)) for key in list(numbers)}
@@ -276,7 +278,7 @@ def _at_one_height(
 def _months(
     values: dict[str, Any], weighting: str | None, place: str
 ) -> tuple[Indices | None, int]:
-    """Each record's month from 0, if that is needed and known, and about how many days there are."""
+    """Each record's month from 0, if that is needed and known, and about how many days pass."""
     if "month" in values and np.isfinite(values["month"]).any():
         month = np.where((values["month"] >= 1) & (values["month"] <= 12), values["month"] - 1, -1)
         return month.astype(np.int64), 30 * int(np.count_nonzero(np.diff(month)))
