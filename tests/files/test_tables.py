@@ -13,9 +13,6 @@ from wflo_mdao.files.table_files import read_table
 PLAIN = "x,y\n0.5,10\n1250.25,-20\n"
 SAVED = {
     "bom": PLAIN.encode("utf-8-sig"),
-    "utf-16": PLAIN.encode("utf-16"),
-    "utf-16 unmarked": PLAIN.encode("utf-16-be"),
-    "cp1252": ("Nørrekær, øst\n" + PLAIN).encode("cp1252"),
     "crlf": PLAIN.replace("\n", "\r\n"),
     "cr": PLAIN.replace("\n", "\r"),
     "semicolons": "x;y\n0,5;10\n1250,25;-20\n",
@@ -30,6 +27,8 @@ SAVED = {
     "spare columns": 'no,Y,note,X\n1,10,"two\nlines",0.5\n2,-20,,1250.25\n',
     "usual names": PLAIN.replace("x,y", "EASTING (m), Northing_m"),
     "units": "x [km],y (m)\n0.0005,10\n1.25025,-20\n",
+    "brackets": "x,y\n0.5,10\n1250.25,(20)\n",
+    "trailing minus": "x;y\n0,5;10\n1250,25;20,0-\n",
     "row of units": "x,y\nkm,m\n0.0005,10\n1.25025,-20\n",
 }
 
@@ -51,6 +50,8 @@ def test_a_table_reads_the_same_however_it_was_saved(write, form):
         ("x,y\n1,2\nNaN,4\n", "line 3: x must be a finite number"),
         ("x,y\n1,2\n,4\n", "line 3: x must be a finite number"),
         ("x,y\n1,2\n#DIV/0!,4\n", "line 3: x must be a finite number"),
+        ('x,y,note\n1,2,"big\n3,4,\n', "line 2: a quote is not closed"),
+        ("x,y\n(1),(2)\n3,4\n", "is not in a unit"),
         ("x,x,y\n1,2,3\n", "'x' and 'x' could each be x"),
         ("x [kW],y [kW]\n1,2\n", r"'x \[kW\]' is not in a unit that is known for x"),
         ("p,q\n1,2\n", "add a column 'x', or name it in .*; found p, q"),

@@ -117,7 +117,7 @@ def parse_xml(content: bytes, place: object) -> "Element":
     from defusedxml import DefusedXmlException, ElementTree
 
     check_size(content.count(b"<") + content.count(b"="), MAX_VALUES, "tags and attributes", place)
-    with reading(place, "XML file"):
+    with reading(place, "XML file in its declared encoding, or else UTF-8"):
         try:
             root = ElementTree.fromstring(content.lstrip())
         except DefusedXmlException:

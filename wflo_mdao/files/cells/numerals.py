@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 
 
 def read_numbers(
-    cells: Iterable[Any], table_mark: str | None, semicolons: bool, where: Callable[[int], str]
+    cells: Collection[Any], table_mark: str | None, semicolons: bool, where: Callable[[int], str]
 ) -> Floats:
     """A column's numbers, with NaN for what is none. ``where`` names a cell for messages.
 

@@ -124,30 +124,31 @@ def sniff(lines: Sequence[str], place: str) -> tuple[str, Header]:
 
     delimiter = max(found, key=merit)
     rows = found[delimiter]
-    if header := _srw_header({row.line: row for _, row in rows}, place):
+    if header := _srw_header([row for _, row in rows[:_ENOUGH]], place):
         return delimiter, header
     rows = _with_whole_names(rows, lines) if delimiter == SPACES else rows
     return delimiter, _header(rows, place)
 
 
-def _srw_header(rows: dict[int, Row], place: str) -> Header | None:
-    """NREL's SRW format has a location, a description, and then rows of names, units and heights.
+def _srw_header(rows: list[Row], place: str) -> Header | None:
+    """NREL's SRW format has a row of names, one of units, and one of heights in metres.
 
     Under another suffix, the heights are told from a record in that they repeat.
     """
-    names, units, heights = (rows.get(line, Row(line, [])).cells for line in (3, 4, 5))
-    names, heights = names[: extent(names)], heights[: extent(heights)]
     is_srw = ".srw" in Path(place.lower()).suffixes
-    fits = 0 < len(names) == len(heights) <= len(units) and all(map(is_number, heights))
-    if is_srw and not fits:
+    for top, units, (line, cells) in zip(rows, rows[1:], rows[2:], strict=False):
+        names, heights = top.cells[: extent(top.cells)], cells[: extent(cells)]
+        is_named = {name.lower() for name in names} <= _SRW_NAMES and not is_number(units.cells[0])
+        fits = len(names) == len(heights) <= len(units.cells) and all(map(is_number, heights))
+        if is_named and fits and (is_srw or max(2 * len(set(heights)), 4) <= len(names)):
+            columns = zip(names, heights, units.cells, strict=False)
+            return Header([f"{n} {h}m [{unit}]" for n, h, unit in columns], line + 1, len(names))
+    if is_srw:
         raise InputError(
-            f"{place}: lines 3 to 5 of a .srw file are the names, units and heights; add them"
+            f"{place}: a .srw file has a row of names (Temperature, Pressure, Speed, Direction), "
+            "then one of units and one of heights; correct its header"
         )
-    is_alike = {name.lower() for name in names} <= _SRW_NAMES and len(names) >= 4
-    if not (is_srw or (fits and is_alike and len(set(heights)) <= len(names) / 2)):
-        return None
-    whole = [f"{n} {h}m [{u}]" for n, h, u in zip(names, heights, units, strict=False)]
-    return Header(whole, 6, len(names))
+    return None
 
 
 def _with_whole_names(rows: list[tuple[str, Row]], lines: Sequence[str]) -> list[tuple[str, Row]]:
@@ -193,7 +194,7 @@ def _classify(rows: Iterator[Row]) -> list[tuple[str, Row]]:
         cells = [cell for cell in row.cells[:100] if cell]
         if len(cells) < 2:
             kind = "remark"
-        elif not is_comment(row.cells) and any(map(is_number, cells)):
+        elif not is_comment(row.cells) and any(is_number(c) for c in cells if c[0] != "("):
             kind = "data"
         elif sum(not _NO_NAME.search(c) and is_known(c) and not is_unit(c) for c in cells) >= 2:
             kind = "known"

@@ -8,7 +8,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import VANE, is_known, rank_of
-from wflo_mdao.files.cells.numerals import is_number, number
+from wflo_mdao.files.cells.numerals import is_number, number, read_numbers
 from wflo_mdao.files.cells.rows import is_gap
 from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.climates.bearings import is_calm, middle, point_of
@@ -42,7 +42,9 @@ def unpivot(table: Table) -> Table:
         if not is_label(row[0]):
             raise InputError(f"{table.place}: '{row[0]:.40}' is no direction or speed; correct it")
     across, down = [top[k] for k in labels], [row[0] for row in body]
-    shares = np.array([[_share(row[k], table.place) for k in labels] for row in body])
+    shares = _shares([row[k] for row in body for k in labels], table).reshape(
+        len(body), len(labels)
+    )
     directions_down = _are_directions(down, across, corner, table.place)
     directions, speeds = (down, across) if directions_down else (across, down)
     shares = shares if directions_down else shares.T
@@ -61,9 +63,9 @@ def unpivot(table: Table) -> Table:
         "speed": speeds * len(directions),
         "frequency": shares.ravel().tolist(),
     }
-    calms = sum(_share(next(filter(None, row[1:]), ""), table.place) for row in calm)
-    calms += sum(_share(c, table.place) for name in others if is_calm(name) for c in others[name])
-    if calms:
+    calm_cells = [next(filter(None, row[1:]), "") for row in calm]
+    calm_cells += [cell for name in filter(is_calm, others) for cell in others[name]]
+    if calms := float(_shares(calm_cells, table).sum()):
         for name, cell in zip(columns, ("calm", "0", calms), strict=True):
             columns[name].append(cell)
     note(
@@ -81,13 +83,12 @@ def unpivot(table: Table) -> Table:
     )
 
 
-def _share(cell: str, place: str) -> float:
-    value = 0.0 if is_gap(cell) else number(cell.replace(",", "."))
-    if not 0 <= value < np.inf:
-        raise InputError(
-            f"{place}: a frequency must be a number, and not negative, not {cell!r:.40}"
-        )
-    return value
+def _shares(cells: list[str], table: Table) -> Floats:
+    cells, where = ["0" if is_gap(cell) else cell for cell in cells], f"{table.place}: a frequency"
+    values = read_numbers(cells, table.mark, table.semicolons, lambda _: where)
+    for k in np.flatnonzero(~np.isfinite(values) | (values < 0)):
+        raise InputError(f"{where} must be a number, and not negative, not {cells[k]!r:.40}")
+    return values
 
 
 def _are_directions(first: list[str], second: list[str], corner: str, place: str) -> bool:
@@ -109,7 +110,7 @@ def _by_sector(shares: Floats, frequencies: list[list[str]], table: Table) -> Fl
     total = shares.sum(axis=1).mean()
     if len(shares) == 1 or not any(abs(total / whole - 1) < 0.02 for whole in (1, 100, 1000)):
         return shares
-    weights = [np.array([_share(cell, table.place) for cell in cells]) for cells in frequencies]
+    weights = [_shares(cells, table) for cells in frequencies]
     weights = [weight for weight in weights if abs(weight.mean() / total - 1) > 0.02]
     if len(weights) != 1:
         raise InputError(

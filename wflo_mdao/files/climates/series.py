@@ -205,7 +205,7 @@ def _columns(records: Records, headers: dict[str, str], table: Table) -> dict[st
     """Each column's numbers. Dates and flags are categories."""
     import pandas as pd
 
-    numbers, words = defaultdict(list), defaultdict(list)
+    numbers, words = defaultdict[str, list[Any]](list), defaultdict[str, list[Any]](list)
     texts = {header for key, header in headers.items() if key.startswith(("time", "flag"))}
     for block in records.blocks(set(records.names) - texts):
         for key, header in headers.items():
