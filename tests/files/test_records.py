@@ -115,6 +115,7 @@ def test_the_limits_hold_for_the_unpacked_text(load, write):
         "{:%H:%M %d.%m.%Y}".format,
         "{0.month}/{0.day}/{0:%y}".format,
         "{:%Y%m%d%H%M}".format,
+        "{:%d. %m. %Y}".format,
         "{:%d%b%Y:%H:%M}".format,
         "{:%Y-%m-%dT%H:%M:%S+01:00}".format,
         lambda day: np.datetime64(day, "s").astype(int),
@@ -130,7 +131,7 @@ def test_every_spelling_of_a_date_gives_its_month(load, write, spell):
     [
         (lambda day: f"{min(day.day, 12)}/{day:%m/%Y}", "may have the day or the month first"),
         (lambda day: f"{day:%d. %b %Y}".replace("May", "Mai"), "'01. Mai 2029' are not read"),
-        (lambda day: f"{day:week %W of %Y}", "are not read"),
+        (lambda day: f"{day:%Y, day %j}", "are not read"),
     ],
 )
 def test_dates_that_cannot_be_told_are_refused_unless_they_play_no_part(
@@ -141,6 +142,12 @@ def test_dates_that_cannot_be_told_are_refused_unless_they_play_no_part(
         load(wind=wind)
     counted = load(wind=wind | {"weighting": "records"})
     assert mean_speed(counted) == pytest.approx((362 * 10 + 184 * 6) / 546)
+
+
+def test_a_column_of_months_by_name(load, write):
+    text = seasons(f"{day:%Y;%B}" for day in DAYS).replace("time", "year;month")
+    case = load(wind={"file": write("m.csv", text)})
+    assert mean_speed(case) == pytest.approx((181.25 * 10 + 184 * 6) / 365.25)
 
 
 def test_either_order_of_day_and_month_will_do_in_a_short_record(load, write):

@@ -29,6 +29,7 @@ SAVED = {
     "units": "x [km],y (m)\n0.0005,10\n1.25025,-20\n",
     "brackets": "x,y\n0.5,10\n1250.25,(20)\n",
     "trailing minus": "x;y\n0,5;10\n1250,25;20,0-\n",
+    "units between spaces": "x y\n(in km) (in m)\n0.0005 10\n1.25025 -20\n",
     "row of units": "x,y\nkm,m\n0.0005,10\n1.25025,-20\n",
 }
 

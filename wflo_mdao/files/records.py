@@ -19,7 +19,7 @@ from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.files.text import open_table
 
 _BLOCK = 1 << 20  # characters
-_SAMPLED = 2000  # rows of a block
+_SAMPLED, _SAMPLED_FROM = 2000, 200_000  # rows, and the cells among which they lie
 
 
 class Records:
@@ -60,9 +60,8 @@ class Records:
         with self._open() as file:
             while text := file.read(MAX_LINE + 1):
                 lines, size = lines + text.count("\n"), size + len(text)
-                check_size(
-                    len(text.partition("\n")[0]), MAX_LINE, "characters in a line", self.place
-                )
+                unbroken = len(text.partition("\n")[0])
+                check_size(unbroken, MAX_LINE, "characters in a line", self.place)
                 check_size(lines - SAMPLE, most_rows, what, self.place)
                 check_size(size, most_bytes, "bytes unpacked", self.place)
         return lines
@@ -105,7 +104,7 @@ class Records:
             widths = {count + 1 for count in set(map(str.count, lines, repeat(self.delimiter)))}
         if widths != {len(self.names)} or empty in lines or "#" in text or "\0" in text:
             return None
-        with suppress(pd.errors.ParserError):  # a quote is open
+        with suppress(pd.errors.ParserError, OverflowError):  # an open quote; a vast integer
             frame = pd.read_csv(
                 io.StringIO(text),
                 sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
@@ -135,13 +134,14 @@ class Records:
             yield dict(zip(self.names, np.array(cells, object).reshape(-1, width).T, strict=True))
 
     def sample(self, usage: Usage) -> Table:
-        """Rows from all over the first block, in runs."""
+        """Runs of rows from all over the table's start."""
         if self.header.width > len(self.names):
             raise InputError(
                 f"{self.place}: line {self.header.start}: the rows have {self.header.width} cells "
                 f"and the header has {len(self.names)}; give each column a name"
             )
-        columns = next(self.blocks(), {name: np.empty(0) for name in self.names})
+        first = islice(self.rows(), _SAMPLED_FROM // len(self.names))
+        columns = next(self._even(first), {name: np.empty(0) for name in self.names})
         count = len(columns[self.names[0]])
         rows = [k for k in range(count) if k // 50 % -(-count // _SAMPLED) == 0]
         cells = {name: [column[k].strip() for k in rows] for name, column in columns.items()}
@@ -159,8 +159,8 @@ def block_numbers(cells: np.ndarray, header: str, sample: Table) -> Floats:
     """A block's column as numbers, by the same rules as its sample's. What is no number is NaN."""
     import pandas as pd
 
-    if cells.dtype != object:
+    if cells.dtype.kind in "fi":
         return cells.astype(float)
     places, distinct = pd.factorize(cells)
-    where = f"{sample.place}: '{header.strip()}'"
-    return read_numbers(distinct, sample.mark, sample.semicolons, lambda _: where)[places]
+    texts, where = list(map(str, distinct)), f"{sample.place}: '{header.strip()}'"
+    return read_numbers(texts, sample.mark, sample.semicolons, lambda _: where)[places]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.ceilings import MAX_COLUMNS, check_size
+from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_LINE, check_size
 from wflo_mdao.files.cells.columns import (
     QUANTITIES,
     is_known,
@@ -103,6 +103,7 @@ def extent(cells: Sequence[str]) -> int:
 
 def sniff(lines: Sequence[str], place: str) -> tuple[str, Header]:
     """The delimiter and the header of a text table, from its first lines."""
+    check_size(max(map(len, lines), default=0), MAX_LINE, "characters in a line", place)
     if lines and "\0" in lines[0]:
         raise InputError(f"{place}: this is not text, or needs a key such as 'encoding: utf-16-le'")
     found = {
@@ -158,7 +159,7 @@ def _with_whole_names(rows: list[tuple[str, Row]], lines: Sequence[str]) -> list
     for index, (kind, row) in enumerate(rows):
         below = [other for sort, other in rows[index + 1 : index + _ENOUGH] if sort == "data"]
         width = max((len(other.cells) for other in below), default=0)
-        if kind in ("known", "words") and 1 < width < len(_names(row, width)):
+        if kind in ("known", "words", "units") and 1 < width < len(_names(row, width)):
             aligned = re.split(r"\s{2,}|\t", lines[row.line - 1].strip("# \t\n"))
             names = aligned if len(aligned) == width else _longest_names(row.cells)
             result[index] = kind, Row(row.line, names)
@@ -171,10 +172,10 @@ def _longest_names(words: list[str]) -> list[str]:
     names = words[:1]
     for word in words[1:]:
         joined = f"{names[-1]} {word}"
-        in_brackets = word[:1] in "[(" or re.search(r"[\[(][^\])]*$", names[-1])
-        if in_brackets or (
-            len(word) > 1 and any(rank_of(q, joined) is not None for q in QUANTITIES)
-        ):
+        is_open = re.search(r"[\[(][^\])]*$", names[-1])
+        is_its_unit = word[:1] in "[(" and names[-1][:1] not in "[("
+        is_one = len(word) > 1 and any(rank_of(name, joined) is not None for name in QUANTITIES)
+        if is_open or is_its_unit or is_one:
             names[-1] = joined
         else:
             names.append(word)

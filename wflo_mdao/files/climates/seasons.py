@@ -11,6 +11,7 @@ from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import understood
 from wflo_mdao.files.cells.numerals import is_number, number
+from wflo_mdao.files.cells.rows import is_gap
 from wflo_mdao.files.notices import note, warn
 
 if TYPE_CHECKING:
@@ -18,12 +19,12 @@ if TYPE_CHECKING:
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _DATE = re.compile(
-    r"(?<![\d:])(?:\d{1,4}([-/.])\d\d?\1\d{1,4}"  # 31.01.2030
+    r"(?<![\d:])(?:\d{1,4}([-/.] ?)\d\d?\1\d{1,4}"  # 31.01.2030
     r"|(?:19|20)\d\d(?: \d\d? \d\d?|[01]\d[0-3]\d)|\d\d? \d\d? \d{4}"  # 20300131
     r"|\d{1,4}(?:st|nd|rd|th)?[-/. ]*[^\W\d]{3,}[-/., ]*\d{1,4}"  # 31 January 2030
     r"|[^\W\d]{3,}[-/. ]+\d\d?(?:st|nd|rd|th)?[-/., ]+\d{2,4}(?![\d:]))"  # Jan 31, 2030
 )
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_CLOCK = re.compile(r"\d+:\d\d[\d:.,+]*(?: ?(?:[ap]m|z|utc))?", re.IGNORECASE)
 _PLAIN_ORDERS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
 _RIVAL_ORDERS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d")
 _COUNTS = ((2e4, 7e4, 1, "1899-12-30"), (3e8, 1.94e9, 86_400, "1970-01-01"))
@@ -35,10 +36,10 @@ _FEWEST_DAYS = 45  # a shorter record is plainly a sample
 
 
 def date_in(cell: str) -> str:
-    """The part of a cell that spells a date. Any other text with a year is kept, to be refused."""
+    """The part of a cell that spells a date; or else whatever is no number, gap or time of day."""
     if match := _DATE.search(cell):
         return match[0]
-    return cell[:24] if _YEAR.search(cell) and not is_number(cell) else ""
+    return "" if is_number(cell) or is_gap(cell) else _CLOCK.sub("", cell[:60]).strip()
 
 
 def dates_of(times: Sequence[str], first: str) -> list[str]:
@@ -79,6 +80,12 @@ def months_of(dates: Sequence[str], place: object = "time") -> Indices | None:
             f"first. {_MEND}"
         )
     return best[0] if counts.max() else None
+
+
+def month_numbers(names: Sequence[str]) -> dict[str, float]:
+    """The number, from 1, of each name that is a month's."""
+    months = months_of([f"1 {name} 2000" for name in names])
+    return {} if months is None else dict(zip(names, months + 1.0, strict=True))
 
 
 def record_months(dates: "Categorical", place: object) -> Indices | None:

@@ -1,6 +1,7 @@
 """Time series from masts and reanalyses."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ from wflo_mdao.files.climates.screening import (
 from wflo_mdao.files.climates.seasons import (
     date_in,
     dates_of,
+    month_numbers,
     months_of,
     record_months,
     record_weights,
@@ -39,6 +41,13 @@ from wflo_mdao.files.notices import note
 from wflo_mdao.files.records import Records, block_numbers
 from wflo_mdao.files.tables import NONE, Table
 from wflo_mdao.files.unread import Cells, track_columns
+
+_WORDS: dict[str, Callable[[Any], dict[str, float]]] = {
+    "speed": lambda words: dict.fromkeys(filter(is_calm, words), STATED_CALM),
+    "direction": compass,
+    "month": month_numbers,
+}
+"""For the columns that may have words among their numbers, the values of such words."""
 
 
 def is_series(table: Table) -> bool:
@@ -213,24 +222,21 @@ def _columns(records: Records, headers: dict[str, str], table: Table) -> dict[st
             if key == "time":
                 has_times = ":" in "".join(cells[:9]) and any(map(date_in, cells[:9]))
                 numbers["repeats"].append([(1 - len(set(cells)) / len(cells)) * has_times])
-                words[key].append(
-                    pd.Categorical(dates_of(cells.tolist(), table.columns[header][0]))
-                )
+                dates = dates_of(cells.tolist(), table.columns[header][0])
+                words[key].append(pd.Categorical(dates))
             elif key.startswith("flag"):
                 words[key].append(pd.Categorical([cell.strip() for cell in cells]))
             else:
                 numbers[key].append(values := block_numbers(cells, header, table))
-                if key in ("speed", "direction"):
+                if key in _WORDS:
                     others = np.where(np.isnan(values), cells.astype(object), "")
-                    words[key].append(pd.Categorical(others))
-    columns = {key: pd.api.types.union_categoricals(parts) for key, parts in words.items()}
-    speeds, directions = columns.get("speed"), columns.get("direction")
-    columns |= {key: np.concatenate(numbers.pop(key)) for key in list(numbers)}
-    if speeds is not None and directions is not None:
-        columns["speed"][speeds.isin(list(filter(is_calm, speeds.categories)))] = STATED_CALM
-        for point, bearing in compass(directions.categories).items():
-            columns["direction"][directions == point] = bearing
-    return columns
+                    words[key].append(pd.Categorical(others).rename_categories(str))
+    labels = {key: pd.api.types.union_categoricals(parts) for key, parts in words.items()}
+    columns = {key: np.concatenate(numbers.pop(key)) for key in list(numbers)}
+    for key in _WORDS.keys() & labels.keys():
+        for word, value in _WORDS[key](labels[key].categories).items():
+            columns[key][labels[key] == word] = value
+    return labels | columns
 
 
 def _series(values: dict[str, Floats], table: Table) -> Series:
