@@ -167,11 +167,11 @@ def _side_columns(table: Table, elsewhere: list[tuple[str, ...]]) -> dict[str, s
 
 def _level(
     values: dict[str, Any], speed: Floats, headers: dict[str, str], wanted: float, table: Table
-) -> tuple[float | None, list[tuple[float, float]], Flags]:
+) -> tuple[float | None, list[tuple[float, float]], Flags | slice]:
     """As ``_at_one_height``, for any record. The height may be unknown."""
     if "height" in values and (found := _at_one_height(values["height"], speed, wanted, table)):
         return found
-    every = np.ones(len(speed), dtype=bool)
+    every = slice(None)  # which copies no column
     if table.usage.columns.get("height") == NONE:
         return None, [], every
     if "repeats" in values and values["repeats"].mean() > 0.3:
@@ -229,8 +229,9 @@ def _columns(records: Records, headers: dict[str, str], table: Table) -> dict[st
             else:
                 numbers[key].append(values := block_numbers(cells, header, table))
                 if key in _WORDS:
-                    others = np.where(np.isnan(values), cells.astype(object), "")
-                    words[key].append(pd.Categorical(others).rename_categories(str))
+                    gaps, others = np.isnan(values), np.full(len(cells), "", dtype=object)
+                    others[gaps] = list(map(str, cells[gaps]))
+                    words[key].append(pd.Categorical(others))
     labels = {key: pd.api.types.union_categoricals(parts) for key, parts in words.items()}
     columns = {key: np.concatenate(numbers.pop(key)) for key in list(numbers)}
     for key in _WORDS.keys() & labels.keys():
