@@ -17,6 +17,7 @@ from wflo_mdao.files.cells.units import squashed
 from wflo_mdao.files.formats.maps import READERS, Feature
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table, Usage
+from wflo_mdao.files.text import is_zipped_table
 from wflo_mdao.options import listed, unknown
 
 KINDS = ("points", "lines", "polygons")
@@ -41,7 +42,7 @@ class Role(NamedTuple):
 
 def is_map(path: Path | None) -> bool:
     """Whether a file holds shapes, and not a table."""
-    return path is not None and path.suffix.lower() in READERS
+    return path is not None and path.suffix.lower() in READERS and not is_zipped_table(path)
 
 
 def read_features(path: Path, layers: Sequence[str] | None, role: Role, key: str) -> list[Feature]:

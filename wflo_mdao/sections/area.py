@@ -17,7 +17,6 @@ from wflo_mdao.files.column_checks import track_columns
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.features import Role, is_map, read_features, simple_polygons
 from wflo_mdao.files.notices import note, warn
-from wflo_mdao.files.table_files import read_table
 from wflo_mdao.files.tables import Table
 from wflo_mdao.options import Finite, Positive
 from wflo_mdao.plant.site import Circle, Polygon, Zone
@@ -69,7 +68,9 @@ class AreaSection(FileSection):
         frame = frame or Frame()
         self.refuse(key, "a workbook", *["worksheet"] * (not self.file or is_map(self.file)))
         self.refuse(key, "a map file", *["layer"] * (not is_map(self.file)))
-        self.refuse(key, "a table", *["columns", "units"] * (not self.file or is_map(self.file)))
+        self.refuse(
+            key, "a table", *["columns", "units", "encoding"] * (not self.file or is_map(self.file))
+        )
         if self.circle:
             ((x, y),) = frame.project(np.array([self.circle.center]), self.crs, key).tolist()
             self.circle.center, self.crs = (x, y), None
@@ -103,7 +104,7 @@ class AreaSection(FileSection):
             crs = self.crs or features[0].crs
             return list(frame.project_shapes([f.shape for f in features], crs, place))
         if self.file:
-            table = track_columns(read_table(self.file, self.worksheet, self.usage(key)))
+            table = track_columns(self.read_file_table(key))
             if not (table.has_header or table.usage.columns) and len(table.columns) == 2:
                 table = table.headed("x", "y")
             parts = np.split(frame.positions(table, self.crs), _ring_ends(table))

@@ -73,6 +73,8 @@ class FileSection(Section):
     """Its path, relative to the file that names it."""
     worksheet: str | None = None
     """The sheet of a workbook."""
+    encoding: str | None = None
+    """Of a text table that is not UTF-8, such as ``cp1252`` or ``utf-16``."""
     columns: dict[str, str] | None = None
     """A header, a column's number or 'none', for each quantity that is not to be found by name."""
     units: dict[str, str] | None = None
@@ -88,6 +90,12 @@ class FileSection(Section):
             understood(key, file=str(self.file))
         return usage
 
+    def read_file_table(self, key: str) -> Table:
+        """Read the table in ``file``, and clear the keys that say how."""
+        assert self.file is not None
+        encoding, self.encoding = self.encoding, None
+        return read_table(self.file, self.worksheet, self.usage(key), encoding)
+
 
 class TableSection(FileSection):
     """A section with a table, in a file or in place.
@@ -102,8 +110,9 @@ class TableSection(FileSection):
     def read(self, key: str) -> Table:
         """Read the table from its file or from the case. ``key`` is the section's dotted key."""
         if self.file:
-            return track_columns(read_table(self.file, self.worksheet, self.usage(key)))
+            return track_columns(self.read_file_table(key))
         self.refuse(key, "a workbook", "worksheet")
+        self.refuse(key, "a text table", "encoding")
         if self._origin:
             self.refuse(key, "a table", "columns", "units")
             understood(key, file=str(self._origin))
@@ -112,7 +121,7 @@ class TableSection(FileSection):
 
     def keep(self, **columns: ArrayLike) -> None:
         """Replace the file by the columns that were used, as an inline table."""
-        self.file = self.worksheet = None
+        self.file = self.worksheet = self.encoding = None
         self.table = {name: np.asarray(cells).tolist() for name, cells in columns.items()}
 
     def adopt(self, keys: Mapping[str, Any], *, contested: str) -> None:
@@ -161,6 +170,7 @@ class PointsSection(TableSection):
             table, points = self.read_points(key, role.names, frame)
             return table, shapely.points(points)
         self.refuse(key, "a workbook", "worksheet")
+        self.refuse(key, "a text table", "encoding")
         features = read_features(self.file, self.layer, role, key)
         table = track_columns(attribute_table(features, self.file, self.usage(key)))
         crs, self.crs, self.layer = self.crs or features[0].crs, None, None
