@@ -204,7 +204,7 @@ def test_the_index_gives_the_distances_of_brute_force(seed):
     )
     rims = np.min([np.hypot(x - c.x, y - c.y) - c.radius for c in circles], axis=0)
     rules = SitingRules.of(site, len(x))
-    assert len(rules.borders.cells) > 1000
+    assert len(rules.borders.boxes) > 50
     np.testing.assert_allclose(
         rules.depth(x, y)[0],
         np.min([depth, rims, shapely.distance(road, points) - 60], axis=0),

@@ -12,6 +12,7 @@ from wflo_mdao.geometry.packing import Borders
 MARGIN = 1e-6  # m; repairs aim this far inside a limit, so that rounding cannot undo them
 ANYWHERE = -1
 """The plot of a turbine that no border applies to."""
+_TOUCHING = 1e-12  # m²
 
 Distance = tuple[float, float, float]
 """With its gradient."""
@@ -25,6 +26,13 @@ def _edge_offset(rows: Floats, edge: int, x: float, y: float) -> tuple[float, fl
     left = north * rows[edge, 2] - east * rows[edge, 3]
     beyond = along - min(max(along, 0.0), rows[edge, 4])
     return beyond * beyond + left * left, left
+
+
+@inline
+def _crosses_ray(rows: Floats, edge: int, left: float, y: float) -> bool:
+    """Whether an edge crosses the ray to the east from a point that is so far to its left."""
+    starts_below, ends_below = y > rows[edge, 1], y > rows[edge, 5]
+    return (starts_below != ends_below) & ((left > 0) == starts_below)
 
 
 @inline
@@ -66,9 +74,7 @@ def _by_scan(borders: Borders, layer: int, x: float, y: float) -> Distance:
         square, left = _edge_offset(rows, edge, x, y)
         if square < least:
             nearest, least = edge, square
-        # The ray to the east crosses an edge whose ends are on either side of it.
-        starts_below, ends_below = y > rows[edge, 1], y > rows[edge, 5]
-        inside ^= (starts_below != ends_below) & ((left > 0) == starts_below)
+        inside ^= _crosses_ray(rows, edge, left, y)
     closed = layers[layer, packing.KIND] != packing.BESIDE
     best = _to_edge(rows, nearest, least, inside, closed, x, y)
     for circle in range(layers[layer, packing.CIRCLES], layers[layer, packing.STOP]):
@@ -76,35 +82,96 @@ def _by_scan(borders: Borders, layer: int, x: float, y: float) -> Distance:
     return best
 
 
+@inline
+def _box_offset(boxes: Floats, box: int, x: float, end: float, y: float) -> float:
+    """The squared distance to a box from a line that runs east from (x, y) to (end, y)."""
+    east = max(boxes[box, packing.WEST] - end, x - boxes[box, packing.EAST], 0.0)
+    north = max(boxes[box, packing.SOUTH] - y, y - boxes[box, packing.NORTH], 0.0)
+    return east * east + north * north
+
+
+@inline
+def _next_leaf(
+    boxes: Floats, tree: int, box: int, trail: int, x: float, end: float, y: float, reach: float
+) -> tuple[int, int]:
+    """Walk a tree, nearer halves first, to its next leaf within a squared reach of such a line.
+
+    Box 0 is where a walk begins and ends. The bits of ``trail`` mark the levels at which the other
+    half is still to come.
+    """
+    box, goes_up = max(box, 1), box > 0
+    while True:
+        if goes_up:
+            while trail and not trail & 1:
+                box, trail = box >> 1, trail >> 1
+            if not trail:
+                return 0, 0
+            box, trail = box ^ 1, trail ^ 1
+        goes_up = not _box_offset(boxes, tree + box, x, end, y) < reach
+        if not goes_up:
+            if boxes[tree + box, packing.COUNT]:
+                return box, trail
+            first = _box_offset(boxes, tree + 2 * box, x, end, y)
+            second = _box_offset(boxes, tree + 2 * box + 1, x, end, y)
+            box, trail = 2 * box + (second < first), 2 * trail + 1
+
+
+@inline
+def _rows_in(boxes: Floats, leaf: int, start: int) -> range:
+    first = start + int(boxes[leaf, packing.FIRST])
+    return range(first, first + int(boxes[leaf, packing.COUNT]))
+
+
+@inline
+def _nearest_edge(borders: Borders, layer: int, x: float, y: float) -> tuple[int, float]:
+    """With its squared distance."""
+    rows, layers, boxes = borders
+    tree, start = layers[layer, packing.EDGE_TREE], layers[layer, packing.SETTINGS] + 1
+    nearest, least = 0, np.inf
+    leaf, trail = _next_leaf(boxes, tree, 0, 0, x, x, y, least)
+    while leaf:
+        for edge in _rows_in(boxes, tree + leaf, start):
+            square, _ = _edge_offset(rows, edge, x, y)
+            if square < least:
+                nearest, least = edge, square
+        leaf, trail = _next_leaf(boxes, tree, leaf, trail, x, x, y, least)
+    return nearest, least
+
+
+@inline
+def _is_in_rings(borders: Borders, layer: int, x: float, y: float) -> bool:
+    rows, layers, boxes = borders
+    tree, start = layers[layer, packing.EDGE_TREE], layers[layer, packing.SETTINGS] + 1
+    inside = False
+    leaf, trail = _next_leaf(boxes, tree, 0, 0, x, np.inf, y, _TOUCHING)
+    while leaf:
+        for edge in _rows_in(boxes, tree + leaf, start):
+            _, left = _edge_offset(rows, edge, x, y)
+            inside ^= _crosses_ray(rows, edge, left, y)
+        leaf, trail = _next_leaf(boxes, tree, leaf, trail, x, np.inf, y, _TOUCHING)
+    return inside
+
+
+@inline
+def _reach_to_beat(best: Distance) -> float:
+    """The squared distance within which a circle's box must lie, to change a signed distance."""
+    return min(best[0], 0.0) ** 2 + _TOUCHING
+
+
 @helper
-def _by_index(borders: Borders, layer: int, x: float, y: float) -> Distance:
-    """The same, from only the edges and circles that the spatial index lists for the point."""
-    rows, layers, index = borders
-    own, start = layers[layer, packing.SETTINGS], layers[layer, packing.CELLS]
-    size, west, south = rows[own, packing.CELL], rows[own, packing.WEST], rows[own, packing.SOUTH]
-    column, row = np.floor((x - west) / size), np.floor((y - south) / size)
-    if not (
-        0 <= column < layers[layer, packing.COLUMNS] and 0 <= row < layers[layer, packing.ROWS]
-    ):
-        return _by_scan(borders, layer, x, y)
-    cell = start + 3 * int(column * layers[layer, packing.ROWS] + row)
-    mid_x, mid_y = west + size * (column + 0.5), south + size * (row + 0.5)
-    nearest, least, inside = 0, np.inf, index[cell + 2] > 0
-    for item in range(start + index[cell], start + index[cell + 1]):
-        edge = own + index[item]
-        square, left = _edge_offset(rows, edge, x, y)
-        if square < least:
-            nearest, least = edge, square
-        if (left > 0) != (
-            _edge_offset(rows, edge, mid_x, mid_y)[1] > 0
-        ):  # does the way there cross it?
-            begins = (x - mid_x) * (rows[edge, 1] - mid_y) > (y - mid_y) * (rows[edge, 0] - mid_x)
-            ends = (x - mid_x) * (rows[edge, 5] - mid_y) > (y - mid_y) * (rows[edge, 6] - mid_x)
-            inside ^= begins != ends
+def _by_trees(borders: Borders, layer: int, x: float, y: float) -> Distance:
+    """As ``_by_scan``, from only the edges and circles whose boxes are near enough to count."""
+    rows, layers, boxes = borders
     closed = layers[layer, packing.KIND] != packing.BESIDE
+    nearest, least = _nearest_edge(borders, layer, x, y)
+    inside = closed and _is_in_rings(borders, layer, x, y)
     best = _to_edge(rows, nearest, least, inside, closed, x, y)
-    for item in range(start + index[cell + 1], start + index[cell + 3]):
-        best = _union_with_circle(best, rows, own + index[item], x, y)
+    tree, start = layers[layer, packing.CIRCLE_TREE], layers[layer, packing.CIRCLES]
+    leaf, trail = _next_leaf(boxes, tree, 0, 0, x, x, y, _reach_to_beat(best))
+    while leaf:
+        for circle in _rows_in(boxes, tree + leaf, start):
+            best = _union_with_circle(best, rows, circle, x, y)
+        leaf, trail = _next_leaf(boxes, tree, leaf, trail, x, x, y, _reach_to_beat(best))
     return best
 
 
@@ -119,9 +186,9 @@ def signed_distance(
     rows, layers, _ = borders
     best = np.inf, 0.0, 0.0, 0.0
     for layer in range(layers[plot, 0], layers[plot, 1]):
-        indexed, own = layers[layer, packing.COLUMNS] > 0, layers[layer, packing.SETTINGS]
+        indexed, own = layers[layer, packing.EDGE_TREE] > 0, layers[layer, packing.SETTINGS]
         depth, east, north = (
-            _by_index(borders, layer, x, y) if indexed else _by_scan(borders, layer, x, y)
+            _by_trees(borders, layer, x, y) if indexed else _by_scan(borders, layer, x, y)
         )
         sign = 1.0 if layers[layer, packing.KIND] == packing.WITHIN else -1.0
         depth = sign * depth - rows[own, packing.DISTANCE] - rows[own, packing.TIP_HEIGHTS] * tip

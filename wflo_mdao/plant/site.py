@@ -10,6 +10,8 @@ from wflo_mdao.arrays import Floats, freeze
 
 TOLERANCE = 1e-3
 """A layout is feasible when it keeps every distance to within this many metres."""
+_PIECE = 32  # edges that are widened at once; for a jagged line that costs their square or more
+_DETAIL = 1e-3  # of a setback's reach; the chords of its arcs cut off five times as much
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,18 @@ class Setback:
     def ground(self, tip_height: float) -> shapely.Geometry:
         """Where a turbine of some tip height may not stand, with arcs as chords."""
         reach = self.distance + self.tip_heights * tip_height
-        return shapely.union_all(shapely.buffer(self.shapes, reach, quad_segs=8))
+        shapes = np.array(self.shapes)
+        is_long = shapely.get_num_coordinates(shapes) > _PIECE
+        long = shapely.simplify(shapes[is_long], _DETAIL * reach)
+        is_area = shapely.get_dimensions(long) == 2
+        lines = map(shapely.get_coordinates, [*long[~is_area], *shapely.get_rings(long[is_area])])
+        pieces = [
+            shapely.LineString(line[first : first + _PIECE + 1])
+            for line in lines
+            for first in range(0, len(line) - 1, _PIECE)
+        ]
+        widened = shapely.buffer([*shapes[~is_long], *pieces], reach, quad_segs=8)
+        return shapely.union_all([*widened, *long[is_area]])
 
 
 @dataclass(frozen=True, eq=False)
