@@ -319,3 +319,30 @@ def test_bad_input(overrides, complaint):
 def test_the_mean_speed_that_is_understood():
     case = on_grid(wrg(heights=[70], at=lambda *_: np.array([[250] * 4, [90] * 4, [200] * 4])))
     assert case.inputs["wind"]["mean_speed_m_s"] == pytest.approx(9 * math.gamma(1.5))
+
+
+@pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
+def test_the_fine_rose_is_solved_in_blocks_that_add_up(monkeypatch):
+    from wflo_mdao.disciplines.energy import discipline, perturbation
+
+    sizes, solver_for = [], perturbation.solver_for
+
+    def note_the_size(wake, wind, *others):
+        sizes.append(len(wind.directions))
+        return solver_for(wake, wind, *others)
+
+    monkeypatch.setattr(perturbation, "solver_for", note_the_size)
+    case = on_grid(existing={"table": {"x": [600.0], "y": [350.0]}})
+    monkeypatch.setattr(discipline, "_BLOCK", case.on_directions(360).flow_size // 7 + 1)
+    start = wflo.optimize(case, "eps", max_evals=1).initial
+    whole = wflo.evaluate(case.on_directions(360))
+    assert start["fine_rose_aep_mwh"] == pytest.approx(whole.aep_mwh, rel=1e-9)
+    assert max(sizes) == 52
+
+
+def test_a_large_farm_on_a_grid_gets_fewer_directions(monkeypatch):
+    case = on_grid(wind__directions=360, wake__model="jensen")
+    states = case.wind.speeds.size * len(case.layout)
+    monkeypatch.setattr("wflo_mdao.sections.directions._USUAL_FLOW_SIZE", 1.01 * states)
+    with pytest.warns(wflo.WfloWarning, match="a farm so large gets 120"):
+        on_grid(wind__directions="auto", wake__model="jensen")

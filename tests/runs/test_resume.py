@@ -262,7 +262,7 @@ def test_a_study_of_several_searches_resumes(case, walk, monkeypatch):
         start = run.assess_start(problem)
         for name, share in (("first", 20), ("second", run.config.max_evals - 20)):
             run.search(problem, name, max_evals=share)
-        return optimization.compare_with_start(case, run.assess_result(problem), start)
+        return run.conclude(problem, lambda end: optimization.compare_with_start(case, end, start))
 
     monkeypatch.setitem(resumption.STUDIES, "twice", optimization.__name__)
     monkeypatch.setattr(optimization, "study", study)

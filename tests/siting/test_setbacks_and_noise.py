@@ -212,6 +212,21 @@ def test_the_index_gives_the_distances_of_brute_force(seed):
     )
 
 
+@pytest.mark.parametrize("shape", [shapely.LineString, shapely.Polygon])
+def test_a_densely_drawn_setback_keeps_its_distances_in_linear_memory(shape):
+    angle = np.linspace(0, 2 * np.pi, 20_001)
+    ring = shape(1000 * np.column_stack([np.cos(angle), np.sin(angle)]))
+    site = Site((Circle(0, 0, 9000),), setbacks=(Setback("", (ring,), 200, 0),))
+    x, y = np.random.default_rng(0).uniform(-2000, 2000, (2, 1000))
+    beyond, is_line = np.hypot(x, y) - 1000, shape is shapely.LineString
+    rules = SitingRules.of(site, len(x))
+    expected = (np.abs(beyond) if is_line else beyond) - 200
+    np.testing.assert_allclose(rules.depth(x, y)[0], expected, atol=1e-4)
+    assert sum(part.nbytes for part in rules.borders) < 100 * len(angle)
+    area = np.pi * (1200**2 - is_line * 800**2)
+    assert site.setbacks[0].ground(0).area == pytest.approx(area, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("keys", "complaint"),
     [

@@ -57,7 +57,8 @@ class Pyoptsparse(Descent):
 
     def solve(self, local: LocalProblem, iterations: int) -> bool:
         component = _Responses(local)
-        with tempfile.TemporaryDirectory() as folder:  # for the optimizers' own reports
+        # For the optimizers' own reports, which Windows cannot remove while one is left open.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             problem = om.Problem(reports=False, work_dir=folder)
             problem.model.add_subsystem("local", component, promotes=["*"])
             problem.driver = driver = om.pyOptSparseDriver(

@@ -4,7 +4,9 @@ import codecs
 import os
 import re
 import stat
+import time
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -115,5 +117,13 @@ def read_zip(path: Path) -> dict[str, bytes]:
 def write_text(path: Path, text: str) -> None:
     """Replace a file in one step, so that a crash leaves the old one or the new."""
     draft = path.with_name(f".{path.name}.part")
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)
+    try:
+        draft.write_text(text, encoding="utf-8", newline="")
+        for pause in 0.02, 0.1, 0.5:  # on Windows, a virus scanner holds a new file for a moment
+            with suppress(PermissionError):
+                draft.replace(path)
+                return
+            time.sleep(pause)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -81,14 +81,15 @@ def _convert(name: str, meta: dict[str, Any], source: dict[str, Any]) -> Declare
     )
 
     def each(value: Any) -> Floats:
-        return np.broadcast_to(np.ravel(value), indices.shape).astype(float)
+        """A view, since the spacing has millions of entries with one limit and one scale."""
+        return np.broadcast_to(np.ravel(value).astype(float), indices.shape)
 
     def limit(key: str, missing: float) -> Floats:
-        value = each(missing if meta.get(key) is None else meta[key])
-        return np.where(np.abs(value) > _UNBOUNDED, missing, value / factor - offset)
+        value = np.ravel(missing if meta.get(key) is None else meta[key])
+        return each(np.where(np.abs(value) > _UNBOUNDED, missing, value / factor - offset))
 
     adder, scaler = determine_adder_scaler(meta["ref0"], meta["ref"], meta["adder"], meta["scaler"])
     equals = None if meta.get("equals") is None else limit("equals", 0.0)
     lower, upper = limit("lower", -np.inf), limit("upper", np.inf)
-    scaler, adder = each(scaler) * factor, each(adder) / factor + offset
+    scaler, adder = each(np.ravel(scaler) * factor), each(np.ravel(adder) / factor + offset)
     return Declared(name, meta["source"], indices, lower, upper, equals, scaler, adder, factor)

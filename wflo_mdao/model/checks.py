@@ -1,14 +1,30 @@
-"""The faults of wiring that OpenMDAO would run through, to a wrong answer."""
+"""The faults that OpenMDAO would run through, to a wrong answer or out of memory."""
 
 import warnings
 
 import networkx as nx
 import openmdao.api as om
 
+from wflo_mdao.case import Case
 from wflo_mdao.disciplines.finance.terms import is_dollar
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.mdao import internals
 from wflo_mdao.options import listed
+
+MAX_FLOW_SIZE = 50_000_000
+
+
+def check_flow_size(case: Case) -> None:
+    """Refuse more wind states × turbines than fit in memory. A plan has a sub-farm for each stage
+    that is added, and for each that retires."""
+    size = case.flow_size * (2 * len(case.stages) - 1 if case.is_staged else 1)
+    if size > MAX_FLOW_SIZE:
+        fitting = max(len(case.wind.directions) * MAX_FLOW_SIZE // size, 1)
+        fewer = "stages or turbines" if case.is_staged else "turbines"
+        raise InputError(
+            f"wind.directions: wind states × turbines come to {size:,}, and the limit is "
+            f"{MAX_FLOW_SIZE:,}. Set wind.directions to {fitting} or less, or give fewer {fewer}."
+        )
 
 
 def check_cycles(farm: om.Group) -> None:

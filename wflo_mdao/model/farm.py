@@ -60,6 +60,7 @@ class WindFarm(internals.CheckedGroup):
         require_case(case, "WindFarm")
         case = case if curve_speeds is None else case.with_curve_inputs(curve_speeds)
         self.given_case, self.case = case, with_every_position(case)
+        checks.check_flow_size(self.case)
         self.is_staged, self.has_own_wake = case.is_staged, wake is not None
         self.binary_variables = ("chosen",) if isinstance(case.placement, BinaryMode) else ()
         self.choice_variables = (holder_of(case, "type")[0],) * ("type" in case.sizing.bounds)

@@ -6,6 +6,7 @@ not run the user's script again, its death leaves the others working, and it end
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -44,7 +45,9 @@ class LocalPool(WorkerPool):
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                start_new_session=True,  # Ctrl-C is for the parent to act on
+                # Ctrl-C is for the parent to act on. The second says so on Windows.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._processes[str(process.pid)] = process
         return list(self._processes)
@@ -53,9 +56,10 @@ class LocalPool(WorkerPool):
         return self._threads.submit(_exchange, self._processes.get(worker), message)
 
     def halt(self, worker: str, future: "Future[bytes]") -> None:
-        """A run ends in good order at SIGTERM."""
-        if worker in self._processes:
-            self._processes[worker].terminate()
+        """A run ends in good order at SIGTERM. The worker raises that itself, since on Windows
+        one from outside kills it."""
+        with suppress(KeyError, OSError, ValueError):  # it has gone
+            _send(self._processes[worker], None)
 
     def close(self) -> None:
         for process in self._processes.values():
@@ -66,11 +70,16 @@ class LocalPool(WorkerPool):
         return future.done()  # the pipe of a dead worker breaks
 
 
+def _send(process: "subprocess.Popen[bytes]", message: bytes | None) -> None:
+    assert process.stdin
+    process.stdin.write(pickle.dumps(message))  # in one call, which no other thread's divides
+    process.stdin.flush()
+
+
 def _exchange(process: "subprocess.Popen[bytes] | None", message: bytes) -> bytes:
-    assert process and process.stdin and process.stdout
+    assert process and process.stdout
     try:
-        pickle.dump(message, process.stdin)
-        process.stdin.flush()
+        _send(process, message)
         return pickle.load(process.stdout)
     except Exception:
         _end(process)
@@ -89,11 +98,17 @@ def serve() -> None:
     messages: SimpleQueue[bytes] = SimpleQueue()
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a task prints goes to standard error
+    # On Windows a library that looks at standard input as it loads, as SciPy's do, would wait
+    # behind the listener's read.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def listen() -> None:
         try:
             while True:
-                messages.put(pickle.load(requests))
+                if (message := pickle.load(requests)) is None:
+                    signal.raise_signal(signal.SIGTERM)
+                else:
+                    messages.put(message)
         finally:
             os._exit(0)
 

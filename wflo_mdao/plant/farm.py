@@ -48,6 +48,13 @@ class Plant:
             return self.layout
         return joined(self.turbines, self.layout, self.standing.layout)
 
+    @property
+    def flow_size(self) -> int:
+        """Wind states × turbines, by which a model's memory goes. On a resource grid each counts
+        three times, since every turbine has its own free wind and probabilities."""
+        turbines = len(self.layout) + (len(self.standing.layout) if self.standing else 0)
+        return self.wind.speeds.size * turbines * (3 if self.wind.resource else 1)
+
     def plant_with(self, layout: Layout) -> "Plant":
         """The plant alone, with other turbines."""
         return Plant(

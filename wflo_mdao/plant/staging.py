@@ -9,6 +9,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.site import Zone
 
+MAX_STAGES = 20  # each adds two sub-farms to a plan's model
 _STAGES, _YEARS_APART = 4, 2
 _LISTS = ("years", "weights", "capital_limits", "plots", "turbines", "prices_per_mwh", "optional")
 
@@ -56,6 +57,11 @@ class Staging:
             return self.as_planned(layout.stage).of(layout)
         lengths, turbines = self._lengths, len(layout)
         sizes = self._sizes(turbines, next(iter(lengths.values()), min(_STAGES, turbines)))
+        if len(sizes) > MAX_STAGES:
+            raise InputError(
+                f"staging.sizes: there are {len(sizes)} stages, and the limit is {MAX_STAGES}; "
+                "join those that are built at about the same time"
+            )
         for key, length in lengths.items():
             if length != len(sizes):
                 raise InputError(

@@ -1,5 +1,6 @@
 """Reads a record, also while its run goes on."""
 
+import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -282,7 +283,8 @@ def _apply_move(origin: Floats, places: bytes | None, vector: bytes) -> Floats:
 
 @contextmanager
 def _connect(path: Path) -> Iterator[sqlite3.Connection]:
-    address = f"{path.absolute().as_uri()}?mode=ro"
+    # SQLite takes no host, so that of a Windows share becomes part of the path.
+    address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=ro"
     try:
         with closing(sqlite3.connect(address, uri=True, timeout=30)) as connection:
             yield connection

@@ -36,7 +36,7 @@ from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
 from wflo_mdao.runs.stored import load_run
 
-_HALTS = ("interrupted", "terminated", "disk_full")
+_HALTS = ("interrupted", "terminated", "disk_full", single.UNCHECKED)
 _log = logging.getLogger(__name__)
 
 

@@ -1,5 +1,6 @@
 """One run of a study: its problems, their drivers, and the designs that they end at."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,13 +15,13 @@ from openmdao.core.driver import Driver
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.design import Assessment
-from wflo_mdao.assessment.studies import Alternative
+from wflo_mdao.assessment.studies import Alternative, RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import make_driver
 from wflo_mdao.drivers.foreign import run_foreign
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.drivers.staging.methods import SUB_FARM
-from wflo_mdao.errors import InputError
+from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.notices import warn
@@ -57,6 +58,8 @@ class Run:
     """The folder of the comparison or the sweep that it belongs to."""
     weighting: Weighting | None = None
     """Of its case's objectives, once it has a problem."""
+    save_unchecked: Callable[[RunSummary], None] | None = None
+    """Takes the result before the checks that follow a search."""
 
     @property
     def is_staged(self) -> bool:
@@ -104,13 +107,20 @@ class Run:
         factors = self.weighting.factors(weights) if self.weighting and is_weighed else None
         return assess(problem, purpose, factors)
 
-    def assess_result(self, problem: om.Problem) -> Assessment:
-        """The same for a search's result. A model that fails there has failed everywhere."""
+    def conclude(
+        self, problem: om.Problem, summarize: Callable[[Assessment], RunSummary]
+    ) -> RunSummary:
+        """Save a search's result, and then check it: on a 1° rose, with the exact cable router, and
+        stage by stage. A model that fails there has failed everywhere."""
         try:
             problem.model.run_solve_nonlinear()
         except om.AnalysisError as error:
             raise InputError(f"the model fails at every design that was tried: {error}") from None
-        return self.assess(problem, Purpose.RESULT)
+        if self.save_unchecked:
+            with warnings.catch_warnings(action="ignore", category=WfloWarning):  # they come again
+                unchecked = summarize(self.assess(problem))
+            self.save_unchecked(unchecked)
+        return summarize(self.assess(problem, Purpose.RESULT))
 
     @property
     def method(self) -> str:

@@ -106,6 +106,8 @@ def held(folder: Path) -> Iterator[None]:
         try:
             yield
         finally:
+            if os.name == "nt":  # where no open file can be removed
+                lock.close()
             with suppress(OSError):
                 (folder / _LOCK).unlink()
 
@@ -194,27 +196,46 @@ def replace_files(folder: Path, texts: Mapping[str, str | None]) -> None:
     """Write some of a folder's result files, and remove those that have no text.
 
     ``run.json`` keeps the digest of each. A file that has another may hold its user's work, and is
-    first given a new name.
+    first given a new name. One that another program has locked, as Excel does, is left as it is.
     """
     config = _stored_config(folder)
     written = config.get(_WRITTEN, {})
     for name, text in texts.items():
         path, new = folder / name, text and hashlib.sha256(text.encode()).hexdigest()
-        if config and path.is_file() and _digest(path) not in (written.get(name), new):
-            _set_aside(path, is_changed=name in written)
-        if text is None:
-            path.unlink(missing_ok=True)
-        else:
-            write_text(path, text)
-        written[name] = new
+        try:
+            found = _digest(path) if path.is_file() else None
+            if config and found not in (None, written.get(name), new):
+                _set_aside(path, is_changed=name in written)
+            if text is None:
+                path.unlink(missing_ok=True)
+            elif found != new:
+                write_text(path, text)
+            written[name] = new
+        except PermissionError:
+            _write_beside(path, text, new)
     if config:
         config[_WRITTEN] = {name: digest for name, digest in written.items() if digest}
         write_text(folder / CONFIG, json.dumps(config, indent=1))
 
 
+def _names_beside(path: Path, tag: str) -> Iterator[Path]:
+    return (path.with_stem(f"{path.stem}-{tag}" + f"-{k}" * (k > 1)) for k in count(1))
+
+
+def _write_beside(path: Path, text: str | None, digest: str | None) -> None:
+    advice = "Close it, and delete it."
+    if text is not None:
+        spare = next(
+            n for n in _names_beside(path, "new") if not n.exists() or _digest(n) == digest
+        )
+        if not spare.exists():
+            write_text(spare, text)
+        advice = f"The new one is {spare.name}."
+    warn(f"{path} is locked, perhaps by a program that has it open, and is out of date. {advice}")
+
+
 def _set_aside(path: Path, is_changed: bool) -> None:
-    names = (path.with_stem(f"{path.stem}-kept" + f"-{k}" * (k > 1)) for k in count(1))
-    kept = path.rename(next(name for name in names if not name.exists()))
+    kept = path.rename(next(name for name in _names_beside(path, "kept") if not name.exists()))
     if is_changed:
         warn(f"{path} has been changed since it was written. Your version is now {kept.name}.")
     else:

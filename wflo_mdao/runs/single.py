@@ -9,8 +9,9 @@ import sqlite3
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -29,7 +30,8 @@ from wflo_mdao.runs.run import Run
 from wflo_mdao.runs.safeguard import better_of, earlier_summary, require_sound_record
 
 _SIGNALS = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
-
+UNCHECKED = "unchecked"
+"""The ``stop_reason`` of a result that is saved while its checks are still to come."""
 
 Study = Callable[[Run], RunSummary]
 
@@ -46,7 +48,7 @@ def start(study: Study, run: Run, out: str | Path | None) -> Result:
         except BaseException as error:
             # Some input shows itself bad only to the algorithm, when just the start is scored.
             made = run.recorder.evaluations if run.recorder else 0
-            if made <= isinstance(error, InputError):
+            if made <= isinstance(error, InputError) and not (folder / run_folder.SUMMARY).exists():
                 discard()
             raise
 
@@ -91,6 +93,7 @@ def carry_out(study: Study, run: Run, folder: Path, earlier: RunSummary | None =
             mend = f"; mend that, then go on with: wflo resume {run.part_of}" * bool(run.part_of)
             raise InputError(f"{folder}: the run cannot be written: {error}{mend}") from None
         run.recorder = recorder
+        run.save_unchecked = partial(_save_unchecked, run, folder, earlier)
         with halting_on_signals(recorder):
             try:
                 summary = better_of(run.case, _summarize(study, run), earlier, run.totals())
@@ -109,6 +112,16 @@ def carry_out(study: Study, run: Run, folder: Path, earlier: RunSummary | None =
         )
         warnings.warn(message, WfloWarning, stacklevel=2)
     return _as_result(run, summary, folder)
+
+
+def _save_unchecked(
+    run: Run, folder: Path, earlier: RunSummary | None, summary: RunSummary
+) -> None:
+    totals = run.totals() | {"stop_reason": UNCHECKED}
+    with warnings.catch_warnings(action="ignore", category=WfloWarning):
+        summary = better_of(run.case, summary.updated(**totals), earlier, totals)
+    with suppress(OSError):  # on a full disk, the room that is set aside is for the last writing
+        run_folder.write_result(folder, summary)
 
 
 def _summarize(study: Study, run: Run) -> RunSummary:

@@ -12,7 +12,7 @@ from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.wind import WindSection
 
 _WIDEST_SECTOR = 90.0  # degrees
-_MOST_STATES = 2e7  # directions × turbines × speeds; each array of them then takes 160 MB
+_USUAL_FLOW_SIZE = 1.2e7  # up to which a search fits in 3 GB
 
 
 def modelled_wind(section: WindSection, plant: Plant, wake: WakeModel) -> WindRose:
@@ -51,8 +51,8 @@ def _needed(plant: Plant, wake: WakeModel) -> int | str:
     count = converged_count(wake, extent, float(np.average(given.turbulence, weights=weights)))
     if given.sector_width <= 360 / count + 1e-9:
         return "given"
-    turbines = len(plant.layout) + (len(plant.standing.layout) if plant.standing else 0)
-    room = min(_MOST_STATES / turbines, MAX_VALUES) / given.speeds.shape[1]
+    each = plant.flow_size / len(plant.wind.directions)
+    room = min(_USUAL_FLOW_SIZE / each, MAX_VALUES / given.speeds.shape[1])
     fitting = max(n for n in COUNTS if n <= max(min(count, room), COUNTS[0]))
     if fitting < count:
         warn(

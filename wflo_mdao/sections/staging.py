@@ -11,7 +11,7 @@ from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.options import Finite, Positive, unknown
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.site import TOLERANCE, Zone, merged
-from wflo_mdao.plant.staging import Staging
+from wflo_mdao.plant.staging import MAX_STAGES, Staging
 from wflo_mdao.sections.area import AreaSection
 from wflo_mdao.sections.base import Section
 
@@ -30,7 +30,7 @@ class StagingSection(Section):
     """For ``weighted``: of each cumulative farm, the full one last. By default equal."""
     capital_limits: list[Positive | None] | None = Field(default=None, min_length=1)
     """For ``joint``: the most capital that each stage may add, undiscounted, or ``null``."""
-    plots: list[AreaSection] | None = Field(default=None, min_length=1)
+    plots: list[AreaSection] | None = Field(default=None, min_length=1, max_length=MAX_STAGES)
     """For ``weighted`` and ``joint``: each stage's ground, in the forms of ``site.boundary``. Only
     its part within the site is used. Plots may touch but not overlap. ``weighted`` has strips by
     default."""

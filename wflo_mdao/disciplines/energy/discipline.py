@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from wflo_mdao.sections.draft import Draft
 
 _FINE_DIRECTIONS = 360
+_BLOCK = 1_000_000  # wind states × turbines that the check on those solves at once
 _SUMS = {"rss": "add in squares", "linear": "add linearly"}
 _ROTORS = {"hub": "are felt at the hub", "average": "are averaged over the rotor"}
 
@@ -167,7 +168,11 @@ def _fine_rose_aep(farm: SolvedFarm) -> float | None:
     if len(farm.plant.wind.directions) >= _FINE_DIRECTIONS:
         return farm.number("aep")
     plant = plant_as_run(farm).on_directions(_FINE_DIRECTIONS)
-    return PowerSampler(plant, farm.case.wake).powers()[0].item() * HOURS_PER_YEAR / 1e6
+    directions, power = np.arange(len(plant.wind.directions)), 0.0
+    for block in np.array_split(directions, min(plant.flow_size // _BLOCK + 1, len(directions))):
+        part = replace(plant, wind=plant.wind.sectors(block))
+        power += PowerSampler(part, farm.case.wake).powers()[0].item()
+    return power * HOURS_PER_YEAR / 1e6
 
 
 def gross_to_net(assessment: Assessment) -> Table:

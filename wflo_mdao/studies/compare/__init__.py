@@ -15,6 +15,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.drivers.catalogue import algorithm_class
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.ceilings import check_size
 from wflo_mdao.model.objective import refuse_weight_sweep
 from wflo_mdao.model.problem import Extend
 from wflo_mdao.model.solved_plan import broken_stage_limits
@@ -32,6 +33,7 @@ from wflo_mdao.studies.compare.ranking import RankedRun, ranking_of
 from wflo_mdao.studies.evaluate import as_case
 
 _TIME_LIMIT = 60.0
+_MAX_SEEDS = 1000
 _log = logging.getLogger(__name__)
 
 
@@ -97,6 +99,7 @@ def study(multi_run: MultiRun) -> tuple[Layout, Comparison]:
     if not config.staged:
         refuse_weight_sweep(case)
     settings = configure(_Settings, config.settings, "")
+    check_size(settings.seeds, _MAX_SEEDS, "seeds", "--seeds")
     names = settings.drivers.split(",")
     options = _options([name for name in names if name not in settings.objects], config.options)
     jobs = []

@@ -8,6 +8,7 @@ from typing import Any
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
+from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.studies import RunSummary
 from wflo_mdao.case import Case
 from wflo_mdao.drivers.catalogue import algorithm_class, is_staging, make_driver, name_of
@@ -118,7 +119,7 @@ def study(run: Run) -> RunSummary:
     if _finds_fronts(run) and sum(len(item.indices) for item in objectives) > 1:
         return pareto_search(run, problem, initial)
     run.search(problem)
-    return compare_with_start(case, run.assess_result(problem), initial)
+    return run.conclude(problem, lambda result: compare_with_start(case, result, initial))
 
 
 def staged_search(run: Run, driver: Driver | None = None) -> RunSummary:
@@ -128,10 +129,14 @@ def staged_search(run: Run, driver: Driver | None = None) -> RunSummary:
     run.search(problem, driver=driver)
     plots = problem.driver.plots if isinstance(problem.driver, StagingDriver) else ()
     method = name_of(problem.driver)
-    summary = compare_plans(run.case, run.assess_result(problem), initial, method, plots)
-    if method != "weighted":
-        return summary
-    return summary.updated(staged_objective=farm.get_val(STAGED_OBJECTIVE).item())
+
+    def summarize(result: Assessment) -> RunSummary:
+        summary = compare_plans(run.case, result, initial, method, plots)
+        if method != "weighted":
+            return summary
+        return summary.updated(staged_objective=farm.get_val(STAGED_OBJECTIVE).item())
+
+    return run.conclude(problem, summarize)
 
 
 def _finds_fronts(run: Run) -> bool:

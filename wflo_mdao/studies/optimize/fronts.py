@@ -90,7 +90,9 @@ def pareto_search(run: Run, problem: om.Problem, initial: Assessment) -> RunSumm
                 solutions.append(run.assess(problem))
     chosen, front = _trade(aims, solutions, [{}] * len(solutions))
     formulation.assign(best_alone if chosen is None else vectors[chosen], formulation.lookup)
-    return compare_with_start(run.case, run.assess_result(problem), initial).updated(**front)
+    return run.conclude(
+        problem, lambda result: compare_with_start(run.case, result, initial).updated(**front)
+    )
 
 
 def weight_sweep(run: Run) -> RunSummary:
@@ -111,8 +113,9 @@ def weight_sweep(run: Run) -> RunSummary:
     assessed, problems = zip(*solutions, strict=True)
     chosen, front = _trade(_Aims.of_case(case, run.weighting), assessed, notes)
     assert initial is not None
-    return compare_with_start(case, run.assess_result(problems[chosen or 0]), initial).updated(
-        **front
+    return run.conclude(
+        problems[chosen or 0],
+        lambda result: compare_with_start(case, result, initial).updated(**front),
     )
 
 
