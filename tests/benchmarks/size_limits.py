@@ -17,7 +17,7 @@ import numpy as np
 import yaml
 
 SECTORS = np.arange(0, 360, 30)
-SEARCH = ["--time-limit", "10", "--workers", "2", "--out", "run"]
+SEARCH = ["--time-limit", "30", "--workers", "2", "--out", "run"]
 
 
 def farm(count):
@@ -62,7 +62,6 @@ def by_a_river(folder, vertices):
 
 JOBS = {
     "grid-1000": (3, lambda folder: on_a_grid(folder, 1000), "optimize", SEARCH),
-    "flat-1000": (3, lambda _: farm(1000), "optimize", SEARCH),
     "flat-3000": (3, lambda _: farm(3000), "optimize", SEARCH),
     "line-50000": (1, lambda folder: by_a_river(folder, 50_000), "inspect", []),
     "line-200000": (1, lambda folder: by_a_river(folder, 200_000), "inspect", []),

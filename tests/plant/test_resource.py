@@ -343,6 +343,6 @@ def test_the_fine_rose_is_solved_in_blocks_that_add_up(monkeypatch):
 def test_a_large_farm_on_a_grid_gets_fewer_directions(monkeypatch):
     case = on_grid(wind__directions=360, wake__model="jensen")
     states = case.wind.speeds.size * len(case.layout)
-    monkeypatch.setattr("wflo_mdao.sections.directions._USUAL_FLOW_SIZE", 1.01 * states)
+    monkeypatch.setattr("wflo_mdao.sections.directions.USUAL_FLOW_SIZE", 1.01 * states)
     with pytest.warns(wflo.WfloWarning, match="a farm so large gets 120"):
         on_grid(wind__directions="auto", wake__model="jensen")

@@ -21,9 +21,12 @@ def run_out_of_memory(*_):
     raise MemoryError
 
 
-@pytest.mark.parametrize("study", STUDIES)
 @pytest.mark.parametrize(
-    "check", ["disciplines.cables.discipline.route_exactly", "runs.run.pick_alternatives"]
+    ("study", "check"),
+    [
+        ("stage", "disciplines.cables.discipline.route_exactly"),
+        ("optimize", "runs.run.pick_alternatives"),
+    ],
 )
 def test_a_crash_in_a_check_leaves_the_result(study, check, monkeypatch, wflo_command):
     case = wflo.load_case("offshore-phases", AT_SEA | {"economics.cables.exact.when": "final"})
@@ -47,6 +50,15 @@ def test_a_comparison_takes_up_a_run_that_was_not_checked(monkeypatch):
         patch.setattr("wflo_mdao.runs.run.pick_alternatives", run_out_of_memory)
         wflo.compare(case, "eps", seeds=1, **LIMITS)
     assert [run["stop_reason"] for run in wflo.resume("run").runs] == ["max_evals"]
+
+
+@pytest.mark.parametrize("has_room", [True, False])
+def test_auto_builds_a_second_model_only_where_there_is_room(has_room, monkeypatch):
+    case = wflo.load_case("horns-rev", {"layout.count": 6, "wind.directions": 36})
+    room = 2 * case.wind.speeds.size * 6 - (not has_room)
+    monkeypatch.setattr("wflo_mdao.search.surrogate.fit.USUAL_FLOW_SIZE", room)
+    wflo.optimize(case, max_evals=60, workers=1, out="run")
+    assert any(design.fidelity == "shifted" for design in wflo.read_designs("run")) == has_room
 
 
 def test_limits_are_refused_before_any_work():

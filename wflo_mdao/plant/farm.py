@@ -12,6 +12,15 @@ from wflo_mdao.plant.standing import Standing, joined
 from wflo_mdao.plant.turbine import TurbineType, as_sized, rated_powers
 from wflo_mdao.plant.wind import WindRose
 
+USUAL_FLOW_SIZE = 12_000_000
+"""Up to which a search fits in 3 GB."""
+
+
+def flow_size(wind: WindRose, turbines: int) -> int:
+    """Wind states × turbines, by which a model's memory goes. On a resource grid each counts three
+    times, since every turbine has its own free wind and probabilities."""
+    return wind.speeds.size * turbines * (3 if wind.resource else 1)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plant:
@@ -50,10 +59,9 @@ class Plant:
 
     @property
     def flow_size(self) -> int:
-        """Wind states × turbines, by which a model's memory goes. On a resource grid each counts
-        three times, since every turbine has its own free wind and probabilities."""
-        turbines = len(self.layout) + (len(self.standing.layout) if self.standing else 0)
-        return self.wind.speeds.size * turbines * (3 if self.wind.resource else 1)
+        """With the turbines that stand already."""
+        standing = len(self.standing.layout) if self.standing else 0
+        return flow_size(self.wind, len(self.layout) + standing)
 
     def plant_with(self, layout: Layout) -> "Plant":
         """The plant alone, with other turbines."""

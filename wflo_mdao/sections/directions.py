@@ -7,12 +7,11 @@ from wflo_mdao.files.ceilings import MAX_VALUES, check_size
 from wflo_mdao.files.notices import warn
 from wflo_mdao.flow.directions import COUNTS, converged_count
 from wflo_mdao.flow.wake_model import WakeModel
-from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.farm import USUAL_FLOW_SIZE, Plant
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.wind import WindSection
 
 _WIDEST_SECTOR = 90.0  # degrees
-_USUAL_FLOW_SIZE = 1.2e7  # up to which a search fits in 3 GB
 
 
 def modelled_wind(section: WindSection, plant: Plant, wake: WakeModel) -> WindRose:
@@ -52,7 +51,7 @@ def _needed(plant: Plant, wake: WakeModel) -> int | str:
     if given.sector_width <= 360 / count + 1e-9:
         return "given"
     each = plant.flow_size / len(plant.wind.directions)
-    room = min(_USUAL_FLOW_SIZE / each, MAX_VALUES / given.speeds.shape[1])
+    room = min(USUAL_FLOW_SIZE / each, MAX_VALUES / given.speeds.shape[1])
     fitting = max(n for n in COUNTS if n <= max(min(count, room), COUNTS[0]))
     if fitting < count:
         warn(

@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.flow.surrogate.fitting import Tuning
+from wflo_mdao.plant.farm import USUAL_FLOW_SIZE, flow_size
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import Scores
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
@@ -216,9 +217,11 @@ class Ranking:
 
     @cached_property
     def _shifted(self) -> Evaluator | None:
-        surrogate = self._evaluator.space.surrogate
-        if not (surrogate and surrogate.is_sampled):
+        surrogate, farm = self._evaluator.space.surrogate, self._evaluator.space.farm
+        if not (surrogate and surrogate.is_sampled and farm):
             return None
         wind = surrogate.wind
+        if 2 * flow_size(wind, len(farm.movable)) > USUAL_FLOW_SIZE:  # no room for a second model
+            return None
         between = replace(wind, directions=wind.directions + wind.sector_width / 2)
         return self._evaluator.under(between, "shifted")
