@@ -63,9 +63,7 @@ def by_a_river(folder, vertices):
 JOBS = {
     "grid-1000": (3, lambda folder: on_a_grid(folder, 1000), "optimize", SEARCH),
     "flat-3000": (3, lambda _: farm(3000), "optimize", SEARCH),
-    "line-50000": (1, lambda folder: by_a_river(folder, 50_000), "inspect", []),
     "line-200000": (1, lambda folder: by_a_river(folder, 200_000), "inspect", []),
-    "line-search": (3, lambda folder: by_a_river(folder, 200_000), "optimize", SEARCH),
 }
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import wflo_mdao as wflo
 from wflo_mdao.runs import run_folder
+from wflo_mdao.search.surrogate.fit import Ranking
 
 pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 AT_SEA = {"wind.directions": 12, "layout.count": 6, "staging.sizes": [2, 2, 2]}
@@ -57,7 +58,13 @@ def test_auto_builds_a_second_model_only_where_there_is_room(has_room, monkeypat
     case = wflo.load_case("horns-rev", {"layout.count": 6, "wind.directions": 36})
     room = 2 * case.wind.speeds.size * 6 - (not has_room)
     monkeypatch.setattr("wflo_mdao.search.surrogate.fit.USUAL_FLOW_SIZE", room)
-    wflo.optimize(case, max_evals=60, workers=1, out="run")
+
+    class RankTwo:
+        def run(self, evaluator, rng):
+            Ranking(evaluator).sort(evaluator.space.start + np.array([[0.0], [1.0]]))
+            return "converged"
+
+    wflo.optimize(case, RankTwo(), max_evals=10, workers=1, out="run")
     assert any(design.fidelity == "shifted" for design in wflo.read_designs("run")) == has_room
 
 

@@ -25,12 +25,12 @@ class Spacing(Component):
     def setup(self) -> None:
         rules: SitingRules = self.options["rules"]
         count = len(rules.plot)
-        self._pairs = np.array(np.triu_indices(count, 1), dtype=np.int32)
+        self._pairs = np.array(np.triu_indices(count, 1))
         for name in ("x", "y", "rotor_radius"):
             self.add_input(name, shape=count, **describe(name))
         size = self._pairs.shape[1]
         self.add_output("spacing", shape=size, units="m", desc="Spare distance of (0,1), (0,2), …")
-        rows, cols = np.tile(np.arange(size, dtype=np.int32), 2), self._pairs.ravel()
+        rows, cols = np.tile(np.arange(size), 2), self._pairs.ravel()
         self.declare_partials("spacing", "*", rows=rows, cols=cols)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
