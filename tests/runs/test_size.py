@@ -59,12 +59,10 @@ def test_auto_builds_a_second_model_only_where_there_is_room(has_room, monkeypat
     room = 2 * case.wind.speeds.size * 6 - (not has_room)
     monkeypatch.setattr("wflo_mdao.search.surrogate.fit.USUAL_FLOW_SIZE", room)
 
-    class RankTwo:
-        def run(self, evaluator, rng):
-            Ranking(evaluator).sort(evaluator.space.start + np.array([[0.0], [1.0]]))
-            return "converged"
+    def rank_two(evaluator, rng):
+        Ranking(evaluator).sort(evaluator.space.start + np.array([[0.0], [1.0]]))
 
-    wflo.optimize(case, RankTwo(), max_evals=10, workers=1, out="run")
+    wflo.optimize(case, rank_two, max_evals=10, workers=1, out="run")
     assert any(design.fidelity == "shifted" for design in wflo.read_designs("run")) == has_room
 
 
