@@ -59,10 +59,12 @@ def test_auto_builds_a_second_model_only_where_there_is_room(has_room, monkeypat
     room = 2 * case.wind.speeds.size * 6 - (not has_room)
     monkeypatch.setattr("wflo_mdao.search.surrogate.fit.USUAL_FLOW_SIZE", room)
 
-    def rank_two(evaluator, rng):
+    def rank_two(_, evaluator, rng):
         Ranking(evaluator).sort(evaluator.space.start + np.array([[0.0], [1.0]]))
+        return "converged"
 
-    wflo.optimize(case, rank_two, max_evals=10, workers=1, out="run")
+    monkeypatch.setattr("wflo_mdao.search.methods.auto.Auto.run", rank_two)
+    wflo.optimize(case, max_evals=10, workers=1, out="run")
     assert any(design.fidelity == "shifted" for design in wflo.read_designs("run")) == has_room
 
 
