@@ -206,12 +206,27 @@ def test_the_index_gives_the_distances_of_brute_force(seed):
     )
     rims = np.min([np.hypot(x - c.x, y - c.y) - c.radius for c in circles], axis=0)
     rules = SitingRules.of(site, len(x))
-    assert len(rules.borders.cells) > 1000
+    assert len(rules.borders.boxes) > 50
     np.testing.assert_allclose(
         rules.depth(x, y)[0],
         np.min([depth, rims, shapely.distance(road, points) - 60], axis=0),
         atol=1e-8,
     )
+
+
+@pytest.mark.parametrize("shape", [shapely.LineString, shapely.Polygon])
+def test_a_densely_drawn_setback_keeps_its_distances_in_linear_memory(shape):
+    angle = np.linspace(0, 2 * np.pi, 20_001)
+    ring = shape(1000 * np.column_stack([np.cos(angle), np.sin(angle)]))
+    site = Site((Circle(0, 0, 9000),), setbacks=(Setback("", (ring,), 200, 0),))
+    x, y = np.random.default_rng(0).uniform(-2000, 2000, (2, 1000))
+    beyond, is_line = np.hypot(x, y) - 1000, shape is shapely.LineString
+    rules = SitingRules.of(site, len(x))
+    expected = (np.abs(beyond) if is_line else beyond) - 200
+    np.testing.assert_allclose(rules.depth(x, y)[0], expected, atol=1e-4)
+    assert sum(part.nbytes for part in rules.borders) < 100 * len(angle)
+    area = np.pi * (1200**2 - is_line * 800**2)
+    assert site.setbacks[0].ground(0).area == pytest.approx(area, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,11 @@ from wflo_mdao.files.ceilings import MAX_VALUES, check_size
 from wflo_mdao.files.notices import warn
 from wflo_mdao.flow.directions import COUNTS, converged_count
 from wflo_mdao.flow.wake_model import WakeModel
-from wflo_mdao.plant.farm import Plant
+from wflo_mdao.plant.farm import USUAL_FLOW_SIZE, Plant
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.sections.wind import WindSection
 
 _WIDEST_SECTOR = 90.0  # degrees
-_MOST_STATES = 2e7  # directions × turbines × speeds; each array of them then takes 160 MB
 
 
 def modelled_wind(section: WindSection, plant: Plant, wake: WakeModel) -> WindRose:
@@ -51,8 +50,8 @@ def _needed(plant: Plant, wake: WakeModel) -> int | str:
     count = converged_count(wake, extent, float(np.average(given.turbulence, weights=weights)))
     if given.sector_width <= 360 / count + 1e-9:
         return "given"
-    turbines = len(plant.layout) + (len(plant.standing.layout) if plant.standing else 0)
-    room = min(_MOST_STATES / turbines, MAX_VALUES) / given.speeds.shape[1]
+    each = plant.flow_size / len(plant.wind.directions)
+    room = min(USUAL_FLOW_SIZE / each, MAX_VALUES / given.speeds.shape[1])
     fitting = max(n for n in COUNTS if n <= max(min(count, room), COUNTS[0]))
     if fitting < count:
         warn(
