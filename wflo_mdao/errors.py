@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the mend."""
+    """Input that cannot be used. The message names the place and the fix."""
 
 
 class WfloWarning(UserWarning):

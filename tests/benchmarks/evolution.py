@@ -28,7 +28,7 @@ import wflo_mdao as wflo
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.search.methods.cega import Cega
 from wflo_mdao.search.populations.evolution import Evolution
-from wflo_mdao.search.populations.population import scored
+from wflo_mdao.search.populations.population import evaluate_population
 from wflo_mdao.search.subsearch import one_speed_each
 
 WAKES = "gaussian", "jensen"
@@ -108,7 +108,7 @@ def cega(case, options, generations, seed):
         return members
 
     rules = SitingRules.of(case.site, len(case.layout))
-    geometry = rules.scattered(np.random.default_rng(seed), case.layout.geometry)
+    geometry = rules.scatter(np.random.default_rng(seed), case.layout.geometry)
     start = replace(case, layout=case.layout.with_geometry(geometry))
     budget = {"max_evals": round(generations * each), "workers": 1}
     with patch.object(Cega, "_explore", watched):
@@ -120,7 +120,7 @@ def without_noise(case, layout, options, seed):
 
     def copies(evolution, size, with_start):
         space = evolution._space
-        return scored(evolution._evaluator, [space.repaired(space.start)] * size)
+        return evaluate_population(evolution._evaluator, [space.repair(space.start)] * size)
 
     start, options = replace(case, layout=layout), options | {"exploit_noise": 0}
     budget = {"max_evals": round(WITHOUT_NOISE * per_generation(options)), "workers": 1}

@@ -33,7 +33,7 @@ CASES["horns-rev-jensen"] = ("horns-rev", {"wake.model": "jensen"})
 
 def strictly_feasible(case, layout):
     rules = SitingRules.of(case.site, len(layout))
-    geometry = rules.repaired(layout.geometry, passes=2000)
+    geometry = rules.repair(layout.geometry, passes=2000)
     assert rules.violation(geometry) < 1e-5
     return wflo.evaluate(case, layout.with_geometry(geometry))
 

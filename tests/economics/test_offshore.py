@@ -10,7 +10,7 @@ import pytest
 import wflo_mdao as wflo
 from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry
-from wflo_mdao.disciplines.costs.offshore.voyages import sailed
+from wflo_mdao.disciplines.costs.offshore.voyages import voyage_distances
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.mdao.solved import Purpose
 from wflo_mdao.model.assess import assess, solve_case
@@ -196,7 +196,7 @@ def test_vessel_trips_are_near_the_best_of_all():
         min(length(o, capacity) for o in itertools.permutations(range(5)))
         for capacity in (1, 2, 3, 5)
     ]
-    ours = sailed(port, points, np.array([1, 2, 3, 5]))[0]
+    ours = voyage_distances(port, points, np.array([1, 2, 3, 5]))[0]
     assert ours[[0, 3]] == pytest.approx([best[0], best[3]])
     assert (ours > np.array(best) - 1e-6).all()
     assert ours == pytest.approx(best, rel=0.05)

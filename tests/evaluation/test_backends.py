@@ -61,7 +61,7 @@ def test_values_gradients_and_moves_agree(model, extra):
                 np.testing.assert_allclose(
                     ours, theirs, rtol=1e-7 if incremental else 1e-12, atol=1e-12
                 )
-        design = space.repaired(design)
+        design = space.repair(design)
     np.testing.assert_allclose(
         direct.differentiate(design), through_model.differentiate(design), rtol=1e-9, atol=1e-15
     )

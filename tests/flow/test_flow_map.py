@@ -8,7 +8,7 @@ import pytest
 import wflo_mdao as wflo
 from wflo_mdao.disciplines.energy.flow_map import flow_map, wind_state
 from wflo_mdao.flow import models
-from wflo_mdao.flow.flow_map import speeds_met, wind_frame
+from wflo_mdao.flow.flow_map import rotor_speed_map, wind_frame
 from wflo_mdao.model.assess import solve_case
 from wflo_mdao.options import catalogue
 from wflo_mdao.plant.layout import Layout
@@ -28,7 +28,9 @@ def test_the_map_gives_each_turbine_the_speed_that_the_model_does(model):
 
     along, across = wind_frame(262.0) @ layout.geometry[:2]
     for k, rotor in enumerate(layout.geometry[2:].T):
-        grid = speeds_met(case.wake, state, case.turbines, layout, (along, across), tuple(rotor))
+        grid = rotor_speed_map(
+            case.wake, state, case.turbines, layout, (along, across), tuple(rotor)
+        )
         assert grid[k, k] == pytest.approx(expected[k], rel=1e-8)
 
 

@@ -17,7 +17,7 @@ from wflo_mdao.evaluation.direct_backend import DirectBackend
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.replicas import Replicas
-from wflo_mdao.parallel.messages import packed
+from wflo_mdao.parallel.messages import pack
 
 SCRIPT = """
 import os, signal, warnings
@@ -83,7 +83,7 @@ def test_a_replica_has_the_users_values_constraints_and_rose(mode):
     formulation = Formulation(formulation.driver)
     wind, designs = case.wind.resampled(8), designs_of(formulation, 6)
     backend = DirectBackend(formulation).under(wind)
-    twin, _problem = pickle.loads(packed(replicas.ModelCopy.of(backend))).built()
+    twin, _problem = pickle.loads(pack(replicas.ModelCopy.of(backend))).built()
     expected = backend.evaluate(designs)
     assert expected.margins.size
     assert_identical(twin.evaluate(designs), expected)
@@ -94,7 +94,7 @@ def test_a_replica_that_scores_differently_is_refused():
     probe, backend = formulation.space.start[None], DirectBackend(formulation)
     model_copy, scores = replicas.ModelCopy.of(backend), backend.evaluate(probe)
     scores.objectives[0] *= 1.001
-    assert "differently" in replicas.install("token", packed(model_copy), probe, scores)
+    assert "differently" in replicas.install("token", pack(model_copy), probe, scores)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from farms import irregular, subset_problem
 
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.search.populations.micro_ga import MicroGa, cross, mutate
-from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thinned
+from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thin_front
 
 
 def aep_of(problem, kept, turbines):
@@ -62,7 +62,7 @@ def test_the_hypervolume_of_a_staircase_is_its_area():
 
 def test_thinning_keeps_the_ends_and_the_chosen_point():
     first = np.linspace(0, 1, 300) ** 3
-    rows = thinned(np.column_stack([first, 1 - first]), 10, keep=5)
+    rows = thin_front(np.column_stack([first, 1 - first]), 10, keep=5)
     assert len(rows) == 10 and {0, 5, 299} <= set(rows)
 
 

@@ -36,7 +36,7 @@ def link_length(geometry):
 def test_annealing_keeps_the_links_of_brute_force_and_shortens_them():
     case = wflo.load_case("iea37-36")
     linked, plain = optimizer_with_links(case, 3e-4), optimizer_with_links(case, 0.0)
-    start = linked.problem.rules.repaired(case.layout.geometry)
+    start = linked.problem.rules.repair(case.layout.geometry)
     found, free = (one.anneal(start, 3e-3, 20_000, 100.0)[0] for one in (linked, plain))
     expected = plain.values(found.geometry[None])[0] - 3e-4 * link_length(found.geometry)
     assert found.value == pytest.approx(expected, rel=1e-6)
@@ -45,7 +45,7 @@ def test_annealing_keeps_the_links_of_brute_force_and_shortens_them():
 
 def test_a_descent_follows_the_links():
     case = wflo.load_case("iea37-36")
-    start = case.siting_rules().scattered(np.random.default_rng(1), case.layout.geometry)
+    start = case.siting_rules().scatter(np.random.default_rng(1), case.layout.geometry)
     lengths = [
         link_length(optimizer_with_links(case, cost).descend(start, finely=True).geometry)
         for cost in (3e-3, 0.0)

@@ -47,7 +47,7 @@ def test_the_mix_is_the_weighted_sum_of_its_sub_farms():
         case.wake, field, rules, np.ones(16, bool), stages_as_mix(field, 110, worths)
     )
     stage = np.arange(16) % 2
-    start = np.vstack([rules.repaired(case.layout.geometry), stage])
+    start = np.vstack([rules.repair(case.layout.geometry), stage])
     value, geometry = SurrogateOptimizer(problem, rng).anneal(start, 1e-4, 2000, 50.0)[0]
 
     def yield_of(turbines):

@@ -58,7 +58,7 @@ def test_annealing_keeps_its_tally_the_rules_and_fixed_turbines(name):
     case = wflo.load_case(name)
     free = np.arange(len(case.layout)) % 5 > 0
     optimizer = optimizer_of(case, free)
-    start = optimizer.problem.rules.repaired(case.layout.geometry)
+    start = optimizer.problem.rules.repair(case.layout.geometry)
     candidate, _ = optimizer.anneal(start, 1e-3, 20_000, 100.0)
     assert candidate.value == pytest.approx(optimizer.values(candidate.geometry[None])[0], rel=1e-6)
     assert candidate.value > optimizer.values(start[None])[0]
@@ -102,7 +102,7 @@ def test_kicks_change_a_layout_but_not_its_fixed_turbines():
     case = wflo.load_case("iea37-cs3")
     free = np.arange(25) % 5 > 0
     optimizer = optimizer_of(case, free)
-    start = optimizer.problem.rules.repaired(case.layout.geometry)
+    start = optimizer.problem.rules.repair(case.layout.geometry)
     for _ in range(200):
         geometry = kick(optimizer, start)
         assert np.array_equal(geometry[:, ~free], start[:, ~free])
@@ -133,7 +133,7 @@ def test_a_fitted_surrogate_foretells_other_moves_better(model):
     layouts = np.repeat(geometry[None], 161, axis=0)
     for layout, turbine in zip(layouts[1:], turbines, strict=True):
         layout[:2, turbine] += rng.normal(0, 150, 2)
-        layout[:] = optimizer.problem.rules.repaired(layout, np.arange(40) == turbine)
+        layout[:] = optimizer.problem.rules.repair(layout, np.arange(40) == turbine)
     problem = wflo.build_problem(case)
     problem.setup()
     aep = []
@@ -233,6 +233,6 @@ def test_a_descent_parts_two_turbines_in_one_place(apart, monkeypatch):
     case = wflo.load_case("iea37-16", {"layout.count": 9})
     optimizer, geometry = optimizer_of(case), case.layout.geometry.copy()
     geometry[:2, :2] = [[0.0, apart], [0.0, 0.0]]
-    monkeypatch.setattr(optimizer, "repaired", lambda unrepaired: unrepaired)
+    monkeypatch.setattr(optimizer, "repair", lambda unrepaired: unrepaired)
     ended = optimizer.descend(geometry, finely=True)
     assert np.hypot(*(ended[:2, 0] - ended[:2, 1])) > 0.99 * 2 * 130

@@ -56,7 +56,7 @@ def test_repair_and_lattices_end_on_the_site(seed):
         SitingRules.of(site, 20),
         Layout.of(*rng.normal(0, 900, (2, 20)), 80, rng.uniform(30, 50, 20)),
     )
-    repaired = layout.with_geometry(rules.repaired(layout.geometry))
+    repaired = layout.with_geometry(rules.repair(layout.geometry))
     assert not boundary_violations(site, repaired) + spacing_violations(site, repaired)
     for geometry in lattice_layouts(
         rules, layout.geometry, np.ones(20, dtype=bool), rng.random((3, GENES))

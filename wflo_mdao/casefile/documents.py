@@ -12,7 +12,7 @@ from wflo_mdao.files.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.files.ceilings import MAX_NESTING, check_size
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.notices import reading
-from wflo_mdao.files.text import located
+from wflo_mdao.files.text import resolve_path
 from wflo_mdao.files.windio.system import is_windio, windio_case
 from wflo_mdao.files.yaml_text import Included, NetCdf, parse_yaml, read_yaml
 from wflo_mdao.options import unknown
@@ -127,7 +127,7 @@ def _locate(case: str | Path, folder: Path) -> Path:
     bundled = bundled_cases()
     if isinstance(case, str) and case in bundled:
         return bundled[case]
-    path = located(case, folder)
+    path = resolve_path(case, folder)
     if os.path.isfile(path):  # noqa: PTH113  (Path's raises at a name that is too long)
         return path
     if path.suffix or len(path.parts) > 1:
@@ -142,7 +142,7 @@ def _anchored(document: Document, folder: Path) -> Document:
         if isinstance(value, Included | NetCdf):
             raise InputError(f"{key}: !include is for windIO files; use 'extends' or 'file'")
         if key == "file" and isinstance(value, str | Path):
-            return str(located(value, folder).absolute())
+            return str(resolve_path(value, folder).absolute())
         if key in ("turbine", "other_turbines") and isinstance(value, str):
             return _bundled_turbine(value)
         if key in ("turbine", "other_turbines") and isinstance(value, dict) and "bundled" in value:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from wflo_mdao.casefile.documents import read_document, with_overrides
 from wflo_mdao.disciplines.costs.section import is_offshore
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import accounting, understood
+from wflo_mdao.files.account import input_log, log_input
 from wflo_mdao.options import explain
 from wflo_mdao.sections.layout import LayoutSection
 from wflo_mdao.sections.plant import PlantSections
@@ -28,7 +28,7 @@ def plant_inputs(
 
     This loads neither OpenMDAO nor numba. It does not check the case's other sections.
     """
-    with accounting() as inputs:
+    with input_log() as inputs:
         document = with_overrides(read_document(case), overrides)
         layout = document.get("layout")
         modal = isinstance(layout, dict) and layout.keys() - LayoutSection.model_fields.keys()
@@ -71,4 +71,4 @@ def note_defaults(given: Mapping[str, Any], resolved: Mapping[str, Any]) -> None
         taken["site.boundary"] = "hull"
     if "model" not in (given.get("wake") or {}):
         taken["wake.model"] = "gaussian"
-    understood("defaults", **taken)
+    log_input("defaults", **taken)

@@ -18,7 +18,7 @@ from wflo_mdao.casefile.plugins import check_own, installed
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.disciplines import built_in
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import accounting
+from wflo_mdao.files.account import input_log
 from wflo_mdao.options import explain
 from wflo_mdao.ranges import is_waived, waived
 
@@ -39,7 +39,7 @@ def load_case(
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"give a case's name or file, not {type(case).__name__}")
     own = tuple(disciplines) if isinstance(disciplines, list | tuple) else (disciplines,)
-    with accounting(), waived(not overrides and is_recorded(Path(case))):
+    with input_log(), waived(not overrides and is_recorded(Path(case))):
         document = {k: v for k, v in read_document(case).items() if k not in _without}
         try:
             return build_case(with_overrides(document, overrides or {}), own)
@@ -49,7 +49,7 @@ def load_case(
 
 def changed_case(case: Case, overrides: Mapping[str, Any]) -> Case:
     """A loaded case with more keys set. A boundary that was a hull stays as it is."""
-    with accounting() as inputs, waived(case.is_stored):
+    with input_log() as inputs, waived(case.is_stored):
         changed = build_case(with_overrides(dict(case.document), overrides), case.own_disciplines)
     sections = {key.partition(".")[0] for key in overrides}
     new = {key: entry for key, entry in inputs.items() if key.partition(".")[0] in sections}
@@ -62,7 +62,7 @@ def build_case(document: Document, own: Kinds = ()) -> Case:
     kinds = _kinds_for(document, own)
     document = {**document, **{kind.key: {} for kind in own if kind.key not in document}}
     try:
-        with accounting() as inputs:
+        with input_log() as inputs:
             case = case_file_type(*kinds).model_validate(document).build(kinds, own)
             note_defaults(document, case.document)
         return replace(case, inputs=inputs, is_stored=is_waived())

@@ -9,8 +9,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from wflo_mdao.disciplines.finance.terms import is_dollar
-from wflo_mdao.files.account import unaccounted, without_folders
-from wflo_mdao.files.climates.stored_grids import decoded_grid
+from wflo_mdao.files.account import unlogged, without_folders
+from wflo_mdao.files.climates.stored_grids import decode_grid
 from wflo_mdao.plant.resource import TURBULENCE
 from wflo_mdao.plant.turbine import rated_powers
 from wflo_mdao.plant.wind import sector_width
@@ -70,7 +70,7 @@ def record_in_format_2(record: Keys) -> Keys:
 def _wind(wind: Keys) -> None:
     wind.setdefault("north", "grid")
     wind.setdefault("speed_bins", "whole")
-    grid = decoded_grid(wind["grid"], "wind.grid") if "grid" in wind else None
+    grid = decode_grid(wind["grid"], "wind.grid") if "grid" in wind else None
     is_in_the_table = grid.values.shape[2] > TURBULENCE if grid else "turbulence" in wind["table"]
     if is_in_the_table or "turbulence_by_speed" in wind:
         del wind["turbulence"]
@@ -95,7 +95,7 @@ def _thrust(turbine: Keys) -> None:
 
 
 def _existing_capacity(case: Keys) -> float:
-    with unaccounted():
+    with unlogged():
         given, air = (
             (case["turbine"], *case.get("other_turbines", ())),
             case["wind"].get("air_density"),

@@ -16,7 +16,12 @@ from pymoo.core.variable import get
 from pymoo.termination.default import DefaultTermination
 
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
-from wflo_mdao.search.populations.population import random_member, rounded, scored, window
+from wflo_mdao.search.populations.population import (
+    evaluate_population,
+    finite_bounds,
+    random_member,
+    round_binaries,
+)
 from wflo_mdao.search.populations.pymoo_bridge import for_pymoo
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.termination import TIME_LIMIT
@@ -98,7 +103,7 @@ class PymooSearch(Algorithm):
         self, evaluator: Evaluator, rng: np.random.Generator, seed: int, constrained: bool
     ) -> PymooAlgorithm:
         space, algorithm = evaluator.space, copy.deepcopy(self.algorithm)
-        first = [space.repaired(space.start)]
+        first = [space.repair(space.start)]
         if hasattr(algorithm, "x0"):
             algorithm.x0 = first[0] if algorithm.x0 is None else algorithm.x0
         elif hasattr(algorithm, "initialization") and getattr(algorithm, "pop_size", None):
@@ -107,7 +112,7 @@ class PymooSearch(Algorithm):
                 algorithm.initialization.sampling = np.array(first)
         if algorithm.termination is None or isinstance(algorithm.termination, DefaultTermination):
             algorithm.termination = NoTermination()
-        lower, upper = window(space, np.array(first))
+        lower, upper = finite_bounds(space, np.array(first))
         problem = Problem(len(lower), space.objectives, int(constrained), xl=lower, xu=upper)
         algorithm.evaluator = _Repairing(evaluator, constrained)
         algorithm.setup(problem, seed=seed, verbose=False)
@@ -124,8 +129,8 @@ class _Repairing(PymooEvaluator):
     def _eval(self, problem: Problem, members: Any, *_: Any, **__: Any) -> None:
         space = self._evaluator.space
         asked = np.array(members.get("X"), dtype=float)
-        designs, scores = scored(
-            self._evaluator, (rounded(space, space.repaired(x)) for x in asked)
+        designs, scores = evaluate_population(
+            self._evaluator, (round_binaries(space, space.repair(x)) for x in asked)
         )
         objectives, broken = for_pymoo(scores)
         if self._constrained:
@@ -134,7 +139,7 @@ class _Repairing(PymooEvaluator):
             members.set(X=designs, F=objectives + _PENALTY * broken)
         for member in members:
             member.evaluated.update(self.evaluate_values_of)
-        lower, upper = window(space, designs[scores.order()[:1]])
+        lower, upper = finite_bounds(space, designs[scores.order()[:1]])
         problem.xl, problem.xu = np.minimum(problem.xl, lower), np.maximum(problem.xu, upper)
 
 

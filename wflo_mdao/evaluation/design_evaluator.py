@@ -69,7 +69,7 @@ class DesignEvaluator:
         """A nearby design within the bounds and, if there is room, the site's rules and limits."""
         if np.ndim(design) == 2:
             return np.array([self.repair(row) for row in np.asarray(design)])
-        return self._space.repaired(self._check_designs(design))
+        return self._space.repair(self._check_designs(design))
 
     def random(self, rng: np.random.Generator) -> Floats:
         """A random design that keeps the same rules."""

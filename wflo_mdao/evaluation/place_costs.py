@@ -77,7 +77,7 @@ class PlaceCosts:
             places, worth=places.worth - costs + np.quantile(costs, 0.1), link_cost=per_link
         )
 
-    def of_sizes(self, design: Floats, others: Floats) -> Floats:
+    def size_costs(self, design: Floats, others: Floats) -> Floats:
         """The extra cost of other designs over one, at fixed power and routes, in units of its mean
         turbine's wake-free yield."""
         base = self._run(design, self._tape.steps)
@@ -173,7 +173,7 @@ class PlaceCosts:
             geometry[:2, moved] = centre + pull * (
                 farm.rules.random_points(rng, moved.sum()) - centre
             )
-            geometry = farm.rules.repaired(geometry, farm.movable, passes=5)
+            geometry = farm.rules.repair(geometry, farm.movable, passes=5)
             trial = farm.design(geometry, design)
             self._run(design, self._by_routes)
             change = -self._run(trial, self._by_place) + self._run(trial, self._by_routes)

@@ -22,7 +22,7 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.wiring import Wiring
 from wflo_mdao.mdao import internals
 from wflo_mdao.model.farm import WindFarm, new_problem
-from wflo_mdao.parallel.messages import packed, unpacked
+from wflo_mdao.parallel.messages import pack, unpack
 from wflo_mdao.parallel.pool import WorkerPool
 from wflo_mdao.search.scores import Scores
 
@@ -98,14 +98,14 @@ class Replicas:
         """Score designs. This process takes the first part, and any whose worker is lost."""
         own, *parts = np.array_split(designs, min(len(helpers) + 1, len(designs)))
         futures = [
-            pool.submit(worker, packed(partial(score, self._token, part)))
+            pool.submit(worker, pack(partial(score, self._token, part)))
             for worker, part in zip(helpers, parts, strict=False)
         ]
         with threads(1):
             scores = [self._backend.evaluate(own)]
         for worker, part, future in zip(helpers, parts, futures, strict=False):
             reply = pool.reply(worker, future)
-            if (theirs := unpacked(reply) if reply else None) is None:
+            if (theirs := unpack(reply) if reply else None) is None:
                 self._ready.discard(worker)
             scores.append(theirs or self._backend.evaluate(part))
         return Scores(*map(np.concatenate, zip(*scores, strict=True)))
@@ -120,7 +120,7 @@ class Replicas:
                 self._building[worker] = pool.submit(worker, self._installation)
             elif worker in self._building and self._building[worker].done():
                 reply = pool.reply(worker, self._building.pop(worker))
-                if complaint := unpacked(reply) if reply else "a worker died in building it":
+                if complaint := unpack(reply) if reply else "a worker died in building it":
                     self._refuse(complaint)
                     return []
                 self._ready.add(worker)
@@ -133,10 +133,10 @@ class Replicas:
             if not (isinstance(self._backend, DirectBackend) and _is_all_ours(self._backend)):
                 self._refuse("it has added parts or a recorder")
                 return False
-            model_copy = packed(ModelCopy.of(self._backend))
-            probe = formulation.space.repaired(formulation.space.start)[None]
+            model_copy = pack(ModelCopy.of(self._backend))
+            probe = formulation.space.repair(formulation.space.start)[None]
             task = partial(install, self._token, model_copy, probe, self._backend.evaluate(probe))
-            self._installation = packed(task)
+            self._installation = pack(task)
         return not self.refused
 
     def _refuse(self, reason: str) -> None:

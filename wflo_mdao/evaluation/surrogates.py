@@ -73,7 +73,7 @@ class Surrogates:
     def size_costs(self, design: Floats, others: Floats) -> Floats:
         """See ``PlaceCosts``."""
         assert self._costs is not None
-        return self._costs.of_sizes(design, others)
+        return self._costs.size_costs(design, others)
 
     def earnings(self, design: Floats) -> Floats:
         """See ``PlaceCosts``."""

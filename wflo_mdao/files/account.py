@@ -23,7 +23,7 @@ _open: ContextVar[_Account | None] = ContextVar("account", default=None)
 
 
 @contextmanager
-def accounting() -> Iterator[dict[str, Any]]:
+def input_log() -> Iterator[dict[str, Any]]:
     """Collect what readers log, by the case's keys. A nested call joins the outer log.
 
     It is stored with results, which are passed on, so it names files without their folders.
@@ -40,7 +40,7 @@ def accounting() -> Iterator[dict[str, Any]]:
 
 
 @contextmanager
-def unaccounted() -> Iterator[None]:
+def unlogged() -> Iterator[None]:
     """Read something without logging or warning, because it will be read again."""
     token = _open.set(_Account())
     try:
@@ -50,7 +50,7 @@ def unaccounted() -> Iterator[None]:
         _open.reset(token)
 
 
-def understood(key: str, **facts: Any) -> None:
+def log_input(key: str, **facts: Any) -> None:
     """Log some JSON values for one section. Lists are appended to."""
     if account := _open.get():
         entry = account.inputs.setdefault(key, {})

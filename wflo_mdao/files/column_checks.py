@@ -4,10 +4,10 @@ import re
 from functools import partial
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import settled, understood, when_read
+from wflo_mdao.files.account import log_input, settled, when_read
 from wflo_mdao.files.cells.columns import is_unit, rank_of
 from wflo_mdao.files.cells.numerals import is_number
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.tables import Table, Usage
 from wflo_mdao.options import unknown
@@ -41,7 +41,7 @@ def _check_columns(usage: Usage) -> None:
         name: {"header": header.strip(), "unit": usage.read_in.get(name)}
         for name, header in usage.used.items()
     }
-    understood(usage.key, columns=read, rows=usage.rows, rows_dropped=usage.dropped, left=left)
+    log_input(usage.key, columns=read, rows=usage.rows, rows_dropped=usage.dropped, left=left)
     if left:
         note(f"{table.place}: not read: {', '.join(map(repr, left))}.")
 
@@ -98,7 +98,7 @@ def _refuse_units_elsewhere(table: Table) -> None:
     for words in (re.findall(r"[^\s,;:=()\[\]]+", text) for text in texts):
         for before, word in zip(["", *words], words, strict=False):
             for name in sorted(usage.used.keys() - usage.read_in.keys()):
-                unit = usage.quantity(name).units.get(squashed(word))
+                unit = usage.quantity(name).units.get(squash(word))
                 if unit and unit.factor != 1 and len(word) > 1 and not is_number(before):
                     raise InputError(
                         f"{table.place}: the file speaks of {word}, but the header "

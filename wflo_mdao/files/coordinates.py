@@ -11,7 +11,7 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COORDINATE
 from wflo_mdao.files.cells.columns import MAP_SYSTEM, words_of
-from wflo_mdao.files.cells.units import ANGLE, Unit, squashed
+from wflo_mdao.files.cells.units import ANGLE, Unit, squash
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table
 from wflo_mdao.plant.site import Site
@@ -183,7 +183,7 @@ def _datum(text: str) -> str | None:
     """The system of longitudes and latitudes that a header names by its datum or code."""
     for match in MAP_SYSTEM.finditer(text):
         if match["code"] or match["datum"]:
-            name = squashed(match[0])
+            name = squash(match[0])
             old = (code for datum, code in _DATUMS.items() if name.startswith(datum))
             return f"EPSG:{match['code'] or next(old, 4326)}"
     return None

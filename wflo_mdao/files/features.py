@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import settled, understood, when_read
+from wflo_mdao.files.account import log_input, settled, when_read
 from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_ROWS, check_size
 from wflo_mdao.files.cells.columns import rank_of
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.formats.maps import READERS, Feature
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import Table, Usage
@@ -66,7 +66,7 @@ def read_features(path: Path, layers: Sequence[str] | None, role: Role, key: str
     when_read(partial(_refuse_unused, path, {(source, k): parts[k] for k in sorted(owed)}, key))
     read = _labels(part for part in chosen.values() if part.layers)
     left = _labels(part for k, part in enumerate(parts) if k not in wanted)
-    understood(key, file=str(path), layers=read, left=[f"{layer} (layer)" for layer in left])
+    log_input(key, file=str(path), layers=read, left=[f"{layer} (layer)" for layer in left])
     if left and not layers:
         tell = warn if doubtful - owed else note
         tell(f"{path}: {key} does not read {', '.join(map(repr, left))}. Its key 'layer' chooses.")
@@ -139,9 +139,9 @@ def _role_of(part: Feature, role: Role) -> str | None:
     """What the innermost of a shape's layers says that it is. In a plan of the site, a shape's own
     name may say so too."""
     usual = _ROLES.get(_kind(part), ())
-    name = squashed(str(part.properties.get("name") or ""))
+    name = squash(str(part.properties.get("name") or ""))
     is_in_a_plan = role.names.split()[0] in usual
-    for label in map(squashed, reversed(part.layers)):
+    for label in map(squash, reversed(part.layers)):
         for word in usual if is_in_a_plan else (*role.names.split(), *usual):
             if word[:-1] in label:
                 return "substation" if word == "turbine" and "substation" in name else word

@@ -9,18 +9,18 @@ from pathlib import Path
 from types import ModuleType
 
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 
 
 def note(message: str) -> None:
     """Log how something was read, where there was only one way."""
-    understood("messages", notes=[message])
+    log_input("messages", notes=[message])
     logging.getLogger("wflo_mdao").info(message)
 
 
 def warn(message: str) -> None:
     """Warn of what was assumed or left out."""
-    understood("messages", warnings=[message])
+    log_input("messages", warnings=[message])
     warnings.warn(message, WfloWarning, stacklevel=3)
 
 

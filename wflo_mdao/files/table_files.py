@@ -7,7 +7,7 @@ from wflo_mdao.files.ceilings import MAX_BYTES, MAX_ROWS, MAX_VALUES, check_size
 from wflo_mdao.files.cells.columns import is_something_else
 from wflo_mdao.files.cells.numerals import is_number
 from wflo_mdao.files.cells.rows import SPACES, Row, extent, is_comment, is_marked, trim
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.records import Records
 from wflo_mdao.files.tables import Table, Usage
@@ -68,4 +68,4 @@ def _without_comments(rows: list[Row], place: str, usage: Usage) -> list[Row]:
 def _is_footer(cells: list[str]) -> bool:
     """Whether a row is a lone remark, or a spreadsheet's row of totals."""
     first, *others = filter(None, cells)
-    return squashed(first) in TOTALS or (not others and first == cells[0] and first[0].isalpha())
+    return squash(first) in TOTALS or (not others and first == cells[0] and first[0].isalpha())

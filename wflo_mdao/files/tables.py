@@ -17,7 +17,7 @@ from wflo_mdao.files.cells.columns import Caveat, Quantity, headers_for, quantit
 from wflo_mdao.files.cells.numerals import decimal_mark, read_numbers
 from wflo_mdao.files.cells.rows import Row, is_gap
 from wflo_mdao.files.cells.text_cells import from_cell, one_line
-from wflo_mdao.files.cells.units import Unit, choices, squashed
+from wflo_mdao.files.cells.units import Unit, choices, squash
 from wflo_mdao.options import unknown
 
 NONE = "none"
@@ -129,7 +129,7 @@ class Table:
         self.usage.used[name] = found[0]
         return found[0]
 
-    def headed(self, *names: str) -> "Table":
+    def with_header(self, *names: str) -> "Table":
         """The same cells under these names."""
         columns = dict(zip(names, self.columns.values(), strict=True))
         return replace(self, columns=columns, has_header=True)
@@ -149,7 +149,7 @@ class Table:
         """The unit that ``units`` or else the header gives a column, if either does."""
         header, quantity = self.header(name), self.usage.quantity(name)
         given = self.usage.given(self.usage.units, name)
-        stated = units_in(quantity, header) if given is None else (squashed(given) or "1",)
+        stated = units_in(quantity, header) if given is None else (squash(given) or "1",)
         found = {quantity.units.get(unit, Unit(unit, math.nan)) for unit in stated}
         if len({unit.factor for unit in found}) > 1 or any(math.isnan(u.factor) for u in found):
             what = f"'{header.strip()}' is not in" if given is None else f"'{given}' is not"
@@ -199,7 +199,7 @@ class Table:
         place, headers = f"{self.place}: {self.usage.key}.columns.{name}", list(self.columns)
         if (used := self.usage.used.get(name, "")) in headers and used.strip() == wanted:
             return used  # one of several with that name, which was given by its number
-        for form in (str, squashed, lambda text: squashed(re.split(r"[\[(]", text)[0])):
+        for form in (str, squash, lambda text: squash(re.split(r"[\[(]", text)[0])):
             if found := [header for header in headers if form(header.strip()) == form(wanted)]:
                 if len(found) > 1:
                     raise InputError(

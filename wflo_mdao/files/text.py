@@ -26,7 +26,7 @@ _TABLES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xyz", ".srw")
 """The suffixes of what is read from a compressed file."""
 
 
-def located(name: str | Path, folder: Path) -> Path:
+def resolve_path(name: str | Path, folder: Path) -> Path:
     """A path within a case, which may begin with ~, or have Windows' backslashes."""
     if not os.path.lexists(folder / name):
         name = os.path.expanduser(str(name).replace("\\", "/"))  # noqa: PTH111  (Path's raises)

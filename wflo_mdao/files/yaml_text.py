@@ -9,7 +9,7 @@ import yaml
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_FILES, MAX_NESTING, MAX_VALUES, check_size
-from wflo_mdao.files.text import located, read_bytes
+from wflo_mdao.files.text import read_bytes, resolve_path
 
 _NAMES = {"name", "type", "identifiers", "turbine_identifiers", "layer", "worksheet"}
 """The keys whose values are text as it is written, also 007 and 1.10."""
@@ -124,7 +124,7 @@ class _Reader:
     def _include(self, name: str, place: object, chain: tuple[Path, ...]) -> Any:
         if not chain or "://" in name:
             raise InputError(f"{place}: !include {name}: give the path of a file on this machine")
-        path = located(name, chain[-1].parent)
+        path = resolve_path(name, chain[-1].parent)
         if path.suffix.lower() == ".nc":
             return NetCdf(path)
         if path.suffix.lower() not in (".yaml", ".yml"):

@@ -23,7 +23,7 @@ def wind_frame(direction: float) -> Floats:
     return wind_axes(np.array([direction])).reshape(2, 2)
 
 
-def speeds_met(
+def rotor_speed_map(
     model: WakeModel,
     state: WindRose,
     turbines: Sequence[TurbineType],

@@ -39,7 +39,7 @@ def regular_grid(site: Site, geometry: Floats, wind: WindRose) -> Floats | None:
     grids, energy = [grid for grid in fitted if grid is not None], _energy_by_degree(wind)
     if not grids:
         return None
-    return rules.pulled_inside(
+    return rules.pull_inside(
         np.vstack([min(grids, key=lambda grid: _crowding(grid, energy)), geometry[2:]])
     )
 

@@ -60,16 +60,16 @@ class SitingRules:
         """The worst constraint violation, m: of one turbine, or by default of all."""
         return spacing.worst_violation(self.borders, self.plot, self.min_spacing, geometry, turbine)
 
-    def repaired(self, geometry: Floats, free: Flags | None = None, passes: int = 200) -> Floats:
+    def repair(self, geometry: Floats, free: Flags | None = None, passes: int = 200) -> Floats:
         """A nearby feasible geometry, or a less infeasible one if the site is too crowded."""
         result = np.array(geometry, dtype=float, order="C")
         free = self._free(free)
         spacing.separate(self.borders, self.plot, self.min_spacing, result, free, passes)
         return result
 
-    def pulled_inside(self, geometry: Floats, free: Flags | None = None) -> Floats:
+    def pull_inside(self, geometry: Floats, free: Flags | None = None) -> Floats:
         """The geometry with each turbine that is outside its plot projected onto the boundary."""
-        return self.repaired(geometry, free, passes=1)
+        return self.repair(geometry, free, passes=1)
 
     def random_points(self, rng: np.random.Generator, count: int, plot: int = 0) -> Floats:
         """Rows of x and y, uniform over a plot."""
@@ -77,7 +77,7 @@ class SitingRules:
         chosen = corners[np.searchsorted(share, rng.random(count))]
         return np.einsum("nk,nkd->dn", rng.dirichlet(np.ones(3), count), chosen)
 
-    def scattered(
+    def scatter(
         self, rng: np.random.Generator, geometry: Floats, free: Flags | None = None
     ) -> Floats:
         """The geometry with its free turbines at random feasible positions, if there is room."""
@@ -91,9 +91,7 @@ class SitingRules:
                 placed[turbine] = True
             if attempt == 1:
                 self._pack_on_grid(trial, free)
-            attempts.append(
-                self.repaired(trial, free, passes=100 + 10**7 // max(len(free), 50) ** 2)
-            )
+            attempts.append(self.repair(trial, free, passes=100 + 10**7 // max(len(free), 50) ** 2))
             if self.violation(attempts[-1]) <= 2 * MARGIN:
                 break
         return min(attempts, key=self.violation)

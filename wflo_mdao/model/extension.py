@@ -79,7 +79,7 @@ def refuse_meaningless(problem: om.Problem) -> None:
             if not output["discrete"] and np.isnan(part.get_val(output["prom_name"])).any():
                 raise InputError(
                     f"{part.pathname}: its output {output['prom_name']} is NaN at the final "
-                    "design; mend that component, or bound its inputs"
+                    "design; fix that component, or bound its inputs"
                 )
     refuse_grounded_rotors(only_farm(problem).layout(), "your components" if parts else "layout")
 

@@ -25,7 +25,7 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def packed(value: Any) -> bytes:
+def pack(value: Any) -> bytes:
     """A pickle that also holds the classes and functions which a user's script defines."""
     message = io.BytesIO()
     _Pickler(message).dump(value)
@@ -42,10 +42,10 @@ def perform(message: bytes) -> bytes:
         except Exception as error:
             error.add_note(f"On a worker:\n{traceback.format_exc()}")
             failure = error
-    return packed((result, failure, [(str(item.message), item.category) for item in caught]))
+    return pack((result, failure, [(str(item.message), item.category) for item in caught]))
 
 
-def unpacked(reply: bytes) -> Any:
+def unpack(reply: bytes) -> Any:
     """Return, raise and warn as the task did."""
     result, failure, caught = pickle.loads(reply)
     for message, category in caught:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, ClassVar, Self
 
-from wflo_mdao.parallel.messages import packed, unpacked
+from wflo_mdao.parallel.messages import pack, unpack
 
 _POLL_SECONDS = 0.25
 _ATTEMPTS = 3  # on workers, before a task is run here
@@ -73,12 +73,12 @@ class WorkerPool(ABC):
                 for worker in idle[: len(waiting)]:
                     place = waiting.popleft()
                     attempts[place] += 1
-                    busy[worker] = place, self.submit(worker, packed(tasks[place]))
+                    busy[worker] = place, self.submit(worker, pack(tasks[place]))
             wait([future for _, future in busy.values()], _POLL_SECONDS, FIRST_COMPLETED)
             for worker in [worker for worker in busy if self._is_over(worker, busy[worker][1])]:
                 place, future = busy.pop(worker)
                 if (reply := self.reply(worker, future)) is not None:
-                    yield place, unpacked(reply)
+                    yield place, unpack(reply)
                 elif not halted():
                     _log.info(f"The worker {worker} is lost. Another takes up its task.")
                     waiting.appendleft(place)

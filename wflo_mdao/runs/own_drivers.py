@@ -9,7 +9,7 @@ from openmdao.core.driver import Driver
 
 from wflo_mdao.drivers.catalogue import algorithm_class, is_algorithm, make_driver, name_of
 from wflo_mdao.errors import InputError
-from wflo_mdao.parallel.messages import packed
+from wflo_mdao.parallel.messages import pack
 
 Maker = Callable[[int], Driver]
 """Makes a driver from a seed."""
@@ -58,7 +58,7 @@ def _names(given: list[Any]) -> list[str]:
 def _maker(given: Any) -> Maker:
     """Each run needs a driver of its own, perhaps in another process."""
     try:
-        message = packed(given)
+        message = pack(given)
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
             f"drivers: {given!r:.60} cannot be copied for each run ({error}). Give a function that "

@@ -27,7 +27,7 @@ from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import listed
 from wflo_mdao.parallel.cluster import Cluster
 from wflo_mdao.parallel.local import LocalPool, core_count
-from wflo_mdao.parallel.messages import packed
+from wflo_mdao.parallel.messages import pack
 from wflo_mdao.parallel.pool import WorkerPool
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.runs import run_folder, single
@@ -102,7 +102,7 @@ class Job:
         with warnings.catch_warnings(record=True, action="default", category=WfloWarning) as caught:
             if (folder / run_folder.CONFIG).exists():
                 with run_folder.held(folder):
-                    single.go_on(self.study, run, folder)
+                    single.resume_run(self.study, run, folder)
             else:
                 run_folder.clear_unbegun(folder)
                 single.start(self.study, run, folder)
@@ -155,7 +155,7 @@ class MultiRun:
     def complete(self, jobs: Sequence[Job]) -> list[tuple[Job, RunSummary]]:
         """Bring the runs to their ends. Return those that have got there, with their summaries."""
         try:
-            packed(self.extend)
+            pack(self.extend)
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(
                 f"extend: it cannot be copied for each run ({error}). Give a function that holds "
@@ -282,7 +282,7 @@ def carry_out(study: Study, multi_run: MultiRun, folder: Path) -> Result:
             run_folder.write_summary(folder, summary)
         except OSError as error:
             raise InputError(
-                f"{folder}: {error.strerror}; mend that, then go on with: wflo resume {folder}"
+                f"{folder}: {error.strerror}; fix that, then go on with: wflo resume {folder}"
             ) from None
     return Result(layout, summary, multi_run.case, folder)
 

@@ -43,7 +43,7 @@ def earlier_summary(folder: Path, case: Case, recorded: int) -> RunSummary | Non
     return summary
 
 
-def better_of(
+def keep_better(
     case: Case, new: RunSummary, old: RunSummary | None, totals: Mapping[str, Any]
 ) -> RunSummary:
     """The new result, or else the old one with the run's new ``totals``."""

@@ -27,7 +27,7 @@ from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
 from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
-from wflo_mdao.runs.safeguard import better_of, earlier_summary, require_sound_record
+from wflo_mdao.runs.safeguard import earlier_summary, keep_better, require_sound_record
 
 _SIGNALS = {signal.SIGINT: "interrupted", signal.SIGTERM: "terminated"}
 UNCHECKED = "unchecked"
@@ -53,7 +53,7 @@ def start(study: Study, run: Run, out: str | Path | None) -> Result:
             raise
 
 
-def go_on(study: Study, run: Run, folder: Path) -> Result:
+def resume_run(study: Study, run: Run, folder: Path) -> Result:
     """Take up a run in a folder that is held, under its new configuration."""
     run.config = note_resume(run.config, folder)
     return carry_out(study, run, folder, earlier_summary(folder, run.case, spent(folder)[0]))
@@ -68,7 +68,7 @@ def note_resume(config: RunConfig, folder: Path) -> RunConfig:
         inputs = run_folder.read_config(folder).get("inputs", {})
         run_folder.write_config(folder, config.document() | {"inputs": inputs})
     except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}; mend that, and resume again") from None
+        raise InputError(f"{folder}: {error.strerror}; fix that, and resume again") from None
     return config
 
 
@@ -90,13 +90,13 @@ def carry_out(study: Study, run: Run, folder: Path, earlier: RunSummary | None =
             run_folder.reserve_room(folder, len(run.case.layout))
             recorder = Recorder(folder, keep_all=run.config.record == "all")
         except (OSError, sqlite3.Error) as error:
-            mend = f"; mend that, then go on with: wflo resume {run.part_of}" * bool(run.part_of)
+            mend = f"; fix that, then go on with: wflo resume {run.part_of}" * bool(run.part_of)
             raise InputError(f"{folder}: the run cannot be written: {error}{mend}") from None
         run.recorder = recorder
         run.save_unchecked = partial(_save_unchecked, run, folder, earlier)
         with halting_on_signals(recorder):
             try:
-                summary = better_of(run.case, _summarize(study, run), earlier, run.totals())
+                summary = keep_better(run.case, _summarize(study, run), earlier, run.totals())
                 run_folder.release_room(folder)
                 run_folder.write_result(folder, summary)
             finally:
@@ -119,7 +119,7 @@ def _save_unchecked(
 ) -> None:
     totals = run.totals() | {"stop_reason": UNCHECKED}
     with warnings.catch_warnings(action="ignore", category=WfloWarning):
-        summary = better_of(run.case, summary.updated(**totals), earlier, totals)
+        summary = keep_better(run.case, summary.updated(**totals), earlier, totals)
     with suppress(OSError):  # on a full disk, the room that is set aside is for the last writing
         run_folder.write_result(folder, summary)
 

@@ -49,10 +49,10 @@ class Space:
         span = self.upper - self.lower
         return np.where(np.isfinite(span) & (span > 0), span, np.maximum(np.abs(self.start), 1.0))
 
-    def repaired(self, design: Floats) -> Floats:
+    def repair(self, design: Floats) -> Floats:
         """A nearby design within the bounds and, for a farm with room, its rules and limits."""
         return self._repair_with(
-            design, lambda farm, geometry: farm.rules.repaired(geometry, farm.movable)
+            design, lambda farm, geometry: farm.rules.repair(geometry, farm.movable)
         )
 
     def random(self, rng: np.random.Generator) -> Floats:
@@ -64,7 +64,7 @@ class Space:
         )
         design = rng.uniform(low - self.choices / 2, high + self.choices / 2)
         return self._repair_with(
-            design, lambda farm, geometry: farm.rules.scattered(rng, geometry, farm.movable)
+            design, lambda farm, geometry: farm.rules.scatter(rng, geometry, farm.movable)
         )
 
     def _repair_with(

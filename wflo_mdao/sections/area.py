@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_COORDINATE, MAX_ROWS, check_size
 from wflo_mdao.files.cells.columns import Quantity
 from wflo_mdao.files.column_checks import track_columns
@@ -94,7 +94,7 @@ class AreaSection(FileSection):
         check_size(sum(map(len, simple)), MAX_ROWS, "vertices", place)
         self.file = self.worksheet = self.layer = self.crs = None
         self.polygons = [[(x, y) for x, y in ring.tolist()] for ring in simple]
-        understood(key, polygons=len(shapes), area_m2=float(shapely.area(shapes).sum()))
+        log_input(key, polygons=len(shapes), area_m2=float(shapely.area(shapes).sum()))
         return tuple(map(Polygon, simple))
 
     def _read(self, place: str, key: str, role: Role, frame: Frame) -> list[shapely.Polygon]:
@@ -106,7 +106,7 @@ class AreaSection(FileSection):
         if self.file:
             table = track_columns(self.read_file_table(key))
             if not (table.has_header or table.usage.columns) and len(table.columns) == 2:
-                table = table.headed("x", "y")
+                table = table.with_header("x", "y")
             parts = np.split(frame.positions(table, self.crs), _ring_ends(table))
             return _polygons([ring for part in parts for ring in _closed_rings(part)], place)
         if not self.polygons:

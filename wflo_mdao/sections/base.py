@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import settled, understood
+from wflo_mdao.files.account import log_input, settled
 from wflo_mdao.files.cells.columns import ABOVE_SEA, ABOVE_TIDE, Quantity
 from wflo_mdao.files.cells.units import LENGTH
 from wflo_mdao.files.column_checks import track_columns
@@ -87,7 +87,7 @@ class FileSection(Section):
         usage = Usage(key, self.columns or {}, self.units or {}, self.own_columns)
         self.columns = self.units = None
         if self.file:
-            understood(key, file=str(self.file))
+            log_input(key, file=str(self.file))
         return usage
 
     def read_file_table(self, key: str) -> Table:
@@ -115,7 +115,7 @@ class TableSection(FileSection):
         self.refuse(key, "a text table", "encoding")
         if self._origin:
             self.refuse(key, "a table", "columns", "units")
-            understood(key, file=str(self._origin))
+            log_input(key, file=str(self._origin))
         place = str(self._origin or f"{key}.table")
         return track_columns(Table(self.table or {}, place, usage=self.usage(key)))
 
@@ -161,7 +161,7 @@ class PointsSection(TableSection):
             return table, shapely.get_coordinates(shapes)
         self.refuse(key, "a map file", "layer")
         table, crs, self.crs = self.read(key), self.crs, None
-        table = table if table.has_header or table.usage.columns else self._headed(table)
+        table = table if table.has_header or table.usage.columns else self._name_columns(table)
         return table, frame.positions(table, crs)
 
     def read_shapes(self, key: str, role: Role, frame: Frame) -> tuple[Table, Any]:
@@ -178,9 +178,9 @@ class PointsSection(TableSection):
             return table, shapely.points(frame.positions(table, crs))
         return table, frame.project_shapes([f.shape for f in features], crs, table.place)
 
-    def _headed(self, table: Table) -> Table:
+    def _name_columns(self, table: Table) -> Table:
         """Give default column names to a table without a header."""
-        return table.headed("x", "y") if len(table.columns) == 2 else table
+        return table.with_header("x", "y") if len(table.columns) == 2 else table
 
 
 def own_values(table: Table, ranges: Mapping[str, tuple[float, float]]) -> dict[str, Floats]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_ROWS
 from wflo_mdao.files.column_checks import track_columns
 from wflo_mdao.files.coordinates import DEGREES, Frame, axis_factors, from_frame
@@ -53,8 +53,8 @@ class BathymetrySection(PointsSection):
         if len(depth) > MAX_ROWS:
             kept = _crop_and_thin(points, bounds, place)
             points, depth = points[kept], depth[kept]
-        understood(_KEY, depths=len(depth), depths_dropped=len(known) - len(depth))
-        understood(_KEY, least_depth_m=float(depth.min()), greatest_depth_m=float(depth.max()))
+        log_input(_KEY, depths=len(depth), depths_dropped=len(known) - len(depth))
+        log_input(_KEY, least_depth_m=float(depth.min()), greatest_depth_m=float(depth.max()))
         self.keep(x=points[:, 0], y=points[:, 1], depth=depth)
         self.crs = None
         return np.column_stack([points, depth])
@@ -72,7 +72,7 @@ class BathymetrySection(PointsSection):
         place = str(self.file)
         # A table of one row looks up the units that the section states.
         stated = Table({"x": [0], "y": [0], "depth": [0]}, place, usage=self.usage(_KEY))
-        understood(_KEY, left=list(raster.left))
+        log_input(_KEY, left=list(raster.left))
         units = [stated.unit(axis) for axis in "xy"]
         factors, crs = axis_factors(units, self.crs or raster.crs, place)
         if raster.is_grid:
@@ -95,7 +95,7 @@ class BathymetrySection(PointsSection):
         assert self.file is not None
         records = Records(self.file, None, self.encoding, "depths")
         table = track_columns(records.sample(self.usage(_KEY)))
-        named = table if table.has_header or table.usage.columns else self._headed(table)
+        named = table if table.has_header or table.usage.columns else self._name_columns(table)
         is_planar = named.candidates("x") or "longitude" not in named
         names = ("x", "y") if is_planar else ("longitude", "latitude")
         headers = [
@@ -111,8 +111,8 @@ class BathymetrySection(PointsSection):
         points[placed] = frame.project(points[placed], crs, table.place)
         return points, _mask_flags(depth) * named.unit_factor("depth"), named.header("depth")
 
-    def _headed(self, table: Table) -> Table:
-        return table.headed("x", "y", "z") if len(table.columns) == 3 else table
+    def _name_columns(self, table: Table) -> Table:
+        return table.with_header("x", "y", "z") if len(table.columns) == 3 else table
 
 
 def _mask_flags(depth: Floats) -> Floats:

@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_TURBINES
 from wflo_mdao.files.cells.numerals import is_number, number
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.tables import Table
@@ -99,24 +99,24 @@ class LayoutSection(PointsSection):
         geometry = regular_grid(site, layout.geometry, wind) if self.seed is None else None
         if geometry is None:
             rules, rng = SitingRules.of(site, self.count), np.random.default_rng(self.seed or 0)
-            geometry = rules.scattered(rng, layout.geometry)
-            understood("layout", random_seed=self.seed or 0)
+            geometry = rules.scatter(rng, layout.geometry)
+            log_input("layout", random_seed=self.seed or 0)
         else:
-            understood("layout", drawn_as="a regular grid")
+            log_input("layout", drawn_as="a regular grid")
             self._is_a_grid = True
         self.keep(x=geometry[0], y=geometry[1])
         self.count = None
         return layout.with_geometry(geometry)
 
-    def _headed(self, table: Table) -> Table:
+    def _name_columns(self, table: Table) -> Table:
         """WAsP lists a name, x, y and perhaps the hub height."""
         first, width = next(iter(table.columns.values())), len(table.columns)
         counted = any(first == [str(k + start) for k in range(len(table))] for start in (0, 1))
         if width not in (3, 4) or not (counted or not any(map(is_number, first))):
-            return super()._headed(table)
+            return super()._name_columns(table)
         names = ("name", "x", "y", "hub_height")[:width]
         warn(f"{table.place} has no header. Its columns are read as {', '.join(names)}.")
-        return table.headed(*names)
+        return table.with_header(*names)
 
 
 def refuse_grounded_rotors(layout: Layout, place: str = "layout") -> None:
@@ -222,9 +222,9 @@ def _stages(table: Table) -> Indices | None:
 def _kinds(table: Table, turbines: Sequence[TurbineType]) -> Indices:
     names = table.texts("type") if "type" in table else []
     if len(turbines) == 1 or not names:
-        own = {squashed(turbines[0].name), ""}
-        if others := sorted({name for name in names if squashed(name) not in own}):
-            ours, theirs = squashed(turbines[0].name), {squashed(name) for name in names} - {""}
+        own = {squash(turbines[0].name), ""}
+        if others := sorted({name for name in names if squash(name) not in own}):
+            ours, theirs = squash(turbines[0].name), {squash(name) for name in names} - {""}
             # Another spelling of the turbine's name, or a name for one that has none, is harmless.
             is_alike = ours == "turbine" or any(ours in name or name in ours for name in theirs)
             message = (

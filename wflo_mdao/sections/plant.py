@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import settled, understood
+from wflo_mdao.files.account import log_input, settled
 from wflo_mdao.files.ceilings import MAX_TURBINES, check_size
 from wflo_mdao.files.cells.columns import ABOVE_SEA
 from wflo_mdao.files.coordinates import Frame, distortion
@@ -77,8 +77,8 @@ class PlantSections(Section):
         if layout is None:
             free = cleared(site, standing, turbines[0].rotor_radius)
             layout = self.layout.drawn(turbines[0], free, given_wind)
-        understood("layout", turbines=len(layout))
-        understood("site", crs=site.crs, area_m2=site.region.area)
+        log_input("layout", turbines=len(layout))
+        log_input("site", crs=site.crs, area_m2=site.region.area)
         return Plant(
             turbines=turbines,
             given_wind=given_wind,
@@ -90,11 +90,11 @@ class PlantSections(Section):
 
     def _on_the_map(self, rose: WindRose, site: Site) -> WindRose:
         """The rose with its directions from the y axis."""
-        understood("wind", north=self.wind.north if site.crs else "the y axis")
+        log_input("wind", north=self.wind.north if site.crs else "the y axis")
         if site.crs is None:
             return rose
         turn, stretch = distortion(site.bounds.mean(axis=0), site.crs)
-        understood("site", north_from_the_y_axis_deg=turn)
+        log_input("site", north_from_the_y_axis_deg=turn)
         if self.wind.north == "grid":
             if abs(turn) > _GRID_NORTH:
                 warn(

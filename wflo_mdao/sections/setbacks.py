@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import check_size
 from wflo_mdao.files.cells.columns import Quantity, headers_for
 from wflo_mdao.files.cells.units import LENGTH
@@ -79,7 +79,7 @@ class SetbackSection(PointsSection):
             reach = np.tile([self.distance, self.tip_heights], (len(shapes), 1))
         if not (reach.any() or {"distance", "tip_heights"} & self.model_fields_set):
             raise InputError(f"{key}: give distance, tip_heights or both")
-        understood(key, **dict(zip(KINDS, map(len, _by_kind(shapes)), strict=True)))
+        log_input(key, **dict(zip(KINDS, map(len, _by_kind(shapes)), strict=True)))
         distinct, group = np.unique(reach, axis=0, return_inverse=True)
         check_size(len(distinct), _MOST_DISTANCES, "different distances", self.file or key)
         sections = []

@@ -7,11 +7,13 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool, field_validator
 
 from wflo_mdao.errors import InputError
+from wflo_mdao.files.ceilings import check_size
 from wflo_mdao.files.coordinates import Frame
 from wflo_mdao.options import Finite, Positive, unknown
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.site import TOLERANCE, Zone, merged
 from wflo_mdao.plant.staging import MAX_STAGES, Staging
+from wflo_mdao.ranges import is_waived
 from wflo_mdao.sections.area import AreaSection
 from wflo_mdao.sections.base import Section
 
@@ -30,7 +32,7 @@ class StagingSection(Section):
     """For ``weighted``: of each cumulative farm, the full one last. By default equal."""
     capital_limits: list[Positive | None] | None = Field(default=None, min_length=1)
     """For ``joint``: the most capital that each stage may add, undiscounted, or ``null``."""
-    plots: list[AreaSection] | None = Field(default=None, min_length=1, max_length=MAX_STAGES)
+    plots: list[AreaSection] | None = Field(default=None, min_length=1)
     """For ``weighted`` and ``joint``: each stage's ground, in the forms of ``site.boundary``. Only
     its part within the site is used. Plots may touch but not overlap. ``weighted`` has strips by
     default."""
@@ -95,6 +97,8 @@ class StagingSection(Section):
         return tuple(map(names.index, self.turbines))
 
     def _build_plots(self, frame: Frame) -> tuple[tuple[Zone, ...], ...]:
+        if not is_waived():
+            check_size(len(self.plots or ()), MAX_STAGES, "plots", "staging.plots")
         plots = [area.build(f"staging.plots.{k}", frame) for k, area in enumerate(self.plots or ())]
         for (first, one), (second, other) in combinations(enumerate(map(merged, plots), 1), 2):
             shared = one.intersection(other)

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import unaccounted, understood
+from wflo_mdao.files.account import log_input, unlogged
 from wflo_mdao.files.bundled import bundled_turbines
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
@@ -155,7 +155,7 @@ class TurbineSection(TableSection):
         this height first, because its air density selects the curves."""
         if self.hub_height or not self.file:
             return self.hub_height or 0.0
-        with unaccounted():
+        with unlogged():
             keys = self.model_copy()._read_keys(self.file, None) or {}
         return float(keys.get("hub_height") or 0.0)
 
@@ -178,8 +178,8 @@ class TurbineSection(TableSection):
         self.refuse(key, reason, "air_density")
         turbine = replace(turbine, price=self.price)
         _check_thrust(turbine, key)
-        understood(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
-        understood(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
+        log_input(key, name=self.name, rated_power_kw=turbine.rated_power / 1e3)
+        log_input(key, rotor_diameter_m=self.rotor_diameter, hub_height_m=self.hub_height)
         return turbine
 
     def _refuse_another_rotor(self, key: str) -> None:
@@ -215,7 +215,7 @@ class TurbineSection(TableSection):
                 power = power.scaled(air / own)
             else:
                 power, thrust = power.in_air(air / own), thrust.in_air(air / own)
-            understood(key, curves_corrected_from_kg_m3=own)
+            log_input(key, curves_corrected_from_kg_m3=own)
         return TurbineType(self.name, radius, height, power, thrust)
 
     def _read_keys(self, path: Path, site_air: float | None) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from wflo_mdao.arrays import Flags
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import Quantity
 from wflo_mdao.files.cells.rows import is_gap
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.tables import Table
 
@@ -45,7 +45,7 @@ def present_rows(table: Table) -> Flags:
     """The rows whose turbines are not gone, by their ``status`` or a mark under ``removed``."""
     key, states = table.usage.key, np.full(len(table), "")
     if "status" in table:
-        texts = [squashed(text) for text in table.texts("status")]
+        texts = [squash(text) for text in table.texts("status")]
         meanings = {t: s for t in set(texts) for s in _STATES if re.fullmatch(_STATES[s], t)}
         states = np.array([meanings.get(text, text and "unknown") for text in texts])
         complaint = (

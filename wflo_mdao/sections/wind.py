@@ -9,7 +9,7 @@ import numpy as np
 from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.climates import frequencies
 from wflo_mdao.files.climates.grid_checks import crop_to_site, surroundings
 from wflo_mdao.files.climates.profiles import grid_shear
@@ -154,7 +154,7 @@ class WindSection(WindKeys):
         logs, level = np.log(grid.heights), np.log(self.height)
         rows = np.apply_along_axis(lambda column: np.interp(level, logs, column), 0, grid.values[0])
         self._columns = dict(zip(_OF_SECTORS, [grid.directions, *rows], strict=False))
-        understood("wind", file=self.place)
+        log_input("wind", file=self.place)
 
     def _build_resource(self, grid: ResourceGrid, site: Site, hubs: Hubs) -> LocalResource:
         """Crop and store the resource grid, and take its reference climate as the columns."""
@@ -176,7 +176,7 @@ class WindSection(WindKeys):
         self._known_ground = None if grid.extent.covers(site.region) else grid.extent
         if (self.shear is None or "shear" in self._inherited) and len(grid.heights) > 1:
             self.take_measured("shear", grid_shear(grid, float(hubs.heights.mean())) or 0.0)
-        understood("wind", **{"file": self.place} if self._origin else {})
+        log_input("wind", **{"file": self.place} if self._origin else {})
         return resource
 
     def _keeps_own_turbulence(self) -> bool:
@@ -197,14 +197,14 @@ class WindSection(WindKeys):
         is_placed, has_shear = self.height is not None, self.shear is not None
         if self.height is None:
             self.height = float(hubs.of_types[0] if has_shear else hubs.heights[0])
-            understood("defaults", **{"wind.height": self.height})
+            log_input("defaults", **{"wind.height": self.height})
         known = resource.heights[[0, -1]] if resource else (self.height, self.height)
         if not has_shear and self.roughness is not None:
             self.shear = shear_over(self.roughness, self.height, float(hubs.heights.mean()))
-            understood("wind", shear_from="the roughness")
+            log_input("wind", shear_from="the roughness")
         elif not has_shear and hubs.outside(*known) and at_sea:
             self.shear = SEA_SHEAR
-            understood("wind", shear_from="the sea")
+            log_input("wind", shear_from="the sea")
         elif not has_shear and hubs.outside(*known):
             ends = dict.fromkeys(f"{end(hubs.heights):g}" for end in (np.min, np.max))
             where = (
@@ -235,17 +235,17 @@ class WindSection(WindKeys):
             self.turbulence = None
         elif not self.has_turbulence and self.roughness is not None:
             self.turbulence = turbulence_over(self.roughness, hub_height)
-            understood("wind", turbulence_from="the roughness")
+            log_input("wind", turbulence_from="the roughness")
         elif not self.has_turbulence and at_sea:
             self.turbulence = SEA_TURBULENCE
-            understood("wind", turbulence_from="the sea")
+            log_input("wind", turbulence_from="the sea")
 
     def _check_plausibility(self, rose: WindRose, columns: dict[str, Floats]) -> None:
         mean = self._grid_mean_speed or frequencies.mean_speed(columns)
         intensity = rose.mean_turbulence
-        understood("wind", height_m=self.height, mean_speed_m_s=mean, sectors=len(rose.directions))
-        understood("wind", mean_turbulence=intensity if self.has_turbulence else None)
-        understood(
+        log_input("wind", height_m=self.height, mean_speed_m_s=mean, sectors=len(rose.directions))
+        log_input("wind", mean_turbulence=intensity if self.has_turbulence else None)
+        log_input(
             "wind", shear=self.shear, air_density_kg_m3=self.air_density, calms=self.calms or 0.0
         )
         is_climate = "speed" not in columns or len(np.unique(columns["speed"])) > 9

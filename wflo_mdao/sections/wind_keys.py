@@ -9,14 +9,14 @@ from pydantic import Field, field_validator, model_validator
 from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.files.climates import frequencies
 from wflo_mdao.files.climates.air import air_columns, mean_density
 from wflo_mdao.files.climates.grid_checks import is_north_repeated
 from wflo_mdao.files.climates.matrix import is_matrix, unpivot
 from wflo_mdao.files.climates.series import is_series, series_keys
-from wflo_mdao.files.climates.stored_grids import decoded_grid
+from wflo_mdao.files.climates.stored_grids import decode_grid
 from wflo_mdao.files.formats.entries import Entry
 from wflo_mdao.files.formats.resource_grids import is_resource_grid
 from wflo_mdao.files.formats.wasp import read_tab
@@ -167,7 +167,7 @@ class WindKeys(TableSection):
             self.adopt(keys, contested="height")
         self.refuse("wind", "a time series", "weighting")
         if self.grid:
-            self._grid = decoded_grid(self.grid, self.place)
+            self._grid = decode_grid(self.grid, self.place)
         elif not needs_the_site:
             self._read_table(hub_height)
 
@@ -176,7 +176,7 @@ class WindKeys(TableSection):
         value that is used."""
         stated = None if key in self._inherited else getattr(self, key)
         if stated is None:
-            understood("wind", **{f"{key}_from": "the file"})
+            log_input("wind", **{f"{key}_from": "the file"})
         elif abs(stated - measured) > _NOTABLE[key]:
             warn(
                 f"wind.{key} of {stated:g} is used, though {self.file or self.place} measures "
@@ -187,7 +187,7 @@ class WindKeys(TableSection):
 
     def _read_table(self, hub_height: float) -> None:
         if self._is_binned:  # the account has the records
-            understood("wind", file=self.place)
+            log_input("wind", file=self.place)
             table = Table(self.table or {}, self.place, usage=Usage("wind"))
         else:
             table = self.read("wind")

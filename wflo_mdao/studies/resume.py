@@ -89,7 +89,7 @@ def resume(
         if problem is not None and given:
             only_farm(problem).is_extended, case = True, _same_case(given, case, folder)
         run = Run(case, config, _on_progress, own, extend, problem)
-        return single.go_on(import_module(STUDIES[config.study]).study, run, folder)
+        return single.resume_run(import_module(STUDIES[config.study]).study, run, folder)
 
 
 def _stored_config(folder: Path) -> RunConfig:

@@ -15,7 +15,7 @@ from wflo_mdao.disciplines.costs.onshore.terms import OnshoreNrel
 from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
 from wflo_mdao.disciplines.finance.terms import is_dollar
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.notices import warn
 from wflo_mdao.options import unknown
 from wflo_mdao.plant.farm import Plant
@@ -60,7 +60,7 @@ def _choose_model(section: dict[str, Any], at_sea: bool) -> None:
     usual = {"model": _MODELS[at_sea or is_offshore(section)], "basis": "nrel"}
     for key, choices in ("model", _MODELS), ("basis", _BASES):
         if key not in section:
-            understood("defaults", **{f"economics.{key}": usual[key]})
+            log_input("defaults", **{f"economics.{key}": usual[key]})
         if section.setdefault(key, usual[key]) not in choices:
             raise InputError(f"economics: {unknown(key, section[key], choices)}")
     if at_sea and section["model"] == "onshore":

@@ -15,7 +15,7 @@ from wflo_mdao.assessment.quantities import Quantity
 from wflo_mdao.assessment.records import Findings, Number
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.options import configure, listed_settings
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.losses import Losses
@@ -75,7 +75,7 @@ class Energy(Discipline[Losses]):
         terms, stated = draft.settings("economics"), draft.section(cls.key) or {}
         usual = asdict(terms.usual_losses if terms else Losses())
         taken = {key: share for key, share in usual.items() if share and key not in stated}
-        understood("defaults", **{f"losses.{key}": share for key, share in taken.items()})
+        log_input("defaults", **{f"losses.{key}": share for key, share in taken.items()})
         losses = configure(Losses, usual | stated, cls.key)
         draft.keys.losses = asdict(losses) if stated or taken else None
         if losses.availability and terms and terms.has_own_availability:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.flow.flow_map import speeds_met, wind_frame
+from wflo_mdao.flow.flow_map import rotor_speed_map, wind_frame
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.turbine import as_sized
@@ -80,7 +80,7 @@ def flow_map(
     )
     height, radius = layout.geometry[2:].mean(axis=1).tolist()
     sized = as_sized(plant.turbines, plant.all_turbines)
-    speeds = speeds_met(wake, state, *sized, grid, (height, radius))
+    speeds = rotor_speed_map(wake, state, *sized, grid, (height, radius))
     given = state.speeds.item()
     free = given * state.height_ratio(np.array(height)).item() ** state.shear
     if state.resource:

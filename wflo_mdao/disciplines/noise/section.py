@@ -10,7 +10,7 @@ from pydantic import Field
 from wflo_mdao.arrays import Floats
 from wflo_mdao.disciplines.noise.propagation import Receivers, air_absorption
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.cells.columns import HEIGHT_WORDS, OTHER_HEIGHTS, Caveat, Quantity
 from wflo_mdao.files.cells.units import LENGTH, units_of
 from wflo_mdao.files.coordinates import Frame
@@ -123,7 +123,7 @@ class NoiseSection(Section):
         limits = np.nan_to_num(own.get("limit_db", gaps), nan=self.limit_db or np.inf)
         heights = np.nan_to_num(own.get("height", gaps), nan=self.height)
         radii = np.nan_to_num(own.get("footprint_radius", gaps))
-        understood(_KEY, receivers=len(points), with_a_limit=int(np.isfinite(limits).sum()))
+        log_input(_KEY, receivers=len(points), with_a_limit=int(np.isfinite(limits).sum()))
         names, given = [turbine.name for turbine in turbines], self.sound_power_db
         by_type = given if isinstance(given, dict) else dict.fromkeys(names, given)
         for name in by_type.keys() - set(names):

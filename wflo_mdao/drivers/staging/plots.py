@@ -37,9 +37,9 @@ def in_plots(case: Case, stages: Stages, plots: tuple[Site, ...], moves: bool) -
     rules, rng = case.siting_rules((plots, plot)), np.random.default_rng(0)
     smallest = replace(layout, rotor_radius=case.least_rotor_radius).geometry
     for geometry in layout.geometry, smallest:
-        places = rules.repaired(geometry)
+        places = rules.repair(geometry)
         if rules.violation(places) > TOLERANCE:
-            places = rules.scattered(rng, geometry)
+            places = rules.scatter(rng, geometry)
         if rules.violation(places) <= TOLERANCE:
             break
     else:
@@ -52,7 +52,7 @@ def _require_room(case: Case, site: Site, turbines: Indices, number: int) -> Non
     alone = replace(case, layout=case.layout.subset(turbines))
     rules = alone.siting_rules(([site], np.zeros(len(turbines), dtype=np.int64)))
     smallest = replace(alone.layout, rotor_radius=alone.least_rotor_radius).geometry
-    if rules.violation(rules.scattered(np.random.default_rng(0), smallest)) > TOLERANCE:
+    if rules.violation(rules.scatter(np.random.default_rng(0), smallest)) > TOLERANCE:
         apart = 2 * site.min_spacing * smallest[3].min()
         raise InputError(
             f"staging.plots: the plot of stage {number}, of {site.region.area:,.0f} m², is too "

@@ -27,7 +27,7 @@ from wflo_mdao.files.cells.units import (
     TEMPERATURE,
     Units,
     folded,
-    squashed,
+    squash,
 )
 
 _LOGGER_WORDS = {"ts", "rn", "avg", "smp", "wvc", "std", "max", "min", "tot"}
@@ -95,7 +95,7 @@ class Quantity:
         """Whether a header speaks of it, or is its name misspelt."""
         if not self.mentions or _has(self.unless, header):
             return False
-        likeness = difflib.SequenceMatcher(None, squashed(self.name), squashed(header[:200]))
+        likeness = difflib.SequenceMatcher(None, squash(self.name), squash(header[:200]))
         is_misspelt = likeness.ratio() >= 0.85 and not is_known(header)
         return is_misspelt or _has(self.mentions, header)
 
@@ -333,7 +333,7 @@ def _reading(quantity: Quantity, header: str) -> Reading:
         own = [unit for _, units in parts for unit in units]
         odd = set(parts[0][0]) - _qualifiers(quantity) - _LOGGER_WORDS
         is_scaled = parts[0][1] and any(word.isdigit() for word in odd)
-        found += [squashed(inside)] if is_scaled or (odd and not own) else own
+        found += [squash(inside)] if is_scaled or (odd and not own) else own
     return Reading(words, tuple(found))
 
 
@@ -367,7 +367,7 @@ def _qualifiers(quantity: Quantity) -> frozenset[str]:
 @cache
 def _ranks(quantity: Quantity) -> dict[str, int]:
     ranks = {alias: 2 + k for k, alias in enumerate(quantity.last_resort.split())}
-    return ranks | dict.fromkeys(quantity.names.split(), 1) | {squashed(quantity.name): 0}
+    return ranks | dict.fromkeys(quantity.names.split(), 1) | {squash(quantity.name): 0}
 
 
 @lru_cache(maxsize=65536)
@@ -381,7 +381,7 @@ def rank_of(name: str | Quantity, header: str) -> float | None:
         return None
     if _has(quantity.unless, header):
         return None
-    if whole in ranks or (whole := squashed(_BRACKETS.sub("", header))) in ranks:
+    if whole in ranks or (whole := squash(_BRACKETS.sub("", header))) in ranks:
         return ranks[whole]
     if _joined_unit(quantity, header):
         return 1
@@ -400,7 +400,7 @@ def rank_of(name: str | Quantity, header: str) -> float | None:
 
 def _joined_unit(quantity: Quantity, header: str) -> str:
     """The unit in a header such as 'powerkw'."""
-    text, names = squashed(_BRACKETS.sub("", header)), _ranks(quantity)
+    text, names = squash(_BRACKETS.sub("", header)), _ranks(quantity)
     ends = (
         text.removeprefix(name) for name in names if text.startswith(name) and text not in names
     )
@@ -454,7 +454,7 @@ def is_something_else(header: str) -> bool:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell is a unit."""
-    word = squashed(cell[:200])
+    word = squash(cell[:200])
     return word in ALL and word not in COUNTS
 
 

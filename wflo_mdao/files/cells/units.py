@@ -29,7 +29,7 @@ def folded(text: str) -> str:
     )
 
 
-def squashed(text: str) -> str:
+def squash(text: str) -> str:
     """Text without case, spaces or punctuation."""
     return re.sub(r"[^\w%‰°]|_", "", folded(text))
 
@@ -39,7 +39,7 @@ def units_of(*groups: tuple[str, float, str]) -> Units:
     return {
         spelling: Unit(name, factor)
         for name, factor, others in groups
-        for spelling in (squashed(name), *others.split())
+        for spelling in (squash(name), *others.split())
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from wflo_mdao.files.cells.numerals import number
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 
 _SIXTEEN = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"]
 _SIXTEEN += ["S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
@@ -18,12 +18,12 @@ _BELOW = re.compile(r"(?:<=?|≤) ?([\d.,]+)(?: ?m/s)?")
 
 def is_calm(cell: Any) -> bool:
     """Whether a cell says that there was too little wind for a direction."""
-    return squashed(str(cell)) in ("calm", "calms", "vrb", "var", "variable")
+    return squash(str(cell)) in ("calm", "calms", "vrb", "var", "variable")
 
 
 def point_of(cell: Any) -> str | None:
     """The point of the compass that a cell names, as NNE, if any."""
-    text = squashed(str(cell)[:40])
+    text = squash(str(cell)[:40])
     for word in ("north", "east", "south", "west"):
         text = text.replace(word, word[0])
     return text.upper() if text.upper() in _SIXTEEN else None

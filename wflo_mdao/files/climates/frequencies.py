@@ -10,7 +10,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_SPEED, MAX_VALUES, check_size
 from wflo_mdao.files.cells.columns import TOWARDS, is_something_else
 from wflo_mdao.files.cells.numerals import is_number
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.climates.bearings import compass, is_calm, middle
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.tables import Table
@@ -91,7 +91,7 @@ def directions(table: Table) -> Floats:
                 f"to {distinct[-1]:g}; give their directions in degrees, or if these are degrees "
                 f"set {table.usage.key}.units.direction to deg"
             )
-            if table.lines or squashed(header) == "sector":
+            if table.lines or squash(header) == "sector":
                 raise InputError(message)
             warn(f"{message}.")
     return (direction + 180) % 360 if table.says("direction", TOWARDS) else direction

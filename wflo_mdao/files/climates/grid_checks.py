@@ -7,7 +7,7 @@ import numpy as np
 from wflo_mdao import ranges
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.plant.resource import FREQUENCY, SCALE, SHAPE, TURBULENCE, ResourceGrid
 from wflo_mdao.plant.site import Site
@@ -77,6 +77,6 @@ def crop_to_site(grid: ResourceGrid, site: Site, place: object) -> ResourceGrid:
     missing = 1 - grid.extent.intersection(site.region).area / site.region.area
     if missing > 1e-3:
         note(f"{place}: {missing:.1%} of the site has no wind data, and is not built on.")
-    understood("wind", nodes=int(grid.known.sum()), nodes_dropped=int((~grid.known).sum()))
-    understood("wind", heights=", ".join(f"{height:g} m" for height in grid.heights))
+    log_input("wind", nodes=int(grid.known.sum()), nodes_dropped=int((~grid.known).sum()))
+    log_input("wind", heights=", ".join(f"{height:g} m" for height in grid.heights))
     return grid

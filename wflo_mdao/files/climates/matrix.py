@@ -10,7 +10,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import TOWARDS, VANE, is_known, rank_of
 from wflo_mdao.files.cells.numerals import is_number, number, read_numbers
 from wflo_mdao.files.cells.rows import is_gap
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.climates.bearings import is_calm, middle, point_of
 from wflo_mdao.files.notices import note
 from wflo_mdao.files.table_files import TOTALS
@@ -37,7 +37,7 @@ def unpivot(table: Table) -> Table:
     top = [name.strip() for name in table.columns] if table.has_header else rows.pop(0)
     corner, labels = top[0], [k for k in range(1, len(top)) if is_label(top[k])]
     calm = [row for row in rows if is_calm(row[0])]
-    body = [row for row in rows if not is_calm(row[0]) and squashed(row[0]) not in TOTALS]
+    body = [row for row in rows if not is_calm(row[0]) and squash(row[0]) not in TOTALS]
     for row in body:
         if not is_label(row[0]):
             raise InputError(f"{table.place}: '{row[0]:.40}' is no direction or speed; correct it")
@@ -51,9 +51,7 @@ def unpivot(table: Table) -> Table:
 
     others = {top[k]: [row[k] for row in body] for k in range(1, len(top)) if k not in labels}
     sectors = [
-        name
-        for name in others
-        if rank_of("frequency", name) is not None or squashed(name) in TOTALS
+        name for name in others if rank_of("frequency", name) is not None or squash(name) in TOTALS
     ]
     totals = shares.sum(axis=1)
     if np.ptp(totals) <= 0.02 * totals.max() and shares.max() > shares.min():

@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.cells.columns import words_of
 from wflo_mdao.files.notices import note, warn
 
@@ -58,7 +58,7 @@ def usable_records(
             "and a direction from 0 to 360°; check the columns"
         )
     dropped = sum(counts.values())
-    understood("wind", records=len(valid), records_dropped=dropped)
+    log_input("wind", records=len(valid), records_dropped=dropped)
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in counts.items() if count)
     (warn if dropped else note)(
         f"{place}: {valid.sum():,} of {len(valid):,} records are used, and {dropped:,} dropped"

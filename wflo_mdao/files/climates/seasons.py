@@ -9,7 +9,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.cells.numerals import is_number, number
 from wflo_mdao.files.cells.rows import is_gap
 from wflo_mdao.files.notices import note, warn
@@ -117,7 +117,7 @@ def record_weights(
     shares = np.bincount(month[dated], minlength=12) / dated.sum()
     thin = np.flatnonzero(shares < _THINNEST * np.median(shares[shares > 0])).tolist()
     if not thin:
-        understood("wind", weighting="months")
+        log_input("wind", weighting="months")
         return weights * np.where(month >= 0, (_DAYS / _DAYS.sum() / shares)[month], 1.0)
     lack = f"there is little or no record in {', '.join(calendar.month_abbr[k + 1] for k in thin)}"
     if weighting:

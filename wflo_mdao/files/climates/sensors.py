@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import SPEED_SENSOR, VANE, height_of, is_something_else, rank_of
-from wflo_mdao.files.cells.units import squashed
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.notices import note, warn
 from wflo_mdao.files.tables import NONE, Table
 
@@ -98,7 +98,7 @@ def _scatter(speed: str, names: Sequence[str], alone: bool) -> dict[str, str] | 
     """The column of a speed's standard deviation, or else of the turbulence at its height."""
 
     def sensor(name: str) -> str:
-        return squashed(_MEAN.sub("", _DEVIATION.sub("", re.split(r"[\[(]", name.lower())[0])))
+        return squash(_MEAN.sub("", _DEVIATION.sub("", re.split(r"[\[(]", name.lower())[0])))
 
     def beside(candidates: list[str]) -> list[str]:
         return [

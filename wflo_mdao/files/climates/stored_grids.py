@@ -39,7 +39,7 @@ def encode_grid(grid: ResourceGrid) -> str:
     return base64.b64encode(archive.getvalue()).decode()
 
 
-def decoded_grid(text: str, place: object) -> ResourceGrid:
+def decode_grid(text: str, place: object) -> ResourceGrid:
     """Decode a grid from its text."""
     with reading(place, "stored resource grid"):
         archive = io.BytesIO(base64.b64decode(text))

@@ -10,7 +10,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import QUANTITIES, units_in
-from wflo_mdao.files.cells.units import choices, squashed
+from wflo_mdao.files.cells.units import choices, squash
 from wflo_mdao.files.formats.netcdf import read_netcdf
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.yaml_text import Included, NetCdf
@@ -108,7 +108,7 @@ class Entry:
         given = self.value if isinstance(self.value, dict) else {}
         attributes = given["attrs"] if isinstance(given.get("attrs"), dict) else given
         text = str(attributes.get("units", ""))
-        if quantity not in QUANTITIES or squashed(text) in ("", "dimensionless"):
+        if quantity not in QUANTITIES or squash(text) in ("", "dimensionless"):
             return 1.0
         units, stated = QUANTITIES[quantity].units, units_in(quantity, f"[{text}]")
         factor = units[stated[0]].factor if stated and stated[0] in units else np.nan

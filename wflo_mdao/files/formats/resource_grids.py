@@ -9,7 +9,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_BYTES, MAX_GRID_VALUES, check_size
 from wflo_mdao.files.formats.rasters import open_raster
 from wflo_mdao.files.notices import note, reading, warn
@@ -58,7 +58,7 @@ def _join_files(paths: Sequence[Path], bounds: Floats) -> ResourceGrid:
     for path, places, values in files:
         if has_area and path.suffix.lower() == ".wrg" and not np.ptp(places[:, :2], axis=0).any():
             note(f"{path}: this is a mast's one point, and the grid beside it is read instead.")
-            understood("wind", left=[path.name])
+            log_input("wind", left=[path.name])
         else:
             lattices[_lattice(places)].append((path, places, values))
     if () in lattices and len(lattices) > 1:
@@ -210,7 +210,7 @@ def _grd_folder(paths: list[Path], folder: Path, bounds: Floats) -> ResourceGrid
                 )
         values = np.array([layer[2].T.ravel() for layer in layers]).T.reshape(-1, 1, *shape)
         grids.append(ResourceGrid(Grid(*layers[0][:2]), np.array([height]), directions, values))
-    understood("wind", left=sorted(left))
+    log_input("wind", left=sorted(left))
     if left:
         note(
             f"{folder}: not read: {', '.join(sorted(left)):.300}. Speed-ups follow from the "

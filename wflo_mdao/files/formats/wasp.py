@@ -8,7 +8,7 @@ import numpy as np
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS, MAX_ROWS, check_size
 from wflo_mdao.files.cells.numerals import number
 from wflo_mdao.files.notices import warn
@@ -128,7 +128,7 @@ def _choose_table(
         return tables[mode - 1]
     misses = np.abs(np.array(densities) - (air_density or STANDARD_AIR))
     first, *equals = np.flatnonzero(misses == misses.min())
-    understood("turbine", left=[f"table {label}" for k, label in enumerate(labels) if k != first])
+    log_input("turbine", left=[f"table {label}" for k, label in enumerate(labels) if k != first])
     if corrected and not equals:
         return tables[first]
     if len(tables) == 1 and air_density and misses[first] > 1e-3:

@@ -7,7 +7,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.case import Case
 from wflo_mdao.files.ceilings import MAX_VALUES, check_size
-from wflo_mdao.files.climates.stored_grids import decoded_grid
+from wflo_mdao.files.climates.stored_grids import decode_grid
 from wflo_mdao.files.notices import warn
 from wflo_mdao.files.windio.gridded import FIELDS
 from wflo_mdao.plant.mesh import Grid, Mesh
@@ -76,7 +76,7 @@ def _nodes(case: Case) -> tuple[Mesh, Floats, Floats]:
     if local := wind.resource:
         values = local.values[:, :, : TURBULENCE + 1].copy()
         values[:, :, TURBULENCE] *= np.average(wind.turbulence, 1, wind.probability + 1e-300)
-        values[~decoded_grid(stated["grid"], "wind.grid").known] = np.nan
+        values[~decode_grid(stated["grid"], "wind.grid").known] = np.nan
         return local.mesh, local.heights, values
     table, reach = stated["table"], case.site.size + 200e3  # m, for any neighbour
     values = np.array([table[name] for name in ("frequency", "weibull_a", "weibull_k")])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.files.account import unaccounted
+from wflo_mdao.files.account import unlogged
 from wflo_mdao.files.ceilings import MAX_RECORDS, MAX_VALUES, check_size
 from wflo_mdao.files.climates.binning import Series, bin_records
 from wflo_mdao.files.climates.frequencies import mean_speed
@@ -65,7 +65,7 @@ def windio_wind(
             note(f"{resource}: the wind at {height:g} m is read. The other heights give the shear.")
             own, ratios = mean_speed(keys["table"]), []
             for other in sorted(fields.heights.tolist(), key=lambda h: abs(h - height))[1:5]:
-                with unaccounted():
+                with unlogged():
                     table = _climate(_Fields(resource, other), speed_step, weighting)["table"]
                 ratios.append((other, mean_speed(table) / (own or np.inf)))
             keys |= {} if (shear := fit_shear(height, ratios)) is None else {"shear": shear}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_ROWS, MAX_TURBINES, check_size
 from wflo_mdao.files.cells.text_cells import one_line
 from wflo_mdao.files.formats.entries import Entry
@@ -58,7 +58,7 @@ def windio_case(system: Entry) -> _Keys:
     for key in filter(attributes.__contains__, ("analyses", "analysis")):  # versions 1 and 2
         if not record.restates(attributes[key]):
             case["wake"] = read_wake(attributes[key], usual_turbulence(resource, wind))
-    understood("case", file=str(system.path), format="windIO")
+    log_input("case", file=str(system.path), format="windIO")
     return case | ({"other_turbines": others} if others else {})
 
 

@@ -86,7 +86,7 @@ class _Proposals:
         # A larger rotor may need a higher hub, and its neighbours to make room.
         changed = design.copy()
         changed[columns] = values
-        changed = space.repaired(changed)
+        changed = space.repair(changed)
         columns = np.union1d(columns, np.flatnonzero(changed != design))
         return columns, changed[columns]
 
@@ -103,7 +103,7 @@ class _Proposals:
             length = farm.rules.plots[0].size * (length if chance < _RELOCATIONS else reach**length)
             geometry[0, turbine] += length * math.cos(2 * math.pi * heading)
             geometry[1, turbine] += length * math.sin(2 * math.pi * heading)
-            geometry = farm.rules.pulled_inside(geometry, np.arange(geometry.shape[1]) == turbine)
+            geometry = farm.rules.pull_inside(geometry, np.arange(geometry.shape[1]) == turbine)
             if farm.rules.violation(geometry, turbine) == 0:
                 break
         rows = farm.varied[:, turbine] & np.array([True, True, resizes, resizes])

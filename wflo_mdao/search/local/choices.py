@@ -29,7 +29,7 @@ def _options(space: Space) -> list[range]:
 def _with(space: Space, design: Floats, picks: Any) -> Floats:
     changed = design.copy()
     changed[space.choices] = picks
-    return space.repaired(changed)
+    return space.repair(changed)
 
 
 def even_choices(space: Space, design: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Descent(Algorithm):
         design = find_valid_start(evaluator, rng)
         if evaluator.space.equalities.size and not evaluator.best[1].feasible:
             # Meeting the constraints first gives a result even if the descent is cut short.
-            local = LocalProblem(evaluator, evaluator.space.repaired(design), 0.0)
+            local = LocalProblem(evaluator, evaluator.space.repair(design), 0.0)
             if local.sound:
                 self.solve(local, min(self.max_iterations, _TO_FEASIBILITY))
                 design = evaluator.best[0]
@@ -48,7 +48,7 @@ class Descent(Algorithm):
         """Search from the given design, and return the reason for stopping."""
         left = self.max_iterations
         while left > 0:
-            local = LocalProblem(evaluator, evaluator.space.repaired(design), self.first_step)
+            local = LocalProblem(evaluator, evaluator.space.repair(design), self.first_step)
             if not local.sound:
                 return "failed_start"
             converged = self.solve(local, left)

@@ -82,7 +82,7 @@ class LocalProblem:
         self.design, self.iterations = self._at(step), self.iterations + 1
         if self._rules and not self._scores(step).score().feasible:
             # Iterates cut corners. A repaired copy keeps the progress if the budget ends here.
-            self._evaluator.evaluate(self._space.repaired(self.design)[None], exact=True)
+            self._evaluator.evaluate(self._space.repair(self.design)[None], exact=True)
             self.outgrown = self._rules.is_outgrown(self.design)
 
     def _at(self, step: Floats) -> Floats:

@@ -43,7 +43,7 @@ def polish(
         step = minimize(
             penalty, step, jac=True, bounds=bounds, method="L-BFGS-B", options=options
         ).x
-        repaired = space.repaired(penalty.design(step))
+        repaired = space.repair(penalty.design(step))
         score = evaluator.evaluate(repaired[None], exact=True).score()
         if score.rank < best[1].rank:
             best = repaired, score
@@ -151,4 +151,4 @@ def optimize_sizes(evaluator: Evaluator, design: Floats) -> Floats:
         method="SLSQP",
         options={"maxiter": _SIZING_ITERATIONS, "ftol": 1e-5 * gain},
     ).x
-    return space.repaired(sized(step)) if np.isfinite(step).all() else design
+    return space.repair(sized(step)) if np.isfinite(step).all() else design

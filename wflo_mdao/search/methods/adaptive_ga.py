@@ -9,7 +9,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import NonNegative, Share
 from wflo_mdao.search.populations.generational import Generational
-from wflo_mdao.search.populations.population import Population, scored
+from wflo_mdao.search.populations.population import Population, evaluate_population
 from wflo_mdao.search.populations.pymoo_bridge import cross, mutate
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE
@@ -49,7 +49,9 @@ class AdaptiveGa(Generational):
         if not children:
             return ranked
         kept = ranked.take(np.arange(self.population - len(children)))
-        return Population.joined([kept, scored(evaluator, map(space.repaired, children))])
+        return Population.joined(
+            [kept, evaluate_population(evaluator, map(space.repair, children))]
+        )
 
     def _breed(self, space: Space, rng: np.random.Generator, ranked: Population) -> Floats:
         """Breed children, dropping copies of a parent: those of the best would take over."""

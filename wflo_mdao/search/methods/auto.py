@@ -83,7 +83,7 @@ class Refinement(Auto):
                 search_stages(evaluator, rng, evaluator.best[0], _BY_STAGES * budget.time_limit)
             while room < _FOR_GRADIENTS:
                 anneal(evaluator, rng, evaluator.best[0], int(effort), _GENTLE)
-        polish(evaluator, space.repaired(evaluator.best[0]), 30, stages=2)
+        polish(evaluator, space.repair(evaluator.best[0]), 30, stages=2)
         while True:
             if space.equalities.any() or not evaluator.best[1].feasible:
                 _finish(evaluator, _MOST_EFFORT)
@@ -205,7 +205,7 @@ def _measure_gain(
 def _improve_best(evaluator: Evaluator, rng: np.random.Generator, effort: int) -> None:
     space = evaluator.space
     heat = 10 ** rng.uniform(-2.3, -0.8)
-    design, _ = anneal(evaluator, rng, space.repaired(evaluator.best[0]), effort + 30, heat)
+    design, _ = anneal(evaluator, rng, space.repair(evaluator.best[0]), effort + 30, heat)
     if not space.binary.any():
         polish(evaluator, design, min(30 + effort // 20, 300))
 

@@ -12,7 +12,7 @@ from wflo_mdao.errors import InputError
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.options import Count, Positive
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.search.populations.population import Size, plot_groups, scored
+from wflo_mdao.search.populations.population import Size, evaluate_population, plot_groups
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
@@ -64,7 +64,7 @@ class Cmaes(Algorithm):
         for _ in range(self.generations):
             samples = strategy.ask()
             drawn = origin + unit * np.array(samples)[:, :size]
-            members = scored(evaluator, map(space.repaired, drawn))
+            members = evaluate_population(evaluator, map(space.repair, drawn))
             # Beyond a border all samples score alike, so the mean would wander off unless a long
             # repair cost something.
             deviation = unit * strategy.stds[:size]
@@ -79,7 +79,7 @@ class Cmaes(Algorithm):
 
     def _origin(self, evaluator: Evaluator) -> Floats:
         space = evaluator.space
-        given, movable = space.repaired(space.start), space.farm and space.farm.moves
+        given, movable = space.repair(space.start), space.farm and space.farm.moves
         if self.start == "grid" and not movable:
             raise InputError("driver cmaes.start: a grid needs free positions. Use 'given'.")
         if self.start == "given" or not movable:
@@ -124,7 +124,7 @@ def on_widest_grid(space: Space) -> Floats:
         nodes = widest_grid(farm.rules, farm.rules.plot[group[0]], len(group))
         if nodes is not None:
             geometry[:2, group] = nodes
-    return space.repaired(farm.design(geometry, space.start))
+    return space.repair(farm.design(geometry, space.start))
 
 
 def widest_grid(rules: SitingRules, plot: int, count: int) -> Floats | None:

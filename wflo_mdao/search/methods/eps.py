@@ -77,7 +77,7 @@ class _Search:
         # Of the turbines that share their sizes, the first searches for all.
         self._sizers = np.unique(farm.columns[2:], axis=1, return_index=True)[1]
         self._has_own_rotor = farm.varied[3] & (self._users[farm.columns[3]] == 1)
-        self._design = space.repaired(space.start)
+        self._design = space.repair(space.start)
         if settings.start == "random" and farm.moves:
             # A site may be too full for random places and still hold the given ones.
             starts = self._random_start(), self._design
@@ -88,11 +88,11 @@ class _Search:
         """Draw random positions. Variable rotors start as large as they fit, since a rotor can
         always shrink, but may find no room to grow."""
         farm, space = self._farm, self._space
-        geometry = farm.rules.scattered(self._rng, farm.geometry(self._design), farm.movable)
+        geometry = farm.rules.scatter(self._rng, farm.geometry(self._design), farm.movable)
         design = farm.design(geometry, self._design)
         sizes = farm.columns[2:][farm.varied[2:] & self._has_own_rotor]
         design[sizes] = np.where(np.isfinite(space.upper), space.upper, design)[sizes]
-        return space.repaired(design)
+        return space.repair(design)
 
     def converge(self, step: float) -> None:
         """Go through the turbines in random order until none moves or changes its size."""
@@ -154,7 +154,7 @@ class _Search:
             return False
         trial = self._design.copy()
         trial[column] += step
-        trial = self._space.repaired(trial)
+        trial = self._space.repair(trial)
         columns = np.flatnonzero(np.abs(trial - self._design) > 1e-9)
         pushed = len(columns) > 1 and (trial[column] - self._design[column]) / step > 0.1
         return pushed and self._try(columns, trial[columns], _ALL)

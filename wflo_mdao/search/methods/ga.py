@@ -7,7 +7,12 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 from wflo_mdao.options import Count, Share
-from wflo_mdao.search.populations.population import Size, first_members, rounded, until_stagnant
+from wflo_mdao.search.populations.population import (
+    Size,
+    first_members,
+    round_binaries,
+    until_stagnant,
+)
 from wflo_mdao.search.populations.pymoo_bridge import generations, with_operators
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
@@ -30,6 +35,6 @@ class Ga(Algorithm):
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space = evaluator.space
-        first = first_members(evaluator, rng, self.population, partial(rounded, space))
+        first = first_members(evaluator, rng, self.population, partial(round_binaries, space))
         build = with_operators(GA, space, self.crossover, self.mutation)
         return until_stagnant(generations(build, evaluator, rng, first), Stagnation(self.patience))

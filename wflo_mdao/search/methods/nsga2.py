@@ -8,7 +8,13 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import Share
-from wflo_mdao.search.populations.population import Population, Size, first_members, rounded, scored
+from wflo_mdao.search.populations.population import (
+    Population,
+    Size,
+    evaluate_population,
+    first_members,
+    round_binaries,
+)
 from wflo_mdao.search.populations.pymoo_bridge import generations, with_operators
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.space import Space
@@ -38,10 +44,10 @@ class Nsga2(Algorithm):
         spreads = space.objectives > 1 and space.farm and space.farm.moves
         shares = np.linspace(_TIGHTEST, 1, self.population // 2 if spreads else 0, endpoint=False)
         size = self.population - len(shares)
-        first = first_members(evaluator, rng, size, partial(rounded, space))
+        first = first_members(evaluator, rng, size, partial(round_binaries, space))
         if spreads:
             first = Population.joined(
-                [first, scored(evaluator, map(partial(_contract, space), shares))]
+                [first, evaluate_population(evaluator, map(partial(_contract, space), shares))]
             )
         build = with_operators(NSGA2, space, self.crossover, self.mutation)
         for _ in generations(build, evaluator, rng, first):
@@ -55,4 +61,4 @@ def _contract(space: Space, share: float) -> Floats:
     geometry = space.farm.geometry(space.start)
     middle = geometry[:2].mean(axis=1, keepdims=True)
     geometry[:2] = middle + share * (geometry[:2] - middle)
-    return space.repaired(space.farm.design(geometry, space.start))
+    return space.repair(space.farm.design(geometry, space.start))

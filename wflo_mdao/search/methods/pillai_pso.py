@@ -8,7 +8,7 @@ import numpy as np
 from wflo_mdao.arrays import Floats
 from wflo_mdao.options import NonNegative, Positive, Share
 from wflo_mdao.search.populations.generational import Generational
-from wflo_mdao.search.populations.population import Population, scored
+from wflo_mdao.search.populations.population import Population, evaluate_population
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.space import Space
 
@@ -38,7 +38,7 @@ class PillaiPso(Generational):
             velocity = self._velocity(space, rng, here, velocity, bests)
             flipped = np.where(rng.random(here.shape) < flip_chance(velocity), 1 - here, here)
             moved = np.where(space.binary, flipped, here + velocity)
-            swarm = scored(evaluator, map(space.repaired, moved))
+            swarm = evaluate_population(evaluator, map(space.repair, moved))
 
             both = Population.joined([bests, swarm])
             place = np.argsort(both.scores.order()).reshape(2, -1)

@@ -12,7 +12,12 @@ from scipy.spatial.distance import cdist
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.options import Count, NonNegative, Positive, Whole
 from wflo_mdao.plant.site import TOLERANCE
-from wflo_mdao.search.populations.population import Population, own_rows, plot_groups, scored
+from wflo_mdao.search.populations.population import (
+    Population,
+    evaluate_population,
+    own_rows,
+    plot_groups,
+)
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.subsearch import SubSearch, one_speed_each
 from wflo_mdao.search.termination import TIME_LIMIT
@@ -79,8 +84,8 @@ class Evolution:
         """Random designs, of which the starting design may take the first place."""
         space = self._space
         drawn = (space.random(self._rng) for _ in range(size - with_start))
-        given = [space.repaired(space.start)] if with_start else []
-        return scored(self._evaluator, chain(given, drawn))
+        given = [space.repair(space.start)] if with_start else []
+        return evaluate_population(self._evaluator, chain(given, drawn))
 
     def generations(self, members: Population, mode: Mode) -> Iterator[Population]:
         """The generations that follow, without end."""
@@ -91,7 +96,7 @@ class Evolution:
             keys = [design.tobytes() for design in parents.designs]
             self._yields = {key: self._yields[key] for key in keys if key in self._yields}
             children = (self._breed(parents, mode) for _ in range(size - count))
-            members = Population.joined([parents, scored(self._evaluator, children)])
+            members = Population.joined([parents, evaluate_population(self._evaluator, children)])
             yield members
 
     def diversity(self, members: Population) -> float:
@@ -147,14 +152,14 @@ class Evolution:
     def _repair(self, design: Floats) -> Floats:
         """Lines 31–35: project outside turbines onto the boundary, and redraw those too close."""
         farm, rules = self._farm, self._farm.rules
-        geometry = rules.pulled_inside(farm.geometry(design), farm.movable)
+        geometry = rules.pull_inside(farm.geometry(design), farm.movable)
         if self._groups and rules.violation(geometry) > TOLERANCE:
             pairs = rules.near_pairs(geometry)
             first, second = pairs[:, rules.gaps(geometry, pairs) < -TOLERANCE]
             for turbine in np.unique(np.where(farm.movable[second], second, first)):
                 if farm.movable[turbine]:
                     self._resample(geometry, turbine)
-        return self._space.repaired(farm.design(geometry, design))
+        return self._space.repair(farm.design(geometry, design))
 
     def _resample(self, geometry: Floats, turbine: int) -> None:
         """Put a turbine at a random place with room. If a few draws find none, it stays."""

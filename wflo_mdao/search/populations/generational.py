@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from wflo_mdao.options import Count, Share
-from wflo_mdao.search.populations.population import Population, Size, first_members, rounded
+from wflo_mdao.search.populations.population import Population, Size, first_members, round_binaries
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.termination import TIME_LIMIT, Stagnation
 
@@ -30,7 +30,9 @@ class Generational(Algorithm):
     default_time_limit = TIME_LIMIT
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
-        first = first_members(evaluator, rng, self.population, partial(rounded, evaluator.space))
+        first = first_members(
+            evaluator, rng, self.population, partial(round_binaries, evaluator.space)
+        )
         stagnation = Stagnation(self.patience)
         stagnation.after(first.best, 0)
         for members in islice(self.evolve(evaluator, rng, first), self.generations):

@@ -16,7 +16,7 @@ def non_dominated(points: Floats) -> Indices:
     return np.array(front, dtype=np.int64)
 
 
-def thinned(front: Floats, count: int, keep: int) -> Indices:
+def thin_front(front: Floats, count: int, keep: int) -> Indices:
     """At most ``count`` rows, ``keep`` among them. The most crowded are dropped first."""
     rows = np.arange(len(front))
     while (excess := len(rows) - count) > 0:

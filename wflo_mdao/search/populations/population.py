@@ -59,7 +59,7 @@ class Population(NamedTuple):
         return -np.where(feasible, objective, worst + violation)
 
 
-def scored(evaluator: Evaluator, designs: Iterable[Floats]) -> Population:
+def evaluate_population(evaluator: Evaluator, designs: Iterable[Floats]) -> Population:
     """Evaluate designs while they are made, so that a time limit holds where making is slow."""
     size, designs = max(_BATCH_VALUES // len(evaluator.space.start), 4), iter(designs)
     parts = []
@@ -83,7 +83,7 @@ def first_members(
     """The starting design and random ones, each evaluated as ``prepare`` returns it."""
     space = evaluator.space
     drawn = (random_member(space, rng) for _ in range(size - 1))
-    return scored(evaluator, map(prepare, chain([space.repaired(space.start)], drawn)))
+    return evaluate_population(evaluator, map(prepare, chain([space.repair(space.start)], drawn)))
 
 
 def random_member(space: Space, rng: np.random.Generator) -> Floats:
@@ -96,7 +96,7 @@ def random_member(space: Space, rng: np.random.Generator) -> Floats:
     for group in plot_groups(farm):
         distance = cdist(home[:2, group].T, geometry[:2, group].T, "sqeuclidean")
         geometry[own, group] = geometry[own, group[linear_sum_assignment(distance)[1]]]
-    return space.repaired(farm.design(geometry, design))
+    return space.repair(farm.design(geometry, design))
 
 
 def plot_groups(farm: FarmVariables) -> list[Indices]:
@@ -111,12 +111,12 @@ def own_rows(farm: FarmVariables) -> Indices:
     return np.argwhere([FIXED not in row and len(set(row)) == len(row) for row in rows])
 
 
-def rounded(space: Space, designs: Floats) -> Floats:
+def round_binaries(space: Space, designs: Floats) -> Floats:
     """The designs with their binary variables at zero or one."""
     return np.where(space.binary, np.clip(designs >= 0.5, *space.bounds), designs)
 
 
-def window(space: Space, designs: Floats) -> tuple[Floats, Floats]:
+def finite_bounds(space: Space, designs: Floats) -> tuple[Floats, Floats]:
     """Finite bounds. A missing one is put a span beyond the given designs."""
     return (
         np.where(np.isfinite(space.lower), space.lower, designs.min(axis=0) - space.span),

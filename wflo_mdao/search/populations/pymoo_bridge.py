@@ -14,7 +14,12 @@ from pymoo.operators.mutation.pm import mut_pm
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.search.local.choices import other_choices
-from wflo_mdao.search.populations.population import Population, rounded, scored, window
+from wflo_mdao.search.populations.population import (
+    Population,
+    evaluate_population,
+    finite_bounds,
+    round_binaries,
+)
 from wflo_mdao.search.protocol import Evaluator
 from wflo_mdao.search.scores import FEASIBLE, Scores
 from wflo_mdao.search.space import Space
@@ -31,7 +36,7 @@ def generations(
     ``build`` makes the algorithm from the keywords ``pop_size`` and ``sampling``.
     """
     space = evaluator.space
-    lower, upper = window(space, first.designs)
+    lower, upper = finite_bounds(space, first.designs)
     problem = Problem(len(lower), space.objectives, n_ieq_constr=1, xl=lower, xu=upper)
     algorithm = build(pop_size=len(first.designs), sampling=first.designs)
     algorithm.setup(problem, termination=NoTermination(), seed=int(rng.integers(2**63)))
@@ -44,11 +49,11 @@ def generations(
         asked.set(X=designs, F=objectives, G=broken, CV=broken)
         algorithm.tell(infills=asked)
         yield members
-        lower, upper = window(space, designs[members.scores.order()[:1]])
+        lower, upper = finite_bounds(space, designs[members.scores.order()[:1]])
         problem.xl, problem.xu = np.minimum(problem.xl, lower), np.maximum(problem.xu, upper)
         if (asked := algorithm.ask()) is None:
             return
-        members = scored(evaluator, map(space.repaired, asked.get("X")))
+        members = evaluate_population(evaluator, map(space.repair, asked.get("X")))
 
 
 def for_pymoo(scores: Scores) -> tuple[Floats, Floats]:
@@ -68,7 +73,7 @@ def with_operators(
 def cross(space: Space, parents: Floats, rng: np.random.Generator) -> Floats:
     """Cross pairs of parents, (2, pair, variable), into children of that shape: by simulated binary
     crossover for real variables, and by uniform crossover for discrete ones."""
-    lower, upper = window(space, np.concatenate(parents))
+    lower, upper = finite_bounds(space, np.concatenate(parents))
     index, half = np.full((2, parents.shape[1], 1), [[[_CROSSOVER_INDEX]], [[0.5]]])
     children = cross_sbx(parents, lower, upper, index, half, half, random_state=rng)
     swapped = np.where(rng.random(parents.shape[1:]) < 0.5, parents[::-1], parents)
@@ -81,11 +86,11 @@ def mutate(space: Space, designs: Floats, rng: np.random.Generator) -> Floats:
     index, chance = np.full(count, _MUTATION_INDEX), np.full(count, min(0.5, 1 / size))
     # From the middle of its range a binary variable changes whenever it is chosen.
     middle = np.where(space.binary | space.choices, np.clip(0.5, *space.bounds), designs)
-    changed = mut_pm(middle, *window(space, designs), index, chance, True, random_state=rng)
+    changed = mut_pm(middle, *finite_bounds(space, designs), index, chance, True, random_state=rng)
     if space.choices.any():
         picked = (changed != middle) & space.choices
         changed = np.where(picked, other_choices(space, designs, rng), changed)
-    return rounded(
+    return round_binaries(
         space, np.where(changed == middle, designs, np.where(space.binary, 1 - designs, changed))
     )
 

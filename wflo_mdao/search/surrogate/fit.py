@@ -72,7 +72,7 @@ class SurrogateFit:
         return np.array([self._design_of(layout) for layout in self._found])
 
     def _design_of(self, geometry: Floats) -> Floats:
-        return self._evaluator.space.repaired(self._farm.design(geometry, self._design))
+        return self._evaluator.space.repair(self._farm.design(geometry, self._design))
 
 
 class Layouts(NamedTuple):
@@ -177,7 +177,7 @@ def _relative(gains: Floats) -> Floats:
 def _contract(problem: SurrogateProblem, geometry: Floats) -> list[Floats]:
     inwards = np.zeros_like(geometry)
     inwards[:2] = problem.free * (geometry[:2].mean(axis=1, keepdims=True) - geometry[:2])
-    return [problem.rules.repaired(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
+    return [problem.rules.repair(geometry + (1 - f) * inwards, problem.free) for f in _PACKINGS]
 
 
 def _draw_moves(
@@ -190,7 +190,7 @@ def _draw_moves(
         moved = geometry.copy()
         length = radius * (problem.packed.size / 2 / radius) ** rng.random()
         moved[:2, turbine] += length * rng.normal(size=2)
-        moved = problem.rules.pulled_inside(moved, np.arange(moved.shape[1]) == turbine)
+        moved = problem.rules.pull_inside(moved, np.arange(moved.shape[1]) == turbine)
         if problem.rules.violation(moved, turbine) == 0:
             turbines.append(turbine)
             places.append(moved[:2, turbine])

@@ -71,7 +71,7 @@ class Sizes:
     def design_of(self, geometry: Floats) -> Floats:
         """The repaired design for a geometry with its row of sizes."""
         placed = self._farm.design(geometry[:SIZE], self.design)
-        return self._space.repaired(self._with(placed, geometry[SIZE].astype(np.int64)))
+        return self._space.repair(self._with(placed, geometry[SIZE].astype(np.int64)))
 
     def build_mix(self) -> tuple[PairField, Mix]:
         """A field that reaches as far as any size's wake, and the mix. The unit of both is the free

@@ -88,10 +88,10 @@ class SurrogateOptimizer:
         layouts = lattice_layouts(self.problem.rules, geometry, self.problem.free, genes)
         return layouts, self.values(layouts, every)
 
-    def repaired(self, geometry: Floats) -> Candidate:
+    def repair(self, geometry: Floats) -> Candidate:
         """Repair and score a layout."""
         rules = self.problem.rules
-        geometry = rules.repaired(geometry, self.problem.free)
+        geometry = rules.repair(geometry, self.problem.free)
         fits = rules.violation(geometry) <= 1e3 * MARGIN
         return Candidate(float(self.values(geometry[None])[0]) if fits else -np.inf, geometry)
 
@@ -103,7 +103,7 @@ class SurrogateOptimizer:
             self.steps += descend(
                 *self._arguments(geometry), self._memory, stiffness, tolerance, limit, bar
             )
-        return self.repaired(geometry)
+        return self.repair(geometry)
 
     def polish(self, candidate: Candidate) -> Candidate:
         """Descend finely from a candidate, and return the better of the two."""
@@ -117,7 +117,7 @@ class SurrogateOptimizer:
 
         Wide wakes have fewer gaps between them to be caught in.
         """
-        geometry = self.problem.rules.scattered(self.rng, geometry, self.problem.free)
+        geometry = self.problem.rules.scatter(self.rng, geometry, self.problem.free)
         for factor in _WIDENINGS:
             wide = SurrogateOptimizer(self.problem.tuned(Tuning.widening(factor)), self.rng)
             geometry = wide.descend(geometry).geometry

@@ -105,7 +105,7 @@ class SurrogateSearch:
         self._round = min(_ROUND, max(self._left / 8, 0.01))
         self._moves_per_second, self._screened = 0.0, NO_LATTICES
         self._hops_per_round, self._hopping_rounds, self._hopping_has_gained = 1, 0, False
-        self._elites = Elites(Elite(SurrogateOptimizer(problem, rng).repaired(start), MELT))
+        self._elites = Elites(Elite(SurrogateOptimizer(problem, rng).repair(start), MELT))
 
     def run(self, on_record: Callable[[Floats], object]) -> list[Floats]:
         """The best distinct layouts, best first. ``on_record`` is called with each new leader."""

@@ -52,7 +52,7 @@ def search_stages(
         problem = replace(problem, rules=SitingRules(plots, stage.ravel()))
 
     def design_of(placed: Floats) -> Floats:
-        return space.repaired(farm.design(placed[:SIZE], design))
+        return space.repair(farm.design(placed[:SIZE], design))
 
     # Cable cost is discontinuous in the positions, so the model picks among many short annealings.
     start, idle = np.vstack([geometry, stage.ravel()]), 0

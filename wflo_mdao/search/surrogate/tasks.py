@@ -107,7 +107,7 @@ class AnnealingTask(_Task):
             done = (clock() - began) / self.seconds
             moves = int(min(moves * self.seconds / 40 / max(clock() - before, 1e-5), 3 * moves)) + 1
         if self.problem.mix is None:
-            candidate = optimizer.repaired(candidate.geometry)
+            candidate = optimizer.repair(candidate.geometry)
             if self.stretch[1] == 1:
                 candidate = optimizer.polish(candidate)
         return TaskResult([candidate], optimizer.steps, stride)
@@ -130,7 +130,7 @@ class HoppingTask(_Task):
         """The candidates are the best optimum met, and the one to go on from."""
         optimizer = SurrogateOptimizer(self.problem, np.random.default_rng(self.seed))
         began = clock()
-        begin = optimizer.restart if self.afresh else optimizer.repaired
+        begin = optimizer.restart if self.afresh else optimizer.repair
         best = candidate = begin(self.geometry)
         hops = 0
         while clock() - began < self.seconds:
@@ -156,7 +156,7 @@ def kick(optimizer: SurrogateOptimizer, geometry: Floats) -> Floats:
 def _move_to(optimizer: SurrogateOptimizer, geometry: Floats, places: Floats) -> Floats:
     moved, free = geometry.copy(), optimizer.problem.free
     moved[:2, free] = places[:, free]
-    return optimizer.problem.rules.pulled_inside(moved, free)
+    return optimizer.problem.rules.pull_inside(moved, free)
 
 
 def _slide(optimizer: SurrogateOptimizer, places: Floats) -> Floats:

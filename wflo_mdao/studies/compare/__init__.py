@@ -177,6 +177,6 @@ def _scattered(case: Case, seed: int) -> Case:
             "--starts random needs position in the design, no array mode, and an objective "
             "without weights, which are relative to the start. Use --starts case."
         )
-    x, y, *_ = case.siting_rules().scattered(np.random.default_rng([seed, 1]), case.layout.geometry)
+    x, y, *_ = case.siting_rules().scatter(np.random.default_rng([seed, 1]), case.layout.geometry)
     table = {**case.document["layout"]["table"], "x": x.tolist(), "y": y.tolist()}
     return changed_case(case, {"layout.table": table})

@@ -24,7 +24,7 @@ from wflo_mdao.plant.objectives import OBJECTIVES
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.runs.gain import compare_with_start
 from wflo_mdao.runs.run import Run
-from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thinned
+from wflo_mdao.search.populations.pareto import hypervolume, non_dominated, thin_front
 from wflo_mdao.search.termination import Budget
 
 _MAX_POINTS = 100
@@ -84,7 +84,7 @@ def pareto_search(run: Run, problem: om.Problem, initial: Assessment) -> RunSumm
             values = values[:, [order.index(name) for name in aims.names]]
             rows = non_dominated(values * aims.signs)
             best = int(np.argmin(values[rows] @ aims.factors))
-            for number in numbers[rows[thinned(values[rows], _MAX_POINTS, best)]]:
+            for number in numbers[rows[thin_front(values[rows], _MAX_POINTS, best)]]:
                 vectors.append(designs.design(number).vector)
                 formulation.solve(vectors[-1])
                 solutions.append(run.assess(problem))

@@ -9,7 +9,7 @@ from wflo_mdao.arrays import Floats, slopes_of
 from wflo_mdao.disciplines.cables.components.network import CableSupply
 from wflo_mdao.disciplines.cables.routing.region import headings
 from wflo_mdao.disciplines.costs.offshore.elements import Vessels
-from wflo_mdao.disciplines.costs.offshore.voyages import sailed
+from wflo_mdao.disciplines.costs.offshore.voyages import voyage_distances
 from wflo_mdao.mdao.component import Component, is_needed
 from wflo_mdao.mdao.parts import Parts
 from wflo_mdao.mdao.solved import SolvedFarm
@@ -85,7 +85,7 @@ class VesselJobs(_Element):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         _, points = built_positions(inputs)
-        distance = sailed(self._port, points, self._capacities)[0][self._plan]
+        distance = voyage_distances(self._port, points, self._capacities)[0][self._plan]
         work = self._fixed + self._per_turbine * len(points) if len(points) else 0.0
         laying = self._laying * inputs["cable_length"]
         outputs["vessel_cost"] = work + self._per_m * distance + laying
@@ -94,7 +94,7 @@ class VesselJobs(_Element):
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         built, points = built_positions(inputs)
         sailing, away = np.zeros((len(JOBS), self.count, 2)), np.zeros((self.count, 2))
-        sailing[:, built] = sailed(self._port, points, self._capacities)[1][self._plan]
+        sailing[:, built] = voyage_distances(self._port, points, self._capacities)[1][self._plan]
         away[built] = headings(points - self._port)[1] / max(len(points), 1)
         for axis, name in enumerate("xy"):
             partials["vessel_cost", name] = self._per_m[:, None] * sailing[..., axis]

@@ -9,7 +9,7 @@ from wflo_mdao.disciplines.costs.offshore.bathymetry import bathymetry_of
 from wflo_mdao.disciplines.costs.offshore.terms import Offshore, nrel_offshore
 from wflo_mdao.disciplines.costs.price_lists import read_terms, write_out
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.account import understood
+from wflo_mdao.files.account import log_input
 from wflo_mdao.files.notices import note
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.weibull_scales import ScaleRose
@@ -44,7 +44,7 @@ def build_offshore(section: dict[str, Any], plant: Plant, rating: float) -> Offs
 
 
 def _assume(key: str, value: str) -> None:
-    understood("defaults", **{f"economics.{key}": value})
+    log_input("defaults", **{f"economics.{key}": value})
     note(f"Assuming {value} for economics.{key}.")
 
 

@@ -14,7 +14,7 @@ from wflo_mdao.compiled.jit import helper, kernel
 _GAIN = 1e-6  # m
 
 
-def sailed(port: Floats, points: Floats, capacities: Indices) -> tuple[Floats, Floats]:
+def voyage_distances(port: Floats, points: Floats, capacities: Indices) -> tuple[Floats, Floats]:
     """The distance for each capacity, and its derivatives by the points with the trips fixed."""
     stops = np.concatenate([points, port[None]])
     count = len(stops)
