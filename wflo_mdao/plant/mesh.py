@@ -26,7 +26,7 @@ class Grid:
         shape = (-1,) + (1,) * (values.ndim - 1)
         (column, east, by_x), (row, north, by_y) = (
             (cell, share.reshape(shape), slope.reshape(shape))
-            for cell, share, slope in map(located, (self.x, self.y), points.T)
+            for cell, share, slope in map(locate, (self.x, self.y), points.T)
         )
         node, step = column * len(self.y) + row, len(self.y)
         corner, up = values[node], values[node + 1] - values[node]
@@ -90,7 +90,7 @@ class Scatter:
 Mesh = Grid | Scatter
 
 
-def located(axis: Floats, values: Floats) -> tuple[Indices, Floats, Floats]:
+def locate(axis: Floats, values: Floats) -> tuple[Indices, Floats, Floats]:
     """Each value's interval on a rising axis, its share of that from 0 to 1, and the share's
     slope."""
     cell = axis[1:-1].searchsorted(values)

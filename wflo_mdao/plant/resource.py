@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from scipy.special import gamma
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.plant.mesh import Grid, Mesh, resolve_path
+from wflo_mdao.plant.mesh import Grid, Mesh, locate
 
 FREQUENCY, SCALE, SHAPE, TURBULENCE, SPEED_UP = range(5)
 _REFERENCE = 0.9  # the quantile of the site's mean speeds that has a speed-up of 1
@@ -81,7 +81,7 @@ class ResourceGrid:
         if not isinstance(self.mesh, Grid):
             return self
         axes = self.mesh.x, self.mesh.y
-        ends = [resolve_path(axis, limits)[0] for axis, limits in zip(axes, bounds.T, strict=True)]
+        ends = [locate(axis, limits)[0] for axis, limits in zip(axes, bounds.T, strict=True)]
         columns, rows = (slice(first, last + 2) for first, last in ends)
         values = self.values.reshape(len(axes[0]), -1, *self.values.shape[1:])[columns, rows]
         mesh = Grid(axes[0][columns], axes[1][rows])
@@ -157,7 +157,7 @@ class LocalResource:
         if len(self.heights) == 1:
             return np.concatenate([planes[:, :, 0], np.zeros_like(planes[:1, :, 0])])
         height, each = np.maximum(geometry[2], 1e-3), np.arange(geometry.shape[1])
-        level, share, slope = resolve_path(np.log(self.heights), np.log(height))
+        level, share, slope = locate(np.log(self.heights), np.log(height))
         slope = slope / height
         below, rise = planes[:, each, level], planes[:, each, level + 1] - planes[:, each, level]
         return np.concatenate(
