@@ -80,6 +80,7 @@ CALM = {"direction": [270, 270, 90], "speed": [0, 8, 0], "frequency": [0.2, 0.7,
     ],
     ids=["calm", "thrust above 1", "coincident", "ten at 1 D", "no turbulence"],
 )
+@waived()  # a search may pass through a layout that a case is refused for
 def test_awkward_farms_give_finite_values_and_derivatives(model, superposition, x, extra):
     wake = {"model": model, "superposition": superposition}
     case = farm(

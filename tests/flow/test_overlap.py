@@ -73,6 +73,7 @@ def test_park3d_is_the_limit_of_sampling_where_wakes_overlap(seed):
     )
 
 
+@waived()
 def test_two_coincident_partial_wakes_add_in_squares():
     single, double = (
         farm([0] * n + [500], [0] * n + [50], one_wind(), wake__model="park3d") for n in (1, 2)

@@ -30,7 +30,7 @@ def case():
 
 @pytest.fixture(autouse=True)
 def _without_reports(monkeypatch):
-    monkeypatch.setattr("wflo_mdao.report.page.write_report", lambda folder: None)
+    monkeypatch.setattr("wflo_mdao.report.page.write_report", lambda *_: None)
 
 
 def add_figures(problem, tags="report", units="m"):

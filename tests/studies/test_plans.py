@@ -297,8 +297,8 @@ def test_a_stage_column_is_read_refused_or_named():
     with pytest.raises(wflo.InputError, match="3 stages and 2 entries"):
         planned(phases(), [1, 2, 3, 1, 2, 3, 1, 2])
     Path("years.csv").write_text("x,y,stage\n5000,5000,2030\n8000,8000,2034\n")
-    with pytest.warns(wflo.WfloWarning, match="'stage' is left out"):
-        assert "stages" not in wflo.evaluate(phases(), "years.csv").summary
+    with pytest.raises(wflo.InputError, match="stage must count from 1"):
+        wflo.evaluate(phases(), "years.csv")
     case = phases(None, layout__table={"x": [5000, 8000], "y": [5000, 8000], "stage": [2, 1]})
     with pytest.warns(wflo.WfloWarning, match="stages are not used"):
         assert wflo.optimize(case, "eps", max_evals=5).layout.stage is None
