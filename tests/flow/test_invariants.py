@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue
+from wflo_mdao.ranges import waived
 
 pytestmark = pytest.mark.parametrize("model", catalogue(models))
 few = settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from farms import farm, irregular, one_wind, solved
 
+from wflo_mdao.ranges import waived
+
 ROTOR = 40.0
 
 
