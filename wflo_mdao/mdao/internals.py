@@ -123,10 +123,11 @@ def is_ours(system: Any) -> bool:
 def own_input(group: om.Group, name: str) -> str:
     """The path within a group of an input of our components that has a promoted name."""
     first = len(group.pathname) + bool(group.pathname)
-    paths = [path[first:] for path in group._resolver.absnames(name, "input")]
-    return next(
-        path for path in paths if _is_of_our_class(group._get_subsystem(path.rpartition(".")[0]))
-    )
+    # OpenMDAO's own error would search every name for a likely spelling, which is slow.
+    for path in group._resolver.absnames(name, "input", report_error=False) or ():
+        if _is_of_our_class(group._get_subsystem(path[first:].rpartition(".")[0])):
+            return path[first:]
+    raise KeyError(f"no component of the farm has the input {name}")
 
 
 def _is_of_our_class(system: Any) -> bool:

@@ -58,7 +58,7 @@ class SolvedFarm:
 
     def value(self, name: str) -> Floats:
         """A promoted variable, in the units of our components if they take it."""
-        with suppress(LookupError, StopIteration):
+        with suppress(KeyError):
             return self.group.value_of(name)
         return np.array(
             self.group.get_val(AT_ONCE.get(name, name) if self.case.is_staged else name)
