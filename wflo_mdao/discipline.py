@@ -75,6 +75,11 @@ class Discipline(Generic[Settings]):
     def check_start(self, case: Case) -> None:
         """Refuse a case whose own layout it cannot judge."""
 
+    def export_section(self, section: Any, origins: Mapping[str, str]) -> dict[str, Any]:
+        """What a windIO export keeps of its section, by key. The export has a turbine type for
+        each size, and ``origins`` gives the case's name for each."""
+        return {self.key: section}
+
     # The model
 
     def components(self, case: Case) -> Parts:

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wflo
+from wflo_mdao.files.exports import write_windio
 
 GUIDE = Path(__file__).parents[2] / "docs/guides/disciplines.md"
 EXAMPLE = re.search(r"```python\n(.*?)```", GUIDE.read_text(encoding="utf-8"), re.S)[1]
@@ -54,6 +55,13 @@ def test_evaluate_gives_its_figure_and_its_violation(case):
             "unit": "",
         }
     ]
+
+
+@pytest.mark.filterwarnings("ignore:windIO has no")
+def test_its_section_comes_back_from_windio(case, eagles):
+    write_windio(case, case.layout, "plant.yaml")
+    again = wflo.load_case("plant.yaml", disciplines=[eagles])
+    assert wflo.evaluate(again).figures == pytest.approx(wflo.evaluate(case).figures)
 
 
 @pytest.mark.unabridged

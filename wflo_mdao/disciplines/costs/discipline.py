@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
@@ -53,6 +54,10 @@ class Costs(Discipline[CostModel]):
 
     def check_start(self, case: Case) -> None:
         self.settings.check(case)
+
+    def export_section(self, section: Any, origins: Mapping[str, str]) -> dict[str, Any]:
+        """Prices stay out of a file that is handed to others."""
+        return {}
 
     def components(self, case: Case) -> Parts:
         return _named(self.settings.site_components(case))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,6 +49,11 @@ class Noise(Discipline[Receivers]):
 
     def redraw_start(self, plant: Plant) -> Layout:
         return search_aids.draw_quiet_grid(self.settings.beside(plant.standing), plant)
+
+    def export_section(self, section: Any, origins: Mapping[str, str]) -> dict[str, Any]:
+        if isinstance(power := section["sound_power_db"], dict):
+            section = section | {"sound_power_db": {n: power[old] for n, old in origins.items()}}
+        return {self.key: section}
 
     def components(self, case: Case) -> Parts:
         from wflo_mdao.disciplines.noise.components import NoiseLevel

@@ -20,7 +20,6 @@ from wflo_mdao.plant.turbine import Curve, TurbineType, as_sized
 
 _FINE_STEP = 0.01  # m/s; a cube tabulated so finely is out by about a millionth
 _IN_WINDIO = ("crs", "boundary", "exclusions", "substations", "bathymetry")  # of the site's keys
-_RECORDED = ("wind", "site", "wake", "losses", "limits", "noise", "effective_turbulence")
 
 
 def windio_system(case: Case, growth: float | None) -> dict[str, Any]:
@@ -58,17 +57,16 @@ def windio_system(case: Case, growth: float | None) -> dict[str, Any]:
 
 def _recorded_keys(case: Case, origins: dict[str, str]) -> dict[str, dict[str, Any]]:
     """The keys that windIO cannot hold exactly. ``origins`` has the case's name for each type."""
-    keys = {
-        section: dict(case.document[section]) for section in _RECORDED if section in case.document
-    }
+    keys = {section: dict(case.document[section]) for section in ("wind", "site", "wake")}
+    for discipline in case.disciplines:
+        if section := case.document.get(discipline.key):
+            keys |= discipline.export_section(section, origins)
     keys["site"] = {key: value for key, value in keys["site"].items() if key not in _IN_WINDIO}
     keys["wind"].pop("air_density", None)  # the curves are written for it
     is_given = case.wind is case.given_wind
     keys["wind"]["directions"] = (
         "given" if is_given else round(360 / (case.wind.sector_width or 360))
     )
-    if isinstance(sound := keys.get("noise", {}).get("sound_power_db"), dict):
-        keys["noise"]["sound_power_db"] = {new: sound[old] for new, old in origins.items()}
     return keys
 
 
