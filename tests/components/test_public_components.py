@@ -8,7 +8,6 @@ from farms import COARSE_ROSE, assert_totals_match, irregular
 import wflo_mdao as wflo
 from wflo_mdao import components, groups
 
-pytestmark = pytest.mark.filterwarnings("ignore:Inefficient choice")
 SPEEDS = np.arange(4.0, 26.0)
 MONEY = ["price_per_mwh", "discount_rate"]
 EXTRAS = ["extra_capital_cost", "extra_annual_cost"]

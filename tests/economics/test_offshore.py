@@ -136,7 +136,6 @@ def test_losses_costs_and_lcoe_match_a_hand_calculation():
     assert sum(year["discounted"] for year in result.cash_flow) == pytest.approx(result.npv)
 
 
-@pytest.mark.filterwarnings("ignore:Inefficient choice")
 @pytest.mark.parametrize(
     "overrides",
     [

@@ -31,7 +31,6 @@ def test_each_turbines_aep_matches_pywake(overrides):
     np.testing.assert_allclose(ours, pywake_turbine_aep_mwh(case, gcl), rtol=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore:Inefficient choice")
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
 def test_totals_match_differences(mode):
     overrides = {"layout.table": FEW, "wind.shear": 0.11, "effective_turbulence": {}}

@@ -10,7 +10,7 @@ from farms import COARSE_ROSE, assert_totals_match, one_wind, solved
 
 import wflo_mdao as wflo
 
-pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning", "ignore:Inefficient")
+pytestmark = pytest.mark.filterwarnings("ignore::wflo_mdao.WfloWarning")
 U_SHAPE = [[0, 0], [3e3, 0], [3e3, 3e3], [2e3, 3e3], [2e3, 1e3], [1e3, 1e3], [1e3, 3e3], [0, 3e3]]
 
 

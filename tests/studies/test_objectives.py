@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 import wflo_mdao as wflo
 from wflo_mdao.plant.layout import Layout
 
-pytestmark = pytest.mark.filterwarnings("ignore:The gain in", "ignore:Inefficient choice")
+pytestmark = pytest.mark.filterwarnings("ignore:The gain in")
 TRADE = {"aep": 1, "cable_length": 0.3}
 
 

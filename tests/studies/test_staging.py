@@ -17,9 +17,7 @@ from wflo_mdao.evaluation.direct_backend import DirectBackend, backend_for
 from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.studies.stage import stage
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:The gain in", "ignore:Inefficient choice", "error:.*cannot be impacted"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:The gain in", "error:.*cannot be impacted")
 METHODS = ("removal", "weighted", "joint")
 SMALL = {
     "layout.count": 6,

@@ -9,7 +9,7 @@ from farms import assert_totals_match, farm, solved, turbine_aep
 import wflo_mdao as wflo
 from wflo_mdao.studies.stage import stage
 
-pytestmark = pytest.mark.filterwarnings("ignore:The gain in", "ignore:Inefficient choice")
+pytestmark = pytest.mark.filterwarnings("ignore:The gain in")
 NEW = {"x": [0.0, 420.0, 130.0], "y": [0.0, 60.0, 390.0]}
 EXISTING = {"x": [800.0, 560.0], "y": [30.0, -330.0]}
 NEIGHBOURS = {"x": [-500.0, -430.0], "y": [-20.0, 300.0]}
