@@ -1,5 +1,7 @@
 """What must hold for any wake model."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from farms import COARSE_ROSE, farm, irregular, one_wind, solved, turbine_aep
@@ -9,7 +11,6 @@ from hypothesis import strategies as st
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue
-from wflo_mdao.ranges import waived
 
 pytestmark = pytest.mark.parametrize("model", catalogue(models))
 few = settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -81,7 +82,7 @@ CALM = {"direction": [270, 270, 90], "speed": [0, 8, 0], "frequency": [0.2, 0.7,
     ],
     ids=["calm", "thrust above 1", "coincident", "ten at 1 D", "no turbulence"],
 )
-@waived()  # a search may pass through a layout that a case is refused for
+@patch("wflo_mdao.sections.plant.is_waived", lambda: True)  # a search may stack two turbines
 def test_awkward_farms_give_finite_values_and_derivatives(model, superposition, x, extra):
     wake = {"model": model, "superposition": superposition}
     case = farm(

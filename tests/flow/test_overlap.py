@@ -1,10 +1,10 @@
 """Overlaps of wakes and rotors, against fine numerical integration."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from farms import farm, irregular, one_wind, solved
-
-from wflo_mdao.ranges import waived
 
 ROTOR = 40.0
 
@@ -75,7 +75,7 @@ def test_park3d_is_the_limit_of_sampling_where_wakes_overlap(seed):
     )
 
 
-@waived()
+@patch("wflo_mdao.sections.plant.is_waived", lambda: True)  # a search may stack two turbines
 def test_two_coincident_partial_wakes_add_in_squares():
     single, double = (
         farm([0] * n + [500], [0] * n + [50], one_wind(), wake__model="park3d") for n in (1, 2)
