@@ -129,3 +129,16 @@ def sea_plant(kw, diameter, height, count, depth=34, port_km=116, landfall_km=50
     }
     economics["transmission"] = {"landfall": [centre - 1e3 * landfall_km, centre]}
     return grid_plant(kw, diameter, height, count, economics=economics)
+
+
+def directional(problem, of, wrt, step):
+    """The totals along a random change of an input, and central differences of the same."""
+    start = problem.get_val(wrt).copy()
+    change = np.random.default_rng(0).normal(size=start.shape)
+    exact = problem.compute_totals(of, [wrt], return_format="array") @ change.ravel()
+    sides = []
+    for sign in (1, -1, 0):
+        problem.set_val(wrt, start + sign * step * change)
+        problem.run_model()
+        sides.append(np.concatenate([problem.get_val(name).ravel() for name in of]))
+    return exact, (sides[0] - sides[1]) / (2 * step)

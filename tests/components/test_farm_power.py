@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import openmdao.api as om
 import pytest
-from farms import farm, irregular, solved
+from farms import directional, farm, irregular, solved
 
 import wflo_mdao as wflo
 from wflo_mdao.evaluation.direct_backend import DirectBackend, backend_for
@@ -117,15 +117,7 @@ def test_totals_match_central_differences(kind, mode):
     steps = {f"group_{n}" if n in case.sizing.bounds else n: step for n, step in steps.items()}
     of = ["exported", "mean_power"]
     for wrt, step in steps.items():
-        start = problem.get_val(wrt).copy()
-        change = np.random.default_rng(0).normal(size=start.shape)
-        exact = problem.compute_totals(of, [wrt], return_format="array") @ change.ravel()
-        sides = []
-        for sign in (1, -1, 0):
-            problem.set_val(wrt, start + sign * step * change)
-            problem.run_model()
-            sides.append(np.concatenate([problem.get_val(name) for name in of]))
-        differences = (sides[0] - sides[1]) / (2 * step)
+        exact, differences = directional(problem, of, wrt, step)
         assert differences[0] != 0
         margin = 1e-6 * np.abs(differences).max()
         np.testing.assert_allclose(exact, differences, rtol=1e-5, atol=margin, err_msg=wrt)

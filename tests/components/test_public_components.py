@@ -3,7 +3,7 @@
 import numpy as np
 import openmdao.api as om
 import pytest
-from farms import COARSE_ROSE, assert_totals_match, irregular
+from farms import COARSE_ROSE, assert_totals_match, directional, irregular
 
 import wflo_mdao as wflo
 from wflo_mdao import components, groups
@@ -81,19 +81,6 @@ def test_fed_curves_give_the_farm_of_a_case_file_with_those_curves():
     run(problem, power_curve=[power * 1e3], thrust_curve=[thrust])
     expected = wflo.evaluate(wflo.load_case("horns-rev", coarse | {"turbine.table": table}))
     assert problem.get_val("aep").item() == pytest.approx(expected.aep_mwh, rel=1e-12)
-
-
-def directional(problem, of, wrt, step):
-    """The totals along a random change of an input, and central differences of the same."""
-    start = problem.get_val(wrt).copy()
-    change = np.random.default_rng(0).normal(size=start.shape)
-    exact = problem.compute_totals(of, [wrt], return_format="array") @ change.ravel()
-    sides = []
-    for sign in (1, -1, 0):
-        problem.set_val(wrt, start + sign * step * change)
-        problem.run_model()
-        sides.append(np.concatenate([problem.get_val(name).ravel() for name in of]))
-    return exact, (sides[0] - sides[1]) / (2 * step)
 
 
 NEIGHBOUR = {"table": {"x": [-700.0, -650.0], "y": [200.0, 700.0]}}
