@@ -44,7 +44,7 @@ cost = CostModelComponent(
     ["x", "y"], 64, lambda x, y, **_: 0.0, gradient, objective=True, maximize=True
 )
 rules = DistanceConstraintAggregation(
-    CircleBoundaryConstraint([0, 0], 3000), 64, 2, model.windTurbines
+    CircleBoundaryConstraint([0, 0], 3000), 64, 2 * 130, model.windTurbines
 )
 driver = EasySGDDriver(maxiter=2000, learning_rate=130, gamma_min_factor=0.1)
 start = {axis: np.array(given[axis]) for axis in "xy"}
