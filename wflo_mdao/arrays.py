@@ -19,9 +19,9 @@ def freeze(instance: object, dtype: DTypeLike = float, /, **fields: ArrayLike) -
         object.__setattr__(instance, name, array)
 
 
-def dense(values: ArrayLike) -> Floats:
-    """The one array type that kernels are compiled for: writable, contiguous float64."""
-    array = np.ascontiguousarray(values, dtype=np.float64)
+def dense(values: ArrayLike, precision: DTypeLike = np.float64) -> Floats:
+    """The one kind of array that kernels are compiled for: writable and contiguous."""
+    array = np.ascontiguousarray(values, dtype=precision)
     return array if array.flags.writeable else array.copy()
 
 
@@ -41,4 +41,4 @@ def slopes_of(function: Callable[..., Any], *arrays: ArrayLike) -> Floats:
 
 def singles(values: ArrayLike) -> Floats:
     """Contiguous floats of single precision, for the kernels that take either."""
-    return np.ascontiguousarray(values, dtype=np.float32)
+    return dense(values, np.float32)

@@ -1,119 +1,110 @@
-"""The cable heuristic against the exact router at 20 turbines, and optiwindnet's at 80.
+"""The cable routers beside optiwindnet's best on real farms, and beside an integer program.
 
-    python tests/benchmarks/cables.py [--farms 5] [--rounds 5]
+    python tests/benchmarks/cables.py farms PYTHON
+    python tests/benchmarks/cables.py program [--seeds 5]
 
-Farms are seeded random layouts of 2 MW turbines. Both heuristics' times run from coordinates to a
-routed network, as a search needs for each new layout, and are the best of interleaved rounds.
+PYTHON is an interpreter that has optiwindnet, whose package holds the farms. There one type of
+cable carries so many turbines. Its router is the genetic search, for two seconds.
 """
 
 import argparse
+import json
+import math
+import subprocess
+import sys
 import time
-from functools import partial
+from pathlib import Path
 
 import numpy as np
-from optiwindnet.api import EWRouter, WindFarmNetwork
-from speed import best_time
 
-import wflo_mdao as wflo
-from wflo_mdao.disciplines.cables.catalogue import Cabling
-from wflo_mdao.disciplines.cables.routing.exact import tree_cost
+from wflo_mdao.disciplines.cables.catalogue import Cable, Cabling
 from wflo_mdao.disciplines.cables.routing.network import Router
-from wflo_mdao.disciplines.costs.offshore.terms import Offshore
+from wflo_mdao.plant.site import Polygon, Site
 
-RATING = 2e6
-LAYING = Offshore().laying_per_m
-ISLANDS = [
-    [[-900, 300], [-300, 300], [-300, 800], [-900, 800]],
-    [[300, -900], [1000, -700], [500, -200]],
-]
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from cable_program import least_cost, tree_cost
 
-
-def farm(count, seed, station, obstacles):
-    half = 330 * count**0.5
-    site = {
-        "boundary": {"polygons": [[[-half, -half], [half, -half], [half, half], [-half, half]]]},
-        "exclusions": [{"polygons": obstacles}] if obstacles else [],
-        "substations": [station],
-        "substation_clearance": 0,
-        "min_spacing": 4,
-    }
-    return wflo.load_case("horns-rev", {"layout.count": count, "layout.seed": seed, "site": site})
-
-
-def connector(case, cabling):
-    router = Router(case.site, cabling, LAYING)
-    return partial(router.connect, case.layout.geometry[:2].T, np.full(len(case.layout), RATING))
-
-
-def cost(network):
-    return tree_cost(network.graph, network.parent, network.load)
-
-
-def against_exact(farms):
-    print(
-        "| 20 turbines | Most on a cable | Mean excess | Worst | Exact: largest gap | Mean time |"
-    )
-    print("|---" * 6 + "|")
-    everything = []
-    for label, station, obstacles, kilovolts in [
-        ("Central substation", [0, 0], [], 10),
-        ("Central substation, obstacles", [0, 0], ISLANDS, 10),
-        ("Landing point", [-3500, 0], [], 15),
-        ("Landing point", [-3500, 0], [], 33),
-    ]:
-        cabling, rows = Cabling(voltage_kv=kilovolts), []
-        for seed in range(farms):
-            connect = connector(farm(20, seed, station, obstacles), cabling)
-            quick, began = connect(), time.perf_counter()
-            best = connect(exact=True)
-            rows.append([cost(quick) / cost(best) - 1, best.gap, time.perf_counter() - began])
-        excess, gap, seconds = np.array(rows, dtype=float).T
-        everything += list(excess)
-        print(
-            f"| {label} | {cabling.capacity(cabling.largest) // RATING:.0f} | {excess.mean():.2%} "
-            f"| {excess.max():.2%} | {gap.max():.2%} | {seconds.mean():.1f} s |",
-            flush=True,
-        )
-    print(f"\nMean excess over all {len(everything)} farms: {np.mean(everything):.2%}\n")
-
-
-def peer_cost(case, tariff, obstacles):
-    network = WindFarmNetwork(
-        cables=[(int(capacity // RATING), price) for capacity, price in tariff],
-        turbinesC=case.layout.geometry[:2].T,
-        substationsC=np.array(case.site.substations, dtype=float),
-        borderC=1.01 * case.site.parcels[0].vertices,
-        obstacleC_=[np.array(ring, dtype=float) for ring in obstacles],
-        router=EWRouter(),
-    )
+TUNED_ON = {"horns": 8, "dantysk": 8, "thanet": 10, "anholt": 10}
+OTHERS = {"ormonde": 8, "lillgrund": 7, "yi_2019": 8, "arkona": 6, "nysted": 9, "horns2": 7}
+OTHERS |= {"race": 6, "doggerA": 5, "rampion": 10, "london": 9}
+PEER = """
+import json, sys, warnings
+warnings.simplefilter("ignore")
+from optiwindnet.api import HGSRouter, WindFarmNetwork
+from optiwindnet.importer import load_repository
+farms = load_repository()
+for name, most in json.load(sys.stdin).items():
+    given = getattr(farms, name).graph
+    points = given["VertexC"]
+    shapes = [points[: given["T"]], points[-given["R"] :], points[given["border"]]]
+    obstacles = [points[ring] for ring in given.get("obstacles", [])]
+    network = WindFarmNetwork(most, *shapes, obstacles, router=HGSRouter(time_limit=2, seed=1))
     network.optimize()
-    return network.cost()
+    print("FARM", json.dumps([name, network.length(), *(a.tolist() for a in shapes + obstacles)]))
+"""
+MEGAWATT = 1e6 / (math.sqrt(3) * 33e3 * 0.95)  # in amperes
 
 
-def against_optiwindnet(rounds):
-    print("| 80 turbines | Most on a cable | Ours | optiwindnet | Ratio | Our cost over its |")
-    print("|---" * 6 + "|")
-    for label, obstacles, kilovolts in [
-        ("Open", [], 15),
-        ("Open", [], 33),
-        ("Obstacles", ISLANDS, 15),
-    ]:
-        case, cabling = farm(80, 0, [0, 0], obstacles), Cabling(voltage_kv=kilovolts)
-        connect = connector(case, cabling)
-        peer = partial(peer_cost, case, connect().graph.tariff.tolist(), obstacles)
-        ratio = cost(connect()) / peer()
-        times = [[best_time(connect, 20), best_time(peer, 1)] for _ in range(rounds)]
-        ours, theirs = np.min(times, axis=0) * 1e3
+def timed(job):
+    began = time.perf_counter()
+    return job(), time.perf_counter() - began
+
+
+def real_farms(python):
+    farms = TUNED_ON | OTHERS
+    run = subprocess.run(
+        [python, "-c", PEER], input=json.dumps(farms), text=True, stdout=subprocess.PIPE, check=True
+    )
+    print("| Farm | Turbines | On a cable | optiwindnet, m | Quick router | Final router |")
+    print("|---" + "|--:" * 5 + "|")
+    for line in run.stdout.splitlines():
+        if line.startswith("FARM"):
+            name, length, turbines, stations, *rings = json.loads(line[4:])
+            border, *obstacles = (Polygon(np.array(ring)) for ring in rings)
+            site = Site((border,), tuple(obstacles), substations=tuple(map(tuple, stations)))
+            current = farms[name] * MEGAWATT
+            cable = Cable(name="", resistance_ohm_per_km=0, current_a=current, price_per_m=1)
+            router = Router(site, Cabling(catalogue=(cable,)), 0.0)
+            given = np.array(turbines), np.full(len(turbines), 1e6)
+            router.connect(given[0][:20], given[1][:20], final=True)  # loads the kernels
+            quick, soon = timed(lambda: router.connect(*given))  # noqa: B023
+            final, late = timed(lambda: router.connect(*given, final=True))  # noqa: B023
+            print(
+                f"| {name} | {len(turbines)} | {farms[name]} | {length:,.0f} "
+                f"| {quick.length.sum() / length - 1:+.1%} in {1e3 * soon:.1f} ms "
+                f"| {final.length.sum() / length - 1:+.2%} in {late:.1f} s |",
+                flush=True,
+            )
+
+
+def integer_program(seeds):
+    square = Polygon(2000.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]))
+    print("| Turbines | Substation | Most on a cable | Quick router | Final router | Worst |")
+    print("|--:|---" + "|--:" * 4 + "|")
+    for count, station, kilovolts in (20, (0, 0), 10), (20, (-3500, 0), 15), (30, (0, 0), 10):
+        cabling, rows = Cabling(voltage_kv=kilovolts), []
+        router = Router(Site((square,), substations=(station,)), cabling, 300.0)
+        for seed in range(seeds):
+            points = np.random.default_rng(seed).uniform(-2000, 2000, (count, 2))
+            both = [router.connect(points, np.full(count, 2e6), final) for final in (False, True)]
+            costs = [tree_cost(n.graph, n.parent, n.load, n.length) for n in both]
+            rows.append(np.divide(costs, least_cost(both[1])[1]) - 1)
+        (quick, final), worst = np.mean(rows, axis=0), np.max(rows, axis=0)[1]
         print(
-            f"| {label} | {cabling.capacity(cabling.largest) // RATING:.0f} | {ours:.2f} ms "
-            f"| {theirs:.0f} ms | {theirs / ours:.0f}× | {ratio:.3f} |"
+            f"| {count} | {'Outside' if any(station) else 'Central'} "
+            f"| {cabling.capacity(cabling.largest) // 2e6:.0f} "
+            f"| {quick:+.2%} | {final:+.2%} | {worst:+.2%} |",
+            flush=True,
         )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--farms", type=int, default=5, help="of each kind, solved exactly")
-    parser.add_argument("--rounds", type=int, default=5, help="of timing")
+    parser.add_argument("part", choices=["farms", "program"])
+    parser.add_argument("python", nargs="?", default=sys.executable)
+    parser.add_argument("--seeds", type=int, default=5)
     arguments = parser.parse_args()
-    against_exact(arguments.farms)
-    against_optiwindnet(arguments.rounds)
+    if arguments.part == "farms":
+        real_farms(arguments.python)
+    else:
+        integer_program(arguments.seeds)

@@ -58,7 +58,7 @@ def real_farm(**settings):
         "turbine": {"file": folder / "bonus-2mw.wtg", "hub_height": 64},
         "wind.file": folder / "rose-64m.csv",
         "economics.availability": 1,
-        "economics.cables.exact.when": "never",
+        "economics.cables.effort": 0,
     }
     return wflo.load_case("middelgrunden", settings)
 

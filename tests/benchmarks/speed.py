@@ -2,9 +2,9 @@
 
     python tests/benchmarks/speed.py
 
-Ours go through ``make_evaluator``, and through ``run_model`` and ``compute_totals`` on the problem
-from ``build_problem``. Both gradients include their forward pass. Each figure is the best of
-several interleaved rounds.
+The evaluator is ``make_evaluator``'s, and the model that of ``build_problem``. All gradients
+include their forward pass. Each ratio is the median of five interleaved rounds, on one thread.
+NUMBA_CPU_NAME=znver3 with NUMBA_CPU_FEATURES=+avx2,+fma,+bmi,+bmi2 compiles ours for AVX2.
 """
 
 import resource
@@ -12,7 +12,6 @@ import subprocess
 import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -20,7 +19,7 @@ from threadpoolctl import threadpool_limits
 import wflo_mdao as wflo
 from wflo_mdao.compiled.threads import threads
 
-ROUNDS = 10
+ROUNDS = 5
 
 
 def best_time(job, repeats):
@@ -44,38 +43,47 @@ def set_up(case):
     return problem, gradient
 
 
-def beside_pywake(name):
-    sys.path.insert(0, str(Path(__file__).parents[1]))
-    from peers import EQUIVALENTS, pywake_model
+def peer_of(model, rotor):
+    from py_wake import NOJ
+    from py_wake.deficit_models.utils import ct2a_mom1d
     from py_wake.examples.data.hornsrev1 import V80, Hornsrev1Site
+    from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+    from py_wake.rotor_avg_models import GaussianOverlapAvgModel
+
+    farm = Hornsrev1Site(ti=0.077), V80()
+    if model == "jensen":
+        return NOJ(*farm, k=0.04, ct2a=ct2a_mom1d)
+    mean = GaussianOverlapAvgModel() if rotor == "average" else None
+    return Niayifar_PorteAgel_2016(*farm, rotorAvgModel=mean)
+
+
+def beside_pywake(model, rotor):
     from py_wake.utils.gradients import autograd
 
-    case = wflo.load_case("horns-rev", {"wake.model": name})
-    problem, gradient = set_up(case)
-    _, call = pywake_model(case, EQUIVALENTS[name])
-    peer = EQUIVALENTS[name](Hornsrev1Site(ti=0.077), V80())
-    peer_gradient = partial(peer.aep_gradients, autograd, ["x", "y"], **call)
-    evaluator, rounds = wflo.make_evaluator(case), []
-    score = partial(evaluator.evaluate, np.tile(evaluator.start, (10, 1)))
-    score()
-    for round_ in range(ROUNDS):
-        with threads(1):
-            ours = [
-                best_time(score, 15) / 10,
-                best_time(problem.run_model, 40),
-                best_time(gradient, 15),
-            ]
-        with threads(2):
-            ours += [best_time(problem.run_model, 40), best_time(gradient, 15)]
-        slow = best_time(peer_gradient, 1) if round_ % 4 == 0 else np.inf
-        rounds.append([*ours, best_time(partial(peer.aep, **call), 2), slow])
-    quick, aep, slope, aep_2, slope_2, peer_aep, peer_slope = np.min(rounds, axis=0) * 1e3
-    print(
-        f"| `{name}` | {peer_aep:.0f} ms | {quick:.2f} ms | {peer_aep / quick:.0f}× "
-        f"| {aep:.2f} ms | {peer_aep / aep:.0f}× "
-        f"| {slope:.1f} ms | {peer_slope:.0f} ms | {peer_slope / slope:.0f}× "
-        f"| {slope / aep:.1f} | {aep / aep_2:.2f}×, {slope / slope_2:.2f}× |"
-    )
+    case = wflo.load_case("horns-rev", {"wake": {"model": model, "rotor": rotor}})
+    (problem, totals), peer = set_up(case), peer_of(model, rotor)
+    call = {"x": case.layout.x.copy(), "y": case.layout.y.copy()}
+    call |= {"wd": case.wind.directions.copy(), "ws": case.wind.speeds[0].copy()}
+    evaluator = wflo.make_evaluator(case)
+    designs = evaluator.start + np.arange(10)[:, None]  # each is new to the evaluator
+    jobs = [
+        (partial(peer.aep, **call), 2, 1),
+        (partial(evaluator.evaluate, designs), 20, 10),
+        (problem.run_model, 20, 1),
+        (partial(peer.aep_gradients, autograd, ["x", "y"], **call), 1, 1),
+        (lambda: [evaluator.gradient(design) for design in designs], 5, 10),
+        (totals, 10, 1),
+    ]
+    with threads(1):
+        rounds = np.array(
+            [[best_time(job, repeats) / size for job, repeats, size in jobs] for _ in range(ROUNDS)]
+        )
+    times, cells = np.median(rounds, axis=0) * 1e3, []
+    for peers in 0, 3:
+        ratios = np.median(rounds[:, peers, None] / rounds, axis=0)
+        cells += [f"{times[peers]:,.0f} ms"]
+        cells += [f"{times[k]:.2f} ms, {ratios[k]:,.0f}×" for k in (peers + 1, peers + 2)]
+    print(f"| `{model}`, {rotor} | {' | '.join(cells)} |", flush=True)
 
 
 def large_farm():
@@ -105,13 +113,9 @@ if __name__ == "__main__":
         large_farm()
     else:
         subprocess.run([sys.executable, __file__, "large"], check=True)  # for its own peak memory
-        print(
-            "\n| Model | PyWake | Evaluator | Ratio | Model | Ratio | Gradient | PyWake | Ratio ",
-            end="",
-        )
-        print("| Gradient / AEP | Two threads: AEP, gradient |\n" + "|---" * 11 + "|")
+        print("\n| Model | PyWake's AEP | Evaluator | `run_model` ", end="")
+        print("| PyWake's gradient | Evaluator's | `compute_totals` |\n|---" + "|--:" * 6 + "|")
         with threadpool_limits(1):
-            beside_pywake("gaussian")
-            beside_pywake("jensen")
-            beside_pywake("turbopark")
+            for wakes in ("gaussian", "hub"), ("gaussian", "average"), ("jensen", "average"):
+                beside_pywake(*wakes)
             sizing_example()

@@ -55,7 +55,7 @@ def farm(**overrides):
         "sizing.groups": "each",
         "economics.model": "offshore",
         "economics.basis": "paper",
-        "economics.cables.exact.when": "never",
+        "economics.cables.effort": 0,
     }
     changes = {key.replace("__", "."): value for key, value in overrides.items()}
     return wflo.load_case("horns-rev", base | changes)
@@ -312,7 +312,7 @@ def test_horns_rev_goes_offshore_with_two_settings(wflo_command):
     status, output, _ = wflo_command(
         *("optimize", "horns-rev", "--driver", "slsqp", "--max-evals", 6, "--workers", 1, "--json"),
         *("--set", "objective=lcoe", "--set", "economics.model=offshore"),
-        *("--set", "wake.model=larsen", "--set", "economics.cables.exact.when=never"),
+        *("--set", "wake.model=larsen", "--set", "economics.cables.effort=0"),
     )
     summary = json.loads(output)
     assert status == 0

@@ -2,15 +2,17 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
+from cable_program import least_cost
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from wflo_mdao.disciplines.cables.catalogue import CATALOGUE, Cable, Cabling, Exact
+from wflo_mdao.compiled.threads import threads
+from wflo_mdao.disciplines.cables.catalogue import CATALOGUE, Cable, Cabling
+from wflo_mdao.disciplines.cables.routing import final
 from wflo_mdao.disciplines.cables.routing.network import Router
 from wflo_mdao.disciplines.cables.routing.paths import crossing_pairs, open_ground
 from wflo_mdao.plant.site import Circle, Polygon, Site
@@ -98,17 +100,21 @@ def assert_sound(router, network, site, cables, rating):
     return lines
 
 
+def assert_no_dearer(network, its_cost, least_of_straight_ones):
+    assert its_cost <= least_of_straight_ones * (1 + 1e-6)
+    assert network.detours or its_cost == pytest.approx(least_of_straight_ones)
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_the_exact_router_equals_brute_force(seed):
+def test_the_final_router_equals_brute_force(seed):
     offers = [(2, 100), (3, 170)] if seed < 3 else [(2.1, 100), (3.4, 130)]
     rating = np.ones(6) if seed < 3 else np.random.default_rng(seed).uniform(0.6, 1.7, 6)
     stations = ((-2500, 300), (900, 2400)) if seed % 3 == 2 else ((-2500, 300),)
     site, cables = Site(FIELD, substations=stations), cabling(*offers)
     rating = rating[: 7 - len(stations)]
     points = scatter(site, len(rating), seed)
-    network = Router(site, cables, 0.0).connect(points, rating * 1e6, exact=True)
-    assert network.gap == 0
-    assert cost(network, cables) == pytest.approx(brute_force(network.terminals, rating, offers))
+    network = Router(site, cables, 0.0).connect(points, rating * 1e6, final=True)
+    assert_no_dearer(network, cost(network, cables), brute_force(network.terminals, rating, offers))
 
 
 def staged_brute_force(terminals, stage, weight, offers):
@@ -148,13 +154,12 @@ def test_eight_turbines_in_two_stages_against_brute_force():
             discount[stage - 1],
         )
         costs = []
-        for exact in False, True:
-            network = router.connect(points, np.full(8, 1e6), exact, stage, discount)
+        for last in False, True:
+            network = router.connect(points, np.full(8, 1e6), last, stage, discount)
             assert_sound(router, network, site, cables, np.full(8, 1e6))
             costs.append(cost(network._replace(length=network.length * weight), cables))
-        assert costs[1] == pytest.approx(
-            staged_brute_force(network.terminals, stage, weight, offers)
-        )
+        least = staged_brute_force(network.terminals, stage, weight, offers)
+        assert_no_dearer(network, costs[1], least)
         excess.append(costs[0] / costs[1] - 1)
     assert np.mean(excess) < 0.01
 
@@ -166,32 +171,55 @@ def test_a_staged_network_is_sound_and_never_runs_through_a_later_turbine(seed):
     points, rating = scatter(site, 30, seed), rng.uniform(0.7e6, 1.5e6, 30)
     stage = rng.integers(1, 4, 30) if seed < 4 else np.digitize(points[:, 0], [-600, 600]) + 1
     router = Router(site, cables, 0.0)
-    network = router.connect(points, rating, False, stage, np.array([1.0, 0.8, 0.6]))
+    network = router.connect(points, rating, seed % 3 > 0, stage, np.array([1.0, 0.8, 0.6]))
     assert_sound(router, network, site, cables, rating)
     assert (np.append(stage, [0, 0])[network.parent] <= stage).all()
 
 
-def test_the_heuristic_is_within_five_per_cent_of_exact_at_twenty_turbines():
+def test_at_twenty_turbines_the_final_router_equals_an_integer_program():
     cables, excess = cabling((3, 100), (5, 130)), []
     for seed, station in enumerate([(0, 0), (-2600, 0), (1500, 1500)]):
         site = Site(FIELD, substations=(station,))
         router, points = Router(site, cables, 0.0), scatter(site, 20, seed)
-        quick, best = (router.connect(points, np.full(20, 1e6), exact) for exact in (False, True))
-        assert best.gap == 0
+        quick, best = (router.connect(points, np.full(20, 1e6), last) for last in (False, True))
         assert_sound(router, best, site, cables, np.full(20, 1e6))
+        assert_no_dearer(best, cost(best, cables), least_cost(best)[1])
         excess.append(cost(quick, cables) / cost(best, cables) - 1)
-    assert min(excess) >= 0
-    assert np.mean(excess) < 0.05
+    assert 0 < np.mean(excess) < 0.05
 
 
-def test_a_large_farm_gets_a_bound_that_the_optimum_respects():
-    site, cables = Site(FIELD, substations=((-2600, 0),)), cabling((3, 100), (4, 130))
-    points, rating = scatter(site, 13, 4), np.full(13, 1e6)
-    best = Router(site, cables, 0.0).connect(points, rating, exact=True)
-    bounding = replace(cables, exact=Exact(max_turbines=12))
-    kept = Router(site, bounding, 0.0).connect(points, rating, exact=True)
-    assert 0 < kept.gap < 0.15
-    assert cost(kept, cables) * (1 - kept.gap) <= cost(best, cables) <= cost(kept, cables)
+@pytest.mark.parametrize("exclusions", [(), OBSTACLES], ids=["open", "obstacles"])
+def test_the_final_network_keeps_limits_on_feeders_and_branches(exclusions):
+    site, rating = Site(FIELD, exclusions, substations=((0, 0),)), np.full(30, 1e6)
+    for seed in range(3):
+        points, limited = scatter(site, 30, seed), cabling((6, 100), max_feeders=5, branches=False)
+        free = Router(site, cabling((6, 100)), 0.0).connect(points, rating, final=True)
+        assert (np.bincount(free.parent) > [1] * 30 + [5]).any()
+        router = Router(site, limited, 0.0)
+        network = router.connect(points, rating, final=True)
+        assert_sound(router, network, site, limited, rating)
+        assert (np.bincount(network.parent) <= [1] * 30 + [5]).all()
+
+
+def test_a_feeder_goes_round_the_end_of_a_string_that_is_in_its_way():
+    in_the_way = [[-300, 1000], [-100, 1000], [100, 1000]]
+    points = np.array([*in_the_way, [0, 3000], [0, 3200], [0, 3400]], dtype=float)
+    site, cables = Site(FIELD, substations=((0, 0),)), cabling((3, 100))
+    router = Router(site, cables, 0.0)
+    network = router.connect(points, np.full(6, 1e6), final=True)
+    assert_sound(router, network, site, cables, np.full(6, 1e6))
+    assert network.length[3] == pytest.approx(math.hypot(100, 2000) + math.hypot(100, 1000), abs=1)
+    assert len(router.route(network, 3)) == 3
+
+
+def test_the_final_network_is_the_same_on_any_number_of_threads(monkeypatch):
+    site = Site(FIELD, substations=((0, 2600),))
+    router, points, found = Router(site, cabling((5, 100)), 0.0), scatter(site, 35, 0), []
+    for count in 1, 2:
+        monkeypatch.setattr(final, "_known", {})
+        with threads(count):
+            found.append(router.connect(points, np.full(35, 1e6), final=True).length.tolist())
+    assert found[0] == found[1]
 
 
 def test_with_one_ample_cable_the_tree_is_the_minimum_spanning_tree():
@@ -210,7 +238,8 @@ def test_networks_are_sound(exclusions, stations):
     router = Router(site, cables, 50.0)
     for seed in range(8):
         rating = np.random.default_rng(seed).uniform(1 - seed % 2 * 0.5, 1, 31) * 1e6
-        assert_sound(router, router.connect(scatter(site, 31, seed), rating), site, cables, rating)
+        network = router.connect(scatter(site, 31, seed), rating, final=seed > 3)
+        assert_sound(router, network, site, cables, rating)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -220,14 +249,15 @@ def test_networks_are_sound_with_turbines_on_the_obstacles_borders(seed):
     borders = [zone.outline.exterior for zone in OBSTACLES] * 5
     on_them = shapely.line_interpolate_point(borders, rng.random(15), normalized=True)
     points = np.concatenate([shapely.get_coordinates(on_them), scatter(site, 9, seed)])
-    assert_sound(router, router.connect(points, rating), site, cables, rating)
+    for last in False, True:
+        assert_sound(router, router.connect(points, rating, last), site, cables, rating)
 
 
-def test_the_exact_network_among_obstacles_is_sound():
+def test_the_final_network_among_obstacles_is_sound():
     site, cables = Site(FIELD, OBSTACLES, substations=((0, 2600),)), cabling((3, 100))
     router, rating = Router(site, cables, 0.0), np.full(11, 1e6)
     for seed in range(3):
-        network = router.connect(scatter(site, 11, seed), rating, exact=True)
+        network = router.connect(scatter(site, 11, seed), rating, final=True)
         assert_sound(router, network, site, cables, rating)
 
 
@@ -235,7 +265,8 @@ def test_a_regular_grid_in_line_with_its_substation_is_sound():
     points = np.array(list(itertools.product(range(-3, 4), repeat=2))) * 500.0
     site, cables = Site(FIELD, substations=((-2000, 0),)), cabling((5, 100))
     router, rating = Router(site, cables, 0.0), np.full(49, 1e6)
-    assert_sound(router, router.connect(points, rating), site, cables, rating)
+    for last in False, True:
+        assert_sound(router, router.connect(points, rating, last), site, cables, rating)
 
 
 def test_a_cable_takes_the_shortest_way_round_an_obstacle():
@@ -281,7 +312,8 @@ def test_infeasible_layouts_are_tolerated_and_leave_no_trace():
     )
     before = router.connect(points, rating)
     heaped = np.array([[100.0, -800.0]] * 4 + [[0.0, 0.0]] * 3 + [[-500.0, 500.0], [9e5, 0.0]])
-    assert np.isfinite(router.connect(heaped, rating * np.arange(1, 10)).length).all()
+    for last in False, True:
+        assert np.isfinite(router.connect(heaped, rating * np.arange(1, 10), last).length).all()
     np.testing.assert_array_equal(router.connect(points, rating).length, before.length)
 
 
@@ -289,3 +321,15 @@ def test_infeasible_layouts_are_tolerated_and_leave_no_trace():
 def test_hot_resistance_agrees_with_orbits_cable_library(cable, ohm_per_km):
     assert Cabling().resistance(cable) * 1e3 == pytest.approx(ohm_per_km, abs=0.005)
     assert Cabling().resistance(cable) > Cabling(frequency_hz=0).resistance(cable)
+
+
+def test_feeders_fan_out_from_a_substation_outside_a_concave_site():
+    site, points = Site((HORSESHOE,), substations=((0, -2400),)), [[-1500, -1500], [1500, -1500]]
+    lengths = [
+        Router(site, cabling((1, 100), keep_inside=keep), 0.0)
+        .connect(np.array(points, dtype=float), np.full(2, 1e6))
+        .length
+        for keep in (None, True)
+    ]
+    np.testing.assert_allclose(lengths[0], math.hypot(1500, 900))
+    np.testing.assert_allclose(lengths[1], math.hypot(1500, 500) + 400)

@@ -39,7 +39,7 @@ def crowded(out):
 
 def offshore(out):
     cable = {"name": MARKUP, "resistance_ohm_per_km": 0.1, "current_a": 600, "price_per_m": 250}
-    cables = {"economics.cables.catalogue": [cable], "economics.cables.exact.when": "never"}
+    cables = {"economics.cables.catalogue": [cable], "economics.cables.effort": 0}
     case = wflo.load_case("middelgrunden", {"layout.count": 6, **cables})
     wflo.optimize(case, "eps", out=out, **BUDGET)
 

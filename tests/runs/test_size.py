@@ -31,7 +31,7 @@ def run_out_of_memory(*_):
     ],
 )
 def test_a_crash_in_a_check_leaves_the_result(study, check, monkeypatch, wflo_command):
-    case = wflo.load_case("offshore-phases", AT_SEA | {"economics.cables.exact.when": "final"})
+    case = wflo.load_case("offshore-phases", AT_SEA | {"economics.cables.effort": 1})
     with monkeypatch.context() as patch, pytest.raises(MemoryError):
         patch.setattr(f"wflo_mdao.{check}", run_out_of_memory)
         STUDIES[study](case)

@@ -26,7 +26,7 @@ def phases(count=8, sizes=(4, 4), land=False, **overrides):
     keys = {"layout.count": count, "wind.directions": 24, "wake.model": "jensen"}
     staging = {"sizes": list(sizes), "years": [2030, 2034, 2037][: len(sizes)]}
     keys |= {"staging": staging | {"prices_per_mwh": None, "connected": False}}
-    keys |= ON_LAND if land else {"economics.cables.exact.when": "never"}
+    keys |= ON_LAND if land else {"economics.cables.effort": 0}
     overrides = {key.replace("__", "."): value for key, value in overrides.items()}
     return wflo.load_case("offshore-phases", keys | overrides)
 

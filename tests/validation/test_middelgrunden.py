@@ -62,7 +62,7 @@ def test_the_bundled_case_is_calibrated_to_table_3():
 @pytest.mark.filterwarnings("ignore::wflo_mdao.errors.WfloWarning")
 @pytest.mark.parametrize("mode", ["array", "binary", "continuous"])
 def test_a_short_search_lowers_lcoe_in_each_mode(mode):
-    overrides = {"layout.mode": mode, "economics.cables.exact.when": "never"}
+    overrides = {"layout.mode": mode, "economics.cables.effort": 0}
     case = wflo.load_case("middelgrunden", overrides)
     result = wflo.optimize(case, "ga", seed=1, max_evals=800, workers=1)
     assert result.feasible

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from wflo_mdao.casefile.migration import case_in_format_2, is_recorded
+from wflo_mdao.casefile.migration import case_in_format_2, drop_retired_keys, is_recorded
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.bundled import bundled_cases, bundled_turbines
 from wflo_mdao.files.ceilings import MAX_NESTING, check_size
@@ -73,6 +73,7 @@ def read_document(
     if int(version) < FORMAT and is_recorded(path):
         with reading(path, "case of a run"):
             document = case_in_format_2(document)
+    drop_retired_keys(document)
     try:
         document = _anchored({"name": path.stem, **document}, path.parent)
     except InputError as error:

@@ -5,6 +5,7 @@ key's meaning has changed. A case that a person wrote is not migrated, and gets 
 """
 
 import json
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -50,6 +51,13 @@ def case_in_format_2(case: Keys) -> Keys:
     if "economics" in case:
         _economics(case)
     return case | {"format": 2}
+
+
+def drop_retired_keys(case: Keys) -> None:
+    """Remove from any case file the settings of the mixed-integer cable router, which the final
+    router has replaced."""
+    with suppress(KeyError, TypeError):
+        del case["economics"]["cables"]["exact"]
 
 
 def record_in_format_2(record: Keys) -> Keys:
@@ -115,6 +123,8 @@ def _economics(case: Keys) -> None:
     economics = case["economics"]
     economics.setdefault("basis", "paper")
     economics.setdefault("exchange_rate", 1.0)
+    if economics.get("cables"):
+        economics["cables"]["effort"] = 0.0
     if economics.get("price_escalation") or economics.get("om_escalation"):
         economics["inflation"] = 0.0
     if economics["exchange_rate"] != 1 and is_dollar(economics.get("currency")):

@@ -16,7 +16,7 @@ import numba
 from numba.core import event
 
 from wflo_mdao.compiled.cache import KernelCache, cache_root
-from wflo_mdao.compiled.unbuilt import UnbuiltCompiler
+from wflo_mdao.compiled.pipeline import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }
 HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-HELPER_OPTIONS["pipeline_class"] = UnbuiltCompiler
+HELPER_OPTIONS["pipeline_class"] = HelperCompiler
 INLINE_OPTIONS = HELPER_OPTIONS | {"forceinline": True}
 
 
@@ -47,17 +47,30 @@ numba.types.Record.mangling_args = property(_lasting_name)
 
 def inline(function: Function) -> Function:
     """A small function that is merged into the kernels that call it. Python cannot call it."""
-    return cast(Function, numba.njit(**INLINE_OPTIONS)(function))
+    return _for_kernels(function, INLINE_OPTIONS)
 
 
 def helper(function: Function) -> Function:
     """A larger function that kernels call without merging it. Python cannot call it."""
-    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+    return _for_kernels(function, HELPER_OPTIONS)
+
+
+def _for_kernels(function: Function, options: dict[str, Any]) -> Function:
+    """Numba would compile it once more for each integer constant that it is called with, and for
+    each that a variable starts from."""
+    compiled = numba.njit(**options)(function)
+    if typing := getattr(compiled, "get_call_template", None):  # not with NUMBA_DISABLE_JIT
+        compiled.get_call_template = lambda given, named: typing(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
     """A compiled entry point, which releases the GIL and is cached on disk."""
-    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **_OPTIONS)(
+        function
+    )
     if hasattr(compiled, "_cache"):  # not with NUMBA_DISABLE_JIT
         name = f"{function.__name__}-{function.__code__.co_firstlineno}"
         compiled._cache = KernelCache(cache_root() / source_digest(function.__module__), name)

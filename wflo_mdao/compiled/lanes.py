@@ -194,12 +194,6 @@ def lowest_bit(_: Any, number: Any) -> Any:
     return number(number), lambda _, b, __, values: b.cttz(values[0], cgutils.false_bit)
 
 
-@intrinsic
-def bit_count(_: Any, number: Any) -> Any:
-    """How many bits are set."""
-    return number(number), lambda _, b, __, values: b.ctpop(values[0])
-
-
 def _reduction(combine: Callable[..., Any], kind: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         (value,) = values
@@ -298,6 +292,17 @@ def write(_: Any, array: Any, index: Any, value: Any) -> Any:
         call(builder, name, ir.VoidType(), wide, pointer, I32(4), within)
 
     return types.none(array, index, value), lower
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Begin to bring ``array[index]`` into the cache. It need not exist."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte = builder.bitcast(_locate(context, builder, signature, values)[0], cgutils.voidptr_t)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), byte, I32(0), I32(3), I32(1))
+
+    return types.none(array, index), lower
 
 
 def _fits(value: Any, array: Any) -> bool:

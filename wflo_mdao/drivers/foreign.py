@@ -33,7 +33,7 @@ def run_foreign(problem: om.Problem, budget: Budget, **keywords: Any) -> Search:
             nonlocal gradients
             if new := problem.driver.result.deriv_evals - gradients:
                 evaluator.add_count("gradient", new)
-                search.charge(new * model.prices.gradient)
+                search.charge(new * model.prices.exact_gradient)
                 gradients += new
 
         def enter(succeeded: bool) -> None:
@@ -151,7 +151,7 @@ class _Responses(om.ExplicitComponent):
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         design = np.concatenate([inputs[name] for name in self._variables])
-        slopes = self._evaluator.differentiate(design)
+        slopes = self._evaluator.differentiate(design, exact=True)
         slopes = np.vstack([slopes, self._rules.jacobian(design)]) if self._rules else slopes
         for name, rows in self._rows.items():
             for variable, (_, part) in self._variables.items():

@@ -55,12 +55,12 @@ class Backend(ABC):
             objectives[failed], broken[failed], margins[failed] = np.inf, np.inf, -np.inf
         return Scores(objectives, broken, margins)
 
-    def differentiate(self, design: Floats) -> Floats:
+    def differentiate(self, design: Floats, exact: bool = False) -> Floats:
         """Rows of the gradients of the objectives and the margins; NaN for a design that fails."""
-        responses = self.formulation.responses
+        responses, exact = self.formulation.responses, exact or self.is_exact
         try:
-            self._hold(design, True)
-            return responses.factor[:, None] * self._compute_totals(design)[responses.picks]
+            self._hold(design, exact)
+            return responses.factor[:, None] * self._compute_totals(design, exact)[responses.picks]
         except om.AnalysisError:
             return np.full((len(responses.picks), len(design)), np.nan)
 
@@ -131,5 +131,5 @@ class Backend(ABC):
         """Compute a design's outputs."""
 
     @abstractmethod
-    def _compute_totals(self, design: Floats) -> Floats:
+    def _compute_totals(self, design: Floats, exact: bool) -> Floats:
         """Differentiate the declared responses, unscaled, at the design that was run last."""

@@ -101,15 +101,15 @@ class CountingEvaluator:
         self._report_progress()
         return score
 
-    def differentiate(self, design: Floats) -> Floats:
+    def differentiate(self, design: Floats, exact: bool = False) -> Floats:
         self._check_budget()
         key = hash(design.tobytes())
         if not any(key in known for known in self._scored):
-            self.evaluate(design[None], exact=True)
-        self._hold(key, True)
-        self._search.charge(self.prices.gradient)
+            self.evaluate(design[None], exact=exact)
+        self._hold(key, exact)
+        self._search.charge(self.prices.exact_gradient if exact else self.prices.gradient)
         self.add_count("gradient", 1)
-        return self._backend.differentiate(design)
+        return self._backend.differentiate(design, exact)
 
     def turbine_yields(self, design: Floats) -> Floats:
         self._hold(hash(design.tobytes()), False)
@@ -118,7 +118,7 @@ class CountingEvaluator:
     def _hold(self, key: int, exact: bool) -> None:
         """Pay for running a design again, unless the model holds it."""
         if self._last != (key, exact) and not (
-            self._backend.is_exact and self._last == (key, True)
+            self._backend.is_exact and self._last == (key, not exact)
         ):
             self._search.charge(self.prices.exact if exact else self.prices.evaluation)
         self._last = key, exact

@@ -50,7 +50,7 @@ class DesignEvaluator:
     def evaluate(self, designs: ArrayLike, *, exact: bool = False) -> DesignScores:
         """Score a batch, with a row for each design. They are taken as they are, unrepaired.
 
-        The yield is good to 1e-6. ``exact`` takes double precision, for differences and gradients.
+        The yield is good to 1e-6. ``exact`` takes double precision, as differences need.
         """
         batch = self._check_designs(designs, batch=True)
         if not len(batch):
@@ -64,11 +64,12 @@ class DesignEvaluator:
         self,
         design: ArrayLike,
         *,
+        exact: bool = False,
         samples: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> Floats:
-        """The objective's derivatives. It costs least for the design that was evaluated last,
-        if that was ``exact``.
+        """The objective's derivatives, to 1e-4 of the largest unless they must be ``exact``. They
+        cost least for the design that was evaluated last, in the same precision.
 
         With ``samples``, it is an unbiased estimate from so many wind directions, which ``rng``
         draws by their probability.
@@ -78,7 +79,7 @@ class DesignEvaluator:
             if not (isinstance(samples, int | np.integer) and samples > 0 and rng is not None):
                 raise InputError("a sampled gradient needs samples of at least 1, and an rng")
             scorer = scorer.on_sample(int(samples), rng)
-        return scorer.differentiate(design)[0] / self._scaler
+        return scorer.differentiate(design, exact)[0] / self._scaler
 
     def repair(self, design: ArrayLike) -> Floats:
         """A nearby design within the bounds and, if there is room, the site's rules and limits."""

@@ -106,13 +106,13 @@ class DirectBackend(Backend):
         declared = self.formulation.responses.declared
         return [item for item in declared if whole or item.source in self.tape.beyond_reach]
 
-    def _compute_totals(self, design: Floats) -> Floats:
+    def _compute_totals(self, design: Floats, exact: bool) -> Floats:
         formulation, others = self.formulation, self._by_openmdao
         responses = formulation.responses.declared
         own = [item for item in responses if item not in others]
         on_tape = np.concatenate([np.full(len(item.indices), item in own) for item in responses])
         totals = np.zeros((len(on_tape), len(design)))
-        gradients = self.tape.gradients((i.source, index) for i in own for index in i.indices)
+        gradients = self.tape.gradients(((i.source, k) for i in own for k in i.indices), exact)
         for row, weights in zip(np.flatnonzero(on_tape), gradients, strict=True):
             for variable, part in zip(formulation.variables, formulation.slices, strict=True):
                 if variable.source in weights:

@@ -26,7 +26,7 @@ class ModelBackend(Backend):
     def _rerun(self, design: Floats, exact: bool) -> None:
         self.formulation.solve(design)
 
-    def _compute_totals(self, design: Floats) -> Floats:
+    def _compute_totals(self, design: Floats, exact: bool) -> Floats:
         formulation, space = self.formulation, self.formulation.space
         if any(farm and farm.fed for farm in (space.farm, *space.several_farms)):
             self._rerun(design, True)  # a repair may have run a user's parts at another design

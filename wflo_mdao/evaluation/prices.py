@@ -28,12 +28,18 @@ def price_tape(tape: Tape, formulation: Any, sampled: float = 1.0) -> Prices:
         for step in tape.quick_steps
         if (own := _solver_of(step))
     )
-    gradient = _price_gradient(formulation, exact - skipped, len(tape.steps), solvers, sampled)
+    wakes = sampled * sum(map(_price_wakes, solvers.values()))
+    quick_wakes = sampled * sum(
+        _price_wakes(own, isinstance(step, FusedStep))
+        for step in tape.quick_steps
+        if (own := _solver_of(step))
+    )
     return Prices(
         _DESIGN + quick - skipped,
         _DESIGN + exact - skipped,
         _DESIGN + 0.8 * (quick - skipped - sampled * moved),
-        gradient,
+        _price_gradient(formulation, quick - skipped, len(tape.steps), solvers, quick_wakes),
+        _price_gradient(formulation, exact - skipped, len(tape.steps), solvers, wakes),
     )
 
 
@@ -43,9 +49,10 @@ def price_model(formulation: Any) -> Prices:
     sizes = {name: len(formulation.lookup(name)) for name in _outputs_of(parts)}
     run = sum(_BY_OPENMDAO + _price_part(p, p.system, lambda a: sizes.get(a, 0)) for p in parts)
     solvers = {p: p.system.solver for p in parts if p.is_ours and hasattr(p.system, "solver")}
-    gradient = _price_gradient(formulation, run, 10 * len(parts), solvers, 1.0)
+    wakes = sum(map(_price_wakes, solvers.values()))
+    gradient = _price_gradient(formulation, run, 10 * len(parts), solvers, wakes)
     run += 3 * _DESIGN
-    return Prices(run, run, run, gradient)
+    return Prices(run, run, run, gradient, gradient)
 
 
 def price_building(formulation: Any) -> float:
@@ -100,12 +107,11 @@ def _share_of_a_move(solver: WakeSolver) -> float:
 
 
 def _price_gradient(
-    formulation: Any, run: float, parts: int, solvers: dict[Part, WakeSolver], sampled: float
+    formulation: Any, run: float, parts: int, solvers: dict[Part, WakeSolver], wakes: float
 ) -> float:
     """One adjoint of the whole model, and one of the wakes for each further row that needs it."""
     waked = formulation.wiring.downstream([array for part in solvers for array in part.writes])
     declared = formulation.responses.declared
     rows = sum(len(item.indices) for item in declared)
     further = max(sum(len(item.indices) for item in declared if item.source in waked) - 1, 0)
-    wakes = sampled * sum(map(_price_wakes, solvers.values()))
     return _ADJOINT * (run + further * wakes) + MICROSECOND * (30 * parts + 12 * rows)

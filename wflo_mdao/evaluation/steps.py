@@ -5,13 +5,13 @@ The components' own ``compute`` and partials do the work, so there is no second 
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import openmdao.api as om
-from scipy.sparse import issparse
+from scipy.sparse import coo_array, issparse
 
 from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.evaluation.wiring import Link, Part
@@ -57,6 +57,7 @@ class Step(ABC):
         self.part = part
         self.reads = {path.rpartition(".")[2]: array for path, array in part.reads.items()}
         self.writes = {path.rpartition(".")[2]: path for path in part.writes}
+        self.arrays = part.writes
         self._values = values
 
     @abstractmethod
@@ -73,7 +74,11 @@ class Step(ABC):
         if not given:
             return
         names = [name for name, source in self.reads.items() if source in wanted]
-        for name, weight in self._input_weights(given, names):
+        self.add_weights(weights, self._input_weights(given, names))
+
+    def add_weights(self, weights: dict[str, Floats], found: Iterable[tuple[str, Floats]]) -> None:
+        """Add rows of weights of its inputs, by their local names, to those of their arrays."""
+        for name, weight in found:
             source = self.reads[name]
             weights[source] = weights[source] + weight if source in weights else weight
 
@@ -125,16 +130,24 @@ class OwnStep(Step):
 
     def linearize(self, varying: Collection[str]) -> None:
         if not self.component.matrix_free:
-            self._partials.constants = [
-                n for n, array in self.reads.items() if array not in varying
-            ]
-            self.component.compute_partials(self.inputs, self._partials)
+            self.component.compute_partials(self.inputs, self.partials_by(varying))
+
+    def partials_by(self, varying: Collection[str]) -> dict:
+        """What its component is to fill, if only some arrays vary."""
+        self._partials.constants = [n for n, array in self.reads.items() if array not in varying]
+        return self._partials
 
     def _input_weights(
         self, given: dict[str, Floats], names: list[str]
     ) -> Iterator[tuple[str, Floats]]:
         if not self.component.matrix_free:
             yield from super()._input_weights(given, names)
+            return
+        if jacobian := getattr(self.component, "jacobian", None):  # of its one output
+            (seeds,) = given.values()
+            for name, (rows, cols, values) in jacobian(self.inputs, names).items():
+                shape = self.inputs[name].size, seeds.shape[1]
+                yield name, (coo_array((values, (cols, rows)), shape) @ seeds.T).T
             return
         count = len(next(iter(given.values())))
         weights = {name: np.zeros((count, *self.inputs[name].shape)) for name in names}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.evaluation.fused_steps import fused
+from wflo_mdao.evaluation.fused_steps import QuickStep, fused
 from wflo_mdao.evaluation.steps import LinkStep, OwnStep, Step, UserStep
 from wflo_mdao.evaluation.wiring import Part, Wiring
 from wflo_mdao.mdao import internals
@@ -48,22 +48,25 @@ class Tape:
         self.beyond_reach = wiring.downstream(opaque)
         """The arrays that ``gradients`` cannot take: they depend on a solver, or on a user's
         matrix-free component, which may have the forward mode alone."""
-        self._wiring, self._behind = wiring, dict[frozenset[str], list[Step]]()
+        self._wiring, self._behind = wiring, dict[tuple[frozenset[str], bool], list[QuickStep]]()
 
     def run(self, incremental: bool = False, exact: bool = True) -> None:
         """Bring every array up to date with the variables; or if not ``exact``, the results."""
         for step in self.steps if exact else self.quick_steps:
             step.run(incremental)
 
-    def gradients(self, entries: Iterable[tuple[str, int]]) -> Iterator[dict[str, Floats]]:
-        """For each (output, index), its derivatives by every output that it depends on."""
+    def gradients(
+        self, entries: Iterable[tuple[str, int]], exact: bool = True
+    ) -> Iterator[dict[str, Floats]]:
+        """For each (output, index), its derivatives by every output that it depends on. They are
+        ``exact`` if the last run was."""
         runs = [(source, [i for _, i in run]) for source, run in groupby(entries, lambda e: e[0])]
-        steps = self._steps_behind(frozenset(source for source, _ in runs))
+        steps = self._steps_behind(frozenset(source for source, _ in runs), exact)
         for step in steps:
             step.linearize(self._varying)
         for source, indices in runs:
-            steps = self._steps_behind(frozenset([source]))
-            sizes = [self.values[array].size for step in steps for array in step.part.writes]
+            steps = self._steps_behind(frozenset([source]), exact)
+            sizes = [self.values[array].size for step in steps for array in step.arrays]
             block = max(_BLOCK // max(sizes, default=1), 1)
             for first in range(0, len(indices), block):
                 chosen = indices[first : first + block]
@@ -74,11 +77,14 @@ class Tape:
                 for row in range(len(chosen)):
                     yield {name: rows[row] for name, rows in weights.items()}
 
-    def _steps_behind(self, results: frozenset[str]) -> list[Step]:
-        if results not in self._behind:
-            needed = self._wiring.upstream(results)
-            self._behind[results] = [s for s in self.steps if not needed.isdisjoint(s.part.writes)]
-        return self._behind[results]
+    def _steps_behind(self, results: frozenset[str], exact: bool) -> list[QuickStep]:
+        if (results, exact) not in self._behind:
+            needed, steps = (
+                self._wiring.upstream(results),
+                self.steps if exact else self.quick_steps,
+            )
+            self._behind[results, exact] = [s for s in steps if not needed.isdisjoint(s.arrays)]
+        return self._behind[results, exact]
 
     def _step(self, wiring: Wiring, part: Part, twins: Mapping[str, Any], needed: set[str]) -> Step:
         if part.is_users:

@@ -9,6 +9,8 @@ from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import Lanes, bits, is_single, maximum, sqrt, where
 
 _MOST_TERMS = 400
+_FIFTH_TERM, _TOLERANCE = 2 / 45, 5e-7
+_HALF, _QUARTER = np.float32([0.5, 0.25])  # which keep a product of singles in singles
 _INVERSES = 1 / np.arange(_MOST_TERMS + 1).clip(1)
 
 
@@ -41,13 +43,50 @@ def covered_share(
 
 
 @inline
-def gaussian_mean(aside: Lanes, size: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The mean of exp(−r²/2σ²) over a disc, then its derivative by each argument.
+def gaussian_mean(
+    offset: float, radius: float, variance: Lanes, weight: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The mean of exp(−r²/2σ²) over a disc of radius R whose centre is ρ off the axis, then its
+    derivatives by v = ρ²/2σ² and by u = R²/2σ².
 
-    They are v = ρ²/2σ² for the centre's distance ρ, and u = R²/2σ² for the radius. The mean is a
-    non-central χ² distribution, whose series is exp(−u − v) Σ uⁿ⁻¹/n! Σ vʲ/j!, over n ≥ 1 and j <
-    n.
+    In singles it is its product with ``weight`` that is good to 5e-7.
     """
+    if is_single(variance):
+        mean, by_aside, by_size, error = _by_a_wider_bell(offset, radius, variance)
+        if not bits(error * weight * weight > _TOLERANCE**2):
+            return mean, by_aside, by_size
+    half = 0.5 / variance
+    return _by_series(offset * offset * half, radius * radius * half)
+
+
+@inline
+def _by_a_wider_bell(offset: float, radius: float, variance: Lanes) -> tuple[Lanes, ...]:
+    """The same for a small disc, and then the square of its likely error.
+
+    Averaging adds R²/4 to the variance. What is left is a series in Laguerre's polynomials Lₙ(z),
+    of which this has g exp(−z) (1 − a² L₂/3 − a³ L₃/3 − a⁴ L₄/5), with g = 1 − a = 1/(1 + u/2) and
+    z = g v. It is written in a and y = a z.
+    """
+    added = radius * radius * _QUARTER
+    per_wider = 1 / (variance + added)
+    a, z = added * per_wider, offset * offset * _HALF * per_wider
+    g, y, bell = 1 - a, a * z, exp(-z)
+    c0 = 1 - a * a * (1 / 3 + a * (1 / 3 + a * (1 / 5)))
+    c1 = a * (2 / 3 + a * (1 + a * (4 / 5)))
+    c2, c3 = -1 / 6 - a * (1 / 2 + a * (3 / 5)), 1 / 18 + a * (2 / 15)
+    series = c0 + y * (c1 + y * (c2 + y * (c3 - y * (1 / 120))))
+    by_y = c1 + y * (2 * c2 + y * (3 * c3 - y * (1 / 30)))
+    by_a = y * (2 / 3 + a * (2 + a * (12 / 5)) + y * (y * (2 / 15) - 1 / 2 - a * (6 / 5))) - c1
+    by_g = bell * (series * (1 - z) - g * by_a + by_y * z * (a - g))
+    fifth = a * a * a * a * a
+    error = _FIFTH_TERM**2 * fifth * fifth * bell  # |Lₙ(z)| ≤ exp(z/2)
+    return g * bell * series, g * g * bell * (a * by_y - series), -0.5 * g * g * by_g, error
+
+
+@inline
+def _by_series(aside: Lanes, size: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The mean is a non-central χ² distribution, whose series is exp(−u − v) Σ uⁿ⁻¹/n! Σ vʲ/j!,
+    over n ≥ 1 and j < n."""
     own = exp(-size)
     poisson = below = exp(-aside)
     mean = by_aside = at_rim = 0.0 * own

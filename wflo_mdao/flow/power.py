@@ -1,14 +1,15 @@
 """Power from the wind that each rotor meets."""
 
+import copy
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense, singles
 from wflo_mdao.compiled.jit import kernel
-from wflo_mdao.compiled.lanes import WIDTH, read, spread, total, write
+from wflo_mdao.compiled.lanes import WIDTH, read, spread, total, width_of, write, zeros_like
 from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import CurveTable, look_up, pack_curves
 from wflo_mdao.plant.turbine import Curve, TurbineType
@@ -58,6 +59,13 @@ class PowerCurves:
     def set_probability(self, probability: Floats) -> None:
         """Give each turbine its own, by (direction, turbine, speed)."""
         self.probability = dense(probability)
+
+    def in_singles(self, table: CurveTable, probability: Floats) -> "PowerCurves":
+        """The same curves as a table in single precision, for other states. They give only the
+        ``adjoint``."""
+        part = copy.copy(self)
+        part.table, part.probability = table, singles(probability)
+        return part
 
     def powers(self, speed: Floats, rotor_radius: Floats) -> Floats:
         """Each turbine's power in every wind state."""
@@ -109,7 +117,8 @@ class PowerCurves:
         """
         mean, farm = np.empty((2, *speed.shape[:2]))
         rotors = self._rotors(speed, radius, count)
-        self._run(_pull, rotors, *map(dense, weights), by_speed, by_probability, mean, farm)
+        by_state = (dense(a, self.table.data.dtype) for a in (weights[1], by_speed, by_probability))
+        self._run(_pull, rotors, dense(weights[0]), *by_state, mean, farm)
         by_radius = 2 * mean.sum(axis=0) / radius * weights[0]
         return by_radius + 2 * farm.sum(axis=0) / radius if count else by_radius
 
@@ -136,7 +145,8 @@ class PowerCurves:
         return (rotor_radius / self._nominal_radius) ** 2
 
     def _rotors(self, speed: Floats, rotor_radius: Floats, count: int = 0) -> _Rotors:
-        return _Rotors(self.kind, self.scale(rotor_radius), self.probability, dense(speed), count)
+        speed = dense(speed, self.table.data.dtype)
+        return _Rotors(self.kind, self.scale(rotor_radius), self.probability, speed, count)
 
     def _integrate(self, rotors: _Rotors, slopes: Floats, farm: Floats = _NO_FARM) -> Floats:
         by_direction = np.empty(rotors.speed.shape[:2])
@@ -227,9 +237,9 @@ def _pull(
     """Also gives each turbine's mean power, and its power summed with the weights on the farm's."""
     for d in range(first, stop):
         for turbine in range(len(kind)):
-            mean, weighted = spread(0.0), spread(0.0)
+            mean = weighted = zeros_like(speed)
             own = min(turbine, probability.shape[1] - 1)
-            for s in range(0, speed.shape[2], WIDTH):
+            for s in range(0, speed.shape[2], width_of(speed)):
                 state = d, turbine, s
                 value, slope = look_up(curves, kind[turbine], read(speed, state))
                 weight = read(probability, (d, own, s)) * scale[turbine]

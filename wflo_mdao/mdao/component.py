@@ -47,6 +47,9 @@ _OF_A_CASE: dict[str, Callable[[Case], Any]] = {
     "wind": lambda case: case.wind,
 }
 
+FINAL = "final"
+"""The option of a component that has a slower and better answer for a design that is reported."""
+
 
 class Component(RealComponent):
     """A part of the model. A ``case`` supplies the options that are not given."""

@@ -1,6 +1,7 @@
 """A farm's model as it was last run, for the disciplines to read."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from enum import Enum, auto
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ from wflo_mdao.assessment.design import Violation
 from wflo_mdao.case import Case
 from wflo_mdao.discipline import Constraint
 from wflo_mdao.mdao import internals
+from wflo_mdao.mdao.component import FINAL, Component
 from wflo_mdao.mdao.glossary import AT_ONCE
 from wflo_mdao.search.scores import FEASIBLE
 
@@ -25,6 +27,30 @@ class Purpose(Enum):
     EVALUATION = auto()
     START = auto()
     RESULT = auto()
+
+
+def final_parts(group: Any) -> list[Component]:
+    """The components that have a slower and better answer for a design that is reported."""
+    return [part for part in group.system_iter(typ=Component) if FINAL in part.options]
+
+
+@contextmanager
+def final_answers(group: Any) -> Iterator[None]:
+    """Runs of the model within this block give the figures that are reported."""
+    parts = [part for part in final_parts(group) if not part.options[FINAL]]
+    for part in parts:
+        part.options[FINAL] = True
+    try:
+        yield
+    finally:
+        for part in parts:
+            part.options[FINAL] = False
+
+
+def run_for_report(model: Any) -> None:
+    """Run a model so."""
+    with final_answers(model):
+        model.run_solve_nonlinear()
 
 
 class SolvedFarm:
@@ -47,11 +73,6 @@ class SolvedFarm:
     def is_brief(self) -> bool:
         """Whether it is one of many designs."""
         return self.purpose is Purpose.BRIEF
-
-    @property
-    def is_result(self) -> bool:
-        """Whether it is what a search has found."""
-        return self.purpose is Purpose.RESULT
 
     @property
     def ends_a_run(self) -> bool:

@@ -13,7 +13,7 @@ from wflo_mdao.case import Case
 from wflo_mdao.disciplines.costs.discipline import Spending, capital_violations
 from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.geometry.plots import part_of
-from wflo_mdao.mdao.solved import Purpose, SolvedFarm
+from wflo_mdao.mdao.solved import Purpose, SolvedFarm, final_answers, final_parts
 from wflo_mdao.model.extension import with_extension, with_figures
 from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.problem import Extend, evaluation_problem
@@ -32,7 +32,18 @@ def assess(
 
     A staged farm has the findings of its plan, except in an evaluation, which has those of
     building at once. ``factors`` are those of the objectives in a weighted sum.
+    All but a brief one have the final cables.
     """
+    if purpose is Purpose.BRIEF or not final_parts(problem.model):
+        return _assess(problem, purpose, factors)
+    with final_answers(problem.model):
+        problem.model.run_solve_nonlinear()
+        return _assess(problem, purpose, factors)
+
+
+def _assess(
+    problem: om.Problem, purpose: Purpose, factors: Mapping[str, float] | None
+) -> Assessment:
     group = only_farm(problem)
     is_plan = group.is_staged and purpose is not Purpose.EVALUATION
     found = _assess_farm(SolvedFarm(group, Purpose.BRIEF if is_plan else purpose))

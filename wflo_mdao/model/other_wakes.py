@@ -11,7 +11,7 @@ from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.records import Row
 from wflo_mdao.case import Case
 from wflo_mdao.flow import models
-from wflo_mdao.mdao.solved import SolvedFarm
+from wflo_mdao.mdao.solved import SolvedFarm, final_answers
 from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.problem import evaluation_problem
 from wflo_mdao.options import from_catalogue
@@ -48,7 +48,7 @@ def with_other_wakes(found: Assessment, problem: om.Problem) -> Assessment:
         if name != own:
             wake = from_catalogue(models, "", name)(**settings)
             other = evaluation_problem(replace(case, wake=wake))
-            with suppress(om.AnalysisError):
+            with suppress(om.AnalysisError), final_answers(other.model):
                 other.run_model()
                 rows.append({"model": name, **settings} | headline_figures(other))
     return found.updated(wake_models=rows) if rows[1:] else found

@@ -9,11 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.design import Aim, Assessment
 from wflo_mdao.assessment.studies import Alternative
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.evaluation.model_backend import ModelBackend
+from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.layout_file import ALTERNATIVE
 from wflo_mdao.geometry.spacing import are_distinct
+from wflo_mdao.mdao.solved import final_answers
 from wflo_mdao.plant.layout import Layout
 
 _MOST = 4
@@ -53,6 +57,28 @@ def pick_alternatives(
         )
         for place, found in enumerate(sorted(sound, key=lambda found: found.cost(aim)), 1)
     ]
+
+
+def take_the_best_finalist(search: Search, problem: om.Problem) -> None:
+    """If a problem is at a search's best design, leave it at the best of that, its alternatives and
+    the start. Final cables may change their order."""
+    formulation, best, space = search.backend.formulation, search.best[0], search.space
+    is_at_its_best = formulation.problem is problem and np.array_equal(formulation.design(), best)
+    if not (is_at_its_best and space.objectives == 1):
+        return
+    designs, taken = [], list[Layout]()
+    for design in best, *(entry.vector for entry in search.shortlist.entries()):
+        layout = formulation.layout(design) if len(taken) <= _MOST else None
+        if layout and all(_differ(layout, other) for other in taken):
+            designs, taken = [*designs, design], [*taken, layout]
+    finalists = np.array([best, *designs[1:], space.start.clip(*space.bounds)])
+    with final_answers(problem.model):
+        formulation.solve(finalists[_Unrecorded(formulation).evaluate(finalists).order()[0]])
+
+
+class _Unrecorded(ModelBackend):
+    def _run(self, design: Floats, incremental: bool, exact: bool) -> None:
+        self.formulation.solve(design)
 
 
 def _differ(first: Layout, second: Layout) -> bool:

@@ -26,7 +26,7 @@ from wflo_mdao.evaluation.formulation import Formulation
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.notices import warn
 from wflo_mdao.mdao import internals
-from wflo_mdao.mdao.solved import Purpose, SolvedFarm
+from wflo_mdao.mdao.solved import Purpose, SolvedFarm, final_answers, final_parts, run_for_report
 from wflo_mdao.model.assess import assess, solve_case
 from wflo_mdao.model.extension import refuse_meaningless
 from wflo_mdao.model.farm import only_farm
@@ -36,7 +36,7 @@ from wflo_mdao.model.problem import Extend, search_problem
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.objectives import BY_THE_CASES_OBJECTIVE
 from wflo_mdao.recording.writer import Recorder
-from wflo_mdao.runs.alternatives import Candidate, pick_alternatives
+from wflo_mdao.runs.alternatives import Candidate, pick_alternatives, take_the_best_finalist
 from wflo_mdao.runs.attainable import refuse_constant_breaches, refuse_unattainable_case
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.search.termination import Budget
@@ -122,9 +122,8 @@ class Run:
     def conclude(
         self, problem: om.Problem, summarize: Callable[[Assessment], RunSummary]
     ) -> RunSummary:
-        """Save a search's result, and then check it: on a 1° rose, with the exact cable router,
-        stage by stage, and under other wake models. A model that fails there has failed for
-        good."""
+        """Save a search's result, and then check it: with its final cables, on a 1° rose, stage by
+        stage, and under other wake models. A model that fails there has failed for good."""
         try:
             problem.model.run_solve_nonlinear()
         except om.AnalysisError as error:
@@ -133,6 +132,8 @@ class Run:
             with warnings.catch_warnings(action="ignore", category=WfloWarning):  # they come again
                 unchecked = summarize(self.assess(problem))
             self.save_unchecked(unchecked)
+        if final_parts(problem.model):
+            take_the_best_finalist(self.searches[-1], problem)
         result = self.assess(problem, Purpose.RESULT)
         return summarize(result if self.part_of else with_other_wakes(result, problem))
 
@@ -190,8 +191,9 @@ class Run:
         def assess_design(formulation: Formulation, design: Floats) -> Assessment:
             held = formulation.design()
             try:
-                formulation.solve(design)
-                return self.assess(formulation.problem)
+                with final_answers(formulation.model):
+                    formulation.solve(design)
+                    return self.assess(formulation.problem)
             finally:
                 formulation.assign(held, formulation.lookup)
 
@@ -205,7 +207,7 @@ class Run:
         aim = result.aim(self.case, self.is_staged)
         found = pick_alternatives(result.layout_in(self.case), candidates, aim)
         if self.problem:
-            self.problem.model.run_solve_nonlinear()
+            run_for_report(self.problem.model)
         return found
 
     def totals(self) -> dict[str, Any]:

@@ -63,12 +63,13 @@ class Prices(NamedTuple):
     """An evaluation in double precision."""
     move: float
     gradient: float
-    """Of the objectives and all margins, after an exact evaluation."""
+    """Of the objectives and all margins, after an evaluation."""
+    exact_gradient: float
 
     @property
     def descent_step(self) -> float:
-        """An exact evaluation with its gradient."""
-        return self.exact + self.gradient
+        """An evaluation with its gradient."""
+        return self.evaluation + self.gradient
 
 
 def _turbines(space: Space) -> int:

@@ -40,15 +40,14 @@ class Evaluator(Meter, Protocol):
         """The best design so far on the full wind rose."""
 
     def evaluate(self, designs: Floats, *, exact: bool = False) -> Scores:
-        """Score a batch, with a row for each design: to about 1e-7, unless it must be ``exact``,
-        as it should be where a gradient follows."""
+        """Score a batch, with a row for each design: to about 1e-7, unless it must be ``exact``."""
 
     def move(self, base: Floats, columns: Indices, values: Floats) -> Score:
         """Score ``base`` with a few variables changed, incrementally where the model allows."""
 
-    def differentiate(self, design: Floats) -> Floats:
+    def differentiate(self, design: Floats, exact: bool = False) -> Floats:
         """Rows of the gradients of the objectives and then of the margins. It costs least for the
-        design evaluated last. A design that has not been scored is evaluated first."""
+        design evaluated last, in the same precision. One that has not been scored is evaluated."""
 
     def turbine_yields(self, design: Floats) -> Floats:
         """Each turbine's AEP in a design that has been evaluated. It is not counted again."""

@@ -1,11 +1,13 @@
-"""Checks the roads and cables on land as they are drawn, by code that no router uses."""
+"""Checks the roads and cables as they are drawn, by code that no router uses."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from wflo_mdao.assessment.design import Violation
+from wflo_mdao.disciplines.cables.catalogue import Cabling
 from wflo_mdao.disciplines.cables.findings import Link
 from wflo_mdao.disciplines.cables.routing.grades import STEP
 from wflo_mdao.plant.site import Site
@@ -40,6 +42,23 @@ def find_trespasses(rule: str, links: Sequence[Link], site: Site) -> list[Violat
         if inside := shapely.length(line.intersection(areas[~ends.intersects(areas)])).sum():
             found.append(_violation(rule, link, inside, "m"))
     return found
+
+
+def find_excess_cables(cables: Sequence[Link], cabling: Cabling) -> list[Violation]:
+    """The turbines at which cables branch, and the substations with too many feeders, where the
+    cabling forbids that."""
+    at_turbines = Counter(c.to_turbine for c in cables if c.to_turbine is not None)
+    at_stations = Counter(c.to_substation for c in cables if c.to_turbine is None)
+    most = cabling.max_feeders or len(cables)
+    return [
+        Violation(constraint="cable_branches", turbines=(turbine,), amount=count - 1)
+        for turbine, count in at_turbines.items()
+        if count > 1 and not cabling.branches
+    ] + [
+        Violation(constraint="cable_feeders", amount=count - most)
+        for count in at_stations.values()
+        if count > most
+    ]
 
 
 def _violation(rule: str, link: Link, amount: float, unit: str) -> Violation:

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from wflo_mdao.options import Count, Finite, NonNegative, Positive, Share, Whole
+from wflo_mdao.errors import InputError
+from wflo_mdao.options import Count, Finite, NonNegative, Positive, Share
 
 _COPPER = 3.93e-3  # per kelvin, the rise of copper's resistance from 20 °C
 
@@ -59,18 +60,6 @@ LAND_CATALOGUE = _catalogue((95, 300.0, 30.0), (240, 480.0, 60.0), (630, 750.0, 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exact:
-    """When the mixed-integer router runs, and its limits."""
-
-    when: Literal["final", "always", "never"] = "final"
-    neighbours: Count = 8
-    max_turbines: Whole = 30
-    """A larger farm keeps the heuristic's tree, and gets only a bound on its gap."""
-    max_nodes: Count = 200
-    time_limit: Positive = 30.0
-
-
-@dataclass(frozen=True, kw_only=True)
 class Cabling:
     """``economics.cables``."""
 
@@ -88,7 +77,16 @@ class Cabling:
     """The most rated power that one substation serves."""
     keep_inside: bool | None = None
     """Whether cables keep within the boundary. By default they do unless it parts the site."""
-    exact: Exact = Exact()
+    max_feeders: Count | None = None
+    """The most cables that may end at one substation."""
+    branches: bool = True
+    """Whether more than two cables may meet at a turbine."""
+    effort: Annotated[NonNegative, Field(le=100)] = 1.0
+    """A factor on the search for the final network. With 0, the quick router's is final."""
+
+    def __post_init__(self) -> None:
+        if not self.effort and (self.max_feeders or not self.branches):
+            raise InputError("max_feeders and branches need an effort above 0")
 
     def capacity(self, cable: Cable) -> float:
         """The most power that a cable carries, W."""
@@ -96,7 +94,17 @@ class Cabling:
 
     def turbines_per_substation(self, rating: float) -> int | None:
         """How many of a rated power, W, one may serve, if that is limited."""
-        return int(1e6 * self.substation_mw / rating + 1e-6) if self.substation_mw else None
+        seats = [int(1e6 * self.substation_mw / rating + 1e-6)] if self.substation_mw else []
+        if self.max_feeders:
+            seats.append(self.max_feeders * int(self.capacity(self.largest) / rating + 1e-9))
+        return min(seats, default=None)
+
+    def largest_rating(self, seats: int) -> float | None:
+        """The rated power, W, up to which a substation serves so many, if that is limited."""
+        ratings = [1e6 * self.substation_mw / seats] if self.substation_mw else []
+        if self.max_feeders:
+            ratings.append(self.capacity(self.largest) / -(-seats // self.max_feeders))
+        return min(ratings, default=None)
 
     def resistance(self, cable: Cable) -> float:
         """Ω/m to alternating current when hot, with skin and proximity effects (IEC 60287-1-1)."""

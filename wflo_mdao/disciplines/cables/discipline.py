@@ -13,14 +13,7 @@ from wflo_mdao.assessment.exhibits import Chapter, Columns, Layer, Table
 from wflo_mdao.assessment.quantities import Quantity, quantity
 from wflo_mdao.discipline import Constraint, Discipline
 from wflo_mdao.disciplines.cables.catalogue import Cabling
-from wflo_mdao.disciplines.cables.findings import (
-    Collection,
-    ExactNetwork,
-    Link,
-    read_roads,
-    read_routes,
-    route_exactly,
-)
+from wflo_mdao.disciplines.cables.findings import Collection, Link, read_roads, read_routes
 from wflo_mdao.errors import InputError
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.site import TOLERANCE
@@ -35,7 +28,6 @@ if TYPE_CHECKING:
     from wflo_mdao.sections.draft import Draft
 
 _EXPORTED = ("type", "load_mw", "length_m")
-_PROVEN = 1e-4  # the exact router's gap
 _THINNEST, _THICKEST = np.array([[223, 139, 89], [0, 0, 0]])  # colours
 
 
@@ -74,8 +66,11 @@ class Cables(Discipline[Cabling | bool]):
     def explain_unattainable(self, case: Case) -> str | None:
         is_fixed = not (case.has_free_count or case.sizing.bounds.keys() - {"hub_height"})
         if is_fixed and self._overloads(case):
+            limits = (
+                key for key in ("substation_mw", "max_feeders") if getattr(self.settings, key)
+            )
             return (
-                "No layout can keep economics.cables.substation_mw: the "
+                f"No layout can keep economics.cables.{' and '.join(limits)}: the "
                 f"{len(case.site.substations)} substations of the site cannot serve "
                 f"{len(case.layout)} turbines. Add one, or raise that limit."
             )
@@ -83,10 +78,10 @@ class Cables(Discipline[Cabling | bool]):
 
     def _largest_rating(self, plant: Plant) -> float | None:
         """At which the substations have room for all turbines, W. Placed ones always have."""
-        if not (isinstance(self.settings, Cabling) and self.settings.substation_mw):
+        if not isinstance(self.settings, Cabling):
             return None
         stations = len(plant.site.substations) or len(plant.layout)
-        return 1e6 * self.settings.substation_mw / -(-len(plant.layout) // stations)
+        return self.settings.largest_rating(-(-len(plant.layout) // stations))
 
     def _overloads(self, plant: Plant) -> list[Violation]:
         if not (most := self._largest_rating(plant)):
@@ -115,13 +110,23 @@ class Cables(Discipline[Cabling | bool]):
         if not terms.is_at_sea:
             length = farm.number("road_length")
             return routes.widened(Collection, road_length_m=length, roads=read_roads(farm))
-        found = routes.widened(Collection, cable_loss_kw=farm.number("cable_loss") / 1e3)
-        when = terms.cabling.exact.when
-        is_wanted = farm.is_result if when == "final" else when == "always" and not farm.is_brief
-        return found.updated(exact_network=route_exactly(farm)) if is_wanted else found
+        return routes.widened(Collection, cable_loss_kw=farm.number("cable_loss") / 1e3)
 
     def audit(self, farm: SolvedFarm) -> list[Violation]:
-        return self._overloads(farm.plant) + self._audit_routes(farm)
+        return self._overloads(farm.plant) + self._audit_topology(farm) + self._audit_routes(farm)
+
+    def _audit_topology(self, farm: SolvedFarm) -> list[Violation]:
+        """Only a final network keeps those limits."""
+        cabling, terms = self.settings, farm.case.economics
+        if not (isinstance(cabling, Cabling) and terms and terms.can_price(farm.plant)):
+            return []
+        from wflo_mdao.disciplines.cables.audit import find_excess_cables
+        from wflo_mdao.disciplines.cables.components import CableNetwork
+
+        network = farm.component(CableNetwork).network
+        if network is None or network.detours is None:
+            return []
+        return find_excess_cables(read_routes(farm).cables or [], cabling)
 
     def _audit_routes(self, farm: SolvedFarm) -> list[Violation]:
         """On land. At sea the cost model says which turbines it cannot price."""
@@ -156,8 +161,7 @@ class Cables(Discipline[Cabling | bool]):
             Quantity("Length", "m", ",.0f"): list(map(sum, lengths)),
             quantity("capacity_mw"): [capacity for capacity, _ in types],
         }
-        exact = _compare_routers(assessment, found.exact_network) if found.exact_network else []
-        return [Chapter("Cables", [Table("", columns), *exact])]
+        return [Chapter("Cables", [Table("", columns)])]
 
     def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
         """A type's style follows from its place in the catalogue, and so is alike on all maps."""
@@ -211,19 +215,6 @@ def _road_layer(roads: list[Link] | None, last_stage: int) -> list[Layer]:
 def _substation_layer(places: Sequence[Sequence[float]], stages: list | None) -> list[Layer]:
     points, properties = list(map(shapely.Point, places)), {"stage": stages} if stages else {}
     return [Layer("Substation", points, "substation", properties, "#1c2733", "s")] if points else []
-
-
-def _compare_routers(assessment: Assessment, exact: ExactNetwork) -> list[str | Table]:
-    is_proven = exact.gap is not None and exact.gap < _PROVEN
-    columns: Columns = {
-        "Router": ["heuristic, as drawn", "exact" if is_proven else "best known, not proven"]
-    }
-    for key in "cable_length_m", "capital_cost", "lcoe":
-        columns[quantity(key)] = [assessment.value(key), getattr(exact, key)]
-    table = Table("With each cable router", columns)
-    if is_proven or not exact.gap:
-        return [table]
-    return [table, f"A better tree of the links tried saves at most {exact.gap:.1%} of their cost."]
 
 
 def _check_catalogue(cabling: Cabling, plant: Plant) -> None:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 from wflo_mdao.assessment.quantities import Quantity
 from wflo_mdao.assessment.records import Findings, Number, Record
-from wflo_mdao.errors import WfloWarning
 
 if TYPE_CHECKING:
     from wflo_mdao.mdao.solved import SolvedFarm
@@ -45,22 +43,12 @@ class Routes(Findings):
     cables: list[LaidCable] | None = None
 
 
-class ExactNetwork(Routes):
-    """The exact router's cables, and the money with those."""
-
-    gap: Number
-    lcoe: Number
-    npv: Number
-    capital_cost: Number
-
-
 class Collection(Routes):
     """The cables and the roads."""
 
     road_length_m: Annotated[Number, Quantity("Road length", "m", ",.0f")] = None
     roads: list[Link] | None = None
     cable_loss_kw: Number = None
-    exact_network: ExactNetwork | None = None
 
 
 def read_routes(farm: SolvedFarm) -> Routes:
@@ -115,25 +103,3 @@ def read_roads(farm: SolvedFarm) -> list[Link]:
         )
         links.append(link.updated(stage=int(part.road_stages[k])) if farm.is_plan else link)
     return links
-
-
-def route_exactly(farm: SolvedFarm) -> ExactNetwork:
-    """Run the model with the exact router, and then put it back as it was."""
-    from wflo_mdao.disciplines.cables.components import CableNetwork
-
-    part = farm.component(CableNetwork)
-    part.options["exact"] = True
-    try:
-        farm.run()
-        assert part.network is not None
-        if part.network.timed_out:
-            message = (
-                "The exact cable router ran out of time, so its result may differ between runs. "
-                "Raise economics.cables.exact.time_limit."
-            )
-            warnings.warn(message, WfloWarning, stacklevel=2)
-        money = {name: farm.number(name) for name in ("lcoe", "npv", "capital_cost")}
-        return read_routes(farm).widened(ExactNetwork, gap=part.network.gap, **money)
-    finally:
-        part.options["exact"] = False
-        farm.run()

@@ -1,5 +1,6 @@
 """Ohmic losses in the array cables, over all wind states (Pillai et al. 2017, eq. 2)."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from wflo_mdao.compiled.lanes import (
     read,
     store,
     total,
+    width_of,
     work_array,
     write,
 )
@@ -39,6 +41,13 @@ class CableFlows:
         self._work = np.empty((2, len(kind)), dtype=np.int64), work_array(4, len(kind), WIDTH)
         self._singles = work_array(4, len(kind), SINGLE_WIDTH, single=True)
 
+    def in_singles(self, table: CurveTable, directions: Indices, merging: Floats) -> "CableFlows":
+        """The same in single precision, for some directions and solved speeds. ``table`` is that of
+        a farm that begins with these turbines."""
+        part, probability = copy.copy(self), singles(self._setting[-1][directions] @ merging)
+        part._setting, part._work = (*table, self.kind, probability), (self._work[0], self._singles)
+        return part
+
     def mean_squares(
         self,
         speed: Floats,
@@ -55,7 +64,8 @@ class CableFlows:
         ``by_curve`` then receives those by the power curves' values at these speeds.
         """
         result, scale = np.zeros((2, len(parent))), radius * radius * self._per_area[self.kind]
-        given = dense(speed), scale, parent, factor
+        speed, slopes, by_curve = (dense(a, self._work[1].dtype) for a in (speed, slopes, by_curve))
+        given = speed, scale, parent, factor
         _sum_flows(*self._setting, *given, *self._work, result, slopes, by_curve)
         return result if slopes.size else result[0]
 
@@ -148,7 +158,7 @@ def _sum_flows(
         store(work, (_SQUARE, order[k], 0), 0.0)
         store(work, (_BY_SCALE, order[k], 0), 0.0)
     for d in range(len(speed)):
-        for s in range(0, speed.shape[2], WIDTH):
+        for s in range(0, speed.shape[2], width_of(speed)):
             weight = read(probability, (d, s))
             for k in range(count):
                 turbine = order[k]

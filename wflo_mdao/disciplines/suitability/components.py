@@ -131,19 +131,22 @@ class TurbulenceRatio(_AgainstTheClass):
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         if "turbulence_ratio" not in d_outputs:
             return
-        if self._has_changed("jacobian", inputs, inputs.keys()):
-            self._jacobian = {}
-        names = [name for name in d_inputs if name not in ("built", "type")]
-        if missing := [name for name in names if name not in self._jacobian]:
-            self._jacobian |= self._linearized(inputs, missing)
-        for name in names:
-            rows, cols, values = self._jacobian[name]
+        for name, (rows, cols, values) in self.jacobian(inputs, list(d_inputs)).items():
             if mode == "fwd":
                 terms = values * d_inputs[name][cols]
                 d_outputs["turbulence_ratio"] += np.bincount(rows, terms, self.count)
             else:
                 terms = values * d_outputs["turbulence_ratio"][rows]
                 d_inputs[name] += np.bincount(cols, terms, len(d_inputs[name]))
+
+    def jacobian(self, inputs: Any, names: list[str]) -> dict[str, tuple]:
+        """The rows, columns and values of the partials by some inputs. Entries may repeat."""
+        if self._has_changed("jacobian", inputs, inputs.keys()):
+            self._jacobian = {}
+        names = [name for name in names if name not in ("built", "type")]
+        if missing := [name for name in names if name not in self._jacobian]:
+            self._jacobian |= self._linearized(inputs, missing)
+        return {name: self._jacobian[name] for name in names}
 
     def _make_room(self) -> tuple[Given, Work]:
         criteria, edges = self.options["criteria"], self._climate.sectors[0]

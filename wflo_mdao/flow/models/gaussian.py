@@ -54,8 +54,8 @@ def deficit_at_point(shape: Shape, sigma: Effect, offset: float) -> Effect:
 def deficit_over_rotor(shape: Shape, sigma: Effect, offset: float, radius: float) -> Effect:
     """The exact mean of that deficit over a rotor."""
     per_sigma = 1 / sigma.value
-    half = 0.5 * per_sigma * per_sigma
-    bell = gaussian_mean(offset * offset * half, radius * radius * half)
+    peak = 0.5 * shape.strength * per_sigma * per_sigma  # that of a weak wake
+    bell = gaussian_mean(offset, radius, sigma.value * sigma.value, peak)
     return _bell_deficit(shape, sigma, offset, radius, bell)
 
 
@@ -69,7 +69,7 @@ def _sigma(shape: Shape, downwind: float) -> Effect:
 class GaussianProfile(WakeModel):
     """A wake with σ = width + growth × distance, whose strength is CT D²/8."""
 
-    single_reach = 0.8
+    single_reach = 0.74
 
     @staticmethod
     def deficit(model: Constants, shape: Shape, downwind: float, offset: float) -> Effect:

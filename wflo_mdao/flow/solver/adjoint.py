@@ -8,16 +8,17 @@ from typing import NamedTuple
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline, kernel
 from wflo_mdao.compiled.lanes import (
-    WIDTH,
     Lanes,
     bits,
     load,
+    prefetch,
     read,
-    spread,
     store,
     total,
     where,
+    width_of,
     write,
+    zeros_like,
 )
 from wflo_mdao.flow.added_turbulence import FADE_EXPONENT, ambient_factor, rotor_factor
 from wflo_mdao.flow.solver import pairs as listing
@@ -62,14 +63,22 @@ def adjoint(
         scratch = steps.begin_direction(model, inputs, d, slots, 0)
         for rank in range(farm.shape[1] - 1, -1, -1):
             source = scratch.order[rank]
-            for s in range(0, ambient.shape[1], WIDTH):
+            for s in range(0, ambient.shape[1], width_of(ambient)):
+                # The processor cannot foresee the order in which the next direction is read.
+                for array in (
+                    states.speed,
+                    states.turbulence,
+                    states.turbulence_source,
+                    weights.speed,
+                ):
+                    prefetch(array, (d + 1, rank, s))
                 rotor = steps.solved_rotor(inputs, states, (d, source, s))
                 steps.store_wake(model, inputs, rotor, (d, source, s), scratch.wake)
                 for row in range(_LOG_ADDED_PEAK + 1):
                     store(weights.wake, (row, s), 0.0)
             for pair in range(listing.find_targets(model, setup, rank, slots)):
                 _collect(model, setup, states, weights, d, rank, pair, scratch)
-            for s in range(0, ambient.shape[1], WIDTH):
+            for s in range(0, ambient.shape[1], width_of(ambient)):
                 rotor = steps.solved_rotor(inputs, states, (d, source, s))
                 _at_source(model, inputs, weights, rotor, (d, source, s), scratch.sums)
 
@@ -91,8 +100,8 @@ def _collect(
     target = scratch.links[listing.ROW, pair]
     radius = pairs[listing.TARGET_RADIUS, pair]
     downwind, offset = pairs[listing.DOWNWIND, pair], pairs[listing.OFFSET, pair]
-    on_downwind = on_offset = on_radius = spread(0.0)
-    for s in range(0, wake.shape[1], WIDTH):
+    on_downwind = on_offset = on_radius = zeros_like(wake)
+    for s in range(0, wake.shape[1], width_of(wake)):
         shape, reference = steps.shape_in(wake, s), load(wake, (steps.REFERENCE, s))
         share = rotor_deficit(model, shape, downwind, offset, radius)
         on_deficit = load(sums, (_DEFICIT, target, s))
@@ -142,11 +151,11 @@ def _at_source(
     on_shape = steps.shape_in(weights.wake, s)
     on_reference = load(weights.wake, (steps.REFERENCE, s))
     on_thrust, on_radius = dot(on_shape, emission.by_thrust), dot(on_shape, emission.by_radius)
-    on_local, on_ambient = dot(on_shape, emission.by_turbulence), spread(0.0)
+    on_local, on_ambient = dot(on_shape, emission.by_turbulence), zeros_like(sums)
     intensity = read(ambient, (d, s))
 
     if setup.tracks_turbulence:
-        on_turbulence = spread(0.0)
+        on_turbulence = zeros_like(sums)
         if model.feels_turbulence:
             on_turbulence, on_local = on_local, on_turbulence
         if weights.turbulence.size:

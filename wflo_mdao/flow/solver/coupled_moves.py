@@ -122,7 +122,7 @@ class KeptFlow:
         return MoveScratch(
             work_array(4, turbines + WIDTH),
             work_array(turbines, steps.AMBIENT_FACTOR + 1, speeds, single=self._single),
-            steps.new_scratch(turbines, speeds, self._single),
+            steps.new_scratch(turbines, speeds, self._single, not self._single),
         )
 
 
@@ -262,7 +262,8 @@ def _solve(
             if not flags[_KNOWN, at]:
                 _recall_wake(model, inputs, d, at, scratch, direction, flags)
             reach = flags[_WIDTH, at], flags[_SLOPE, at]
-            count = pairs.add_pair(model, line, (at, rank), (turbine, at), reach, count, scratch)
+            source = pairs.source_at(line, at, at, reach[0], reach[1], scratch.wake)
+            count = pairs.add_pair(model, source, line, rank, turbine, count, scratch, False)
     pairs.store_factors(model, inputs.setup, count, scratch.pairs)
     for s in range(0, sums.shape[2], width_of(sums)):
         for plane in range(len(sums)):

@@ -6,6 +6,8 @@ from rated power at the proxy bounds the error. Directions are solved again with
 until that bound is small.
 """
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,14 +30,15 @@ from wflo_mdao.compiled.threads import share_out
 from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
 from wflo_mdao.flow.power import PowerCurves
 from wflo_mdao.flow.solver.coupled_moves import KeptFlow, Move, MoveScratch, update
-from wflo_mdao.flow.solver.propagation import sweep
-from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Inputs, Scratch
-from wflo_mdao.flow.solver.wake_solver import WakeSolver, check_and_centre
+from wflo_mdao.flow.solver.propagation import sweep, write_states
+from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Inputs, Scratch, States
+from wflo_mdao.flow.solver.wake_solver import Flow, WakeSolver, check_and_centre
 from wflo_mdao.flow.wake_model import Constants
 
 _SPEEDUP = 2  # a state costs about so many times less here than in doubles
 _MOVE_COST = 8  # turbines of a sweep that take as long as one that has changed does in a move
 _TOLERANCE = 3e-7  # of the farm's power
+_NO_STATES = States(*np.empty((3, 0, 0, 0), np.float32))
 _HEADROOM = 1.1  # on the rated speed; with less, the error bound is often too high
 
 
@@ -100,6 +103,30 @@ class PowerStates(NamedTuple):
     merging: Floats
 
 
+class Solution(NamedTuple):
+    """Some directions' flow at the solved speeds, and what differentiates it in singles."""
+
+    solver: WakeSolver
+    curves: PowerCurves
+    flow: Flow
+    directions: Indices
+    speeds: Speeds
+
+
+@dataclass
+class _Prepared:
+    """The kernel's arguments for one choice of speeds."""
+
+    speeds: Speeds
+    solver: WakeSolver
+    ambient: Floats
+    averaging: _Averaging
+
+    @cached_property
+    def flow(self) -> States:
+        return self.solver.new_states()
+
+
 class FusedPower:
     """A wake solver fused with power curves. It follows changes to the turbines' types."""
 
@@ -113,13 +140,13 @@ class FusedPower:
         self._some = self._all = all_speeds(speeds)
         self._power, self._error_bound = np.empty((2, directions, turbines))
         self._spans = np.zeros((3, len(curves.table.headers)))
-        self._prepared: dict[int, tuple[FlowSetup, Floats, _Averaging]] = {}
+        self._prepared: dict[int, _Prepared] = {}
         self._reach, self._known = 1.0, b""
         self._kept: tuple[KeptFlow, Floats, Floats] | None = None
         self._last: Floats = np.empty(0)
         self._kept_for = b"", 0, 0.0
-        self.states: list[PowerStates] = []
-        """Of the last layout, if it ``keeps_states``."""
+        self._solved: list[tuple[_Prepared, Indices]] = []
+        self._keeps_flow = self._expects_derivatives = False
 
     @staticmethod
     def suits(solver: WakeSolver) -> bool:
@@ -147,19 +174,57 @@ class FusedPower:
         if known != self._known or self._curves.probability.shape[1] > 1:
             self._choose_speeds(factors)
             self._known, self._prepared = known, {}
+        # The score is the same either way. A descent's next layout will be differentiated too.
+        self._keeps_flow = self._expects_derivatives and not incremental
+        self._ambient, self._expects_derivatives = ambient, False
+        some = self._prepare(self._some)
         if incremental and self._is_near(farm):
-            self.states = [self._move(farm, ambient, directions)]
+            some = self._move(farm, some)
         else:
-            self.states = [self._solve(farm, ambient, self._some, directions)]
+            self._solve(farm, some, directions)
+        self._solved = [(some, directions)]
         power, self._last = self._power.sum(axis=0), farm
         if self._error_bound.sum() > (allowed := _TOLERANCE * abs(power.sum())):
             bounds = self._error_bound.sum(axis=1)
             rising = np.argsort(bounds)
             kept, again = np.split(rising, [(np.cumsum(bounds[rising]) <= allowed).sum()])
-            self.states[0] = self.states[0]._replace(directions=kept)
-            self.states.append(self._solve(farm, ambient, self._all, np.sort(again)))
+            self._solved = [(some, np.sort(kept)), (self._prepare(self._all), np.sort(again))]
+            self._solve(farm, *self._solved[1])
             power = self._power.sum(axis=0)
         return power * self._curves.scale(radius)
+
+    @property
+    def states(self) -> list[PowerStates]:
+        """Of the last layout, if it ``keeps_states``."""
+        return [PowerStates(p.averaging.states, rows, p.speeds.merging) for p, rows in self._solved]
+
+    def solutions(self, at_all_speeds: bool) -> list[Solution]:
+        """The last layout's flow, for its derivatives. Those by the curves' own values need it
+        ``at_all_speeds``."""
+        solved, is_reduced = self._solved, self._some.merging.shape != self._all.merging.shape
+        self._expects_derivatives = not (at_all_speeds and is_reduced)
+        if not self._expects_derivatives:
+            solved = [(self._prepare(self._all), np.arange(len(self._power)))]
+        if not (self._keeps_flow and self._expects_derivatives):
+            self._keeps_flow = True
+            for part in solved:
+                self._solve(self._last, *part)
+            self._keeps_flow = self._expects_derivatives
+        return [self._solution(*part) for part in solved if len(part[1])]
+
+    def _solution(self, prepared: _Prepared, directions: Indices) -> Solution:
+        farm, count = self._last, len(self._power)
+        rows = slice(None) if len(directions) == count else directions
+        local = farm[LOCAL:].reshape(-1, count, farm.shape[1])[:, rows]
+        flow = Flow(
+            np.vstack([farm[:LOCAL], *local]),
+            prepared.ambient[rows],
+            States(*(array[rows] if array.size else array for array in prepared.flow)),
+        )
+        curves = self._curves.in_singles(self._table, prepared.averaging.probability[rows])
+        return Solution(
+            prepared.solver.sectors(directions), curves, flow, directions, prepared.speeds
+        )
 
     def farm_power(self, radius: Floats, count: int) -> Floats:
         """The first turbines' power together, by direction and speed, from the kept states."""
@@ -193,36 +258,35 @@ class FusedPower:
         at_cut_in = np.abs(np.unique(speeds) - np.unique(cut_ins / slowest)[:, None]).min() < 1e-4
         self._reach = 1.0 if at_cut_in else self._solver.model.single_reach
 
-    def _prepare(self, ambient: Floats, speeds: Speeds) -> tuple[FlowSetup, Floats, _Averaging]:
-        setup, curves, (columns, merging, proxy) = self._solver.setup, self._curves, speeds
+    def _prepare(self, speeds: Speeds) -> _Prepared:
+        curves, (columns, merging, proxy) = self._curves, speeds
         if len(columns) not in self._prepared:
-            free = singles(setup.speeds[:, columns])
-            probability = singles(curves.probability @ merging)
+            is_whole = len(columns) == len(merging)
+            probability = singles(curves.probability if is_whole else curves.probability @ merging)
             kept = len(self._power) * self._keeps_states, len(curves.kind), len(columns)
             results = self._power, self._error_bound, work_array(*kept, single=True)
-            self._prepared[len(columns)] = (
-                setup._replace(speeds=free, thrust_curves=self._thrust, reach=self._reach),
-                singles(ambient[:, columns]),
+            self._prepared[len(columns)] = _Prepared(
+                speeds,
+                self._solver.in_singles(columns, self._thrust, self._reach),
+                singles(self._ambient[:, columns]),
                 _Averaging(self._table, curves.kind, probability, proxy, self._spans, *results),
             )
         return self._prepared[len(columns)]
 
-    def _solve(
-        self, farm: Floats, ambient: Floats, speeds: Speeds, directions: Indices
-    ) -> PowerStates:
-        width, turbines = len(speeds.columns), farm.shape[1]
-        setup, ambient, averaging = self._prepare(ambient, speeds)
+    def _solve(self, farm: Floats, prepared: _Prepared, directions: Indices) -> None:
+        solver, flow = prepared.solver, prepared.flow if self._keeps_flow else _NO_STATES
+        inputs = Inputs(solver.setup, farm, prepared.ambient)
+        given = solver.model.constants, inputs, prepared.averaging, flow
 
         def run(first: int, stop: int) -> None:
-            given = self._solver.model.constants, Inputs(setup, farm, ambient), averaging
-            scratch = self._solver.scratch(width, single=True)
-            _sweep_and_average(*given, scratch, directions[first:stop])
+            _sweep_and_average(*given, solver.scratch(self._keeps_flow), directions[first:stop])
 
-        share_out(run, len(directions), len(directions) * turbines * width // _SPEEDUP)
-        return PowerStates(averaging.states, directions, speeds.merging)
+        work = len(directions) * farm.shape[1] * solver.shape[2] // _SPEEDUP
+        share_out(run, len(directions), work)
 
-    def _move(self, farm: Floats, ambient: Floats, directions: Indices) -> PowerStates:
-        setup, ambient, averaging = self._prepare(ambient, self._some)
+    def _move(self, farm: Floats, prepared: _Prepared) -> _Prepared:
+        """Return what has the moves' own arrays."""
+        setup, ambient, averaging = prepared.solver.setup, prepared.ambient, prepared.averaging
         kept_for = self._some.columns.tobytes() + ambient.tobytes(), averaging.proxy, self._reach
         if self._kept is None or kept_for != self._kept_for:
             own = np.empty((2, *self._power.shape))
@@ -233,18 +297,24 @@ class FusedPower:
         given = self._solver.model.constants, setup, ambient, averaging
         flow.move_to(farm, lambda *rest: _update_and_average(*given, *rest))
         self._power[:], self._error_bound[:] = own
-        return PowerStates(states, directions, self._some.merging)
+        return replace(prepared, averaging=averaging)
 
 
 @kernel
 def _sweep_and_average(
-    model: Constants, inputs: Inputs, averaging: _Averaging, scratch: Scratch, directions: Indices
+    model: Constants,
+    inputs: Inputs,
+    averaging: _Averaging,
+    flow: States,
+    scratch: Scratch,
+    directions: Indices,
 ) -> None:
     turbines, slots = inputs.farm.shape[1], len(scratch.order)
     for start in range(0, len(directions), slots):
         some = directions[start : start + slots]
         sweep(model, inputs, some, scratch)
         for k, d in enumerate(some):
+            write_states(scratch.sums, k * turbines, flow, d)
             for turbine in range(turbines):
                 _average_power(
                     averaging, d, turbine, scratch.sums[DEFICIT, k * turbines + turbine], scratch

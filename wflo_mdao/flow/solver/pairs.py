@@ -1,11 +1,11 @@
 """Lists the (source, target) pairs in which the wake reaches the target, with their geometry."""
 
+from typing import NamedTuple
+
 from wflo_mdao.arrays import Floats
 from wflo_mdao.compiled.jit import inline
 from wflo_mdao.compiled.lanes import (
     SINGLE_WIDTH,
-    WIDTH,
-    bit_count,
     bits,
     largest,
     load,
@@ -22,15 +22,14 @@ from wflo_mdao.flow.solver import steps
 from wflo_mdao.flow.solver.steps import ABREAST, ACROSS, ALONG, HEIGHT, RADIUS, FlowSetup, Scratch
 from wflo_mdao.flow.wake_model import Constants, Shape, reach, rotor_deficit
 
-ROW, SLOT, _FOUND_RANK, _FOUND_SLOT = range(4)
-"""The rows of ``Scratch.links``. The last two are for what has passed the screen."""
+ROW, SLOT = range(2)
+"""The rows of ``Scratch.links``."""
 
 DOWNWIND, ASIDE, ABOVE, OFFSET, TARGET_RADIUS, SIDE, FADE, FOOTPRINT = range(8)
 """Rows of ``Scratch.pairs``. The side is −1 if the wake is the mirrored one, and else 1."""
 _SOURCE_RADIUS, _SOURCE_WIDTH, _SOURCE_GROWTH = 8, 9, 10
 
 WORD = 64  # tests that are made before any is acted on, which spares branches
-_AT_ONCE = 4
 SLACK = 0.05  # m; rounding must not hide a turbine from the cone that reaches it
 
 
@@ -48,33 +47,25 @@ def cone_of(model: Constants, setup: FlowSetup, wake: Floats) -> tuple[float, fl
 
 
 @inline
-def list_targets(model: Constants, setup: FlowSetup, rank: int, used: int, slots: Scratch) -> int:
+def list_targets(
+    model: Constants, setup: FlowSetup, rank: int, used: int, slots: Scratch, with_sides: bool
+) -> int:
     """List the pairs of the sources of one rank in the first few slots, and count them."""
-    turbines, links, count = slots.order.shape[1], slots.links, 0
+    turbines, count = slots.order.shape[1], 0
     for k in range(used):
-        width, slope = cone_of(model, setup, slots.wake[k])
-        slots.cones[k, 0], slots.cones[k, 1] = width, slope
+        slots.cones[k, 0], slots.cones[k, 1] = cone_of(model, setup, slots.wake[k])
     for start in range(rank + 1, turbines, WORD):
         for k in range(used):
             slots.found[k] = _screen(slots.screen[k], rank, start, turbines, slots.cones[k])
         for k in range(used):
-            found = slots.found[k]
-            end = count + bit_count(found)
-            while True:  # a few at a time, whether they are there or not, which spares branches
-                for pair in range(count, count + _AT_ONCE):
-                    links[_FOUND_RANK, unsigned(pair)] = start + lowest_bit(found)
-                    links[_FOUND_SLOT, unsigned(pair)] = k
-                    found &= found - 1
-                count += _AT_ONCE
-                if count >= end:
-                    break
-            count = end
-    listed = 0
-    for pair in range(count):
-        k, target = links[_FOUND_SLOT, pair], links[_FOUND_RANK, pair]
-        row, cone = k * turbines + slots.order[k, target], (slots.cones[k, 0], slots.cones[k, 1])
-        listed = add_pair(model, slots.line[k], (rank, target), (row, k), cone, listed, slots)
-    return listed
+            found, line, order = slots.found[k], slots.line[k], slots.order[k]
+            source = source_at(line, rank, k, slots.cones[k, 0], slots.cones[k, 1], slots.wake)
+            while found:
+                target = unsigned(start + lowest_bit(found))
+                found &= found - 1
+                row = k * turbines + order[target]
+                count = add_pair(model, source, line, target, row, count, slots, with_sides)
+    return count
 
 
 @inline
@@ -91,36 +82,60 @@ def _screen(screen: Floats, rank: int, start: int, turbines: int, cone: Floats) 
     return found
 
 
+class Source(NamedTuple):
+    """What all the pairs of one source have in common."""
+
+    along: float
+    across: float
+    height: float
+    radius: float
+    slot: int
+    cone_width: float
+    cone_slope: float
+    width: float
+    growth: float
+    """These two are of its shape, if that is rigid."""
+
+
+@inline
+def source_at(line: Floats, rank: int, k: int, width: float, slope: float, wakes: Floats) -> Source:
+    """The turbine of a rank, whose wake is in slot ``k`` and has a cone."""
+    at = unsigned(rank)
+    place = line[ALONG, at], line[ACROSS, at], line[HEIGHT, at], line[RADIUS, at]
+    return Source(*place, k, width, slope, wakes[k, 1, 0], wakes[k, 2, 0])
+
+
 @inline
 def add_pair(
     model: Constants,
+    source: Source,
     line: Floats,
-    ranks: tuple[int, int],
-    link: tuple[int, int],
-    cone: tuple[float, float],
+    rank: int,
+    row: int,
     count: int,
     slots: Scratch,
+    with_sides: bool,
 ) -> int:
-    """Enter a source and a target if that is within the cone, and again if it is within the cone's
-    mirror image. Return the new number of pairs. Their offsets are squared for now."""
-    source, target, pairs = unsigned(ranks[0]), unsigned(ranks[1]), slots.pairs
-    downwind = line[ALONG, target] - line[ALONG, source]
-    aside, radius = line[ACROSS, target] - line[ACROSS, source], line[RADIUS, target]
-    limit = cone[0] + cone[1] * downwind + radius
+    """Enter a target if it is within the source's cone, and again if it is within the cone's mirror
+    image. Return the new number of pairs. Their offsets are squared for now. Only derivatives need
+    them ``with_sides``."""
+    target, pairs = unsigned(rank), slots.pairs
+    downwind, aside = line[ALONG, target] - source.along, line[ACROSS, target] - source.across
+    height, radius = line[HEIGHT, target], line[RADIUS, target]
+    limit = source.cone_width + source.cone_slope * downwind + radius
     for image in range(2 if model.mirrored else 1):
         pair, side = unsigned(count), 1.0 - 2 * image
-        above = line[HEIGHT, target] - side * line[HEIGHT, source]
+        above = height - side * source.height
         square = aside * aside + above * above
-        if downwind > ABREAST and (square if image else aside * aside) < limit * limit:
-            slots.links[ROW, pair], slots.links[SLOT, pair] = link
-            pairs[DOWNWIND, pair], pairs[OFFSET, pair] = downwind, square
-            pairs[TARGET_RADIUS, pair], pairs[_SOURCE_RADIUS, pair] = radius, line[RADIUS, source]
-            if model.rigid:
-                pairs[_SOURCE_WIDTH, pair] = slots.wake[link[1], 1, 0]
-                pairs[_SOURCE_GROWTH, pair] = slots.wake[link[1], 2, 0]
-            if model.mirrored or width_of(pairs) == WIDTH:  # singles have no derivatives
-                pairs[ASIDE, pair], pairs[ABOVE, pair], pairs[SIDE, pair] = aside, above, side
-            count += 1
+        slots.links[ROW, pair], slots.links[SLOT, pair] = row, source.slot
+        pairs[DOWNWIND, pair], pairs[OFFSET, pair] = downwind, square
+        pairs[TARGET_RADIUS, pair], pairs[_SOURCE_RADIUS, pair] = radius, source.radius
+        if model.rigid:
+            pairs[_SOURCE_WIDTH, pair], pairs[_SOURCE_GROWTH, pair] = source.width, source.growth
+        if model.mirrored or with_sides:
+            pairs[ASIDE, pair], pairs[ABOVE, pair], pairs[SIDE, pair] = aside, above, side
+        # One that is not within is written over, which spares a branch.
+        count += (downwind > ABREAST) & ((square if image else aside * aside) < limit * limit)
     return count
 
 
@@ -152,7 +167,7 @@ def _store_offsets(setup: FlowSetup, count: int, pairs: Floats) -> None:
 @inline
 def find_targets(model: Constants, setup: FlowSetup, rank: int, slots: Scratch) -> int:
     """List the pairs of the one source whose wake is in the first slot, and count them."""
-    count = list_targets(model, setup, rank, 1, slots)
+    count = list_targets(model, setup, rank, 1, slots, True)
     _store_offsets(setup, count, slots.pairs)
     return count
 

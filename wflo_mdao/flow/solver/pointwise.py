@@ -60,7 +60,7 @@ class PointwiseSolver(WakeSolver):
         return self._pass(farm, wanted=wanted)[0]
 
     def _propagated(self, flow: Flow) -> Flow:
-        solved = Flow(flow.farm, flow.ambient, self._new_states())
+        solved = Flow(flow.farm, flow.ambient, self.new_states())
         super()._fill(solved)
         return solved
 

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.jit import inline, kernel
 from wflo_mdao.compiled.lanes import (
-    WIDTH,
     bits,
     is_single,
     load,
@@ -61,10 +60,16 @@ def propagate(
         some = directions[start : start + slots]
         sweep(model, inputs, some, scratch)
         for k, d in enumerate(some):
-            write_out(scratch.sums, DEFICIT, k * turbines, states.speed, d)
-            if inputs.setup.tracks_turbulence:
-                write_out(scratch.sums, ADDED, k * turbines, states.turbulence, d)
-                write_out(scratch.sums, STRONGEST, k * turbines, states.turbulence_source, d)
+            write_states(scratch.sums, k * turbines, states, d)
+
+
+@inline
+def write_states(sums: Floats, first: int, states: States, d: int) -> None:
+    """Copy a direction's solution, from a row of the sums on, to the arrays that are not empty."""
+    for plane in range(len(sums)):
+        result = states[plane]
+        if len(result):
+            write_out(sums, plane, first, result, d)
 
 
 @inline
@@ -90,7 +95,7 @@ def sweep(model: Constants, inputs: Inputs, directions: Indices, slots: Scratch)
                 at, row = (d, source, s), k * turbines + source
                 rotor = superposed_rotor(inputs, at, row, slots.sums)
                 steps.store_wake(model, inputs, rotor, at, slots.wake[k])
-        count = pairs.list_targets(model, setup, rank, len(directions), slots)
+        count = pairs.list_targets(model, setup, rank, len(directions), slots, False)
         pairs.store_factors(model, setup, count, slots.pairs)
         for s in range(0, ambient.shape[1], width_of(ambient)):
             pass_on(model, setup, count, order[:, rank], s, slots)
@@ -100,7 +105,7 @@ def sweep(model: Constants, inputs: Inputs, directions: Indices, slots: Scratch)
 def write_out(sums: Floats, plane: int, first: int, result: Floats, d: int) -> None:
     """Copy one plane of the sums, from a row on, to a direction of a result."""
     for turbine in range(result.shape[1]):
-        for s in range(0, result.shape[2], WIDTH):
+        for s in range(0, result.shape[2], width_of(result)):
             write(result, (d, turbine, s), load(sums, (plane, first + turbine, s)))
 
 

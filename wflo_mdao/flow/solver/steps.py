@@ -17,12 +17,12 @@ from wflo_mdao.compiled.lanes import (
     Lanes,
     load,
     read,
-    spread,
     store,
     unsigned,
     where,
     width_of,
     work_array,
+    zeros_like,
 )
 from wflo_mdao.flow.added_turbulence import ambient_factor, rotor_factor
 from wflo_mdao.flow.curves import CurveTable, look_up
@@ -106,9 +106,9 @@ DEFICIT, ADDED, STRONGEST = range(3)
 _MOST_SLOTS, _CACHE = 8, 200_000  # bytes of sums that stay near the core
 
 
-def new_scratch(turbines: int, speeds: int, single: bool = False) -> Scratch:
+def new_scratch(turbines: int, speeds: int, single: bool, for_derivatives: bool) -> Scratch:
     """Work arrays for one thread."""
-    planes = 2 if single else 3
+    planes = 2 + for_derivatives
     slots = np.clip(
         _CACHE // work_array(planes, turbines, speeds, single=single).nbytes, 1, _MOST_SLOTS
     )
@@ -120,7 +120,7 @@ def new_scratch(turbines: int, speeds: int, single: bool = False) -> Scratch:
         work_array(slots, 6, speeds, single=single),
         np.zeros((slots, 2)),
         np.zeros(slots, np.int64),
-        np.zeros((4, room), np.uint32),
+        np.zeros((2, room), np.uint32),
         work_array(11, room, single=single),
         work_array(planes, slots * turbines, speeds, single=single),
     )
@@ -280,7 +280,7 @@ def shape_in(wake: Floats, s: int) -> Shape:
 def speed_by_sum(model: Constants, rotor: Rotor) -> Lanes:
     """The derivative of a rotor's speed by the sum of its deficits, or of half their squares."""
     own = rotor.inflow.speed_up if model.scales_with_target else 1.0
-    slope = spread(-own)
+    slope = zeros_like(rotor.speed) - own
     if model.sums_squares:
         lost = rotor.free_speed - rotor.speed
         slope = where(lost > 0, -own * own / lost, 0.0)

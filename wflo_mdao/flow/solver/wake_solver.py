@@ -4,15 +4,16 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from threading import get_ident
 
 import numpy as np
 
-from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense
+from wflo_mdao.arrays import NO_STATES, Floats, Indices, dense, singles
 from wflo_mdao.compiled.jit import kernel
 from wflo_mdao.compiled.lanes import work_array
 from wflo_mdao.compiled.threads import share_out
-from wflo_mdao.flow.curves import pack_curves
+from wflo_mdao.flow.curves import CurveTable, pack_curves
 from wflo_mdao.flow.solver.adjoint import Weights, adjoint
 from wflo_mdao.flow.solver.propagation import propagate
 from wflo_mdao.flow.solver.steps import (
@@ -107,7 +108,7 @@ class WakeSolver:
             with_turbulence or model.feels_turbulence,
         )
         self._work = self.shape[0] * self.shape[1] * max(self.shape[2], 8)
-        self._scratch: dict[tuple[int, int, bool], Scratch] = {}
+        self._scratch: dict[tuple[int, int, bool, bool], Scratch] = {}
 
     def sectors(self, rows: Indices) -> "WakeSolver":
         """The same solver for some of its directions."""
@@ -119,11 +120,25 @@ class WakeSolver:
         )
         return part
 
-    def scratch(self, speeds: int, single: bool = False) -> Scratch:
+    def in_singles(self, columns: Indices, thrust_curves: CurveTable, reach: float) -> "WakeSolver":
+        """The same solver for some of its speeds, in single precision. It only differentiates."""
+        part, speeds = copy.copy(self), singles(self.setup.speeds[:, columns])
+        part.setup = self.setup._replace(speeds=speeds, thrust_curves=thrust_curves, reach=reach)
+        part.shape = (*self.shape[:2], len(columns))
+        part._work = self.shape[0] * self.shape[1] * max(len(columns) // 2, 8)
+        return part
+
+    def scratch(self, for_derivatives: bool = True) -> Scratch:
         """This thread's work arrays for a sweep."""
-        if (own := (get_ident(), speeds, single)) not in self._scratch:
-            self._scratch[own] = new_scratch(self.shape[1], speeds, single)
+        kind = self.shape[2], self.setup.speeds.dtype == np.float32, for_derivatives
+        if (own := (get_ident(), *kind)) not in self._scratch:
+            self._scratch[own] = new_scratch(self.shape[1], *kind)
         return self._scratch[own]
+
+    def new_states(self) -> States:
+        """Room for a solution."""
+        shapes = [self.shape] + [self.shape if self.setup.tracks_turbulence else (0, 0, 0)] * 2
+        return States(*(np.empty(shape, self.setup.speeds.dtype) for shape in shapes))
 
     def solve(
         self, farm: Floats, ambient: Floats, spent: Flow | None = None, speed: Floats | None = None
@@ -133,7 +148,7 @@ class WakeSolver:
         The arrays of a ``spent`` solution are written over. Fresh memory costs a third of the time.
         The speeds go straight into ``speed``, if that is given and contiguous.
         """
-        states = spent.states if spent else self._new_states()
+        states = spent.states if spent else self.new_states()
         if speed is not None and speed.flags.c_contiguous and speed.dtype == float:
             states = states._replace(speed=speed)
         flow = Flow(check_and_centre(farm), np.array(ambient, dtype=float, order="C"), states)
@@ -153,7 +168,7 @@ class WakeSolver:
         changes = Changes(*given, np.empty(self.shape), self._tracked())
 
         def run(first: int, stop: int) -> None:
-            tangent(*self._arguments(flow), changes, self.scratch(self.shape[2]), first, stop)
+            tangent(*self._arguments(flow), changes, self.scratch(), first, stop)
 
         share_out(run, self.shape[0], self._work)
         return changes.speed, changes.turbulence
@@ -169,13 +184,15 @@ class WakeSolver:
 
         ``thrust``, zeros shaped like ``speed``, receives that by the curves where they were read.
         """
-        directions, turbines, speeds = self.shape
-        given = dense(speed), NO_STATES if turbulence is None else dense(turbulence)
-        farm, ambient = np.zeros((directions, LOCAL + 1, turbines)), work_array(directions, speeds)
+        (directions, turbines, speeds), kind = self.shape, flow.ambient.dtype
+        given = speed, NO_STATES if turbulence is None else turbulence, thrust
+        speed, turbulence, thrust = (dense(array, kind) for array in given)
+        room = partial(work_array, single=kind == np.float32)
+        farm, ambient = np.zeros((directions, LOCAL + 1, turbines)), room(directions, speeds)
 
         def run(first: int, stop: int) -> None:
-            weights = Weights(*given, farm, ambient, thrust, work_array(5, speeds))
-            adjoint(*self._arguments(flow), weights, self.scratch(speeds), first, stop)
+            weights = Weights(speed, turbulence, farm, ambient, thrust, room(5, speeds))
+            adjoint(*self._arguments(flow), weights, self.scratch(), first, stop)
 
         share_out(run, directions, self._work)
         if len(flow.farm) == LOCAL:
@@ -187,12 +204,9 @@ class WakeSolver:
 
     def _fill(self, flow: Flow) -> None:
         def run(first: int, stop: int) -> None:
-            propagate(*self._arguments(flow), self.scratch(self.shape[2]), np.arange(first, stop))
+            propagate(*self._arguments(flow), self.scratch(), np.arange(first, stop))
 
         share_out(run, self.shape[0], self._work)
-
-    def _new_states(self) -> States:
-        return States(np.empty(self.shape), self._tracked(), self._tracked())
 
     def _tracked(self) -> Floats:
         return np.empty(self.shape) if self.setup.tracks_turbulence else NO_STATES

@@ -76,7 +76,7 @@ class ActiveSet:
 def restore(evaluator: Evaluator, design: Floats) -> tuple[Floats, Score]:
     """Score a repaired design. If it breaks a constraint, return a nearby one that breaks none, or
     else less, by Newton's method."""
-    space, scores = evaluator.space, evaluator.evaluate(design[None], exact=True)
+    space, scores = evaluator.space, evaluator.evaluate(design[None])
     for _ in range(_NEWTON_STEPS):
         breaches = _breaches(scores, space.equalities)
         if not FEASIBLE < breaches.max(initial=0.0) < np.inf:
@@ -84,7 +84,7 @@ def restore(evaluator: Evaluator, design: Floats) -> tuple[Floats, Score]:
         step = ActiveSet(evaluator, design, scores).step_inside()
         for halving in range(_HALVINGS if step.any() else 0):
             trial = space.repair(design + step / 3**halving)
-            tried = evaluator.evaluate(trial[None], exact=True)
+            tried = evaluator.evaluate(trial[None])
             if _breaches(tried, space.equalities).sum() < breaches.sum():
                 design, scores = trial, tried
                 break

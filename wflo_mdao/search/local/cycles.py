@@ -72,7 +72,7 @@ def price_slsqp_step(evaluator: Evaluator) -> float:
     """One iteration, which has about five siting rules for each turbine."""
     space, prices = evaluator.space, evaluator.prices
     rows = len(space.equalities) + 5 * (len(space.farm.movable) if space.farm else 0)
-    return prices.descent_step + prices.exact + price_quadratic_program(len(space.start), rows)
+    return prices.descent_step + prices.evaluation + price_quadratic_program(len(space.start), rows)
 
 
 def _measure_gain(

@@ -36,25 +36,28 @@ class Descent(Algorithm):
         design = find_valid_start(evaluator, rng)
         if evaluator.space.equalities.size and not evaluator.best[1].feasible:
             # Meeting the constraints first gives a result even if the descent is cut short.
-            local = LocalProblem(evaluator, evaluator.space.repair(design), 0.0)
+            local = LocalProblem(evaluator, evaluator.space.repair(design), 0.0, False)
             if local.sound:
                 self.solve(local, min(self.max_iterations, _TO_FEASIBILITY))
                 design = evaluator.best[0]
         return self.descend(evaluator, design)
 
     def descend(self, evaluator: Evaluator, design: Floats) -> str:
-        """Search from the given design, and return the reason for stopping."""
-        left = self.max_iterations
+        """Search from the given design, and return the reason for stopping. Once single precision
+        leads no further, it goes on in double."""
+        left, first_step, prices = self.max_iterations, self.first_step, evaluator.prices
+        exact = prices.exact == prices.evaluation
         while left > 0:
-            local = LocalProblem(evaluator, evaluator.space.repair(design), self.first_step)
+            local = LocalProblem(evaluator, evaluator.space.repair(design), first_step, exact)
             if not local.sound:
                 return "failed_start"
             converged = self.solve(local, left)
             design, left = local.design, left - max(local.iterations, 1)
-            if converged and not local.outgrown:
-                return "converged"
-            if left > 0 and not local.outgrown and local.iterations <= _WORTH_REPEATING:
-                return "stalled"
+            has_stalled = left > 0 and local.iterations <= _WORTH_REPEATING
+            if (converged or has_stalled) and not local.outgrown:
+                if exact:
+                    return "converged" if converged else "stalled"
+                exact, first_step = True, first_step / 10
         return "max_iterations"
 
     @abstractmethod

@@ -35,11 +35,12 @@ def find_valid_start(evaluator: Evaluator, rng: np.random.Generator) -> Floats:
 class LocalProblem:
     """Its variables, a *step*, are the offsets from a start, scaled by the variables' ranges."""
 
-    def __init__(self, evaluator: Evaluator, start: Floats, first_step: float) -> None:
+    def __init__(self, evaluator: Evaluator, start: Floats, first_step: float, exact: bool) -> None:
         """The objective is scaled so that its steepest slope at the start is ``first_step``.
         With zero, what is left is to meet the constraints."""
         space = evaluator.space
         self._evaluator, self._space, self._start = evaluator, space, start
+        self._exact = exact
         self._rules = NearRules(space.farm, start) if space.farm else None
         self._scored: tuple[bytes, Scores] | None = None
         self._derived: tuple[bytes, Floats] | None = None
@@ -90,7 +91,7 @@ class LocalProblem:
             if is_last or self.iterations % _BETWEEN_RESTORATIONS == 0:
                 restore(self._evaluator, repaired)
             else:
-                self._evaluator.evaluate(repaired[None], exact=True)
+                self._evaluator.evaluate(repaired[None], exact=self._exact)
             self.outgrown = self._rules.is_outgrown(self.design)
 
     def _at(self, step: Floats) -> Floats:
@@ -98,12 +99,12 @@ class LocalProblem:
 
     def _scores(self, step: Floats) -> Scores:
         if self._scored is None or self._scored[0] != step.tobytes():
-            scores = self._evaluator.evaluate(self._at(step)[None], exact=True)
+            scores = self._evaluator.evaluate(self._at(step)[None], exact=self._exact)
             self._scored = step.tobytes(), scores
         return self._scored[1]
 
     def _slopes(self, step: Floats) -> Floats:
         if self._derived is None or self._derived[0] != step.tobytes():
-            slopes = self._evaluator.differentiate(self._at(step)) * self._space.span
+            slopes = self._evaluator.differentiate(self._at(step), self._exact) * self._space.span
             self._derived = step.tobytes(), np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
         return self._derived[1]

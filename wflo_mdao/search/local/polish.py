@@ -27,7 +27,7 @@ def polish(
     Each stage has a stiffer penalty than the last, and takes up to ``evaluations``.
     """
     space = evaluator.space
-    best = design, evaluator.evaluate(design[None], exact=True).score()
+    best = design, evaluator.evaluate(design[None]).score()
     steepest = np.abs(evaluator.differentiate(design)[0] * space.span).max()
     if not 0 < steepest < np.inf:
         return best
@@ -67,7 +67,7 @@ class _Penalty:
     def __call__(self, step: Floats) -> tuple[float, Floats]:
         space, design = self._evaluator.space, self.design(step)
         self._evaluator.spend(price_penalty_step(space))
-        scores = self._evaluator.evaluate(design[None], exact=True)
+        scores = self._evaluator.evaluate(design[None])
         if not np.isfinite(scores.violation[0]):
             return _FAILED, np.zeros(len(step))
         slopes = self._evaluator.differentiate(design)
@@ -123,7 +123,7 @@ def optimize_sizes(evaluator: Evaluator, design: Floats) -> Floats:
 
     @lru_cache(1)
     def values(*step: float) -> Floats:
-        scores = evaluator.evaluate(sized(step)[None], exact=True)
+        scores = evaluator.evaluate(sized(step)[None])
         return np.nan_to_num(
             np.append(scores.objectives[0, 0], scores.margins[0]), posinf=1e6, neginf=-1e6
         )

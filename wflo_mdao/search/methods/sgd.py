@@ -80,7 +80,7 @@ def _slopes(evaluator: Evaluator, design: Floats, lengths: Floats) -> tuple[Floa
     """The gradients of the objective and of the penalty, by variables in their ``lengths``."""
     space = evaluator.space
     evaluator.spend(price_penalty_step(space))
-    scores = evaluator.evaluate(design[None], exact=True)
+    scores = evaluator.evaluate(design[None])
     if not np.isfinite(scores.violation[0]):
         return None
     slopes = np.nan_to_num(evaluator.differentiate(design), posinf=0.0, neginf=0.0) * lengths

@@ -80,7 +80,7 @@ class SurrogateFit:
         """The multipliers of the constraints that no limit stands for."""
         if not self._limits.unexplained:
             return None
-        scores = self._evaluator.evaluate(design[None], exact=True)
+        scores = self._evaluator.evaluate(design[None])
         found = ActiveSet(self._evaluator, design, scores).multipliers()
         multipliers = np.zeros(len(found))
         for probe in self._limits.unexplained:

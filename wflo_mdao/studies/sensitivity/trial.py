@@ -25,7 +25,7 @@ from wflo_mdao.disciplines.finance.discipline import Worth
 from wflo_mdao.files.ceilings import MAX_DIRECTIONS
 from wflo_mdao.mdao import internals
 from wflo_mdao.mdao.glossary import VARIABLES, describe
-from wflo_mdao.mdao.solved import Purpose, SolvedFarm
+from wflo_mdao.mdao.solved import Purpose, SolvedFarm, final_parts, run_for_report
 from wflo_mdao.model.assess import assess, solve_case
 from wflo_mdao.model.extension import read_figures, refuse_meaningless
 from wflo_mdao.model.farm import only_farm
@@ -109,6 +109,7 @@ class Trial:
             with suppress(om.AnalysisError):
                 self._farm.run()
                 rows.append(read_figures(self._problem.model))
+        run_for_report(self._problem.model)
         columns = {name: np.array([row[name] for row in rows[:-1]], dtype=float) for name in names}
         return {name: v for name, v in columns.items() if len(v) > 1 and np.isfinite(v).all()}
 
@@ -178,4 +179,6 @@ class Trial:
 
 
 def _nominal(problem: om.Problem) -> Row:
+    if final_parts(problem.model):
+        run_for_report(problem.model)
     return headline_figures(problem) | {"figures": read_figures(problem.model)}

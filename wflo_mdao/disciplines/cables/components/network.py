@@ -14,8 +14,8 @@ from wflo_mdao.disciplines.cables.routing.network import Network, NoRouteError, 
 from wflo_mdao.disciplines.cables.routing.region import headings
 from wflo_mdao.disciplines.energy.components.curves import CURVE_OPTIONS, SPECIFIC_POWER, CurveInput
 from wflo_mdao.disciplines.finance.cash_flow import discount_factors, price_levels
-from wflo_mdao.flow.solver.fused import PowerStates
-from wflo_mdao.mdao.component import Component, is_needed
+from wflo_mdao.flow.solver.fused import PowerStates, Solution
+from wflo_mdao.mdao.component import FINAL, Component, is_needed
 from wflo_mdao.mdao.glossary import ROUTES, SUMS
 from wflo_mdao.mdao.switches import built_positions, whole_stages
 from wflo_mdao.plant.turbine import Curve
@@ -36,7 +36,7 @@ class CableNetwork(Component):
 
     def initialize(self) -> None:
         super().initialize()
-        self.options.declare("exact", default=False, types=bool, desc="Use the exact router")
+        self.options.declare(FINAL, default=False, types=bool, desc="Use the final router")
         self.options.declare("years", default=(), desc="Of the stages")
 
     def setup(self) -> None:
@@ -55,7 +55,7 @@ class CableNetwork(Component):
         self.declare_partials(["route_length", "cable_length", "export_length"], ["x", "y"])
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        built, self.network = self._connect(inputs)
+        built, self.network = self._connect(inputs, self.options[FINAL])
         for name in ("route_length", *SUMS):
             outputs[name] = 0.0
         outputs["cable_parent"] = outputs["cable_type"] = UNBUILT
@@ -73,7 +73,7 @@ class CableNetwork(Component):
                 outputs["export_length"] = (erected * distance).sum(axis=1)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        built, network = self._connect(inputs)
+        built, network = self._connect(inputs, False)
         routes = np.zeros((self.count, self.count, 2))
         total, export = np.zeros((2, len(self._stages), self.count, 2))
         if network:
@@ -94,14 +94,14 @@ class CableNetwork(Component):
         laid, at_once = network.graph.stage[: len(network.parent)], len(self._stages) == 1
         return laid == self._stages, (network.substation_stages == self._stages) | at_once
 
-    def _connect(self, inputs: Any) -> tuple[Indices, Network | None]:
+    def _connect(self, inputs: Any, final: bool) -> tuple[Indices, Network | None]:
         built, points = built_positions(inputs)
         if not len(built):
             return built, None
-        rating, exact = inputs["rated_power"][built], self.options["exact"]
+        rating = inputs["rated_power"][built]
         stage = whole_stages(inputs, len(self._stages))[built] if self.options["years"] else None
         try:
-            return built, self.router.connect(points, rating, exact, stage, self._discount)
+            return built, self.router.connect(points, rating, final, stage, self._discount)
         except NoRouteError as error:
             raise om.AnalysisError(str(error)) from None
 
@@ -194,18 +194,35 @@ class CableLoss(_OfArrayCables):
         outputs["cable_loss"] = (factor * length) @ squares
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        parent, length, factor = self._cables(inputs)
-        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
-        slopes, given = np.zeros(speed.shape), is_needed(partials, SPECIFIC_POWER) and self._given
-        by_curve = np.zeros(speed.shape) if given else NO_STATES
-        square, by_area = self._flows.mean_squares(
-            speed, radius, parent, factor * length, slopes, by_curve
-        )
-        if given:
-            partials["cable_loss", SPECIFIC_POWER] = given.summed(speed, by_curve).ravel()
+        (slopes,) = self._linearize(inputs, partials, [(self._flows, inputs["rotor_speed"])])
         partials["cable_loss", "rotor_speed"] = slopes.ravel()
-        partials["cable_loss", "rotor_radius"] = 2 * by_area / radius
-        self._set_length_partials(partials, parent, factor * square)
+
+    def linearize_on(self, inputs: Any, partials: Any, parts: Iterable[Solution]) -> list[Floats]:
+        """Like ``compute_partials``, but those by the speeds are returned, for each part of the
+        flow of a farm that begins with these turbines."""
+        flows = (
+            (self._flows.in_singles(curves.table, rows, speeds.merging), flow.states.speed)
+            for _, curves, flow, rows, speeds in parts
+        )
+        return self._linearize(inputs, partials, flows)
+
+    def _linearize(
+        self, inputs: Any, partials: Any, parts: Iterable[tuple[CableFlows, Floats]]
+    ) -> list[Floats]:
+        (parent, length, factor), radius = self._cables(inputs), inputs["rotor_radius"]
+        given = is_needed(partials, SPECIFIC_POWER) and self._given
+        sums, by_values, by_speeds = np.zeros((2, self.count)), np.zeros(()), []
+        for flows, speed in parts:
+            by_speeds.append(slopes := np.zeros_like(speed))
+            by_curve = np.zeros_like(speed) if given else NO_STATES
+            sums += flows.mean_squares(speed, radius, parent, factor * length, slopes, by_curve)
+            if given:
+                by_values = by_values + given.summed(speed, by_curve)
+        if given:
+            partials["cable_loss", SPECIFIC_POWER] = by_values.ravel()
+        partials["cable_loss", "rotor_radius"] = 2 * sums[1] / radius
+        self._set_length_partials(partials, parent, factor * sums[0])
+        return by_speeds
 
     def _rate(self, cable: Cable) -> float:
         return self.terms.cabling.loss_factor(cable)

@@ -17,8 +17,6 @@ from wflo_mdao.disciplines.cables.routing.tree import Graph
 _NEIGHBOURS = 8
 _TURNS = 5  # of the sectors, tried within one sector's width
 _GAIN = 1e-6  # the least saving that counts, as a share of the cost of a metre
-_ZERO: int = np.int64(0)  # type: ignore[assignment]
-"""Numba compiles a function once more for each literal integer that a variable starts from."""
 
 
 def heuristic_tree(graph: Graph) -> tuple[Indices, Floats]:
@@ -90,7 +88,7 @@ def _merge_feeders(
     for turbine in range(len(parent)):
         parent[turbine], load[turbine], gate[turbine] = home[turbine], rating[turbine], turbine
     while True:
-        best, start, end = 0.0, _ZERO, _ZERO
+        best, start, end = 0.0, 0, 0
         for turbine in range(len(parent)):
             own = gate[turbine]
             for k in range(near.shape[1] - 1 if stage[turbine] == stage[own] else 0):
@@ -146,7 +144,7 @@ def _choose_sectors(
         return 0.0
     abreast = max(int(graph.tariff[-1, 0] * len(members) / power), 1)
     fewest = (len(members) + abreast - 1) // abreast
-    least, best_size, best_turn = np.inf, _ZERO + 1, _ZERO
+    least, best_size, best_turn = np.inf, 1, 0
     for sectors in range(fewest, fewest + 2):
         size = (len(members) + sectors - 1) // sectors
         for turn in range(0, size if sectors > 1 else 1, (size + _TURNS - 1) // _TURNS):
@@ -182,7 +180,7 @@ def _join_sectors(
             count, taken = count + 1, taken + 1
         newest = home[waiting[0]]
         for left in range(count, 0, -1):
-            closest = _ZERO
+            closest = 0
             for k in range(left):
                 turbine = waiting[k]
                 if length[newest, turbine] < reach[turbine]:
@@ -201,15 +199,11 @@ def _join_sectors(
 @helper
 def _improve(graph: Graph, near: Indices, parent: Indices, load: Floats) -> float:
     """Move branches until no move saves anything, and return the cost."""
-    turbine = unmoved = _ZERO
+    turbine = unmoved = 0
     while unmoved < len(parent):
         unmoved = 0 if _move_branch(graph, near, parent, load, turbine) else unmoved + 1
         turbine = (turbine + 1) % len(parent)
-    cost = 0.0
-    for turbine in range(len(parent)):
-        rate = tree.price(graph.tariff, load[turbine]) * graph.weight[turbine]
-        cost += graph.length[turbine, parent[turbine]] * rate
-    return cost
+    return tree.cost(graph, parent, load)
 
 
 @inline
@@ -221,11 +215,7 @@ def _move_branch(graph: Graph, near: Indices, parent: Indices, load: Floats, sta
         moved, above = load[cut], parent[cut]
         rate = tree.price(tariff, moved) * weight[start]
         saving = length[cut, above] * rate - tree.surcharge(graph, parent, load, above, -moved)
-        step = start
-        while step != cut:
-            reversal = tree.price(tariff, load[step]) - tree.price(tariff, moved - load[step])
-            saving += length[step, parent[step]] * reversal * weight[start]
-            step = parent[step]
+        saving -= tree.reversal(graph, parent, load, start, cut)
         for k in range(near.shape[1]):
             end = near[start, k]
             gain = saving - (length[start, end] + _GAIN) * rate

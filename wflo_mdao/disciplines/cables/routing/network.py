@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from wflo_mdao.arrays import Flags, Floats, Indices
 from wflo_mdao.disciplines.cables.catalogue import Cabling
-from wflo_mdao.disciplines.cables.routing.exact import exact_tree
+from wflo_mdao.disciplines.cables.routing.final import final_tree
 from wflo_mdao.disciplines.cables.routing.heuristic import heuristic_tree
 from wflo_mdao.disciplines.cables.routing.paths import open_ground
 from wflo_mdao.disciplines.cables.routing.region import headings
@@ -41,8 +41,8 @@ class Network(NamedTuple):
     """Each cable's entry in the catalogue."""
     length: Floats
     """Along the ground."""
-    gap: float | None = None
-    timed_out: bool = False
+    detours: dict[int, Floats] | None
+    """As in ``FinalTree``. Only a final network has them."""
 
     @property
     def substations(self) -> Floats:
@@ -75,11 +75,13 @@ class Router:
         self,
         points: Floats,
         rating: Floats,
-        exact: bool = False,
+        final: bool = False,
         stage: Indices | None = None,
         discount: Floats | None = None,
     ) -> Network:
         """Route the network of one or more turbines with the given rated powers.
+
+        A ``final`` one takes seconds, keeps the cabling's limits, and has no derivatives.
 
         Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
 
@@ -105,23 +107,24 @@ class Router:
         weight = np.ones(count) if discount is None else discount[order[:count] - 1]
         graph = Graph(*paths, rating, home, self._tariff, order, weight)
         parent, load = heuristic_tree(graph)
-        gap, timed_out = None, False
-        if exact:
-            parent, load, gap, timed_out = exact_tree(graph, parent, load, self._cabling.exact)
-        length = paths.length[np.arange(count), parent]
+        length, detours = paths.length[np.arange(count), parent], None
+        if final and self._cabling.effort:
+            parent, load, length, detours = final_tree(
+                graph, parent, self.ground.walls, self._cabling
+            )
         if ground:
-            length += stub[:count] + stub[parent]
+            length = length + stub[:count] + stub[parent]
         kind = self._kinds[self._capacity.searchsorted(load)]
-        return Network(
-            terminals, exits, centring, graph, parent, load, kind, length, gap, timed_out
-        )
+        return Network(terminals, exits, centring, graph, parent, load, kind, length, detours)
 
     def route(self, network: Network, turbine: int) -> Floats:
         """The points that a turbine's cable passes through, from the turbine to its parent."""
         graph, ends = network.graph, [turbine, network.parent[turbine]]
         (start, end), (out, back) = network.terminals[ends], network.exits[ends]
-        bends = [out, *self.ground.bends(graph.nodes, graph.following, *ends), back]
-        between = [at for at in bends if (at != start).any() and (at != end).any()]
+        bends = self.ground.bends(graph.nodes, graph.following, *ends)
+        if network.detours and turbine in network.detours:
+            bends = network.detours[turbine][1:-1] + self.ground.origin
+        between = [at for at in (out, *bends, back) if (at != start).any() and (at != end).any()]
         return np.array([start, *between, end])
 
     def length_slopes(self, network: Network) -> Floats:

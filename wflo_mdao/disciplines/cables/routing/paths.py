@@ -5,6 +5,7 @@ A path joins two *terminals*, which are turbines or substations, and bends only 
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from wflo_mdao.plant.site import Circle, Site, Zone, merged
 
 _SIDES = 32  # of the polygon that stands for a circle
 _MOST_VERTICES = 150  # of a boundary; the time to route grows as their square
+_FAN = 5.0  # times a substation's distance from the site
 _NUDGE = 1e-6  # m
 _TOUCH = 10 * SLACK
 _BEND_BONUS = 1e-9  # m; makes a path list the corners that it grazes, which ``cross`` needs
@@ -36,7 +38,8 @@ class Paths(NamedTuple):
 
 class OpenGround:
     """Where routes may lie: clear of the site's barriers, and within its parcels unless
-    ``keep_inside`` is false, or is ``None`` and that would cut some ground off.
+    ``keep_inside`` is false, or is ``None`` and that would cut some ground off. With ``None``
+    they may also fan out from a substation outside.
 
     ``open`` is the ground that a substation reaches, or ``None`` if nothing is in the way.
     ``pockets`` is the ground of the site that none reaches, if there is any. ``walls`` are the open
@@ -50,10 +53,11 @@ class OpenGround:
         self.walls, self._corners = np.empty((0, 4)), np.empty((0, 2))
         self._sides = np.empty((0, 4))
         self._between, self._onward = np.empty((0, 0)), np.empty((0, 0), dtype=np.int64)
+        fans = _fans(site) if keep_inside is None else []
         if keep_inside is None:
             keep_inside = _should_keep_inside(site)
         if site.barriers or keep_inside:
-            reached, pockets = _split_by_access(site, keep_inside)
+            reached, pockets = _split_by_access(site, keep_inside, fans)
             self.open = Region(shapely.MultiPolygon(reached))
             self.pockets = Region(shapely.MultiPolygon(pockets)) if pockets else None
             self._build_visibility_graph(
@@ -99,7 +103,7 @@ class OpenGround:
         self._corners, self._sides = dense(reflex[:, :2]), dense(reflex[:, 2:])
         if len(reflex):
             direct = np.zeros((len(reflex), len(reflex)))
-            _link_corners(self._corners, self.walls, self._sides, direct)
+            link_corners(self._corners, self.walls, self._sides, direct)
             between, before = shortest_path(direct, directed=False, return_predecessors=True)
             self._between = np.ascontiguousarray(between)
             self._onward = np.ascontiguousarray(before.T, dtype=np.int64)
@@ -123,12 +127,22 @@ def _should_keep_inside(site: Site) -> bool:
     return not (pockets or shapely.intersects(stubs, barred.buffer(-_TOUCH)).any())
 
 
+def _fans(site: Site) -> list[shapely.Geometry]:
+    """For each substation outside the site, the ground over which its feeders spread to it."""
+    ground, stations = merged(site.parcels), shapely.points(np.reshape(site.substations, (-1, 2)))
+    return [
+        shapely.union(at.buffer(1.0, 1), ground.intersection(at.buffer(_FAN * way))).convex_hull
+        for at, way in zip(stations, shapely.distance(stations, ground), strict=True)
+        if way > 1.0
+    ]
+
+
 def _split_by_access(
-    site: Site, keep_inside: bool
+    site: Site, keep_inside: bool, fans: Sequence[shapely.Geometry] = ()
 ) -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
     """Split the ground into the pieces that a substation reaches, and the unreachable pockets."""
     barred = shapely.union_all([outline_of(zone, around=True) for zone in site.barriers])
-    ground = shapely.union_all([outline_of(zone, around=False) for zone in site.parcels])
+    ground = shapely.union_all([outline_of(zone, around=False) for zone in site.parcels] + [*fans])
     if not keep_inside:
         everything = shapely.union_all([ground, barred, *map(shapely.Point, site.substations)])
         ground = everything.envelope.buffer(site.size, join_style="mitre")
@@ -223,7 +237,8 @@ def _is_tangent(point: tuple, corner: tuple, sides: Floats) -> bool:
 
 
 @kernel
-def _link_corners(corners: Floats, walls: Floats, sides: Floats, direct: Floats) -> None:
+def link_corners(corners: Floats, walls: Floats, sides: Floats, direct: Floats) -> None:
+    """Fill in the distances between the corners that see each other, above the diagonal."""
     for i in range(len(corners)):
         for j in range(i):
             a, b = _at(corners, i), _at(corners, j)

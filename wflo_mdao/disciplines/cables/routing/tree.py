@@ -1,4 +1,4 @@
-"""The cable routing problem, and the tree operations that the heuristic uses.
+"""The cable routing problem, and the tree operations that the routers use.
 
 Turbines are numbered first, then substations. Each turbine has one cable, to its *parent*, and
 that cable's *load* is the rated power of all the turbines that it serves. A cable is laid in its
@@ -12,6 +12,9 @@ import numpy as np
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline
 from wflo_mdao.disciplines.cables.routing.paths import cross
+
+LOOSE = -1
+"""The parent of a turbine whose cable has been cut."""
 
 
 class Graph(NamedTuple):
@@ -44,7 +47,7 @@ def price(tariff: Floats, load: float) -> float:
 @inline
 def add_load(parent: Indices, load: Floats, node: int, extra: float) -> None:
     """Add to the load of every cable from a node to its substation."""
-    while node < len(parent):
+    while LOOSE < node < len(parent):
         load[node] += extra
         node = parent[node]
 
@@ -58,6 +61,27 @@ def surcharge(graph: Graph, parent: Indices, load: Floats, node: int, extra: flo
         change += dearer * graph.length[node, parent[node]] * graph.weight[node]
         node = parent[node]
     return change
+
+
+@inline
+def reversal(graph: Graph, parent: Indices, load: Floats, start: int, cut: int) -> float:
+    """The change in cost if the subtree of ``cut`` sent its power out through ``start``."""
+    change, moved = 0.0, load[cut]
+    while start != cut:
+        dearer = price(graph.tariff, moved - load[start]) - price(graph.tariff, load[start])
+        change += dearer * graph.length[start, parent[start]] * graph.weight[start]
+        start = parent[start]
+    return change
+
+
+@inline
+def cost(graph: Graph, parent: Indices, load: Floats) -> float:
+    """The discounted cost of buying and laying the cables, which the routers minimise."""
+    total = 0.0
+    for turbine in range(len(parent)):
+        rate = price(graph.tariff, load[turbine]) * graph.weight[turbine]
+        total += graph.length[turbine, parent[turbine]] * rate
+    return total
 
 
 @inline
@@ -90,3 +114,12 @@ def reconnect(parent: Indices, load: Floats, cut: int, start: int, end: int) -> 
         onward, behind = parent[start], load[start]
         parent[start], load[start] = end, carried
         start, end, carried = onward, start, moved - behind
+
+
+def loads(parent: Indices, rating: Floats) -> Floats:
+    """The load on each turbine's cable."""
+    load, at = np.zeros(len(parent)), np.arange(len(parent))
+    while (on_the_way := at < len(parent)).any():
+        at, rating = at[on_the_way], rating[on_the_way]
+        load, at = load + np.bincount(at, rating, len(parent)), parent[at]
+    return load

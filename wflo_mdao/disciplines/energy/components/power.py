@@ -92,7 +92,8 @@ class Power(_OnPowerCurves):
         if mode == "fwd":
             self._push(inputs, d_inputs, d_outputs)
         else:
-            self._pull(inputs, d_inputs, d_outputs)
+            rotors = inputs["rotor_speed"], inputs["rotor_radius"]
+            self.pull(self.curves_for(inputs), *rotors, d_inputs, d_outputs)
 
     def _push(self, inputs: Any, d_inputs: Any, d_outputs: Any) -> None:
         curves, count = self.curves_for(inputs), self.farm_count
@@ -111,14 +112,15 @@ class Power(_OnPowerCurves):
             if name in d_outputs:
                 d_outputs[name] += change
 
-    def _pull(self, inputs: Any, d_inputs: Any, d_outputs: Any) -> None:
-        speed, radius = inputs["rotor_speed"], inputs["rotor_radius"]
+    def pull(
+        self, curves: PowerCurves, speed: Floats, radius: Floats, d_inputs: Any, d_outputs: Any
+    ) -> None:
+        """The reverse product, in the states that some curves are weighted over."""
         on_mean = d_outputs["mean_power"] if "mean_power" in d_outputs else np.zeros(len(radius))
         on_farm = d_outputs["farm_power"] if "farm_power" in d_outputs else np.empty((0, 0))
         count = self.farm_count if on_farm.any() else 0
         if not (count or on_mean.any()):
             return
-        curves = self.curves_for(inputs)
         gradients = _entry(d_inputs, "rotor_speed"), _entry(d_inputs, "probability")
         by_radius = curves.adjoint(speed, radius, count, (on_mean, on_farm), *gradients)
         if "rotor_radius" in d_inputs:

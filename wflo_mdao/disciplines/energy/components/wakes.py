@@ -103,7 +103,7 @@ class Wakes(Component):
         """The reverse product through that solution, with a factor on each direction."""
         seeds = {name: factors[:, None, None] * seed[rows] for name, seed in d_outputs.items()}
         if any(seed.any() for seed in seeds.values()):
-            self._pull(self.solver.sectors(rows), flow, d_inputs, seeds, rows)
+            self.pull(self.solver.sectors(rows), flow, d_inputs, seeds, rows)
 
     def farm_for(self, inputs: Any) -> np.ndarray:
         """The farm array, for a caller that uses ``solver`` itself."""
@@ -125,7 +125,7 @@ class Wakes(Component):
         if mode == "fwd":
             self._push(self._flow, d_inputs, d_outputs)
         else:
-            self._pull(self.solver, self._flow, d_inputs, d_outputs)
+            self.pull(self.solver, self._flow, d_inputs, d_outputs)
 
     def _farm(self, values: Any) -> np.ndarray:
         """The farm array of some inputs, or of their changes. Those left out are zero."""
@@ -165,23 +165,27 @@ class Wakes(Component):
             if name in d_outputs:
                 d_outputs[name] += change
 
-    def _pull(
+    def pull(
         self,
         solver: WakeSolver,
         flow: Flow,
         d_inputs: Any,
         d_outputs: Any,
         rows: Indices | slice = slice(None),
+        merging: Floats | None = None,
     ) -> None:
+        """The reverse product through a solution of some directions and speeds."""
         speed = d_outputs["rotor_speed"] if "rotor_speed" in d_outputs else np.zeros(solver.shape)
         turbulence = d_outputs["turbulence"] if "turbulence" in d_outputs else None
-        thrust = np.zeros(solver.shape) if THRUST in d_inputs else NO_STATES
+        thrust = np.zeros(solver.shape, flow.ambient.dtype) if THRUST in d_inputs else NO_STATES
         farm, ambient = solver.adjoint(flow, speed, turbulence, thrust)
         if self._thrust and thrust.size:
             d_inputs[THRUST] += self._thrust.summed(solver.thrust_speeds(flow), thrust)
         for name, weight in zip(_FARM, farm, strict=False):
             if name in d_inputs:
                 d_inputs[name] += weight
+        if merging is not None:
+            ambient = ambient @ (merging / merging.sum(axis=0)).T
         local = farm[len(_FARM) :].reshape(-1, *solver.shape[:2])
         for name, weight in ("ambient_turbulence", ambient), *zip(FACTORS, local, strict=False):
             if name in d_inputs:

@@ -5,64 +5,37 @@ turbines are alike a band is one number of turbines, which makes the relaxation 
 it is the range of one cable type, and a continuous variable holds the load within it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from wflo_mdao.arrays import Floats, Indices
-from wflo_mdao.disciplines.cables.catalogue import Exact
 from wflo_mdao.disciplines.cables.routing.paths import Paths, crossing_pairs
 from wflo_mdao.disciplines.cables.routing.tree import Graph
 
 
-class Solution(NamedTuple):
-    """A cable tree and its optimality gap."""
-
-    parent: Indices
-    load: Floats
-    gap: float | None
-    """The share of its cost that a tree of the candidate links might still save, if known."""
-    timed_out: bool
-
-
-def tree_cost(graph: Graph, parent: Indices, load: Floats) -> float:
-    """The discounted cost of the laid cables, which both routers minimise."""
+def tree_cost(graph, parent, load, length=None):
     rate = graph.tariff[np.searchsorted(graph.tariff[:, 0], load), 1]
-    return float(graph.length[np.arange(len(parent)), parent] @ (rate * graph.weight))
+    length = graph.length[np.arange(len(parent)), parent] if length is None else length
+    return float(length @ (rate * graph.weight))
 
 
-def exact_tree(graph: Graph, parent: Indices, load: Floats, limits: Exact) -> Solution:
-    """Improve a given tree within the solver's limits. The result never costs more.
+def least_cost(network, neighbours=8, seconds=60):
+    """The cost of the best tree without detours that is found, and a bound on that.
 
-    The candidates are that tree's links, every feeder, and each turbine's links to its neighbours.
+    The candidates are the network's links, every feeder, and each turbine's to its neighbours.
     """
-    known = tree_cost(graph, parent, load)
-    if known == 0:
-        return Solution(parent, load, 0.0, False)
-    program = _Program(graph, _candidates(graph, parent, limits.neighbours))
-    whole, scale = len(parent) <= limits.max_turbines, known / 1e3
+    graph, parent = network.graph, network.parent
+    program = _Program(graph, _candidates(graph, parent, neighbours))
+    scale = tree_cost(graph, parent, network.load) / 1e3
     result = milp(
         program.cost / scale,
         constraints=program.constraints,
-        integrality=program.integrality & whole,
+        integrality=program.integrality,
         bounds=Bounds(0, program.upper),
-        options={
-            "node_limit": limits.max_nodes,
-            "time_limit": limits.time_limit,
-            "mip_rel_gap": 1e-6,
-            "presolve": False,
-        },
+        options={"time_limit": seconds, "mip_rel_gap": 1e-6, "presolve": False},
     )
-    if whole and result.x is not None and result.fun * scale < known * (1 - 1e-9):
-        parent = program.parents(result.x)
-        load = _loads(parent, graph.rating)
-    bound = result.mip_dual_bound if whole else result.fun if result.success else None
-    gap = None
-    if bound is not None and np.isfinite(bound):
-        gap = max(0.0, round(1 - bound * scale / tree_cost(graph, parent, load), 6))
-    return Solution(parent, load, gap, "time limit" in result.message.lower())
+    return result.fun * scale, result.mip_dual_bound * scale
 
 
 def _candidates(graph: Graph, parent: Indices, neighbours: int) -> Indices:
@@ -74,15 +47,6 @@ def _candidates(graph: Graph, parent: Indices, neighbours: int) -> Indices:
     chosen[each[:, None], np.argsort(onward, kind="stable")[:, : neighbours + 1]] = True
     chosen[each, parent] = chosen[:count, count:] = True
     return np.argwhere(np.triu(chosen | chosen.T, 1)[:count] & np.isfinite(length))
-
-
-def _loads(parent: Indices, rating: Floats) -> Floats:
-    load = np.zeros(len(parent))
-    for turbine, power in enumerate(rating):
-        while turbine < len(parent):
-            load[turbine] += power
-            turbine = parent[turbine]
-    return load
 
 
 class _Program:
@@ -145,10 +109,6 @@ class _Program:
         self.cost = np.concatenate([cost, np.zeros(len(links) + len(tail))])
         self.integrality = np.arange(len(self.cost)) < len(cost) + len(links)
         self.upper = np.where(self.integrality, 1.0, np.inf)
-
-    def parents(self, solution: Floats) -> Indices:
-        chosen = solution[: len(self._tail)] > 0.5
-        return self._head[chosen][np.argsort(self._tail[chosen])]
 
 
 def _height(blocks: list) -> int:
