@@ -7,7 +7,7 @@ from pathlib import Path
 import wflo_mdao
 
 LAYERS = [
-    {"arrays", "errors", "options", "ranges", "version"},
+    {"arrays", "errors", "options", "ranges", "version", "waiting"},
     {"plant", "compiled"},
     {"flow", "geometry"},
     {"search"},

@@ -12,6 +12,7 @@ from wflo_mdao.studies.resume import resume as _resume
 from wflo_mdao.studies.sensitivity import sensitivity as _sensitivity
 from wflo_mdao.studies.stage import stage as _stage
 from wflo_mdao.studies.sweep import sweep as _sweep
+from wflo_mdao.waiting import announce
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome", bound=Any)
@@ -24,6 +25,7 @@ def _with_report(study: Callable[Arguments, Outcome]) -> Callable[Arguments, Out
         if result.folder is not None:
             from wflo_mdao.report.page import write_report
 
+            announce("writing the report")
             try:
                 write_report(result.folder, result.given.own_disciplines)
             except InputError as error:  # a full disk must not cost the result

@@ -1,5 +1,7 @@
 """The ``wflo`` command."""
 
+import atexit
+import gc
 import logging
 import pkgutil
 import sys
@@ -61,6 +63,9 @@ class _Notices(logging.Handler):
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, with notices, warnings and errors as single lines on standard error."""
     allow_any_encoding()
+    if arguments is None:  # the process is ours. Imports make a million objects, which all stay
+        gc.set_threshold(100_000, 10, 10)
+        atexit.register(gc.freeze)
     log, handler = logging.getLogger("wflo_mdao"), _Notices()
     log.setLevel(logging.INFO)
     log.addHandler(handler)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from wflo_mdao.cli.terminal import notices, say
+from wflo_mdao.waiting import listening
 
 if TYPE_CHECKING:
     from wflo_mdao.evaluation.search import Search
@@ -29,12 +30,13 @@ def progress_bar(title: str) -> Iterator[Callable[["Search | RunCount"], None]]:
     bar = Progress(
         *columns, console=notices, transient=True, disable=not on_terminal, refresh_per_second=4
     )
-    task = bar.add_task("starting", total=None)
-    due = time.monotonic() + (0 if on_terminal else _LOG_SECONDS)
+    task = bar.add_task("loading the case", total=None)
+    due, is_counting_runs = time.monotonic() + (0 if on_terminal else _LOG_SECONDS), False
 
     def update(state: "Search | RunCount") -> None:
-        nonlocal due
+        nonlocal due, is_counting_runs
         if isinstance(state, tuple):
+            is_counting_runs = True
             text = f"{state.done} of {state.total} runs"
             bar.update(task, description=text, total=state.total, completed=state.done)
             if not on_terminal and time.monotonic() >= due:
@@ -61,5 +63,13 @@ def progress_bar(title: str) -> Iterator[Callable[["Search | RunCount"], None]]:
         else:
             say(f"{title}: {state.budget.seconds:.0f} s, {text}")
 
-    with bar:
+    def show(activity: str) -> None:
+        nonlocal due
+        if on_terminal and not is_counting_runs:
+            bar.update(task, description=activity)
+        elif not is_counting_runs and time.monotonic() >= due:
+            due = time.monotonic() + _LOG_SECONDS
+            say(f"{title}: {activity}")
+
+    with bar, listening(show):
         yield update

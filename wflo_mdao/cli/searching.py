@@ -28,14 +28,14 @@ class SearchFlags:
     def run(self, study: str, case: str | list[str], title: str, **own: Any) -> None:
         """Run one of the public studies with a progress bar, and print its result."""
         names = [case] if isinstance(case, str) else case
-        first, *others = loaded = [arguments.case_from(name, self.overrides) for name in names]
-        from wflo_mdao import api
-        from wflo_mdao.runs.run_folder import default_folder
-
-        keywords = vars(self) | {"options": arguments.assignments(self.options, "--option")}
-        keywords["out"] = self.out or default_folder(f"{first.name}-{title}")
-        del keywords["overrides"], keywords["as_json"]
         with progress_bar(title) as show:
+            first, *others = loaded = [arguments.case_from(name, self.overrides) for name in names]
+            from wflo_mdao import api
+            from wflo_mdao.runs.run_folder import default_folder
+
+            keywords = vars(self) | {"options": arguments.assignments(self.options, "--option")}
+            keywords["out"] = self.out or default_folder(f"{first.name}-{title}")
+            del keywords["overrides"], keywords["as_json"]
             result = getattr(api, study)(
                 loaded if others else first, **own, **keywords, _on_progress=show
             )

@@ -17,9 +17,13 @@ from numba.core import event
 
 from wflo_mdao.compiled.cache import KernelCache, cache_root
 from wflo_mdao.compiled.pipeline import HelperCompiler, KernelCompiler
+from wflo_mdao.waiting import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = "compiling"
+"""How the activity is announced."""
+_SUBJECTS = {"flow": "the wakes", "geometry": "the site's rules"}
 _PACKAGE = __name__.partition(".")[0]
 _log = logging.getLogger(__name__)
 
@@ -109,6 +113,8 @@ class _CompileTimer(event.Listener):
         if not self.said and _is_ours(compiling):
             self.said = True
             _log.info("Compiling kernels for this machine. Later runs load them from a cache.")
+        if not self._depth and _is_ours(compiling):
+            announce(f"{COMPILING} {_subject(compiling)}")
         if not self._depth:
             self._began = time.monotonic()
         self._depth += 1
@@ -138,6 +144,13 @@ class _CollectorPause(event.Listener):
             gc.enable()
 
 
+def _subject(compiling: Any) -> str:
+    _, package, part, *_ = [*compiling.data["dispatcher"].py_func.__module__.split("."), "", ""]
+    if package == "disciplines":
+        return f"the {part}"
+    return _SUBJECTS.get(package, "the search") if part != "surrogate" else "the search"
+
+
 def _is_ours(compiling: Any) -> bool:
     return bool(compiling.data["dispatcher"].py_func.__module__.startswith(_PACKAGE))
 
@@ -145,6 +158,11 @@ def _is_ours(compiling: Any) -> bool:
 _timer = _CompileTimer()
 event.register("numba:compile", _timer)
 event.register("numba:compile", _CollectorPause())
+
+
+def has_compiled() -> bool:
+    """Whether this process has missed one of our kernels in the cache."""
+    return _timer.said
 
 
 def clock() -> float:

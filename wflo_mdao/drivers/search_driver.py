@@ -32,7 +32,6 @@ class SearchDriver(Driver):
     def __init__(self, algorithm: Algorithm, **options: Any) -> None:
         super().__init__(**options)
         self.algorithm, self.name = algorithm, algorithm.name
-        self._default_effort = algorithm.default_effort
         self.search_keywords: dict[str, Any] = {}
         """A run's name for the search, its recorder and its callback."""
         self.searches: list[Search] = []
@@ -82,7 +81,8 @@ class SearchDriver(Driver):
     def _solve(self) -> bool:
         """Make the searches, and return whether the result is feasible."""
         backend = backend_for(Formulation(self))
-        budget = self._budget(backend.prices.evaluation)
+        effort = self.algorithm.default_effort(backend.formulation.space)
+        budget = self._budget(backend.prices.evaluation, effort)
         return self._search(backend, self.algorithm, budget).best[1].feasible
 
     def _search(
@@ -100,10 +100,10 @@ class SearchDriver(Driver):
         """'SUCCESS' if the result is feasible, and 'FAIL' if not."""
         return "SUCCESS" if self.feasible else "FAIL"
 
-    def _budget(self, unit: float) -> Budget:
+    def _budget(self, unit: float, default_effort: float) -> Budget:
         max_evals, time_limit, work = limits = [self.options[key] for key in LIMITS]
         if all(limit is None for limit in limits):
-            return Budget.default(self._default_effort, unit)
+            return Budget.default(default_effort, unit)
         return Budget(max_evals, time_limit, work, unit)
 
 

@@ -21,8 +21,7 @@ def map_places(
     worth, nodes = np.zeros(grid.shape).ravel(), grid.nodes
     if wind.resource:
         sheared = wind.height_ratio(np.array(height)).item() ** wind.shear
-        hubs = np.vstack([nodes, np.full(len(worth), height)])
-        power = wind.resource.mean_of(turbine.power, hubs, sheared)
+        power = wind.resource.mean_of(turbine.power, nodes, height, sheared)
         worth += power / np.quantile(power, 0.9) - 1
     if standing := plant.standing:
         geometry, owned = standing.layout.geometry, standing.existing

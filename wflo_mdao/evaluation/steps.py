@@ -17,6 +17,8 @@ from wflo_mdao.arrays import Floats, Indices, dense
 from wflo_mdao.evaluation.wiring import Link, Part
 from wflo_mdao.mdao import internals
 
+_FEW_ENTRIES = 10_000  # which NumPy sums sooner than SciPy
+
 
 class ShapeMismatch(Exception):
     """A part cannot read an array, because that is now for another wind rose."""
@@ -58,7 +60,7 @@ class Step(ABC):
         self.reads = {path.rpartition(".")[2]: array for path, array in part.reads.items()}
         self.writes = {path.rpartition(".")[2]: path for path in part.writes}
         self.arrays = part.writes
-        self._values = values
+        self._values, self._matrices = values, dict[tuple[str, str], Any]()
 
     @abstractmethod
     def run(self, incremental: bool = False) -> None:
@@ -94,9 +96,19 @@ class Step(ABC):
             else:
                 rows, cols, _ = self._sparsity[of, wrt]
                 size = self._values[self.reads[wrt]].size
-                places = cols if count == 1 else (size * np.arange(count)[:, None] + cols).ravel()
-                products = (given[of].take(rows, axis=1) * values).ravel()
-                yield wrt, dense(np.bincount(places, products, count * size)).reshape(count, size)
+                if count * len(rows) < _FEW_ENTRIES:
+                    places = (size * np.arange(count)[:, None] + cols).ravel()
+                    products = (given[of].take(rows, axis=1) * values).ravel()
+                    yield (
+                        wrt,
+                        dense(np.bincount(places, products, count * size)).reshape(count, size),
+                    )
+                    continue
+                if (matrix := self._matrices.get((of, wrt))) is None:
+                    shape = size, given[of].shape[1]
+                    matrix = self._matrices[of, wrt] = coo_array((values, (cols, rows)), shape)
+                matrix.data = values
+                yield wrt, np.reshape(matrix @ given[of].T.squeeze(), (size, count)).T
 
     def _require_size(self, array: str, size: int) -> None:
         if self._values[array].size != size:

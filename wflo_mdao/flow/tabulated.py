@@ -82,7 +82,7 @@ class TabulatedCurves:
         moments = np.zeros((len(self.turbines), len(self._knots) - 1, 4))
         weight = dense(np.broadcast_to(weight, speed.shape))
         _add_moments(dense(self._knots), self.turbines, dense(speed), weight, moments)
-        return moments.reshape(len(moments), -1) @ self._pieces.T
+        return (self._pieces @ moments.reshape(len(moments), -1).T).T
 
     def summed(self, speed: Floats, weight: Floats) -> Floats:
         """The same for a sum over all turbines, shaped like the values."""
@@ -107,7 +107,7 @@ def _add_moments(
             piece = 0
             for s in range(speed.shape[2]):
                 own, term = speed[d, turbine, s], weight[d, turbine, s]
-                if knots[0] <= own <= knots[-1]:
+                if term and knots[0] <= own <= knots[-1]:
                     while own < knots[piece]:
                         piece -= 1
                     while piece < len(knots) - 2 and own >= knots[piece + 1]:

@@ -33,7 +33,7 @@ def lattice_layouts(rules: SitingRules, geometry: Floats, free: Flags, genes: Fl
         turbines = np.flatnonzero(free & (rules.plot == plot))
         if count := len(turbines):
             # count × side² is the area, and half a cell's width all round it.
-            rim = site.permitted.length / 4  # not that of every steep patch
+            rim = site.rim_length / 4
             side = (rim + math.sqrt(rim**2 + count * site.region.area)) / count
             closest = max(2 * rules.min_spacing * geometry[3, turbines].max(), 1e-3)
             heap = np.empty((3, count))

@@ -35,9 +35,11 @@ def final_parts(group: Any) -> list[Component]:
 
 
 @contextmanager
-def final_answers(group: Any) -> Iterator[None]:
-    """Runs of the model within this block give the figures that are reported."""
+def final_answers(group: Any, *, at_once: bool = True) -> Iterator[None]:
+    """Runs of the model within this block give the figures that are reported. For a staged model,
+    ``at_once`` says whether those of building at once are among them."""
     parts = [part for part in final_parts(group) if not part.options[FINAL]]
+    parts = parts if at_once else [part for part in parts if part.options["years"]] or parts
     for part in parts:
         part.options[FINAL] = True
     try:

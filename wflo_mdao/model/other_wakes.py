@@ -11,11 +11,13 @@ from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.records import Row
 from wflo_mdao.case import Case
 from wflo_mdao.flow import models
+from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.mdao.solved import SolvedFarm, final_answers
 from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.problem import evaluation_problem
 from wflo_mdao.options import from_catalogue
 from wflo_mdao.plant.farm import USUAL_FLOW_SIZE
+from wflo_mdao.waiting import announce
 
 _PRESENT_DAY = ("gaussian", "jensen", "larsen", "turbopark")
 """The others belong to a paper or a benchmark, whose results are to be taken as they are."""
@@ -38,20 +40,32 @@ def with_other_wakes(found: Assessment, problem: om.Problem) -> Assessment:
     """The assessment of a solved problem, with its ``wake_models``. A user's own parts may be made
     for one model, so a problem that has any is left as it is."""
     group = only_farm(problem)
-    case, own = group.given_case, group.given_case.document["wake"]["model"]
-    is_plain = not (group.is_extended or case.own_disciplines)
-    if not (is_plain and own in _PRESENT_DAY and case.flow_size <= USUAL_FLOW_SIZE):
+    case = group.given_case
+    others = [] if group.is_extended else other_models(case)
+    if not others:
         return found
-    case, rows = replace(case, layout=group.layout()), [{"model": own} | headline_figures(problem)]
+    announce("trying other wake models")
+    rows = [{"model": case.document["wake"]["model"]} | headline_figures(problem)]
+    case = replace(case, layout=group.layout())
     case = case.as_planned() if case.is_staged else case.as_it_stands()
-    for name, settings in _suitable(case).items():
-        if name != own:
-            wake = from_catalogue(models, "", name)(**settings)
-            other = evaluation_problem(replace(case, wake=wake))
-            with suppress(om.AnalysisError), final_answers(other.model):
-                other.run_model()
-                rows.append({"model": name, **settings} | headline_figures(other))
+    for keys, wake in others:
+        other = evaluation_problem(replace(case, wake=wake))
+        with suppress(om.AnalysisError), final_answers(other.model):
+            other.run_model()
+            rows.append(keys | headline_figures(other))
     return found.updated(wake_models=rows) if rows[1:] else found
+
+
+def other_models(case: Case) -> list[tuple[Row, WakeModel]]:
+    """Those that a case's result is also given under, each with its keys."""
+    own = case.document["wake"]["model"]
+    if case.own_disciplines or own not in _PRESENT_DAY or case.flow_size > USUAL_FLOW_SIZE:
+        return []
+    return [
+        ({"model": name, **settings}, from_catalogue(models, "", name)(**settings))
+        for name, settings in _suitable(case).items()
+        if name != own
+    ]
 
 
 def _suitable(case: Case) -> dict[str, dict[str, Any]]:

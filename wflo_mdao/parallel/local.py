@@ -10,9 +10,11 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import SimpleQueue
+from typing import Any
 
 from wflo_mdao.parallel.messages import perform
 from wflo_mdao.parallel.pool import WorkerPool
@@ -23,6 +25,20 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 def core_count() -> int:
     """How many cores this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_python(main: Callable[[], None], **keywords: Any) -> "subprocess.Popen[bytes]":
+    """A fresh interpreter that calls one of our functions, with pipes to and from it."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {main.__module__} import {main.__name__} as f; f()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        # Ctrl-C is for the parent to act on. The second says so on Windows.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **keywords,
+    )
 
 
 class LocalPool(WorkerPool):
@@ -40,15 +56,7 @@ class LocalPool(WorkerPool):
             if process.poll() is not None:
                 _end(self._processes.pop(worker))
         while len(self._processes) < self._size:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                # Ctrl-C is for the parent to act on. The second says so on Windows.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            process = start_python(serve)
             self._processes[str(process.pid)] = process
         return list(self._processes)
 

@@ -153,6 +153,17 @@ class LocalResource:
     def at(self, geometry: Floats) -> Floats:
         """(value or slope by x, y and height; turbine; quantity; sector), for rows of those
         three. It is linear in the logarithm of height, as the wind's profile is."""
+        key, known = np.asarray(geometry[:3]).tobytes(), self._last[0]
+        if key != known[0]:  # a model's parts all ask for the same places
+            self._last[0] = known = key, self._interpolate(geometry)
+            known[1].flags.writeable = False
+        return known[1]
+
+    @cached_property
+    def _last(self) -> list[tuple[bytes | None, Floats]]:
+        return [(None, np.empty(0))]
+
+    def _interpolate(self, geometry: Floats) -> Floats:
         planes = self.mesh.interpolate(geometry[:2].T, self.values)
         if len(self.heights) == 1:
             return np.concatenate([planes[:, :, 0], np.zeros_like(planes[:1, :, 0])])
@@ -188,33 +199,46 @@ class LocalResource:
             logs = np.log(speed_up[0] / scale[0]) + np.log(self.edges)
             power = np.exp(shape[0] * logs)
             exceeded = np.exp(-power)
-            result = result * -np.diff(exceeded)
             if slopes:
                 stretch = speed_up[1:] / speed_up[0] - scale[1:] / scale[0]
-                result += frequency[0] * np.diff(
-                    exceeded * power * (shape[0] * stretch + shape[1:] * logs)
-                )
-        first = np.searchsorted(terms.of_term, np.arange(len(terms.blend)))
-        return np.add.reduceat(result, first, axis=-3).take(terms.mix, axis=-3)
+                factors = -result, frequency[0] * shape[0] * stretch, frequency[0] * shape[1:]
+                parts = np.stack([exceeded, exceeded * power, exceeded * power * logs], axis=2)
+                by_place = np.moveaxis(np.concatenate(factors, axis=-1), 0, 2) @ np.diff(parts)
+                result = np.moveaxis(by_place, 2, 0)
+            else:
+                result = -result * np.diff(exceeded)
+        if len(terms.of_term) > len(terms.blend):
+            first = np.searchsorted(terms.of_term, np.arange(len(terms.blend)))
+            result = np.add.reduceat(result, first, axis=-3)
+        return result if len(terms.blend) == len(terms.mix) else result.take(terms.mix, axis=-3)
 
     def mean_of(
-        self, quantity: Callable[[Floats], Floats], geometry: Floats, factor: float = 1.0
+        self,
+        quantity: Callable[[Floats], Floats],
+        points: Floats,
+        height: float,
+        factor: float = 1.0,
     ) -> Floats:
-        """The mean of a function of the wind speed at some places, where that is scaled by a
-        factor."""
-        local, edges = self.at(geometry)[0], np.arange(0.0, 50.0, 0.5)
-        total, values = np.zeros(geometry.shape[1]), quantity(edges[:-1] + 0.25)
-        for frequency, scale, shape in local[:, :TURBULENCE].T:
-            total -= frequency * (
-                np.diff(np.exp(-((edges / factor / scale[:, None]) ** shape[:, None]))) @ values
-            )
-        return total
+        """A map of the mean of a function of the wind speed, scaled by a factor, at rows of x and
+        y. Where those outnumber the nodes, it is interpolated between the nodes' own means."""
+        logs, edges = np.log(self.heights), np.arange(0.0, 50.0, 0.5)
+        shares = [np.interp(np.log(max(height, 1e-3)), logs, unit) for unit in np.eye(len(logs))]
+        local = np.tensordot(shares, self.values[:, :, :TURBULENCE], (0, 1))
+        at_nodes = len(local) < points.shape[1]
+        local = local if at_nodes else self.mesh.interpolate(points.T, local)[0]
+        total, values = np.zeros(len(local)), quantity(edges[:-1] + 0.25)
+        for frequency, scale, shape in local.T:
+            exceeded = np.exp(-((edges / factor / scale[:, None]) ** shape[:, None]))
+            total -= frequency * (np.diff(exceeded) @ values)
+        return self.mesh.interpolate(points.T, total)[0] if at_nodes else total
 
     @cached_property
     def _terms(self) -> _Terms:
         _, first, mix = np.unique(
             self.shares.round(13), axis=0, return_index=True, return_inverse=True
         )
+        if len(first) == len(self.shares):
+            first = mix = np.arange(len(first))
         shares = self.shares[first]
         blend = shares / shares.sum(axis=1, keepdims=True)
         if self.linear:

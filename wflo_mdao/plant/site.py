@@ -154,6 +154,13 @@ class Site:
         return ground
 
     @cached_property
+    def rim_length(self) -> float:
+        """Round the permitted ground, but not round its holes or its steep patches."""
+        return float(
+            shapely.length(shapely.get_exterior_ring(shapely.get_parts(self.permitted))).sum()
+        )
+
+    @cached_property
     def bounds(self) -> Floats:
         """[[west, south], [east, north]] of the parcels."""
         return np.reshape(merged(self.parcels).bounds, (2, 2))

@@ -40,6 +40,7 @@ from wflo_mdao.runs.alternatives import Candidate, pick_alternatives, take_the_b
 from wflo_mdao.runs.attainable import refuse_constant_breaches, refuse_unattainable_case
 from wflo_mdao.runs.config import RunConfig
 from wflo_mdao.search.termination import Budget
+from wflo_mdao.waiting import announce
 
 
 @dataclass
@@ -97,6 +98,7 @@ class Run:
         A layout mode or shared sizes may start near the case's layout, which then needs a problem
         of its own. With a user's parts, the start is that of their problem.
         """
+        announce("assessing the start")
         problem.final_setup()
         if self.problem and self.recorder and self.recorder.evaluations:
             self._rewind(problem, self.recorder)
@@ -124,6 +126,7 @@ class Run:
     ) -> RunSummary:
         """Save a search's result, and then check it: with its final cables, on a 1° rose, stage by
         stage, and under other wake models. A model that fails there has failed for good."""
+        announce("checking the result")
         try:
             problem.model.run_solve_nonlinear()
         except om.AnalysisError as error:
@@ -132,7 +135,7 @@ class Run:
             with warnings.catch_warnings(action="ignore", category=WfloWarning):  # they come again
                 unchecked = summarize(self.assess(problem))
             self.save_unchecked(unchecked)
-        if final_parts(problem.model):
+        if final_parts(problem.model) and not self.is_staged:
             take_the_best_finalist(self.searches[-1], problem)
         result = self.assess(problem, Purpose.RESULT)
         return summarize(result if self.part_of else with_other_wakes(result, problem))
@@ -185,13 +188,14 @@ class Run:
     def alternatives_to(self, result: Assessment) -> list[Alternative]:
         """From the last search; in a staged run, from each that varied whole plans. The model is
         left as it was."""
+        announce("assessing alternatives")
         searches = self.searches[::-1] if self.is_staged else self.searches[-1:]
         searches = [search for search in searches if not search.name.startswith(SUB_FARM)]
 
         def assess_design(formulation: Formulation, design: Floats) -> Assessment:
             held = formulation.design()
             try:
-                with final_answers(formulation.model):
+                with final_answers(formulation.model, at_once=not self.is_staged):
                     formulation.solve(design)
                     return self.assess(formulation.problem)
             finally:

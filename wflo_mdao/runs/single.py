@@ -9,7 +9,7 @@ import sqlite3
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,6 +25,7 @@ from wflo_mdao.recording.schema import FILE
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
+from wflo_mdao.runs.rehearsal import compiling_ahead
 from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
 from wflo_mdao.runs.safeguard import earlier_summary, keep_better, require_sound_record
@@ -134,7 +135,8 @@ def _save_unchecked(
 
 
 def _summarize(study: Study, run: Run) -> RunSummary:
-    with threads(run.config.workers), threadpool_limits(1):
+    ahead = compiling_ahead(run.case) if run.config.driver == "auto" else nullcontext()
+    with threads(run.config.workers), threadpool_limits(1), ahead:
         summary = study(run)
         # Where objectives compete, the front is the choice.
         others = [] if summary.front_objectives else run.alternatives_to(summary)

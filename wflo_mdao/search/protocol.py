@@ -13,7 +13,7 @@ from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.prices import Meter, Prices
 from wflo_mdao.search.scores import Score, Scores
 from wflo_mdao.search.space import Space
-from wflo_mdao.search.termination import Budget
+from wflo_mdao.search.termination import LONGEST_DEFAULT, Budget
 
 
 class Evaluator(Meter, Protocol):
@@ -85,14 +85,16 @@ class Algorithm(ABC):
     """Whether it moves turbines, and so works on nothing else."""
     meets_equalities: ClassVar[bool] = False
     multi_objective: ClassVar[bool] = False
-    default_effort: ClassVar[float] = 120.0
-    """Standard seconds for a run without a budget. On a real farm the papers' own stops take hours
-    or days."""
 
     @property
     def name(self) -> str:
         """What results and messages call it."""
         return re.sub("(?<=.)(?=[A-Z])", "-", type(self).__name__).lower()
+
+    def default_effort(self, space: Space) -> float:
+        """Standard seconds for a run without a budget. On a real farm the papers' own stops take
+        hours or days."""
+        return LONGEST_DEFAULT
 
     @abstractmethod
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:

@@ -7,7 +7,9 @@ from wflo_mdao.search.scores import WORST, Score, improves
 
 LIMITS = ("max_evals", "time_limit", "work")
 """The names by which users set a budget, in the order of its fields."""
-_SLOWEST = 5.0  # a default run ends after so many seconds for each of its standard seconds
+LONGEST_DEFAULT = 120.0
+"""Standard seconds."""
+_SLOWEST = 600.0  # seconds, after which a run without a budget ends
 
 
 class StopSearch(BaseException):
@@ -37,7 +39,7 @@ class Budget:
     def default(cls, effort: float, unit: float) -> "Budget":
         """The work of some standard seconds. The time limit is for a user's slow component, whose
         price is not known."""
-        return cls(None, _SLOWEST * effort, effort / unit, unit, is_default=True)
+        return cls(None, _SLOWEST, effort / unit, unit, is_default=True)
 
     @property
     def seconds(self) -> float:

@@ -150,9 +150,9 @@ class Energy(Discipline[Losses]):
         wind, height = plant.wind, plant.layout.hub_height.mean()
         if (resource := wind.resource) is None:
             return []
-        hubs = np.array([x.ravel(), y.ravel(), np.full(x.size, height)])
+        points = np.array([x.ravel(), y.ravel()])
         sheared = wind.height_ratio(np.array(height)).item() ** wind.shear
-        speeds = resource.mean_of(lambda speed: speed, hubs, sheared).reshape(x.shape)
+        speeds = resource.mean_of(lambda speed: speed, points, height, sheared).reshape(x.shape)
         known = resource.mesh.extent(np.ones(len(resource.values), dtype=bool))
         known = known if plant.site.known_wind is None else plant.site.known_wind
         speeds[~shapely.intersects_xy(known, x, y)] = np.nan

@@ -71,7 +71,7 @@ class Climate:
     def conditions(self, places: Floats, speeds: Floats, shear: Any, factor: Any) -> Floats:
         """(place, sector, ``DENSITY`` and so on, speed), at rows of x, y and hub height.
 
-        ``factor`` scales the turbulence.
+        ``factor`` scales the turbulence. ``speeds`` of the shape (place, 1, 1) are each one's own.
         """
         sheared = self.rose.height_ratio(places[2]) ** shear
         unsheared = speeds / sheared[:, None, None]

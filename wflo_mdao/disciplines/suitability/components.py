@@ -11,7 +11,7 @@ from wflo_mdao.disciplines.suitability.bridges import DIAMETER, ENTRY, X, Y
 from wflo_mdao.disciplines.suitability.effective import Given, Slopes, Work, turbulence_ratios
 from wflo_mdao.disciplines.suitability.settings import design_speeds, thrusts
 from wflo_mdao.errors import InputError
-from wflo_mdao.mdao.component import Component, declare
+from wflo_mdao.mdao.component import Component, declare, is_needed
 from wflo_mdao.mdao.glossary import describe
 from wflo_mdao.mdao.switches import TypeInput, is_built
 from wflo_mdao.plant.turbine import rated_powers
@@ -68,7 +68,8 @@ class MeanSpeedRatio(_AgainstTheClass):
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         for name in (*self._of_the_wind, "shear"):
-            partials["mean_speed_ratio", name] = self._ratios(inputs, name).imag / _STEP
+            if is_needed(partials, name):
+                partials["mean_speed_ratio", name] = self._ratios(inputs, name).imag / _STEP
 
     def _ratios(self, inputs: Any, stepped: str = "") -> Floats:
         self._types.update(inputs)
@@ -183,7 +184,8 @@ class TurbulenceRatio(_AgainstTheClass):
             limits = self._limits[self._types.kind]
             self._given = self._given._replace(root_thrust=np.sqrt(thrust), limits=limits)
         if self._has_changed("wind", inputs, (*self._of_the_wind, "shear", "turbulence_factor")):
-            conditions, place = self._conditions(inputs)
+            places, place = self._climate.distinct_places(_places(inputs))
+            conditions = self._conditions(inputs, places, self._speeds)
             self._given = self._given._replace(conditions=dense(conditions), place=place)
 
     def _thrusts(self, inputs: Any, stepped: str = "") -> Floats:
@@ -191,10 +193,9 @@ class TurbulenceRatio(_AgainstTheClass):
         specific = rating[0] / (np.pi * radius**2) if rating else np.ones(self.count)
         return thrusts(self.options["turbines"], self._types.kind, specific, self._speeds)
 
-    def _conditions(self, inputs: Any, stepped: str = "") -> tuple[Floats, Any]:
-        places, place = self._climate.distinct_places(_places(inputs, stepped))
+    def _conditions(self, inputs: Any, places: Floats, speeds: Floats, stepped: str = "") -> Floats:
         shear, factor = (_value(inputs, n, stepped)[0] for n in ("shear", "turbulence_factor"))
-        return self._climate.conditions(places, self._speeds, shear, factor), place
+        return self._climate.conditions(places, speeds, shear, factor)
 
     def _slopes(self) -> Slopes:
         sectors = self._given.conditions.shape[1:3]
@@ -225,8 +226,8 @@ class TurbulenceRatio(_AgainstTheClass):
                 by_size = self._thrusts(inputs, name).imag / _STEP
                 by_other += slopes.entries[ours, 5] * by_size[cols, slopes.speed[rows]]
             elif name in self._of_the_wind or name not in _PLACE:
-                conditions, place = self._conditions(inputs, name)
-                by_input = conditions[place, :, :, slopes.speed].imag / _STEP
+                at = _places(inputs, name), self._speeds[slopes.speed, None, None]
+                by_input = self._conditions(inputs, *at, name)[..., 0].imag / _STEP
                 by_own += np.einsum("nsq,nsq->n", slopes.by_conditions, by_input)
             size = len(inputs[name])
             found[name] = np.r_[each, rows], np.r_[each, cols] % size, np.r_[by_own, by_other]

@@ -14,9 +14,7 @@ from wflo_mdao.mdao import internals
 from wflo_mdao.plant.site import Site
 from wflo_mdao.search.protocol import Algorithm
 from wflo_mdao.search.scores import FEASIBLE
-from wflo_mdao.search.termination import Budget
-
-_DEFAULT_EFFORT = 160.0  # standard seconds
+from wflo_mdao.search.termination import LONGEST_DEFAULT, Budget
 
 
 class StagingDriver(SearchDriver):
@@ -31,7 +29,6 @@ class StagingDriver(SearchDriver):
     ) -> None:
         super().__init__(inner, **options)
         self.method, self.name, self._inner_budget = method, method.name, inner_budget
-        self._default_effort = _DEFAULT_EFFORT
         self.supports["multiple_objectives"] = False
         self.plots: tuple[Site, ...] = ()
         """Each stage's, if the method has kept to them."""
@@ -58,7 +55,9 @@ class StagingDriver(SearchDriver):
         self, formulation: Formulation, algorithm: Algorithm, name: str, share: float, inner: bool
     ) -> None:
         recorder = self.search_keywords.get("recorder")
-        budget = share_of(self._budget(self._unit), share, self.searches, name, recorder)
+        budget = share_of(
+            self._budget(self._unit, LONGEST_DEFAULT), share, self.searches, name, recorder
+        )
         if budget and inner:
             budget.max_evals = budget.max_evals or self._inner_budget.max_evals
             budget.time_limit = budget.time_limit or self._inner_budget.time_limit

@@ -15,8 +15,10 @@ from wflo_mdao.search.local.polish import polish
 from wflo_mdao.search.prices import Allowance
 from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.scores import Score
+from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.staged_search import search_stages
 from wflo_mdao.search.surrogate.turns import SurrogateTurns
+from wflo_mdao.search.termination import LONGEST_DEFAULT
 
 _GROWTH = 1.5  # of the effort in each turn
 _FIRST_TURN, _FIRST_CYCLE = 60, 600  # in whole evaluations
@@ -24,6 +26,7 @@ _SHORTEST_TURN = 0.01
 _GENTLE = 0.01
 _BEFORE_STAGES, _FOR_STAGES, _BEFORE_GRADIENTS = 100, 400, 1000  # in whole evaluations
 _SETTLED, _SPAN = 1e-4, 3.0  # the gain of a search that has converged, while its effort grew so
+_DEFAULT_PER_VARIABLE, _SHORTEST_DEFAULT = 0.75, 10.0  # for each beyond a dozen
 _EFFORT_PER_VARIABLE, _LEAST_EFFORT = 0.15, (1.0, 20.0)  # before a search can have converged
 
 
@@ -32,6 +35,11 @@ class Auto(Algorithm):
     """It has no settings of its own. docs/background/auto.md describes the method."""
 
     meets_equalities = True
+
+    def default_effort(self, space: Space) -> float:
+        """A small problem is within about 0.1% of a long run's result sooner than it converges."""
+        wanted = _DEFAULT_PER_VARIABLE * (len(space.start) - 12)
+        return float(np.clip(wanted, _SHORTEST_DEFAULT, LONGEST_DEFAULT))
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space, budget = evaluator.space, evaluator.budget
@@ -54,7 +62,7 @@ class Auto(Algorithm):
             cycles.fill(allowance)
             if (has_converged := progress.has_converged()) and progress.may_stop:
                 return "converged"
-            if is_unbounded and (has_converged or evaluator.effort > self.default_effort):
+            if is_unbounded and (has_converged or evaluator.effort > self.default_effort(space)):
                 return _refine(cycles, progress, 10 * _FIRST_CYCLE)
 
 

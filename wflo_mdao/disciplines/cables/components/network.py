@@ -43,6 +43,7 @@ class CableNetwork(Component):
         terms, years = self.terms, np.array(self.options["years"] or [0])
         self.router = Router(self.options["site"], terms.cabling, terms.laying_per_m)
         self.network: Network | None = None
+        self._last: tuple[tuple, Network] | None = None
         self._landfall = terms.landfall
         self._stages = np.arange(1, len(years) + 1)[:, None]
         starts = years - years[0]
@@ -100,10 +101,16 @@ class CableNetwork(Component):
             return built, None
         rating = inputs["rated_power"][built]
         stage = whole_stages(inputs, len(self._stages))[built] if self.options["years"] else None
+        key = (
+            final,
+            *(np.asarray(given).tobytes() for given in (points, rating, stage is None or stage)),
+        )
         try:
-            return built, self.router.connect(points, rating, final, stage, self._discount)
+            if self._last is None or self._last[0] != key:
+                self._last = key, self.router.connect(points, rating, final, stage, self._discount)
         except NoRouteError as error:
             raise om.AnalysisError(str(error)) from None
+        return built, self._last[1]
 
 
 class _OfArrayCables(Component):

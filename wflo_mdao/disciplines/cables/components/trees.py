@@ -52,6 +52,7 @@ class RoadLength(Component):
     def setup(self) -> None:
         site, stages = self.options["site"], self.options["stages"]
         self.router = road_router(site, self.terms.max_road_gradient)
+        self._last: tuple[bytes, Roads] | None = None
         self._stations = np.reshape(site.substations, (-1, 2))
         self._stages = np.arange(1, max(stages, 1) + 1)[:, None]
         self.takes("x", "y", "built")
@@ -77,5 +78,8 @@ class RoadLength(Component):
         stage = np.ones(len(built) + len(self._stations), dtype=np.int64)
         if self.options["stages"]:
             stage[: len(built)] = whole_stages(inputs, len(self._stages))[built]
-        roads = self.router.connect(np.concatenate([points, self._stations]), stage)
+        key = points.tobytes() + stage.tobytes()
+        if self._last is None or self._last[0] != key:
+            self._last = key, self.router.connect(np.concatenate([points, self._stations]), stage)
+        roads = self._last[1]
         return built, roads, stage[roads.links[0]]

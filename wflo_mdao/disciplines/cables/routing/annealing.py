@@ -1,6 +1,6 @@
 """Simulated annealing of a cable tree. Its steps and its random numbers are fixed beforehand.
 
-On the way a feeder may be overloaded, at a price that keeps that to most but not all of the time.
+On the way a feeder may be overloaded, at a price that adapts so that none is for long.
 Feeders may cross other cables, for an estimate of their detours.
 """
 
@@ -20,21 +20,16 @@ _NEAR = 20
 _HOT, _COLD = 0.5, 0.04
 _FINE = 100.0  # for a branch, and for each turbine on a feeder too many
 _BEND, _LEAST_FOR_OVERLOAD = 0.02, 0.1  # for a detour; and for each turbine too many
-_MOST_OVERLOAD, _OVERLOADED, _ADAPTING = 1.4, 0.9, 0.003
+_MOST_OVERLOAD, _ADAPTING = 1.4, 0.003
+_OVERLOADED = 0.95, 0.3  # the share of the steps with some overload, at first and at last
 _FULL_HEAT = 200  # steps for each turbine; with fewer it would not cool again
 
 
 def anneal_tree(
-    graph: Graph,
-    parent: Indices,
-    feeders: int,
-    may_branch: bool,
-    steps: int,
-    seed: int,
-    bends: bool,
+    graph: Graph, parent: Indices, feeders: int, may_branch: bool, steps: int, seed: int
 ) -> Indices:
-    """Improve a tree, with at most so many ``feeders`` at each substation. Unless it ``bends``
-    them, no feeder of the result crosses a cable."""
+    """Improve a tree, with at most so many ``feeders`` at each substation. Return two rows of
+    parents: the best, and the best in which no feeder crosses a cable."""
     count, capacity = len(parent), graph.tariff[-1, 0]
     graph = graph._replace(tariff=np.vstack([graph.tariff, graph.tariff[-1] * [_MOST_OVERLOAD, 1]]))
     near = np.argsort(graph.length[:count, :count], axis=1, kind="stable")[:, :_NEAR]
@@ -43,13 +38,13 @@ def anneal_tree(
     typical *= max(graph.tariff[0, 1] * graph.weight.mean(), 1e-9)
     hot = _COLD + (_HOT - _COLD) * min(steps / count / _FULL_HEAT, 1.0)
     load, children = tree.loads(parent, graph.rating), np.bincount(parent, None, len(graph.stage))
-    now, trial, best = (Cables(parent.copy(), load.copy(), children.copy()) for _ in range(3))
+    now, trial = (Cables(parent.copy(), load.copy(), children.copy()) for _ in range(2))
     lists, state = np.zeros((4, count), np.int64), np.array([seed], np.uint64)
     work = Work(dense(near, np.int64), lists, np.empty(count), state)
     rules = Rules(feeders, may_branch, capacity, _FINE * typical)
-    heats, bend = (typical * hot, typical * _COLD), typical * _BEND if bends else np.inf
-    _anneal(graph, rules, now, trial, best, work, steps, heats, bend)
-    return best.parent
+    heats, best = (typical * hot, typical * _COLD), np.array([parent, parent])
+    _anneal(graph, rules, now, trial, best, work, steps, heats, typical * _BEND)
+    return best
 
 
 @kernel
@@ -58,7 +53,7 @@ def _anneal(
     rules: Rules,
     now: Cables,
     trial: Cables,
-    best: Cables,
+    best: Indices,
     work: Work,
     steps: int,
     heats: tuple[float, float],
@@ -68,11 +63,12 @@ def _anneal(
     per_watt = rules.fine / _FINE / graph.rating[0]
     least_per_watt = _LEAST_FOR_OVERLOAD * per_watt
     straight, overload = _cost(graph, rules, now)
-    least = cost = straight
-    for _ in range(steps):
+    least = least_without_detours = cost = straight
+    for step in range(steps):
         _copy(now, trial)
         temperature *= cooling
-        per_watt = max(per_watt * (1 + _ADAPTING * ((overload > 0) - _OVERLOADED)), least_per_watt)
+        wanted = _OVERLOADED[0] + (_OVERLOADED[1] - _OVERLOADED[0]) * (step / steps) ** 2
+        per_watt = max(per_watt * (1 + _ADAPTING * ((overload > 0) - wanted)), least_per_watt)
         if not recreate(graph, rules, trial, work, per_watt):
             continue
         offered, over = _cost(graph, rules, trial)
@@ -84,7 +80,16 @@ def _anneal(
                 _copy(trial, now)
                 if cost < least * (1 - 1e-12) and not over:
                     least = cost
-                    _copy(trial, best)
+                    _keep(trial.parent, best[0])
+                if cost < least_without_detours * (1 - 1e-12) and not (over or detours):
+                    least_without_detours = cost
+                    _keep(trial.parent, best[1])
+
+
+@inline
+def _keep(parent: Indices, kept: Indices) -> None:
+    for turbine in range(len(parent)):
+        kept[turbine] = parent[turbine]
 
 
 @inline

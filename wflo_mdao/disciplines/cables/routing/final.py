@@ -2,6 +2,7 @@
 
 import hashlib
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -53,10 +54,10 @@ def _search(graph: Graph, start: Indices, walls: Floats, cabling: Cabling) -> Fi
     anneal = partial(anneal_tree, graph, start, feeders, cabling.branches, steps)
     allowed = np.where(graph.stage > 0, count if cabling.branches else 1, feeders)
 
-    def search(seed: int, bends: bool = True) -> FinalTree | None:
-        parent = anneal(seed, bends)
-        detours = find_detours(graph, parent, walls) if bends else {}
-        return None if detours is None else _measured(graph, parent, detours)
+    def search(seed: int) -> list[FinalTree]:
+        bent, straight = anneal(seed)
+        found, detours = [_measured(graph, straight, {})], find_detours(graph, bent, walls)
+        return found if detours is None else [*found, _measured(graph, bent, detours)]
 
     def rank(tree: FinalTree) -> tuple[int, float]:
         rate = graph.tariff[np.searchsorted(graph.tariff[:, 0], tree.load), 1] * graph.weight
@@ -64,9 +65,7 @@ def _search(graph: Graph, start: Indices, walls: Floats, cabling: Cabling) -> Fi
         return int((ending - allowed).clip(0).sum()), float(tree.length @ rate)
 
     found = side_by_side([partial(search, seed) for seed in range(_ANNEALINGS)])
-    if not any(found):  # some feeder is walled in
-        found = side_by_side([partial(search, seed, False) for seed in range(_ANNEALINGS)])
-    return min([_measured(graph, start, {}), *filter(None, found)], key=rank)
+    return min([_measured(graph, start, {}), *chain(*found)], key=rank)
 
 
 def _measured(graph: Graph, parent: Indices, detours: dict[int, Floats]) -> FinalTree:

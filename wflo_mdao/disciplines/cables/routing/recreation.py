@@ -16,7 +16,6 @@ from wflo_mdao.disciplines.cables.routing.tree import LOOSE, Graph
 
 _MOST_FREED = 5  # turbines in one step
 _NEIGHBOURS = 12  # that a new cable may lead to
-_OVERLOOKED = 0.01  # the chance that a way to join a piece is passed over
 _WITH_FEEDERS = 0.2  # the share of steps that cut the freed turbines' feeders too
 _TOP, _NEXT, _TOPS, _CUT = range(4)
 _FREED, _UNHOOKED = 1, 2  # all of a turbine's cables are cut, or only its own
@@ -61,6 +60,12 @@ def draw(work: Work) -> float:
     state = work.state
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return (np.int64(state[0] >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@inline
+def _is_overlooked(work: Work) -> bool:
+    """Whether to pass over a way to join a piece. A small farm has few other sources of chance."""
+    return draw(work) < 0.01 + 10 / (20 + len(work.keys) ** 2)
 
 
 @inline
@@ -159,7 +164,7 @@ def _cheapest_cable(
                     continue
                 offer += tree.surcharge(graph, parent, load, other, load[top])
                 offer += per_watt * _overload(rules, cables, other, load[top])
-                if offer < best[0] and draw(work) > _OVERLOOKED:
+                if offer < best[0] and not _is_overlooked(work):
                     best = offer, member, other
         member = lists[_NEXT, member]
     return best
@@ -183,7 +188,7 @@ def _cheapest_insertion(
             if offer < bar:
                 offer += tree.surcharge(graph, parent, load, above, load[alone])
                 offer += per_watt * _overload(rules, cables, below, load[alone])
-            if offer < bar and draw(work) > _OVERLOOKED:
+            if offer < bar and not _is_overlooked(work):
                 bar, best = offer, below
     return best
 
