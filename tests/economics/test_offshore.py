@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +13,7 @@ from wflo_mdao.casefile.loading import changed_case
 from wflo_mdao.disciplines.costs.offshore.bathymetry import Bathymetry
 from wflo_mdao.disciplines.costs.offshore.voyages import voyage_distances
 from wflo_mdao.errors import InputError, WfloWarning
-from wflo_mdao.mdao.solved import Purpose
-from wflo_mdao.model.assess import assess, solve_case
+from wflo_mdao.model.assess import solve_case
 
 SQUARE = [[-2000, -2000], [2000, -2000], [2000, 2000], [-2000, 2000]]
 FIVE = {"x": [-1210, -380, 470, 1130, 260], "y": [320, -910, 1220, -140, -1530]}
@@ -292,20 +292,38 @@ def test_the_resolved_case_holds_every_default():
     assert changed_case(case, {}).economics == case.economics
 
 
-def test_the_exact_router_runs_on_a_final_layout_and_leaves_lcoe_alone():
-    case = farm(
-        layout__count=12,
-        economics__cables__voltage_kv=8,
-        economics__cables__exact={"when": "final"},
-    )
-    problem = solve_case(case)
-    plain, final = (assess(problem, why).as_json() for why in (Purpose.START, Purpose.RESULT))
-    exact = final.pop("exact_network")
-    assert final.pop("inputs") and final == plain
-    assert problem.get_val("lcoe") == plain["lcoe"]
-    assert exact["gap"] == 0
-    assert exact["lcoe"] == pytest.approx(plain["lcoe"], rel=0.01)
-    assert exact["cable_length_m"] == pytest.approx(sum(c["length_m"] for c in exact["cables"]))
+def test_a_run_has_one_lcoe_which_is_that_of_its_final_cables():
+    case = farm(layout__count=24, economics__cables__voltage_kv=8, economics__cables__effort=1)
+    result = wflo.optimize(case, "ga", max_evals=60, workers=1, out="run")
+    assert result.lcoe == pytest.approx(wflo.evaluate(case, "run/layout.csv").lcoe, rel=1e-6)
+    assert result.initial["lcoe"] == pytest.approx(wflo.evaluate(case).lcoe, rel=1e-12)
+    assert result.cable_length_m == pytest.approx(sum(c["length_m"] for c in result.cables))
+    other = result.alternatives[0]
+    assert other["value"] == pytest.approx(wflo.evaluate(case, f"run/{other['layout']}").lcoe, 1e-6)
+    assert result.lcoe <= min(other["value"], result.initial["lcoe"])
+    quick = wflo.evaluate(changed_case(case, {"economics.cables.effort": 0}), result.layout)
+    assert result.capital_cost < quick.capital_cost
+
+
+def test_the_limits_on_feeders_and_branches_are_kept_or_refused():
+    keys = {"layout__count": 24, "site__substations": [[0, 0]], "economics__cables__effort": 1}
+    keys |= {"economics__cables__voltage_kv": 11, "economics__cables__branches": False}
+    result = wflo.evaluate(farm(**keys, economics__cables__max_feeders=4))
+    ends = [cable["to_turbine"] for cable in result.cables]
+    assert result.feasible and ends.count(None) == 4 and len(set(ends)) == 24 - 4 + 1
+    too_few = farm(**keys, economics__cables__max_feeders=3)
+    broken = {violation["constraint"] for violation in wflo.evaluate(too_few).violations}
+    assert {"substation_capacity", "cable_feeders"} <= broken
+    with pytest.raises(wflo.InputError, match="max_feeders"):
+        wflo.optimize(too_few, max_evals=5)
+    with pytest.raises(wflo.InputError, match="effort above 0"):
+        farm(economics__cables__max_feeders=3)
+
+
+def test_a_case_file_with_the_settings_of_the_integer_program_opens():
+    keys = "economics: {model: offshore, cables: {voltage_kv: 66, exact: {when: never}}}"
+    Path("old.yaml").write_text(f"format: 1\nextends: horns-rev\n{keys}\n")
+    assert wflo.load_case("old.yaml").economics.cables.voltage_kv == 66
 
 
 def test_horns_rev_goes_offshore_with_two_settings(wflo_command):

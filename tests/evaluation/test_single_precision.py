@@ -49,6 +49,16 @@ def both(evaluator, designs):
     return [evaluator.evaluate(designs, exact=exact).objective for exact in (False, True)]
 
 
+def assert_gradients_agree(evaluator, design):
+    """Of the objective and of each margin."""
+    span = evaluator.upper - evaluator.lower
+    exact = evaluator._scorer.differentiate(design, exact=True) * span
+    for _ in range(2):  # the second evaluation keeps its flow for the gradient
+        evaluator.evaluate(design)
+        quick = evaluator._scorer.differentiate(design) * span
+        assert (1e-3 * np.abs(exact).max(axis=1) >= np.abs(quick - exact).T).all()
+
+
 @pytest.fixture
 def solved_speeds(monkeypatch):
     """For each call of the kernel, its numbers of directions and of speeds."""
@@ -75,6 +85,15 @@ def test_it_agrees_with_the_exact_path(model, turbine, sized, diameters, seed):
     np.testing.assert_allclose(quick, exact, rtol=1e-6)
 
 
+@pytest.mark.parametrize("model", ["gaussian", "jensen", "larsen", "turbopark"])
+@pytest.mark.parametrize("turbine", ["level", "storm", "generic"])
+def test_its_gradient_agrees_with_the_exact_one(model, turbine):
+    more = {"design": ["position", "hub_height", "rotor_radius"], "wind.shear": 0.2}
+    more["sizing"] = {"hub_height": [80, 130], "rotor_radius": [35, 60], "groups": "each"}
+    evaluator = wflo.make_evaluator(small_farm(model, TURBINES[turbine], **more))
+    assert_gradients_agree(evaluator, evaluator.random(np.random.default_rng(0)))
+
+
 def test_level_speeds_are_left_out_unless_the_wakes_reach_below_the_level(solved_speeds):
     evaluator = wflo.make_evaluator(small_farm("gaussian", "v80", 30))
     evaluator.evaluate(evaluator.start)
@@ -84,6 +103,7 @@ def test_level_speeds_are_left_out_unless_the_wakes_reach_below_the_level(solved
     assert quick == pytest.approx(exact, rel=5e-7)
     directions, speeds = solved_speeds[-1]
     assert 0 < directions < 18 and speeds == 22
+    assert_gradients_agree(evaluator, in_a_tight_row + np.sin(np.arange(28)))
 
 
 @pytest.mark.parametrize(
@@ -113,6 +133,7 @@ def test_the_faintest_wake_stops_a_turbine_at_its_cut_in_speed_in_both():
     ("name", "overrides"),
     [
         ("onshore-hills", {}),
+        ("onshore-market", {}),
         ("offshore-sizing", {"layout.count": 12}),
         ("offshore-phases", {"layout.count": 9, "staging.sizes": 3, "objective": "lcoe"}),
     ],
@@ -122,6 +143,7 @@ def test_it_serves_grids_sizes_cable_losses_and_neighbours(name, overrides, solv
     quick, exact = both(evaluator, [evaluator.random(rng) for _ in range(3)])
     np.testing.assert_allclose(quick, exact, rtol=1e-6)
     assert solved_speeds
+    assert_gradients_agree(evaluator, evaluator.random(rng))
 
 
 def test_a_users_component_gets_the_true_speeds(solved_speeds):
@@ -136,15 +158,23 @@ def test_a_users_component_gets_the_true_speeds(solved_speeds):
     assert not solved_speeds
 
 
-def test_gradients_and_results_stay_in_doubles(solved_speeds):
+def test_a_descent_solves_each_design_once_and_its_scores_are_the_same(solved_speeds):
+    evaluator = wflo.make_evaluator(small_farm("gaussian", "v80", 30))
+    designs = evaluator.start + 10 * np.arange(4)[:, None] * np.cos(np.arange(28))
+    plain = evaluator.evaluate(designs).objective
+    evaluator.gradient(designs[-1])
+    solved_speeds.clear()
+    for design, score in zip(designs, plain, strict=True):
+        assert evaluator.evaluate(design).objective == score
+        evaluator.gradient(design)
+    assert len(solved_speeds) == len(designs)
+
+
+def test_exact_gradients_and_results_stay_in_doubles(solved_speeds):
     case = small_farm("gaussian", "v80")
     evaluator = wflo.make_evaluator(case)
-    fresh = evaluator.gradient(evaluator.start)
-    evaluator.evaluate(evaluator.start)
-    assert np.array_equal(evaluator.gradient(evaluator.start), fresh)
-    solved_speeds.clear()
-    wflo.optimize(case, "slsqp", max_evals=15)
-    assert len(solved_speeds) == 1  # the start
+    evaluator.gradient(evaluator.start, exact=True)
+    assert not solved_speeds
     result = wflo.optimize(case, "ga", max_evals=30, workers=1)
     assert len(solved_speeds) > 30
     assert result.aep_mwh == pytest.approx(wflo.evaluate(case, result.layout).aep_mwh, rel=1e-13)

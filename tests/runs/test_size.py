@@ -26,12 +26,12 @@ def run_out_of_memory(*_):
 @pytest.mark.parametrize(
     ("study", "check"),
     [
-        ("stage", "disciplines.cables.discipline.route_exactly"),
+        ("stage", "runs.run.with_other_wakes"),
         ("optimize", "runs.run.pick_alternatives"),
     ],
 )
 def test_a_crash_in_a_check_leaves_the_result(study, check, monkeypatch, wflo_command):
-    case = wflo.load_case("offshore-phases", AT_SEA | {"economics.cables.effort": 1})
+    case = wflo.load_case("offshore-phases", AT_SEA | {"economics.cables.effort": 0})
     with monkeypatch.context() as patch, pytest.raises(MemoryError):
         patch.setattr(f"wflo_mdao.{check}", run_out_of_memory)
         STUDIES[study](case)
@@ -41,7 +41,7 @@ def test_a_crash_in_a_check_leaves_the_result(study, check, monkeypatch, wflo_co
     assert wflo_command("export", "run", "--to", "windio", "--out", "farm.yaml")[0] == 0
 
     ended = wflo.resume("run")
-    assert ended.stop_reason != "unchecked" and ended.fine_rose_aep_mwh and ended.exact_network
+    assert ended.stop_reason != "unchecked" and ended.fine_rose_aep_mwh
     assert ended.npv == pytest.approx(saved["npv"])
     assert Path("run/layout.csv").read_text() == layout
 

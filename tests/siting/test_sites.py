@@ -112,3 +112,16 @@ def test_the_spanning_tree_matches_scipy():
     assert tree_length(*points.T) == pytest.approx(
         minimum_spanning_tree(cdist(points, points)).sum()
     )
+
+
+def test_holes_in_a_site_do_not_stretch_its_lattices():
+    square = Polygon(1e4 * np.array([[0, 0], [1, 0], [1, 1], [0, 1]]))
+    holes = tuple(Circle(*at, 40.0) for at in np.random.default_rng(0).uniform(0, 1e4, (2000, 2)))
+    geometry, genes = np.outer([0, 0, 100, 50], np.ones(36)), np.full((1, 6), 0.2)
+    plain, holed = (
+        lattice_layouts(SitingRules.of(site, 36), geometry, np.ones(36, dtype=bool), genes)[0, :2].T
+        for site in (Site((square,)), Site((square,), holes))
+    )
+    assert np.median(np.sort(cdist(holed, holed))[:, 1]) == pytest.approx(
+        np.median(np.sort(cdist(plain, plain))[:, 1]), rel=0.1
+    )

@@ -1,69 +1,58 @@
-"""Has a second process compile the kernels of a search, while a first run compiles its model's.
+"""Has a second process compile some kernels of a first run, while that compiles the others.
 
-That process runs them on a farm of four turbines with the same wakes, and leaves them in the cache.
+It runs them on a farm of four turbines with the same wakes, which leaves them in the cache.
 """
 
+import gc
 import pickle
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from wflo_mdao.case import Case
-from wflo_mdao.casefile.loading import build_case
 from wflo_mdao.compiled.jit import COMPILING, has_compiled
 from wflo_mdao.compiled.threads import thread_count
-from wflo_mdao.evaluation.direct_backend import backend_for
-from wflo_mdao.evaluation.formulation import Formulation
+from wflo_mdao.disciplines.cables.catalogue import Cabling
+from wflo_mdao.disciplines.cables.routing.network import Router
+from wflo_mdao.flow.solver.selection import farm_array, solver_for
+from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
 from wflo_mdao.flow.wake_model import WakeModel
-from wflo_mdao.model.other_wakes import other_models
-from wflo_mdao.model.problem import evaluation_problem, search_problem
+from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.parallel.local import start_python
+from wflo_mdao.plant.site import Circle, Site
+from wflo_mdao.plant.turbine import Curve, TurbineType
+from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.surrogate.optimizer import SurrogateOptimizer, SurrogateProblem
 from wflo_mdao.waiting import listening
 
-_STAND_IN = {
-    "turbine": {
-        "parametric": {"cp": 0.45, "cut_in": 3, "rated_speed": 11, "cut_out": 25, "ct": 0.8},
-        "rotor_diameter": 100,
-        "hub_height": 100,
-    },
-    "wind": {
-        "table": {
-            "direction": [0, 180],
-            "frequency": [1, 1],
-            "weibull_a": [9, 9],
-            "weibull_k": [2, 2],
-        },
-        "turbulence": 0.08,
-        "directions": 12,
-    },
-    "site": {"boundary": {"circle": {"radius": 1000}}},
-    "layout": {"table": {"x": [-400, 400, 0, 0], "y": [0, 0, -400, 400]}},
-}
+
+class Needs(NamedTuple):
+    """What decides the kernels of a run of ``auto``."""
+
+    wake: WakeModel
+    other_wakes: tuple[WakeModel, ...]
+    has_cables: bool
+
+
 _rehearsed: set[str] = set()
 
 
 @contextmanager
-def compiling_ahead(case: Case) -> Iterator[None]:
+def compiling_ahead(needs: Needs) -> Iterator[None]:
     """The process starts once a kernel is missing from the cache, and ends with the block."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start(activity: str) -> None:
-        if (
-            activity.startswith(COMPILING)
-            and thread_count() > 1
-            and repr(case.wake) not in _rehearsed
-        ):
-            _rehearsed.add(repr(case.wake))
+        if activity.startswith(COMPILING) and thread_count() > 1 and repr(needs) not in _rehearsed:
+            _rehearsed.add(repr(needs))
             with suppress(OSError, pickle.PicklingError, AttributeError):  # it only saves time
-                models = pickle.dumps([case.wake, *(wake for _, wake in other_models(case))])
-                started.append(process := start_python(rehearse, stderr=subprocess.DEVNULL))
+                message = pickle.dumps(needs)
+                started.append(process := start_python(serve, stderr=subprocess.DEVNULL))
                 assert process.stdin
-                process.stdin.write(models)
+                process.stdin.write(message)
                 process.stdin.flush()
 
     try:
@@ -76,28 +65,27 @@ def compiling_ahead(case: Case) -> Iterator[None]:
                 process.kill()
 
 
-def rehearse() -> None:
-    """That process's work. It reads the case's wake model, and then the others of the report."""
-    wake, *others = pickle.load(sys.stdin.buffer)
-    run_kernels(wake, others)
+def serve() -> None:
+    """That process's work."""
+    gc.disable()
+    rehearse(pickle.load(sys.stdin.buffer))
 
 
-def run_kernels(wake: WakeModel, others: list[WakeModel]) -> None:
-    """A search needs the model's kernels first. It needs the surrogate's in the opposite order to
-    this, so the two processes meet in the middle."""
-    case = replace(build_case(_STAND_IN), wake=wake)
-    problem = search_problem(case)
-    problem.setup()
-    problem.final_setup()
-    formulation = Formulation(problem.driver)
-    space, geometry = formulation.space, np.array(case.layout.geometry)
-    backend_for(formulation).differentiate(space.start)
-    if space.surrogate and space.farm:
-        field = space.surrogate.field(*geometry[2:, 0], space.farm.extent)
-        on_it = SurrogateProblem(space.surrogate.model, field, space.farm.rules, space.farm.movable)
-        optimizer = SurrogateOptimizer(on_it, np.random.default_rng(0))
-        optimizer.relocate(geometry, 1)
-        optimizer.anneal(geometry, 1.0, 1, 1.0)
-        optimizer.descend(geometry)
-    for other in others:
-        evaluation_problem(replace(case, wake=other)).run_model()
+def rehearse(needs: Needs) -> None:
+    """A run needs the surrogate's kernels in the opposite order, so the two meet in the middle."""
+    site, kind = Site((Circle(0.0, 0.0, 1000.0),)), np.zeros(4, dtype=np.int64)
+    geometry = np.array([[-400.0, 400, 0, 0], [0, 0, -400, 400], [100] * 4, [50] * 4])
+    power, thrust = (Curve.from_table([3, 25], row) for row in ([0, 3e6], [0.8, 0.1]))
+    turbine = TurbineType("", 50.0, 100.0, power, thrust)
+    each = np.ones((12, 1))
+    wind = WindRose(np.arange(0.0, 360, 30), 9 * each, each / 12, 0.08 * each, 100.0)
+    if needs.has_cables:
+        Router(site, Cabling(), 0.0).connect(geometry[:2].T, np.full(4, 3e6), final=True)
+    field = YieldSurrogate(needs.wake, turbine, wind, True).field(100.0, 50.0, site.size)
+    problem = SurrogateProblem(needs.wake, field, SitingRules.of(site, 4), kind == 0)
+    optimizer = SurrogateOptimizer(problem, np.random.default_rng(0))
+    optimizer.relocate(geometry, 1)
+    optimizer.anneal(geometry, 1.0, 1, 1.0)
+    optimizer.descend(geometry)
+    for wake in needs.other_wakes:
+        solver_for(wake, wind, [turbine], kind).solve(farm_array(geometry, wind), 0.08 * each)

@@ -18,14 +18,16 @@ from typing import Any, NamedTuple, Protocol
 from threadpoolctl import threadpool_limits
 
 from wflo_mdao.assessment.studies import RunSummary
+from wflo_mdao.case import Case
 from wflo_mdao.compiled.threads import threads
 from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.model.other_wakes import other_models
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE
 from wflo_mdao.recording.writer import Recorder
 from wflo_mdao.runs import run_folder
 from wflo_mdao.runs.config import RunConfig, versions
-from wflo_mdao.runs.rehearsal import compiling_ahead
+from wflo_mdao.runs.rehearsal import Needs, compiling_ahead
 from wflo_mdao.runs.result import Result
 from wflo_mdao.runs.run import Run
 from wflo_mdao.runs.safeguard import earlier_summary, keep_better, require_sound_record
@@ -135,12 +137,17 @@ def _save_unchecked(
 
 
 def _summarize(study: Study, run: Run) -> RunSummary:
-    ahead = compiling_ahead(run.case) if run.config.driver == "auto" else nullcontext()
+    ahead = compiling_ahead(_needs(run.case)) if run.config.driver == "auto" else nullcontext()
     with threads(run.config.workers), threadpool_limits(1), ahead:
         summary = study(run)
         # Where objectives compete, the front is the choice.
         others = [] if summary.front_objectives else run.alternatives_to(summary)
     return summary.updated(alternatives=others, **run.totals())
+
+
+def _needs(case: Case) -> Needs:
+    others = tuple(wake for _, wake in other_models(case))
+    return Needs(case.wake, others, bool(case.economics and case.economics.cabling))
 
 
 def _as_result(run: Run, summary: RunSummary, folder: Path | None = None) -> Result:

@@ -23,6 +23,7 @@ from wflo_mdao.search.termination import LONGEST_DEFAULT
 _GROWTH = 1.5  # of the effort in each turn
 _FIRST_TURN, _FIRST_CYCLE = 60, 600  # in whole evaluations
 _SHORTEST_TURN = 0.01
+_LAST_TURN = 0.72  # of a default budget; a turn that begins later would end before its descents
 _GENTLE = 0.01
 _BEFORE_STAGES, _FOR_STAGES, _BEFORE_GRADIENTS = 100, 400, 1000  # in whole evaluations
 _SETTLED, _SPAN = 1e-4, 3.0  # the gain of a search that has converged, while its effort grew so
@@ -62,6 +63,8 @@ class Auto(Algorithm):
             cycles.fill(allowance)
             if (has_converged := progress.has_converged()) and progress.may_stop:
                 return "converged"
+            if progress.may_stop and budget.counted > _LAST_TURN:
+                return "work"
             if is_unbounded and (has_converged or evaluator.effort > self.default_effort(space)):
                 return _refine(cycles, progress, 10 * _FIRST_CYCLE)
 

@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from wflo_mdao.flow.surrogate.pair_field import PairField
 from wflo_mdao.flow.surrogate.places import EVEN
+from wflo_mdao.geometry import packing
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.plant.wind import WindRose
 from wflo_mdao.search.prices import MICROSECOND, NANOSECOND
@@ -34,13 +37,22 @@ def price_steps(field: PairField, rules: SitingRules, is_mixed: bool) -> StepPri
     )
     place = 0.9 * MICROSECOND * (len(field.places) > len(EVEN))
     layout = count * (count * pair / 2 + 3 * NANOSECOND * directions + place / 3)
+    borders = _price_borders(rules)
     return StepPrices(
-        move=0.2 * MICROSECOND + place + 1.4 * count * pair,
+        move=0.2 * MICROSECOND + place + 1.5 * borders + 1.4 * count * pair,
         layout=layout,
-        gradient=2.5 * layout,
-        lattice=MICROSECOND * (2 + 0.5 * count),
+        gradient=2.5 * layout + count * borders,
+        lattice=MICROSECOND * (2 + 0.5 * count) + 4 * count * borders,
         call=MICROSECOND * (30 + 0.3 * count),
     )
+
+
+def _price_borders(rules: SitingRules) -> float:
+    """Finding a point's distance from a plot's borders, beyond what that takes on a plain site."""
+    layers = rules.borders.layers[len(rules.plots) :]
+    scans = 12 + 2 * (layers[:, packing.STOP] - layers[:, packing.SETTINGS])
+    each = np.where(layers[:, packing.EDGE_TREE] > 0, 300, scans)
+    return NANOSECOND * max(each.sum() / len(rules.plots) - 120, 0.0)
 
 
 def price_field(wind: WindRose) -> float:
