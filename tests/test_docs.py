@@ -56,7 +56,7 @@ def small_budgets(monkeypatch, smaller_cases):
     monkeypatch.setattr(
         SearchDriver,
         "_budget",
-        lambda driver, unit: Budget(min(driver.options["max_evals"] or 60, 60), None, 300, unit),
+        lambda driver, unit, _: Budget(min(driver.options["max_evals"] or 60, 60), None, 300, unit),
     )
     with threads(1):
         yield

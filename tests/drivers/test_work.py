@@ -70,7 +70,7 @@ def test_auto_takes_one_path_under_any_budget_and_any_workers(case):
 
 
 def test_the_clock_does_not_pace_a_default_run(case, monkeypatch):
-    monkeypatch.setattr("wflo_mdao.drivers.staging.driver._DEFAULT_EFFORT", 1.5)
+    monkeypatch.setattr("wflo_mdao.drivers.staging.driver.LONGEST_DEFAULT", 1.5)
     monkeypatch.setattr("wflo_mdao.search.termination._SLOWEST", 1e6)
     usual = wflo.stage(case, workers=1, out="usual")
     monkeypatch.setattr(jit._timer, "clock", lambda real=jit._timer.clock: 50 * real())

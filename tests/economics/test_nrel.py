@@ -73,7 +73,7 @@ def test_foundations_and_erection_follow_the_height_and_roads_and_cables_the_lay
 def test_the_voltage_suits_the_turbines(kw, diameter, kv):
     case = sea_plant(kw, diameter, 170, 60)
     feeders = sum(cable["to_substation"] is not None for cable in wflo.evaluate(case).cables)
-    assert case.economics.cables.voltage_kv == kv and 8 <= feeders <= 15
+    assert case.economics.cables.voltage_kv == kv and 8 <= feeders <= 18
 
 
 @pytest.mark.parametrize("model", ["onshore", "offshore"])

@@ -63,7 +63,10 @@ def test_values_gradients_and_moves_agree(model, extra):
                 )
         design = space.repair(design)
     np.testing.assert_allclose(
-        direct.differentiate(design), through_model.differentiate(design), rtol=1e-9, atol=1e-15
+        direct.differentiate(design, exact=True),
+        through_model.differentiate(design),
+        rtol=1e-9,
+        atol=1e-15,
     )
     np.testing.assert_allclose(
         direct.turbine_yields(design), through_model.turbine_yields(design), rtol=1e-6
@@ -177,7 +180,7 @@ def test_a_users_part_with_other_units_and_indices_runs_on_the_tape(form):
     for seed in range(2):
         design = formulation.space.random(np.random.default_rng(seed))
         scores = direct.evaluate(design[None], exact=True)
-        slopes = direct.differentiate(design)
+        slopes = direct.differentiate(design, exact=True)
         squares = (1 if form in made else 3) * (design[[4, 0, 4]] / 1e3) ** 2
         np.testing.assert_allclose(direct.lookup(problem.model.get_source("mine.out")), squares)
         for ours, theirs in zip(scores, through_model.evaluate(design[None]), strict=True):
@@ -245,7 +248,7 @@ def test_partials_by_a_curve_are_left_out_unless_it_varies(design, used, monkeyp
     keys = {"layout.count": 5, "wind.directions": 12} | ({"design": design} if design else {})
     formulation = formulated(wflo.build_problem(wflo.load_case("offshore-sizing", keys)))
     start = formulation.space.start
-    direct = DirectBackend(formulation).differentiate(start)
+    direct = DirectBackend(formulation).differentiate(start, exact=True)
     assert bool(calls) == used
     expected = ModelBackend(formulation).differentiate(start)
     np.testing.assert_allclose(direct, expected, rtol=1e-8, atol=1e-14)

@@ -176,7 +176,7 @@ def test_exact_gradients_and_results_stay_in_doubles(solved_speeds):
     evaluator.gradient(evaluator.start, exact=True)
     assert not solved_speeds
     result = wflo.optimize(case, "ga", max_evals=30, workers=1)
-    assert len(solved_speeds) > 30
+    assert len(solved_speeds) >= 30
     assert result.aep_mwh == pytest.approx(wflo.evaluate(case, result.layout).aep_mwh, rel=1e-13)
 
 

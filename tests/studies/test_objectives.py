@@ -72,7 +72,8 @@ def test_the_shortest_cable_is_a_chain_at_the_least_spacing():
 
 def test_offshore_cable_length_is_the_routed_one():
     case = wflo.load_case(
-        "middelgrunden", {"objective": "cable_length", "layout.mode": "continuous"}
+        "middelgrunden",
+        {"objective": "cable_length", "layout.mode": "continuous", "economics.cables.effort": 0},
     )
     routed = sum(cable["length_m"] for cable in wflo.evaluate(case).cables)
     assert solved(case).get_val("cable_length").item() == pytest.approx(routed)

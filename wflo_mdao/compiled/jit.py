@@ -145,7 +145,8 @@ class _CollectorPause(event.Listener):
 
 
 def _subject(compiling: Any) -> str:
-    _, package, part, *_ = [*compiling.data["dispatcher"].py_func.__module__.split("."), "", ""]
+    module: str = compiling.data["dispatcher"].py_func.__module__
+    package, part = f"{module}..".split(".")[1:3]
     if package == "disciplines":
         return f"the {part}"
     return _SUBJECTS.get(package, "the search") if part != "surrogate" else "the search"

@@ -68,7 +68,7 @@ class DesignEvaluator:
         samples: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> Floats:
-        """The objective's derivatives, to 1e-4 of the largest unless they must be ``exact``. They
+        """The objective's derivatives, to 1e-3 of the largest unless they must be ``exact``. They
         cost least for the design that was evaluated last, in the same precision.
 
         With ``samples``, it is an unbiased estimate from so many wind directions, which ``rng``

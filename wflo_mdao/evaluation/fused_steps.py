@@ -74,7 +74,7 @@ class FusedStep:
             }
             for step in (wakes, power)
         )
-        for row in np.flatnonzero(np.any([seed.any(axis=1) for seed in seeds], axis=0)):
+        for row in np.flatnonzero(np.any([seed.any(axis=1) for seed in seeds], axis=0)).tolist():
             for k, part in enumerate(self.solutions):
                 by_speed = np.zeros_like(part.flow.states.speed)
                 for seed, loss in losses:

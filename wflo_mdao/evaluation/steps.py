@@ -108,7 +108,7 @@ class Step(ABC):
                     shape = size, given[of].shape[1]
                     matrix = self._matrices[of, wrt] = coo_array((values, (cols, rows)), shape)
                 matrix.data = values
-                yield wrt, np.reshape(matrix @ given[of].T.squeeze(), (size, count)).T
+                yield wrt, np.reshape(matrix @ given[of].T, (size, count)).T
 
     def _require_size(self, array: str, size: int) -> None:
         if self._values[array].size != size:

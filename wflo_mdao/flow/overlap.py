@@ -10,7 +10,7 @@ from wflo_mdao.compiled.lanes import Lanes, bits, is_single, maximum, sqrt, wher
 
 _MOST_TERMS = 400
 _FIFTH_TERM, _TOLERANCE = 2 / 45, 5e-7
-_HALF, _QUARTER = np.float32([0.5, 0.25])  # which keep a product of singles in singles
+_HALF, _QUARTER = np.float32(0.5), np.float32(0.25)  # which keep a product in singles
 _INVERSES = 1 / np.arange(_MOST_TERMS + 1).clip(1)
 
 

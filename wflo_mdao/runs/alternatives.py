@@ -66,7 +66,7 @@ def take_the_best_finalist(search: Search, problem: om.Problem) -> None:
     is_at_its_best = formulation.problem is problem and np.array_equal(formulation.design(), best)
     if not (is_at_its_best and space.objectives == 1):
         return
-    designs, taken = [], list[Layout]()
+    designs, taken = list[Floats](), list[Layout]()
     for design in best, *(entry.vector for entry in search.shortlist.entries()):
         layout = formulation.layout(design) if len(taken) <= _MOST else None
         if layout and all(_differ(layout, other) for other in taken):

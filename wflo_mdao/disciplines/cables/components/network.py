@@ -201,7 +201,7 @@ class CableLoss(_OfArrayCables):
         outputs["cable_loss"] = (factor * length) @ squares
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        (slopes,) = self._linearize(inputs, partials, [(self._flows, inputs["rotor_speed"])])
+        (slopes,) = self._fill_partials(inputs, partials, [(self._flows, inputs["rotor_speed"])])
         partials["cable_loss", "rotor_speed"] = slopes.ravel()
 
     def linearize_on(self, inputs: Any, partials: Any, parts: Iterable[Solution]) -> list[Floats]:
@@ -211,9 +211,9 @@ class CableLoss(_OfArrayCables):
             (self._flows.in_singles(curves.table, rows, speeds.merging), flow.states.speed)
             for _, curves, flow, rows, speeds in parts
         )
-        return self._linearize(inputs, partials, flows)
+        return self._fill_partials(inputs, partials, flows)
 
-    def _linearize(
+    def _fill_partials(
         self, inputs: Any, partials: Any, parts: Iterable[tuple[CableFlows, Floats]]
     ) -> list[Floats]:
         (parent, length, factor), radius = self._cables(inputs), inputs["rotor_radius"]

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from wflo_mdao.arrays import Floats, Indices, dense
+from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline, kernel
 from wflo_mdao.disciplines.cables.routing import tree
 from wflo_mdao.disciplines.cables.routing.paths import cross
@@ -40,7 +40,7 @@ def anneal_tree(
     load, children = tree.loads(parent, graph.rating), np.bincount(parent, None, len(graph.stage))
     now, trial = (Cables(parent.copy(), load.copy(), children.copy()) for _ in range(2))
     lists, state = np.zeros((4, count), np.int64), np.array([seed], np.uint64)
-    work = Work(dense(near, np.int64), lists, np.empty(count), state)
+    work = Work(np.ascontiguousarray(near), lists, np.empty(count), state)
     rules = Rules(feeders, may_branch, capacity, _FINE * typical)
     heats, best = (typical * hot, typical * _COLD), np.array([parent, parent])
     _anneal(graph, rules, now, trial, best, work, steps, heats, typical * _BEND)
