@@ -3,6 +3,7 @@
 import io
 import logging
 import pickle
+import re
 import shutil
 import tempfile
 import warnings
@@ -176,25 +177,26 @@ class MultiRun:
         done = len(jobs) - len(waiting)
         show = self.on_progress or (lambda _: None)
         show(RunCount(done, len(jobs)))
-        warned: dict[tuple[str, type[Warning]], list[str]] = {}
+        warned: dict[tuple[str, type[Warning]], dict[str, str]] = {}  # each run's own wording
         with ExitStack() as stack:
             pool = self._pool(waiting)
             ended = self._by(stack.enter_context(pool), waiting) if pool else self._here(waiting)
             for job, output in ended:
                 if output.archive:
                     _unpack(output.archive, self.folder / job.name)
-                for warning in dict.fromkeys(output.warnings):
-                    warned.setdefault(warning, []).append(job.name)
+                for message, category in output.warnings:
+                    alike = re.sub(r"[\d.,]+%", "", message), category
+                    warned.setdefault(alike, {})[job.name] = message
                 done += job.summary(self.folder) is not None
                 show(RunCount(done, len(jobs)))
         for job in jobs if not self.halt else ():
             if (last := job.last_summary(self.folder)) and last.stop_reason == "disk_full":
                 self.halt = last.stop_reason
-        for (message, category), names in warned.items():
-            few = (
-                sorted(names) if len(names) <= 4 else [*sorted(names)[:3], f"{len(names) - 3} more"]
-            )
-            warnings.warn(f"In {listed(few)}: {message}", category, stacklevel=2)
+        for (_, category), messages in warned.items():
+            names = sorted(messages)
+            few = names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"]
+            which = f", as in {names[0]}" * (len(set(messages.values())) > 1)
+            warnings.warn(f"In {listed(few)}{which}: {messages[names[0]]}", category, stacklevel=2)
         return [(job, summary) for job in jobs if (summary := job.summary(self.folder))]
 
     def totals(self, done: int, total: int) -> dict[str, Any]:

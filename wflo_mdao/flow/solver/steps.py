@@ -103,7 +103,7 @@ REFERENCE, ADDED_PEAK, AMBIENT_FACTOR = 3, 4, 5
 DEFICIT, ADDED, STRONGEST = range(3)
 """The planes of the sums. The last, which only derivatives need, counts turbines from 1."""
 
-_MOST_SLOTS, _CACHE = 8, 200_000  # bytes of sums that stay near the core
+_MOST_SLOTS, _CACHE = 15, 200_000  # bytes of sums that stay near the core
 
 
 def new_scratch(turbines: int, speeds: int, single: bool, for_derivatives: bool) -> Scratch:
