@@ -10,11 +10,14 @@ from wflo_mdao.runs import rehearsal
 _PROGRAM = """
 import wflo_mdao as wflo
 from wflo_mdao.disciplines.cables.routing import annealing as cables, heuristic
+from wflo_mdao.flow.solver import fused
+from wflo_mdao.flow.surrogate.limits import measure_loads
 from wflo_mdao.flow.solver.propagation import propagate
 from wflo_mdao.runs import rehearsal, single
 from wflo_mdao.search.surrogate import optimizer
 
 kernels = [cables._anneal, heuristic._solve, optimizer._score, optimizer.anneal, optimizer.descend]
+kernels += [measure_loads, fused._sweep_and_average, fused._update_and_average]
 case = wflo.load_case("onshore-sizing", {"layout.count": 6})
 rehearsal.rehearse(single._needs(case))
 print(*(len(kernel.signatures) for kernel in [*kernels, propagate]))
@@ -27,7 +30,7 @@ def test_the_second_process_compiles_the_very_kernels_that_the_run_needs():
     before, after = subprocess.check_output(
         [sys.executable, "-c", _PROGRAM], text=True
     ).splitlines()
-    assert (before, after) == ("1 1 1 1 1 1", "1 1 1 1 1 2")  # the case's own wakes come later
+    assert (before, after) == ("1 " * 8 + "1", "1 " * 8 + "2")  # the case's own wakes come later
 
 
 def test_it_starts_at_a_miss_if_there_is_a_second_core_and_ends_with_the_run(monkeypatch):

@@ -17,9 +17,13 @@ from wflo_mdao.compiled.jit import COMPILING, has_compiled
 from wflo_mdao.compiled.threads import thread_count
 from wflo_mdao.disciplines.cables.catalogue import Cabling
 from wflo_mdao.disciplines.cables.routing.network import Router
+from wflo_mdao.flow.power import PowerCurves
+from wflo_mdao.flow.solver.fused import FusedPower
 from wflo_mdao.flow.solver.selection import farm_array, solver_for
 from wflo_mdao.flow.surrogate.fitting import YieldSurrogate
+from wflo_mdao.flow.surrogate.limits import measure_loads, new_loads
 from wflo_mdao.flow.wake_model import WakeModel
+from wflo_mdao.geometry.lattices import GENES
 from wflo_mdao.geometry.rules import SitingRules
 from wflo_mdao.parallel.local import start_python
 from wflo_mdao.plant.site import Circle, Site
@@ -87,5 +91,13 @@ def rehearse(needs: Needs) -> None:
     optimizer.relocate(geometry, 1)
     optimizer.anneal(geometry, 1.0, 1, 1.0)
     optimizer.descend(geometry)
+    measure_loads(field.limits, new_loads(field.limits, 4), np.empty((0, 4, 4)), np.empty((3, 0)))
+    optimizer.lattices(geometry, np.zeros((1, GENES)))
+    farm, solver = farm_array(geometry, wind), solver_for(needs.wake, wind, [turbine], kind)
+    if FusedPower.suits(solver):
+        fused = FusedPower(solver, PowerCurves(wind, [turbine], kind), np.zeros(2), False)
+        fused.take_curves()
+        for _ in "sweep", "move":
+            fused.mean(farm, 0.08 * each, geometry[3], incremental=True)
     for wake in needs.other_wakes:
-        solver_for(wake, wind, [turbine], kind).solve(farm_array(geometry, wind), 0.08 * each)
+        solver_for(wake, wind, [turbine], kind).solve(farm, 0.08 * each)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.compiled.jit import clock
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.drivers.shares import share_of
 from wflo_mdao.drivers.staging.methods import StagingMethod
@@ -37,6 +38,7 @@ class StagingDriver(SearchDriver):
         return type(self.method).__name__
 
     def _solve(self) -> bool:
+        self._between, self._since = 0.0, clock()
         model = StagedModel(self, self._search_with_share)
         self._unit = self._price_plan(model)
         self.plots = self.method.run(model, self.algorithm)
@@ -55,12 +57,15 @@ class StagingDriver(SearchDriver):
         self, formulation: Formulation, algorithm: Algorithm, name: str, share: float, inner: bool
     ) -> None:
         recorder = self.search_keywords.get("recorder")
-        budget = share_of(
-            self._budget(self._unit, LONGEST_DEFAULT), share, self.searches, name, recorder
-        )
+        whole, backend = self._budget(self._unit, LONGEST_DEFAULT), backend_for(formulation)
+        self._between += clock() - self._since
+        if whole.time_limit:  # setting the searches up counts too
+            whole.time_limit -= min(self._between, whole.time_limit / 2)
+        budget = share_of(whole, share, self.searches, name, recorder)
         if budget and inner:
             budget.max_evals = budget.max_evals or self._inner_budget.max_evals
             budget.time_limit = budget.time_limit or self._inner_budget.time_limit
             budget.max_work = budget.max_work or self._inner_budget.max_work
         if budget:
-            self._search(backend_for(formulation), algorithm, budget, name=name)
+            self._search(backend, algorithm, budget, name=name)
+        self._since = clock()

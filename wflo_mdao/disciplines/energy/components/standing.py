@@ -1,6 +1,5 @@
 """Joins a layout to the turbines that stand already, and parts them again."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -53,14 +52,20 @@ class OwnShare(_BesideStanding):
         name, count, states = (self.options[key] for key in ("name", "count", "states"))
         shape = (*states[:1], count + len(self.options["standing"].layout), *states[1:])
         self._own = np.s_[:, :count] if states else np.s_[:count]
-        cols = np.arange(math.prod(shape)).reshape(shape)[self._own]
         self.add_input(f"all_{name}", shape=shape, **describe(name))
-        self.add_output(name, shape=cols.shape, **describe(name))
-        self.declare_partials(name, "*", rows=np.arange(cols.size), cols=cols.ravel(), val=1.0)
+        self.add_output(name, shape=(*states[:1], count, *states[1:]), **describe(name))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         name = self.options["name"]
         outputs[name] = inputs[f"all_{name}"][self._own]
+
+    def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
+        name = self.options["name"]
+        if name in d_outputs and f"all_{name}" in d_inputs:
+            if mode == "fwd":
+                d_outputs[name] += d_inputs[f"all_{name}"][self._own]
+            else:
+                d_inputs[f"all_{name}"][self._own] += d_outputs[name]
 
 
 class ExistingLoss(_BesideStanding):
