@@ -55,6 +55,8 @@ class FusedStep:
 
     def linearize(self, varying: Collection[str]) -> None:
         """Have the flow of the design that was run last at hand."""
+        self._wakes.component.farm_for(self._wakes.inputs)  # another tape may have set other types
+        self._power.component.curves_for(self._power.inputs)
         curves = self._wakes.reads.get(THRUST), self._power.reads.get(SPECIFIC_POWER)
         self.solutions = self.fused.solutions(any(array in varying for array in curves))
 

@@ -18,7 +18,6 @@ from wflo_mdao.compiled.lanes import (
     SINGLE_WIDTH,
     WIDTH,
     load,
-    padded,
     read,
     store,
     total,
@@ -31,6 +30,7 @@ from wflo_mdao.flow.curves import CurveTable, in_singles, level_spans, look_up
 from wflo_mdao.flow.power import PowerCurves
 from wflo_mdao.flow.solver.coupled_moves import KeptFlow, Move, MoveScratch, update
 from wflo_mdao.flow.solver.propagation import sweep, write_states
+from wflo_mdao.flow.solver.speeds import Speeds, all_speeds, needed_speeds
 from wflo_mdao.flow.solver.steps import DEFICIT, LOCAL, SPEED_UP, FlowSetup, Inputs, Scratch, States
 from wflo_mdao.flow.solver.wake_solver import Flow, WakeSolver, check_and_centre
 from wflo_mdao.flow.wake_model import Constants
@@ -39,43 +39,6 @@ _SPEEDUP = 2  # a state costs about so many times less here than in doubles
 _MOVE_COST = 8  # turbines of a sweep that take as long as one that has changed does in a move
 _TOLERANCE = 3e-7  # of the farm's power
 _NO_STATES = States(*np.empty((3, 0, 0, 0), np.float32))
-_HEADROOM = 1.1  # on the rated speed; with less, the error bound is often too high
-
-
-class Speeds(NamedTuple):
-    """The speeds that are solved."""
-
-    columns: Indices
-    """Their places in the rose."""
-    merging: Floats
-    """Its product with probabilities by the rose's speeds gives those by the solved ones."""
-    proxy: int = -1
-
-
-def all_speeds(count: int) -> Speeds:
-    """Solve every speed."""
-    return Speeds(np.arange(count), np.eye(count))
-
-
-def needed_speeds(speeds: Floats, runs_from: float, level_from: float, level_to: float) -> Speeds:
-    """Choose the speeds to solve from a (direction, speed) table, given the lowest cut-in and the
-    range in which all turbines are at rated power. None is dropped unless that saves a set of
-    lanes."""
-    low, high = speeds.min(axis=0), speeds.max(axis=0)
-    solved = high >= runs_from * (1 - 1e-6)
-    level = solved & (low >= _HEADROOM * level_from) & (high <= level_to)
-    others = solved.sum() - level.sum()
-    width = padded(others + level.any(), SINGLE_WIDTH)
-    if not 0 < width < len(solved) or (np.diff(speeds) < 0).any():
-        return all_speeds(len(solved))
-    # Spare lanes go to the slower of the level speeds, which makes the proxy safer.
-    merged = np.flatnonzero(level)[width - others :]
-    solved[merged] = False
-    merging, proxy = np.eye(len(solved))[:, solved], -1
-    if len(merged):
-        proxy = int(solved[: merged[0]].sum()) - 1
-        merging[merged, proxy] = 1.0
-    return Speeds(np.flatnonzero(solved), merging, proxy)
 
 
 class _Averaging(NamedTuple):
@@ -143,7 +106,7 @@ class FusedPower:
         self._prepared: dict[int, _Prepared] = {}
         self._reach, self._known = 1.0, b""
         self._kept: tuple[KeptFlow, Floats, Floats] | None = None
-        self._last: Floats = np.empty(0)
+        self._last = self._ambient = np.empty(0)
         self._kept_for = b"", 0, 0.0
         self._solved: list[tuple[_Prepared, Indices]] = []
         self._keeps_flow = self._expects_derivatives = False

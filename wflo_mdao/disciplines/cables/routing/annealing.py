@@ -7,6 +7,7 @@ Feeders may cross other cables, for an estimate of their detours.
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from wflo_mdao.arrays import Floats, Indices
 from wflo_mdao.compiled.jit import helper, inline, kernel
@@ -32,7 +33,8 @@ def anneal_tree(
     parents: the best, and the best in which no feeder crosses a cable."""
     count, capacity = len(parent), graph.tariff[-1, 0]
     graph = graph._replace(tariff=np.vstack([graph.tariff, graph.tariff[-1] * [_MOST_OVERLOAD, 1]]))
-    near = np.argsort(graph.length[:count, :count], axis=1, kind="stable")[:, :_NEAR]
+    turbines = graph.nodes[:count]
+    near = KDTree(turbines).query(turbines, np.arange(min(_NEAR, count)) + 1)[1].astype(np.int64)
     ways = np.take_along_axis(graph.length[:count], near, axis=1)[:, 1:3]
     typical = max(np.median(ways[np.isfinite(ways)]) if np.isfinite(ways).any() else 0.0, 1.0)
     typical *= max(graph.tariff[0, 1] * graph.weight.mean(), 1e-9)
@@ -40,7 +42,7 @@ def anneal_tree(
     load, children = tree.loads(parent, graph.rating), np.bincount(parent, None, len(graph.stage))
     now, trial = (Cables(parent.copy(), load.copy(), children.copy()) for _ in range(2))
     lists, state = np.zeros((4, count), np.int64), np.array([seed], np.uint64)
-    work = Work(np.ascontiguousarray(near), lists, np.empty(count), state)
+    work = Work(near, lists, np.empty(count), state)
     rules = Rules(feeders, may_branch, capacity, _FINE * typical)
     heats, best = (typical * hot, typical * _COLD), np.array([parent, parent])
     _anneal(graph, rules, now, trial, best, work, steps, heats, typical * _BEND)

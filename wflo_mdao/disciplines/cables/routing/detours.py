@@ -11,15 +11,11 @@ from wflo_mdao.disciplines.cables.routing.paths import Paths, crossing_pairs, li
 from wflo_mdao.disciplines.cables.routing.tree import Graph
 
 _NEAREST = 40  # turbines and corners, at which one feeder may bend
-_BERTH, _NESTING = (
-    1.0,
-    1.5,
-)  # m from a turbine to the first feeder round it; and to each further one
+_BERTH = 1.0  # m from a turbine to the first feeder round it
+_NESTING = 1.5  # the factor on that for each further one
 _SQUARE = np.array([[0.8, 0.6], [-0.6, 0.8], [-0.8, -0.6], [0.6, -0.8]])
-_ORDERS, _SMALL = (
-    5,
-    0.1,
-)  # of laying the feeders, tried while a detour is over that share of a cable
+_ORDERS = 5  # of laying the feeders, that are tried
+_SMALL = 0.1  # of a mean cable: a detour for which no other order is tried
 _FREE_END = 1e-3  # m of the other cables at a feeder's own ends, which are not in its way
 
 
@@ -45,8 +41,8 @@ def find_detours(graph: Graph, parent: Indices, walls: Floats) -> dict[int, Floa
         if sum(longer.values()) < least:
             best, least = detours, sum(longer.values())
         # The feeder that has lost most may have been walled in by the others, so it goes first.
-        worst = max(longer, key=lambda k: longer[k] * (k not in promoted))
-        if worst in promoted or longer[worst] < _SMALL * shortest.mean():
+        worst = max(sorted(longer.keys() - promoted), key=longer.__getitem__, default=None)
+        if worst is None or longer[worst] < _SMALL * shortest.mean():
             break
         promoted.append(worst)
         order = [worst, *(k for k in order if k != worst)]
@@ -94,6 +90,9 @@ def _shortest_path(nodes: Floats, start: int, end: int, walls: Floats, passes: F
     centres = centres.astype(np.int64)
     bends = nodes[centres, None] + _BERTH * _NESTING ** levels[:, None, None] * _SQUARE
     points = np.vstack([ends, bends.reshape(-1, 2)])
+    reach = shapely.multipoints(points).convex_hull
+    shapely.prepare(reach)
+    walls = walls[shapely.intersects(reach, shapely.linestrings(walls.reshape(-1, 2, 2)))]
     direct = np.zeros((len(points), len(points)))
     link_corners(points, _with_free_ends(walls, ends), np.zeros((len(points), 4)), direct)
     length, following = dijkstra(direct, directed=False, indices=1, return_predecessors=True)

@@ -31,7 +31,8 @@ class FinalTree(NamedTuple):
 
 def final_tree(graph: Graph, parent: Indices, walls: Floats, cabling: Cabling) -> FinalTree:
     """It costs no more than the given tree, unless that is for the sake of the cabling's limits."""
-    arrays = b"".join(array.tobytes() for array in (*graph, walls))
+    given = graph.nodes, graph.rating, graph.home, graph.tariff, graph.stage, graph.weight, walls
+    arrays = b"".join(array.tobytes() for array in given)
     key = hashlib.sha256(arrays + repr(cabling).encode()).digest()
     if (found := _known.get(key)) is None:
         found = _search(graph, parent, walls, cabling)
@@ -41,7 +42,7 @@ def final_tree(graph: Graph, parent: Indices, walls: Floats, cabling: Cabling) -
     return found
 
 
-def count_steps(turbines: int) -> int:
+def _count_steps(turbines: int) -> int:
     """Of each annealing. Up to some 80 turbines it is what the search needs, and beyond them what
     takes about two seconds."""
     needed = max(250_000 * (turbines / 80) ** 4, 300 * turbines, 10_000)
@@ -50,7 +51,7 @@ def count_steps(turbines: int) -> int:
 
 def _search(graph: Graph, start: Indices, walls: Floats, cabling: Cabling) -> FinalTree:
     count, feeders = len(start), cabling.max_feeders or len(start)
-    steps = max(int(cabling.effort * count_steps(count)), 1)
+    steps = max(int(cabling.effort * _count_steps(count)), 1)
     anneal = partial(anneal_tree, graph, start, feeders, cabling.branches, steps)
     allowed = np.where(graph.stage > 0, count if cabling.branches else 1, feeders)
 
