@@ -141,7 +141,7 @@ def test_the_faintest_wake_stops_a_turbine_at_its_cut_in_speed_in_both():
 def test_it_serves_grids_sizes_cable_losses_and_neighbours(name, overrides, solved_speeds):
     evaluator, rng = wflo.make_evaluator(wflo.load_case(name, overrides)), np.random.default_rng(0)
     quick, exact = both(evaluator, [evaluator.random(rng) for _ in range(3)])
-    np.testing.assert_allclose(quick, exact, rtol=5e-6)  # an NPV is a fraction of the revenue
+    np.testing.assert_allclose(quick, exact, atol=1e-6 * np.abs(exact).max())  # an NPV may be 0
     assert solved_speeds
     assert_gradients_agree(evaluator, evaluator.random(rng))
 

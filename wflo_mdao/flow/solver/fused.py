@@ -106,7 +106,8 @@ class FusedPower:
         self._prepared: dict[int, _Prepared] = {}
         self._reach, self._known = 1.0, b""
         self._kept: tuple[KeptFlow, Floats, Floats] | None = None
-        self._last = self._ambient = np.empty(0)
+        self._last: Floats = np.empty(0)
+        self._ambient = self._last
         self._kept_for = b"", 0, 0.0
         self._solved: list[tuple[_Prepared, Indices]] = []
         self._keeps_flow = self._expects_derivatives = False
