@@ -117,9 +117,8 @@ class CountingEvaluator:
 
     def _hold(self, key: int, exact: bool) -> None:
         """Pay for running a design again, unless the model holds it."""
-        if self._last != (key, exact) and not (
-            self._backend.is_exact and self._last == (key, not exact)
-        ):
+        precisions = (True, False) if self._backend.is_exact else (exact,)
+        if self._last not in [(key, precision) for precision in precisions]:
             self._search.charge(self.prices.exact if exact else self.prices.evaluation)
         self._last = key, exact
 

@@ -87,28 +87,27 @@ class Step(ABC):
     def _input_weights(
         self, given: dict[str, Floats], names: list[str]
     ) -> Iterator[tuple[str, Floats]]:
-        count = len(next(iter(given.values())))
         for (of, wrt), values in self._partials.items():
             if of not in given or wrt not in names:
                 continue
             if (of, wrt) not in self._sparsity:
                 yield wrt, (values.T @ given[of].T).T
             else:
-                rows, cols, _ = self._sparsity[of, wrt]
-                size = self._values[self.reads[wrt]].size
-                if count * len(rows) < _FEW_ENTRIES:
-                    places = (size * np.arange(count)[:, None] + cols).ravel()
-                    products = (given[of].take(rows, axis=1) * values).ravel()
-                    yield (
-                        wrt,
-                        dense(np.bincount(places, products, count * size)).reshape(count, size),
-                    )
-                    continue
-                if (matrix := self._matrices.get((of, wrt))) is None:
-                    shape = size, given[of].shape[1]
-                    matrix = self._matrices[of, wrt] = coo_array((values, (cols, rows)), shape)
-                matrix.data = values
-                yield wrt, np.reshape(matrix @ given[of].T, (size, count)).T
+                yield wrt, self._sparse_product(of, wrt, given[of])
+
+    def _sparse_product(self, of: str, wrt: str, seeds: Floats) -> Floats:
+        """Rows of weights of an input, through partials that have rows and columns."""
+        (rows, cols, _), values = self._sparsity[of, wrt], self._partials[of, wrt]
+        count, size = len(seeds), self._values[self.reads[wrt]].size
+        if count * len(rows) < _FEW_ENTRIES:
+            places = (size * np.arange(count)[:, None] + cols).ravel()
+            products = (seeds.take(rows, axis=1) * values).ravel()
+            return dense(np.bincount(places, products, count * size)).reshape(count, size)
+        if (matrix := self._matrices.get((of, wrt))) is None:
+            shape = size, seeds.shape[1]
+            matrix = self._matrices[of, wrt] = coo_array((values, (cols, rows)), shape)
+        matrix.data = values
+        return np.reshape(matrix @ seeds.T, (size, count)).T
 
     def _require_size(self, array: str, size: int) -> None:
         if self._values[array].size != size:

@@ -79,10 +79,8 @@ class Tape:
 
     def _steps_behind(self, results: frozenset[str], exact: bool) -> list[QuickStep]:
         if (results, exact) not in self._behind:
-            needed, steps = (
-                self._wiring.upstream(results),
-                self.steps if exact else self.quick_steps,
-            )
+            needed = self._wiring.upstream(results)
+            steps = self.steps if exact else self.quick_steps
             self._behind[results, exact] = [s for s in steps if not needed.isdisjoint(s.arrays)]
         return self._behind[results, exact]
 
