@@ -336,3 +336,18 @@ def test_horns_rev_goes_offshore_with_two_settings(wflo_command):
     assert status == 0
     assert summary["lcoe"] <= summary["initial"]["lcoe"]
     assert len(summary["cables"]) == 80
+
+
+def test_a_watt_of_cable_loss_is_worth_its_discounted_sales_before_the_markups():
+    terms = farm().economics
+    annuity = sum(1.07**-year for year in range(1, 26))
+    sales = 8766 * 0.95e-6 * 80 * annuity
+    assert terms.cable_loss_worth == pytest.approx(sales / 1.073 / 1.169)
+
+
+def test_final_cables_that_weigh_their_losses_give_the_higher_npv():
+    weighing, cheapest = (
+        wflo.evaluate(wflo.load_case("offshore-phases", {"economics.cables.weigh_losses": weighs}))
+        for weighs in (None, False)
+    )
+    assert weighing.npv > cheapest.npv and weighing.cable_loss_kw < cheapest.cable_loss_kw

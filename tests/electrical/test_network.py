@@ -63,14 +63,14 @@ def loads_of(parent, rating):
     return load
 
 
-def brute_force(terminals, rating, offers):
+def brute_force(terminals, rating, offers, per_square=0.0):
     count, distance, best = len(rating), cdist(terminals, terminals), math.inf
     choices = [[other for other in range(len(terminals)) if other != k] for k in range(count)]
     for parent in itertools.product(*choices):
         load = loads_of(parent, rating)
         if load is not None and load.max() <= max(offers)[0]:
             prices = [min(price for mw, price in offers if mw >= power) for power in load]
-            total = distance[range(count), parent] @ prices
+            total = distance[range(count), parent] @ (prices + per_square * load**2)
             if total < best:
                 lines = [shapely.LineString(terminals[[k, p]]) for k, p in enumerate(parent)]
                 if not any(a.crosses(b) for a, b in itertools.combinations(lines, 2)):
@@ -333,3 +333,21 @@ def test_feeders_fan_out_from_a_substation_outside_a_concave_site():
     ]
     np.testing.assert_allclose(lengths[0], math.hypot(1500, 900))
     np.testing.assert_allclose(lengths[1], math.hypot(1500, 500) + 400)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_final_router_has_the_least_cost_with_its_losses_as_brute_force_finds(seed):
+    offers, worth = [(3, 100), (6, 110)], 1e3
+    site, cables = Site(FIELD, substations=((-2500, 300),)), cabling(*offers)
+    per_square = worth * cables.resistance(cables.largest) * 1e12 / (0.95 * 33e3) ** 2
+    points, ones = scatter(site, 6, seed), np.ones(6)
+    weighing, cheapest = (
+        Router(site, cables, 0.0, given).connect(points, 1e6 * ones, final=True)
+        for given in (worth, 0.0)
+    )
+    ours, theirs = (
+        cost(network, cables) + per_square * network.length @ (network.load / 1e6) ** 2
+        for network in (weighing, cheapest)
+    )
+    assert_no_dearer(weighing, ours, brute_force(weighing.terminals, ones, offers, per_square))
+    assert ours < 0.99 * theirs

@@ -81,6 +81,9 @@ class Cabling:
     """The most cables that may end at one substation."""
     branches: bool = True
     """Whether more than two cables may meet at a turbine."""
+    weigh_losses: bool | None = None
+    """Whether the final network at sea has the least cost with its losses, and not the least price.
+    By default it does, unless the catalogue has one type: that asks for the shortest network."""
     effort: Annotated[NonNegative, Field(le=100)] = 1.0
     """A factor on the search for the final network. With 0, the quick router's is final."""
 

@@ -82,6 +82,11 @@ class CostModel(Finance, ABC):
         return 0.0
 
     @property
+    def cable_loss_worth(self) -> float:
+        """The spending on cables that changes the NPV as much as a watt of their mean loss."""
+        return 0.0
+
+    @property
     def landfall(self) -> tuple[float, float] | None:
         """Where the export cables end, if it prices any."""
         return None

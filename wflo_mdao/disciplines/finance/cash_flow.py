@@ -82,6 +82,11 @@ class Timetable:
             found[account] = found[account] + each.reshape(-1, *self._building.shape).sum(axis=0)
         return found
 
+    def present_values(self, rates: Named) -> dict[str, Floats]:
+        """What one unit of each amount adds to the NPV."""
+        ends = np.cumsum([np.prod(shape) for shape in self.amounts.values()])
+        return dict(zip(self.amounts, np.split(self.factors(rates)[1], ends[:-1]), strict=True))
+
     def factors(self, rates: Named) -> Floats:
         """Rows of the factors of all amounts, end to end, in the profit, the NPV, the discounted
         costs and the discounted energy. The rates may be complex."""

@@ -8,6 +8,7 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.arrays import NO_STATES, Flags, Floats, Indices
+from wflo_mdao.case import Case
 from wflo_mdao.disciplines.cables.catalogue import Cable
 from wflo_mdao.disciplines.cables.losses import UNBUILT, CableFlows
 from wflo_mdao.disciplines.cables.routing.network import Network, NoRouteError, Router
@@ -38,10 +39,23 @@ class CableNetwork(Component):
         super().initialize()
         self.options.declare(FINAL, default=False, types=bool, desc="Use the final router")
         self.options.declare("years", default=(), desc="Of the stages")
+        self.options.declare("loss_worth", default=0.0, desc="Of a watt lost at rated power")
+
+    def own_options(self, case: Case) -> dict[str, Any]:
+        """The loss follows the square of the power, whose mean is taken in the free wind."""
+        if not (case.economics and (worth := case.economics.cable_loss_worth)):
+            return {}
+        turbine, wind = case.turbines[np.bincount(case.layout.kind).argmax()], case.wind
+        share = (
+            turbine.power(wind.speeds * wind.usual_speed_up(turbine.hub_height))
+            / turbine.rated_power
+        )
+        return {"loss_worth": worth * np.sum(wind.probability * share**2)}
 
     def setup(self) -> None:
         terms, years = self.terms, np.array(self.options["years"] or [0])
-        self.router = Router(self.options["site"], terms.cabling, terms.laying_per_m)
+        site, loss_worth = self.options["site"], self.options["loss_worth"]
+        self.router = Router(site, terms.cabling, terms.laying_per_m, loss_worth)
         self.network: Network | None = None
         self._last: tuple[tuple, Network] | None = None
         self._landfall = terms.landfall

@@ -32,7 +32,8 @@ def anneal_tree(
     """Improve a tree, with at most so many ``feeders`` at each substation. Return two rows of
     parents: the best, and the best in which no feeder crosses a cable."""
     count, capacity = len(parent), graph.tariff[-1, 0]
-    graph = graph._replace(tariff=np.vstack([graph.tariff, graph.tariff[-1] * [_MOST_OVERLOAD, 1]]))
+    overloaded = graph.tariff[-1] * [_MOST_OVERLOAD, 1, 1]
+    graph = graph._replace(tariff=np.vstack([graph.tariff, overloaded]))
     turbines = graph.nodes[:count]
     near = KDTree(turbines).query(turbines, np.arange(min(_NEAR, count)) + 1)[1].astype(np.int64)
     ways = np.take_along_axis(graph.length[:count], near, axis=1)[:, 1:3]

@@ -61,7 +61,8 @@ def _search(graph: Graph, start: Indices, walls: Floats, cabling: Cabling) -> Fi
         return found if detours is None else [*found, _measured(graph, bent, detours)]
 
     def rank(tree: FinalTree) -> tuple[int, float]:
-        rate = graph.tariff[np.searchsorted(graph.tariff[:, 0], tree.load), 1] * graph.weight
+        _, price, loss = graph.tariff[np.searchsorted(graph.tariff[:, 0], tree.load)].T
+        rate = (price + loss * tree.load**2) * graph.weight
         ending = np.bincount(tree.parent, minlength=len(graph.stage))
         return int((ending - allowed).clip(0).sum()), float(tree.length @ rate)
 

@@ -61,15 +61,22 @@ class Network(NamedTuple):
 class Router:
     """Routes the cables of any layout on one site. It keeps no state between layouts."""
 
-    def __init__(self, site: Site, cabling: Cabling, laying_per_m: float) -> None:
+    def __init__(
+        self, site: Site, cabling: Cabling, laying_per_m: float, loss_worth: float = 0.0
+    ) -> None:
+        """``loss_worth`` is the capital that is worth as much as a watt lost at rated power."""
         self.ground = open_ground(site, cabling.keep_inside)
         self._cabling, self._kinds = cabling, np.array(cabling.useful)
         self._clearance = site.substation_clearance
         self._given = np.array(site.substations, dtype=float).reshape(-1, 2)
         cables = [cabling.catalogue[kind] for kind in self._kinds]
         self._capacity = np.array([cabling.capacity(cable) * _ROUNDING for cable in cables])
-        prices = np.array([cable.price_per_m for cable in cables]) * (1 + cabling.spare_share)
-        self._tariff = np.column_stack([self._capacity, prices + laying_per_m])
+        spare, weighs = 1 + cabling.spare_share, cabling.weigh_losses
+        loss_worth *= len(cabling.catalogue) > 1 if weighs is None else weighs
+        prices = [spare * cable.price_per_m + laying_per_m for cable in cables]
+        losses = [spare * cabling.loss_factor(cable) * loss_worth for cable in cables]
+        self._final_tariff = np.column_stack([self._capacity, prices, losses])
+        self._tariff = self._final_tariff * [1, 1, 0]
 
     def connect(
         self,
@@ -81,7 +88,8 @@ class Router:
     ) -> Network:
         """Route the network of one or more turbines with the given rated powers.
 
-        A ``final`` one takes seconds, keeps the cabling's limits, and has no derivatives.
+        A ``final`` one takes seconds, weighs the losses, keeps the cabling's limits, and has no
+        derivatives.
 
         Each may have a ``stage``, from 1. Each stage's spending then counts by its ``discount``.
 
@@ -109,6 +117,7 @@ class Router:
         parent, load = heuristic_tree(graph)
         length, detours = paths.length[np.arange(count), parent], None
         if final and self._cabling.effort:
+            graph = graph._replace(tariff=self._final_tariff)
             parent, load, length, detours = final_tree(
                 graph, parent, self.ground.walls, self._cabling
             )

@@ -28,7 +28,8 @@ class Graph(NamedTuple):
     home: Indices
     """A substation for each turbine, such that direct cables to them would not cross."""
     tariff: Floats
-    """Rows of a capacity, W, and the cost of a metre laid, both rising."""
+    """Rows of a capacity, W, and the cost of a metre laid, both rising; and the worth of a metre's
+    losses over the square of its load."""
     stage: Indices
     """Each terminal's construction stage. That of a substation is 0."""
     weight: Floats
@@ -40,7 +41,7 @@ def price(tariff: Floats, load: float) -> float:
     """The cost of a metre of the cheapest adequate cable; infinite if there is none."""
     for kind in range(len(tariff)):
         if load <= tariff[kind, 0]:
-            return tariff[kind, 1]
+            return tariff[kind, 1] + tariff[kind, 2] * load * load
     return np.inf
 
 
@@ -76,7 +77,7 @@ def reversal(graph: Graph, parent: Indices, load: Floats, start: int, cut: int) 
 
 @inline
 def cost(graph: Graph, parent: Indices, load: Floats) -> float:
-    """The discounted cost of buying and laying the cables, which the routers minimise."""
+    """The discounted cost of the cables and their losses, which the routers minimise."""
     total = 0.0
     for turbine in range(len(parent)):
         rate = price(graph.tariff, load[turbine]) * graph.weight[turbine]

@@ -134,7 +134,7 @@ class ProjectCosts(_Element):
 
     def setup(self) -> None:
         terms, removal = self.terms, np.char.endswith(JOBS, "_removal").astype(float)
-        markup = (1 + terms.management_share) * (1 + terms.contingency_share)
+        markup = terms.markup
         per_kw = markup * terms.logistics_per_kw + terms.development_per_kw + terms.lease_per_kw
         self._removal, self._fixed = removal, markup * terms.logistics
         self._capital = {name: np.array([markup]) for name in (*SUPPLIES, "transmission_cost")}

@@ -22,6 +22,7 @@ from wflo_mdao.disciplines.costs.offshore.elements import (
     Vessels,
 )
 from wflo_mdao.disciplines.costs.turbine_costs import offshore_turbine, overturning_moment
+from wflo_mdao.disciplines.finance.cash_flow import Timetable
 from wflo_mdao.disciplines.finance.terms import (
     IS_MONEY,
     DiscountRate,
@@ -121,6 +122,19 @@ class Offshore(CostModel):
     @property
     def laying_per_m(self) -> float:
         return self.vessels.cable.hourly_rate / self.laying_m_per_h
+
+    @property
+    def markup(self) -> float:
+        """The factor on all capital, for management and contingency."""
+        return (1 + self.management_share) * (1 + self.contingency_share)
+
+    @property
+    def cable_loss_worth(self) -> float:
+        worth = Timetable(self).present_values(self.rates)
+        energy = -self.sales_factors(1.0)["cable_loss"]
+        return (
+            max(energy * worth["net_aep"].item(), 0.0) / -worth["capital_cost"].item() / self.markup
+        )
 
     @property
     def landfall(self) -> tuple[float, float] | None:
