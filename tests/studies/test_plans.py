@@ -302,3 +302,9 @@ def test_a_stage_column_is_read_refused_or_named():
     case = phases(None, layout__table={"x": [5000, 8000], "y": [5000, 8000], "stage": [2, 1]})
     with pytest.warns(wflo.WfloWarning, match="stages are not used"):
         assert wflo.optimize(case, "eps", max_evals=5).layout.stage is None
+
+
+def test_the_least_budget_ends_with_connected_stages():
+    case = phases(24, (8, 8, 8), staging__connected=True, layout__seed=1)
+    result = stage(case, "joint", "none", max_evals=1)
+    assert not result.initial["feasible"] and result.feasible

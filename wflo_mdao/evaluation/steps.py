@@ -128,7 +128,7 @@ class OwnStep(Step):
         inputs, outputs = (_read_shapes(component, side) for side in ("input", "output"))
         for name, shape in inputs.items():
             self._require_size(self.reads[name], int(np.prod(shape)))
-        values |= {self.writes[name]: np.ones(shape).ravel() for name, shape in outputs.items()}
+        values |= {self.writes[name]: np.zeros(shape).ravel() for name, shape in outputs.items()}
         self.inputs = {name: values[self.reads[name]].reshape(inputs[name]) for name in inputs}
         self.outputs = _InPlace(
             {name: values[self.writes[name]].reshape(outputs[name]) for name in outputs}

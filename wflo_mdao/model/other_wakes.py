@@ -1,7 +1,6 @@
 """A design's yield and money under the other wake models that suit its site."""
 
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,11 @@ import openmdao.api as om
 from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.records import Row
 from wflo_mdao.case import Case
+from wflo_mdao.disciplines.energy.components.wakes import Wakes
 from wflo_mdao.flow import models
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.mdao.solved import SolvedFarm, final_answers
 from wflo_mdao.model.farm import only_farm
-from wflo_mdao.model.problem import evaluation_problem
 from wflo_mdao.options import from_catalogue
 from wflo_mdao.plant.farm import USUAL_FLOW_SIZE
 from wflo_mdao.waiting import announce
@@ -46,13 +45,14 @@ def with_other_wakes(found: Assessment, problem: om.Problem) -> Assessment:
         return found
     announce("trying other wake models")
     rows = [{"model": case.document["wake"]["model"]} | headline_figures(problem)]
-    case = replace(case, layout=group.layout())
-    case = case.as_planned() if case.is_staged else case.as_it_stands()
-    for keys, wake in others:
-        other = evaluation_problem(replace(case, wake=wake))
-        with suppress(om.AnalysisError), final_answers(other.model):
-            other.run_model()
-            rows.append(keys | headline_figures(other))
+    with final_answers(problem.model):
+        for keys, wake in others:
+            with ExitStack() as stack, suppress(om.AnalysisError):
+                for part in group.system_iter(typ=Wakes):
+                    stack.enter_context(part.under(wake))
+                problem.model.run_solve_nonlinear()
+                rows.append(keys | headline_figures(problem))
+        problem.model.run_solve_nonlinear()
     return found.updated(wake_models=rows) if rows[1:] else found
 
 

@@ -205,6 +205,9 @@ def _order(model: StagedModel, name: str, share: float, worth: Declared, *, firs
     )
     if case.staging.connected:
         search = replace(search, extra_pieces=partial(extra_pieces, x, y))
+        if search.reorders:  # costs no evaluation, so the least budget ends with whole stages
+            stage = model.values("stage")
+            stage[:] = min([stage, *search.ranked_orders(stage)], key=search.extra_pieces)
     variables = [model.declare("stage", lower=1.0, upper=len(stages))]
     limited = [*model.constraints(on="stage"), *_margins(model)]
     if optional:

@@ -51,15 +51,18 @@ class BuildOrder(Algorithm):
             descent.resize()
 
     def _starts(self, evaluator: Evaluator, given: Floats) -> Iterator[Floats]:
-        rising = np.sort(given)
         if not (self.reorders and self.rankings):
             return
         if _order_count(given) <= _FEW_ORDERS:
-            yield from _every_order(rising)
+            yield from _every_order(np.sort(given))
             return
         yields = evaluator.turbine_yields(evaluator.space.start)
-        for values in (*self.rankings, -yields, yields):
-            yield rising[np.argsort(np.argsort(values, kind="stable"))]
+        yield from self.ranked_orders(given, -yields, yields)
+
+    def ranked_orders(self, stage: Floats, *more: Floats) -> Iterator[Floats]:
+        """Some stages, dealt out by each of the rankings, and by more."""
+        for values in (*self.rankings, *more):
+            yield np.sort(stage)[np.argsort(np.argsort(values, kind="stable"))]
 
 
 def _order_count(stage: Floats) -> int:

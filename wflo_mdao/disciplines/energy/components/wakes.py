@@ -1,5 +1,7 @@
 """The wakes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -11,6 +13,7 @@ from wflo_mdao.disciplines.energy.components.curves import CURVE_OPTIONS, THRUST
 from wflo_mdao.disciplines.energy.components.resource import FACTORS
 from wflo_mdao.flow.solver.selection import Mover, mover_for, solver_for
 from wflo_mdao.flow.solver.wake_solver import Flow, WakeSolver
+from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.mdao.component import Component, declare
 from wflo_mdao.mdao.glossary import describe
 from wflo_mdao.plant.layout import TURBINE_VARIABLES
@@ -32,21 +35,9 @@ class Wakes(Component):
     def setup(self) -> None:
         wind, layout = self.options["wind"], self.options["layout"]
         self._with_turbulence = self.options["turbulence"]
-        self._input = curves = CurveInput(self, THRUST)
-        self.solver = solver_for(
-            self.options["model"],
-            wind,
-            curves.turbines,
-            layout.kind,
-            with_turbulence=self._with_turbulence,
-        )
-        self._thrust = curves.in_table(
-            self.solver.setup.thrust_curves, partial(Curve.over_bins, width=wind.bin_width)
-        )
-        self._flow: Flow | None = None
+        self._input = CurveInput(self, THRUST)
+        self._take_model(self.options["model"])
         self.origin = layout.geometry[:2].mean(axis=1)
-        self._mover: Mover | None = None
-        self._is_stale = True
         for name, values in zip(TURBINE_VARIABLES, layout.geometry, strict=True):
             self.add_input(name, values, **describe(name))
         self.add_input("speed_up", np.ones(len(layout)), **describe("speed_up"))
@@ -59,6 +50,28 @@ class Wakes(Component):
         self.add_output("rotor_speed", shape=self.solver.shape, **describe("rotor_speed"))
         if self._with_turbulence:
             self.add_output("turbulence", shape=self.solver.shape, **describe("turbulence"))
+
+    def _take_model(self, model: WakeModel) -> None:
+        wind, curves = self.options["wind"], self._input
+        self.solver = solver_for(
+            model, wind, curves.turbines, curves.kind, with_turbulence=self._with_turbulence
+        )
+        self._thrust = curves.in_table(
+            self.solver.setup.thrust_curves, partial(Curve.over_bins, width=wind.bin_width)
+        )
+        self._flow: Flow | None = None
+        self._mover: Mover | None = None
+        self._is_stale = True
+
+    @contextmanager
+    def under(self, model: WakeModel) -> Iterator[None]:
+        """Runs within this block have another wake model."""
+        own = self.solver, self._thrust
+        self._take_model(model)
+        try:
+            yield
+        finally:
+            (self.solver, self._thrust), self._flow = own, None
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         speed = outputs["rotor_speed"]
