@@ -9,6 +9,7 @@ from hypothesis import settings
 from matplotlib.figure import Figure
 
 from wflo_mdao.report import drawings
+from wflo_mdao.report.charts import site
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=15)
 settings.load_profile("seeded")
@@ -31,7 +32,8 @@ def _abridge_what_follows_a_search(request, monkeypatch):
     its flow map is coarse, and it is not tried under other wake models."""
     if request.path.parent.name in ("report", "stored") or "unabridged" in request.keywords:
         return
-    monkeypatch.setattr(drawings, "Figure", _UnrenderedFigure)
+    for module in drawings, site:
+        monkeypatch.setattr(module, "Figure", _UnrenderedFigure)
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._ROWS", 24)
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._COLUMNS", 45)
     monkeypatch.setattr("wflo_mdao.runs.alternatives._MOST", 1)

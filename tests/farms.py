@@ -1,5 +1,6 @@
 """Small cases for tests."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,8 @@ import pytest
 import wflo_mdao as wflo
 from wflo_mdao.casefile.documents import read_document, with_overrides
 from wflo_mdao.casefile.loading import build_case
+from wflo_mdao.files.exports import exported_layers
+from wflo_mdao.files.formats.map_writing import write_geojson
 from wflo_mdao.model.components.stages import TurbineCount
 from wflo_mdao.search.prices import Allowance
 
@@ -59,6 +62,12 @@ def solved(case, **setup):
     problem.setup(**setup)
     problem.run_model()
     return problem
+
+
+def write_map(case, name, *more_layers):
+    """A case's own layout as GeoJSON."""
+    layers = [*exported_layers(case, wflo.evaluate(case).assessment), *more_layers]
+    write_geojson(Path(name), case.name, layers, case.site.crs)
 
 
 def turbine_aep(case):

@@ -11,8 +11,17 @@ from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.version import __version__
 
 if TYPE_CHECKING:
-    from wflo_mdao.api import compare, optimize, resume, sensitivity, stage, sweep
-    from wflo_mdao.assessment.design import Violation
+    from wflo_mdao.api import (
+        compare,
+        evaluate,
+        optimize,
+        resume,
+        sensitivity,
+        stage,
+        sweep,
+        variants,
+    )
+    from wflo_mdao.assessment.design import Margin, Violation
     from wflo_mdao.assessment.exhibits import Chapter, Field, Layer, Table
     from wflo_mdao.assessment.quantities import Quantity
     from wflo_mdao.assessment.records import Findings
@@ -23,7 +32,8 @@ if TYPE_CHECKING:
     from wflo_mdao.model.problem import build_problem
     from wflo_mdao.runs.histories import read_designs
     from wflo_mdao.sections.base import Section
-    from wflo_mdao.studies.evaluate import evaluate, make_evaluator
+    from wflo_mdao.studies.evaluate import make_evaluator
+    from wflo_mdao.studies.export import export
 
 _HOMES = {
     "Chapter": "assessment.exhibits",
@@ -32,6 +42,7 @@ _HOMES = {
     "Field": "assessment.exhibits",
     "Findings": "assessment.records",
     "Layer": "assessment.exhibits",
+    "Margin": "assessment.design",
     "Quantity": "assessment.quantities",
     "Section": "sections.base",
     "Table": "assessment.exhibits",
@@ -39,7 +50,8 @@ _HOMES = {
     "WindFarm": "model.farm",
     "build_problem": "model.problem",
     "compare": "api",
-    "evaluate": "studies.evaluate",
+    "evaluate": "api",
+    "export": "studies.export",
     "load_case": "casefile.loading",
     "make_driver": "drivers.catalogue",
     "make_evaluator": "studies.evaluate",
@@ -49,6 +61,7 @@ _HOMES = {
     "sensitivity": "api",
     "stage": "api",
     "sweep": "api",
+    "variants": "api",
 }
 
 __all__ = [
@@ -59,6 +72,7 @@ __all__ = [
     "Findings",
     "InputError",
     "Layer",
+    "Margin",
     "Quantity",
     "Section",
     "Table",
@@ -69,6 +83,7 @@ __all__ = [
     "build_problem",
     "compare",
     "evaluate",
+    "export",
     "load_case",
     "make_driver",
     "make_evaluator",
@@ -78,6 +93,7 @@ __all__ = [
     "sensitivity",
     "stage",
     "sweep",
+    "variants",
 ]
 
 

@@ -7,11 +7,13 @@ from typing import Any, ParamSpec, TypeVar
 
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.studies.compare import compare as _compare
+from wflo_mdao.studies.evaluate import evaluate as _evaluate
 from wflo_mdao.studies.optimize import optimize as _optimize
 from wflo_mdao.studies.resume import resume as _resume
 from wflo_mdao.studies.sensitivity import sensitivity as _sensitivity
 from wflo_mdao.studies.stage import stage as _stage
 from wflo_mdao.studies.sweep import sweep as _sweep
+from wflo_mdao.studies.variants import variants as _variants
 from wflo_mdao.waiting import announce
 
 Arguments = ParamSpec("Arguments")
@@ -36,8 +38,10 @@ def _with_report(study: Callable[Arguments, Outcome]) -> Callable[Arguments, Out
 
 
 compare = _with_report(_compare)
+evaluate = _with_report(_evaluate)
 optimize = _with_report(_optimize)
 resume = _with_report(_resume)
 sensitivity = _with_report(_sensitivity)
 stage = _with_report(_stage)
 sweep = _with_report(_sweep)
+variants = _with_report(_variants)

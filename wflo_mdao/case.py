@@ -9,6 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.exhibits import Layer
+from wflo_mdao.assessment.receivers import join_receivers, receiver_layer
+from wflo_mdao.assessment.records import Row
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.flow.wake_model import WakeModel
@@ -66,6 +70,15 @@ class Case(Plant):
     def without(self, key: str) -> "Case":
         """The case less one discipline."""
         return replace(self, disciplines=tuple(d for d in self.disciplines if d.key != key))
+
+    def receivers(self, design: Assessment | None) -> list[Row]:
+        """Every discipline's, in the order of their files, with a design's figures."""
+        return join_receivers(part.receiver_columns(design) for part in self.disciplines)
+
+    def layers(self, plant: Plant, design: Assessment | None) -> list[Layer]:
+        """Every discipline's, and the receivers."""
+        layers = [layer for part in self.disciplines for layer in part.layers(plant, design)]
+        return [*layers, receiver_layer(rows)] if (rows := self.receivers(design)) else layers
 
     @property
     def economics(self) -> "CostModel | None":

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from numpy.typing import ArrayLike
 
-from wflo_mdao.assessment.quantities import QUANTITIES, Quantity
+from wflo_mdao.assessment.quantities import COLUMNS, Quantity
 
 if TYPE_CHECKING:
     from wflo_mdao.arrays import Floats
-    from wflo_mdao.assessment.design import Assessment, Violation
+    from wflo_mdao.assessment.design import Assessment, Margin, Violation
     from wflo_mdao.assessment.exhibits import Chapter, Field, Layer
     from wflo_mdao.assessment.records import Findings
     from wflo_mdao.case import Case
@@ -50,13 +50,13 @@ class Discipline(Generic[Settings]):
     findings_type: ClassVar[type[Findings] | None] = None
     """What ``findings`` returns."""
     columns: ClassVar[Mapping[str, Quantity]] = {}
-    """How its ``turbine_columns`` are shown."""
+    """How its ``turbine_columns`` and ``receiver_columns`` are shown."""
     dispatches: ClassVar[bool] = False
     """Whether its components give ``curtailed_energy``, ``stopped_energy`` and ``value_factor``."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        QUANTITIES.update({**cls.columns, **QUANTITIES})
+        COLUMNS.update({**cls.columns, **COLUMNS})
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -131,7 +131,16 @@ class Discipline(Generic[Settings]):
         limits = self.constraints(farm.case).items()
         return [broken for name, limit in limits for broken in farm.violations_of(name, limit)]
 
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        """How far a design is within each rule; by default, within each of its ``constraints``."""
+        limits = self.constraints(farm.case).items()
+        return [margin for name, limit in limits for margin in farm.margin_of(name, limit)]
+
     # What is shown
+
+    def receiver_columns(self, assessment: Assessment | None) -> dict[str, Any]:
+        """Its part of the table of receivers, with ``name``, ``x`` and ``y``."""
+        return {}
 
     def describe(self, case: Case) -> dict[str, str]:
         """What it assumes, as a sentence for each subject."""

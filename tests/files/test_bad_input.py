@@ -9,12 +9,13 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 import pytest
+from farms import write_map
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from wflo_mdao import InputError, WfloWarning, load_case
 from wflo_mdao.casefile.documents import parse_value
-from wflo_mdao.files.exports import write_geojson, write_windio
+from wflo_mdao.files.exports import write_windio
 
 BOW_TIE = "[[[0, 0], [900, 900], [900, 0], [0, 900]]]"
 
@@ -155,9 +156,7 @@ def test_a_damaged_file_gives_a_refusal_or_a_valid_plant(load, write, name):
         write(name, SOUND[name])
     else:
         case = load(layout={"table": {"lon": [3, 3.01, 3], "lat": [0, 0, 0.01]}})
-        write_windio(case, case.layout, name) if "yaml" in name else write_geojson(
-            "", case, [], name
-        )
+        write_windio(case, case.layout, name) if "yaml" in name else write_map(case, name)
     sound, key = Path(name).read_text(encoding="utf-8"), f"{Path(name).stem}.file"
 
     @settings(max_examples=40, suppress_health_check=list(HealthCheck))

@@ -10,15 +10,13 @@ import numpy as np
 import pyogrio.raw
 import pytest
 import shapely
-from farms import one_wind
+from farms import one_wind, write_map
 
 from wflo_mdao import InputError, WfloWarning, load_case
 from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.records import rows_of
-from wflo_mdao.files.exports import write_geojson
 from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.files.layout_file import layout_csv
-from wflo_mdao.report.charts.maps import layers_of
 
 # On UTM zone 31's central meridian, x is 500 km and y is 0.9996 of the arc from the equator.
 ON_THE_MERIDIAN = [(3.0, 0.0), (3.0, 0.01)]
@@ -213,7 +211,7 @@ def test_exported_geojson_is_read_by_gdal_and_by_us(load, crs):
         "substations": [[5e5, -500]],
     }
     case = load(layout={"table": {"x": [5e5], "y": [0], "name": ["A"]}}, site=site)
-    write_geojson(case.name, case, layers_of(case, case, None), "farm.geojson")
+    write_map(case, "farm.geojson")
     turbine = shapely.from_wkb(pyogrio.raw.read("farm.geojson")[2][0])
     assert turbine.coords[0] == pytest.approx((3, 0) if crs else (5e5, 0))
     file = {"file": "farm.geojson"}

@@ -8,14 +8,12 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
-from farms import assert_totals_match, solved
+from farms import assert_totals_match, solved, write_map
 
 import wflo_mdao as wflo
 from wflo_mdao import InputError
 from wflo_mdao.assessment.exhibits import Layer
-from wflo_mdao.files.exports import write_geojson
 from wflo_mdao.files.formats.maps import LOCAL
-from wflo_mdao.report.charts.maps import layers_of
 
 POWER = [86, 93, 97, 99, 100, 97, 91, 80]
 GROUND = {"boundary": {"circle": {"radius": 3000}}}
@@ -281,8 +279,7 @@ def test_each_section_reads_its_own_role_from_an_export(load, limit):
     layout = {"table": {"x": [5e5, 5e5], "y": [0, 700]}}
     case = load(layout=layout, site=site, noise=noise)
     cable = Layer("Thin", [shapely.LineString([(5e5, 0), (5e5, -900)])], "cable")
-    layers = [*layers_of(case, case, wflo.evaluate(case).assessment), cable]
-    write_geojson(case.name, case, layers, "farm.geojson")
+    write_map(case, "farm.geojson", cable)
     file = {"file": "farm.geojson"}
     with warnings.catch_warnings(action="error"):
         again = load(

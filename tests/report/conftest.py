@@ -56,6 +56,8 @@ STUDIES = {
         small(), "eps,ga", seeds=2, starts="random", out=out, **BUDGET
     ),
     "sweep": lambda out: sweep(small(), [3, 6], "eps", out=out, **BUDGET),
+    "evaluation": lambda out: wflo.evaluate("onshore-hills", out=out),
+    "variants": lambda out: wflo.variants([small(), small(**{"layout.count": 5})], out=out),
     "sensitivity": lambda out: sensitivity(small(), samples=200, models=(), out=out),
 }
 

@@ -12,8 +12,8 @@ import pytest
 
 import wflo_mdao as wflo
 from wflo_mdao.disciplines.energy.discipline import gross_to_net
-from wflo_mdao.report.basis import describe_basis
 from wflo_mdao.report.tables import set_table
+from wflo_mdao.runs.basis import describe_basis
 from wflo_mdao.runs.run_folder import read_summary
 
 
@@ -35,7 +35,7 @@ def test_the_page_states_the_result_and_how_to_repeat_it(folder_of):
     assert all(f"{name} {release}" in page for name, release in summary["run"]["versions"].items())
     last = summary["turbines"][-1]
     assert re.search(
-        rf"Turbine 16\nx: {last['x']:,.1f} m\n.*\n.*\n.*\n.*\nAEP: {last['aep_mwh']:,.0f}", page
+        rf"Turbine 16\nx: {last['x']:,.1f} m\n(.*\n){6}AEP: {last['aep_mwh']:,.0f}", page
     )
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import ConfigDict, Field, ValidationInfo, model_serializer, model_validator
 
 from wflo_mdao.arrays import Floats
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from wflo_mdao.case import Case
 
 Kind = TypeVar("Kind", bound=Findings)
+NEAR = 0.005
+"""The share of a limit within which a design counts as at it."""
 Figures = dict[str, Number | list[Number]]
 
 
@@ -61,13 +64,14 @@ class Stage(Record):
         Number, _gigawatt_hours("Taken from earlier stages")
     ] = None
     revenue_taken_from_earlier_stages: Annotated[Number, _millions("That is worth")] = None
-    wake_loss_to_later_stages_mwh: Annotated[Number, _gigawatt_hours("Lost to later stages")] = None
+    own_loss_to_later_stages_mwh: Annotated[Number, _gigawatt_hours("Lost to later stages")] = None
     added_capital: Annotated[Number, _millions("Its capital")] = None
     npv: Annotated[Number, _millions("Its own NPV")] = None
     added_npv: Annotated[Number, _millions("NPV that it adds")] = None
     break_even_price_per_mwh: Annotated[
         Number, Quantity("Breaks even at", f"{MONEY}/MWh", ",.2f")
     ] = None
+    wake_loss_to_later_stages_mwh: Number = None
     revenue: Number = None
     capital_cost: Number = None
     profit: Number = None
@@ -106,9 +110,37 @@ class Violation(Record):
     """Rows of the layout, from 0; none for a limit on the whole farm."""
     amount: float
     unit: str = ""
+    name: str | None = None
+    """Of the setback or the receiver, if it has one."""
 
     def model_post_init(self, context: Any) -> None:
-        self.model_fields_set.update(type(self).model_fields)
+        self.model_fields_set.update(("turbines", "unit"))
+
+    @property
+    def rule(self) -> str:
+        """In words."""
+        return self.constraint.replace("_", " ") + f" ({self.name})" * bool(self.name)
+
+    @property
+    def where(self) -> str:
+        """Its turbines, counted from 1."""
+        return " and ".join(str(index + 1) for index in self.turbines)
+
+    def named(self, name: str) -> Self:
+        """With a name, unless that is empty."""
+        return self.updated(name=name) if name else self
+
+
+class Margin(Record):
+    """How far a design is within one rule, where that is tightest. A breach is negative."""
+
+    rule: str
+    """In words, as they would follow "the"."""
+    margin: float
+    unit: str = ""
+    where: str = ""
+    at_limit: int = 0
+    """How many turbines or receivers are at the limit or beyond; 1 for a rule on the whole farm."""
 
 
 class Aim(NamedTuple):
@@ -157,6 +189,8 @@ class Assessment(Record):
     inputs: dict[str, Any] = Field(default_factory=dict)
     feasible: bool = True
     violations: list[Violation] = Field(default_factory=list)
+    margins: list[Margin] = Field(default_factory=list)
+    receivers: list[Row] = Field(default_factory=list)
     turbines: list[Turbine]
 
     @model_validator(mode="before")
@@ -250,3 +284,16 @@ def exceedances(constraint: str, excess: Floats, tolerance: float, unit: str) ->
         Violation(constraint=constraint, turbines=(k,), amount=excess[k], unit=unit)
         for k in np.flatnonzero(~(excess <= tolerance)).tolist()
     ]
+
+
+def least_margin(
+    rule: str, room: ArrayLike, unit: str, near: ArrayLike, places: Sequence[str] | None = None
+) -> list[Margin]:
+    """A rule's margin, if it applies anywhere, from the ``room`` at each turbine, at each of some
+    other ``places``, or of the whole farm. Within ``near`` of the limit counts as at it."""
+    each = np.nan_to_num(np.ravel(room).astype(float), nan=np.inf, posinf=np.inf)
+    if not (each < np.inf).any():
+        return []
+    least, count = int(each.argmin()), int(np.count_nonzero(each <= near))
+    where = places[least] if places else f"turbine {least + 1}" if np.ndim(room) else ""
+    return [Margin(rule=rule, margin=each[least], unit=unit, where=where, at_limit=count)]

@@ -1,7 +1,6 @@
 """What a discipline shows in a report, on a map or in an export, as plain data."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +8,6 @@ import shapely
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.quantities import Quantity
-from wflo_mdao.assessment.records import rows_of
 
 Columns = dict[Quantity | str, Sequence[Any] | Floats]
 """Each column's values, under its quantity or its heading."""
@@ -66,30 +64,6 @@ class Layer:
     """Of lines and outlines, in points."""
 
 
-def receiver_layer(points: Sequence[shapely.Geometry], columns: Mapping[str, Any]) -> Layer:
-    """A discipline's receivers, which are joined with those of the others."""
-    return Layer("Receiver", points, "receiver", columns, "#a3357c", "^")
-
-
-def join_receivers(layers: Iterable[Layer]) -> list[Layer]:
-    """The layers with one for all receivers, in which a house that several have stands once."""
-    others: list[Layer] = []
-    houses: dict[tuple[float, float, int], dict[str, Any]] = {}
-    for layer in layers:
-        if layer.role != "receiver":
-            others.append(layer)
-            continue
-        floors: Counter[tuple[float, float]] = Counter()
-        for row in rows_of({"": layer.shapes, **layer.properties}):
-            x, y = shapely.get_coordinates(row[""])[0].round(1).tolist()
-            floors[x, y] += 1
-            house = houses.setdefault((x, y, floors[x, y]), {})
-            house |= {key: value for key, value in row.items() if not house.get(key)}
-    keys = dict.fromkeys(key for house in houses.values() for key in house)
-    columns = {key: [house.get(key) for house in houses.values()] for key in keys}
-    return [*others, receiver_layer(columns.pop(""), columns)] if houses else others
-
-
 class Field(NamedTuple):
     """Values at a map's nodes, NaN where there are none. They are drawn as shades of a colour
     map, or with ``levels`` as contours in one colour."""
@@ -100,3 +74,5 @@ class Field(NamedTuple):
     levels: Sequence[float] | None = None
     unit: str = ""
     """Follows each contour's level."""
+    bold: bool = False
+    """Whether its contours stand out, as those of a limit should."""

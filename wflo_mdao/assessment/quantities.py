@@ -69,15 +69,19 @@ class Quantity(NamedTuple):
         return value if isinstance(value, str) else format(value * self.factor, f"z{self.style}")
 
     def change(self, before: float | None, after: float | None) -> str:
-        """The relative change, if there is one. That of a share is in percentage points."""
+        """The relative change, if there is one. That of a share is in percentage points, and that
+        from below zero is in ``unit``."""
         if before is None or after is None:
             return ""
         if self.unit == "%":
             return f"{100 * (after - before):+z{self.style}} points"
-        return f"{(after - before) / abs(before):+z.2%}" if before else ""
+        if before < 0:
+            return format((after - before) * self.factor, f"+z{self.style}")
+        return f"{(after - before) / before:+z.2%}" if before else ""
 
 
 QUANTITIES = {
+    "number": Quantity("Turbine", "", ".0f"),
     "x": Quantity("x", "m", ",.1f"),
     "y": Quantity("y", "m", ",.1f"),
     "longitude": Quantity("Longitude", "°", ".6f"),
@@ -87,8 +91,8 @@ QUANTITIES = {
     "rated_power_kw": Quantity("Rated power", "kW", ",.0f"),
     "weighted_sum": Quantity("Weighted sum", "", ".5f"),
     "discounted_energy_mwh": Quantity("Discounted energy", "MWh", ",.0f"),
-    "staged_npv": Quantity("NPV if built in its stages", MONEY, ",.0f"),
-    "expected_npv": Quantity("Expected NPV", MONEY, ",.0f"),
+    "staged_npv": Quantity("NPV if built in its stages", MONEY, ",.0f", headline=3),
+    "expected_npv": Quantity("Expected NPV", MONEY, ",.0f", headline=3),
     "wake_free_power_kw": Quantity("Wake-free power", "kW", ",.0f"),
     "wake_loss_kw": Quantity("Wake loss", "kW", ",.0f"),
     "gain_kw": Quantity("Gain", "kW", ",.0f"),
@@ -107,12 +111,19 @@ QUANTITIES = {
     "p_adjusted": Quantity("Adjusted p", "", ".3g"),
 }
 """By key. Each discipline's findings add their own."""
+COLUMNS: dict[str, Quantity] = {"share_of_limit": Quantity("Of its tightest limit", "%", ".0f")}
+"""The same for the disciplines' columns by turbine and by receiver."""
 
 
 def quantity(key: str) -> Quantity:
     """What a summary's key, or an objective's name, stands for."""
     key = objective_key(key)
-    return QUANTITIES.get(key) or Quantity(key.replace("_", " ").capitalize())
+    return QUANTITIES.get(key) or COLUMNS.get(key) or Quantity(key.replace("_", " ").capitalize())
+
+
+def column_quantity(key: str) -> Quantity:
+    """What a key stands for in a turbine's or a receiver's row."""
+    return COLUMNS.get(key) or quantity(key)
 
 
 def model_quantity(name: str, units: str | None) -> Quantity:

@@ -21,6 +21,12 @@ class Alternative(Record):
     extension: Extension | None = None
 
 
+class Evaluation(Assessment):
+    """A design that was scored as it was given, in a folder of its own."""
+
+    run: dict[str, Any]
+
+
 class RunSummary(Assessment):
     """A search's result, its start, and the work that it took."""
 
@@ -129,14 +135,38 @@ class SensitivityStudy(Record):
     run: dict[str, Any]
 
 
-Summary = Assessment | Comparison | CaseComparison | Sweep | SensitivityStudy
+class Variant(Assessment):
+    """One of some designs that are set side by side."""
+
+    name: str
+    places: list[list[float]]
+    """Its turbines' x and y on the first variant's map."""
+    boundary: list[list[list[float]]]
+    """The rings of its site on that map, unless they are the first's."""
+    moved: int
+    """How many of its turbines stand where the first has none."""
+
+
+class Variants(Record):
+    """Some designs, each on its own case."""
+
+    case: str
+    variants: list[Variant]
+    differences: list[Row]
+    """Each ``key`` in which the cases differ, with its ``values``."""
+    run: dict[str, Any]
+
+
+Summary = Assessment | Comparison | CaseComparison | Sweep | SensitivityStudy | Variants
 
 _KINDS: dict[str, type[Summary]] = {
+    "variants": Variants,
     "layouts": SensitivityStudy,
     "profiles": CaseComparison,
     "table": Comparison,
     "sweep": Sweep,
     "initial": RunSummary,
+    "run": Evaluation,
 }
 """By a key of its JSON that those before it lack."""
 

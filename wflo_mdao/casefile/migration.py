@@ -26,11 +26,11 @@ _ANY_DEPTH = 9000.0  # m
 
 
 def is_recorded(case_file: Path) -> bool:
-    """Whether a case file is that of a run's or a sensitivity study's folder."""
+    """Whether a case file is that of a study's folder."""
     for name in ("run.json", "summary.json") if case_file.name == "case.yaml" else ():
         try:
             stored = json.loads(case_file.with_name(name).read_bytes())
-            if stored["format"] and (stored.get("case_sha256") or stored["layouts"]):
+            if stored["format"] and (stored.get("case_sha256") or stored["run"]):
                 return True
         except (OSError, ValueError, KeyError, TypeError):
             continue

@@ -41,6 +41,12 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler, to work on its cluster.")
 ]
 OutFolder = Annotated[Path | None, Option(metavar="DIR", help="The run folder, new or empty.")]
+ResultFolder = Annotated[
+    Path | None, Option(metavar="DIR", help="A new or empty folder for the result and report.")
+]
+OtherLayout = Annotated[
+    Path | None, Option(metavar="FILE", help="A layout to take the place of the case's own.")
+]
 RecordMode = Annotated[
     str, Option(metavar="all|improvements", help="Which designs go into designs.sqlite.")
 ]

@@ -4,7 +4,9 @@ import typer
 
 from wflo_mdao.assessment.design import Assessment, Violation
 from wflo_mdao.assessment.quantities import in_currency
-from wflo_mdao.assessment.studies import RunSummary, SensitivityStudy
+from wflo_mdao.assessment.studies import RunSummary, SensitivityStudy, Variants
+from wflo_mdao.assessment.tables import outlook, stage_table
+from wflo_mdao.assessment.variant_tables import difference_table, variant_table
 from wflo_mdao.cli.terminal import output, print_json, print_table, say
 from wflo_mdao.report.tables import (
     PRICE_AT_ONCE,
@@ -13,12 +15,12 @@ from wflo_mdao.report.tables import (
     drawn_start,
     figure_spreads,
     listing,
-    outlook,
+    set_table,
     shown_spreads,
     spreads,
-    stage_table,
+    turned,
 )
-from wflo_mdao.report.turbines import describe_design
+from wflo_mdao.report.turbines import describe_design, describe_limits
 from wflo_mdao.runs.result import Result
 
 NO_FEASIBLE_DESIGN = 3
@@ -38,12 +40,13 @@ def print_figures(result: Result) -> None:
         for line in lines + describe_design(design, result.given.disciplines):
             output.print(line, soft_wrap=True)
         for first in range(0, len(design.stages), _STAGES_ABREAST):
-            print_table(*stage_table(design.stages[first : first + _STAGES_ABREAST]))
+            print_table(*turned(stage_table(design.stages[first : first + _STAGES_ABREAST])))
         for table in outlook(design):
-            print_table(*table)
+            print_table(*set_table(table))
         if isinstance(design, RunSummary) and design.front:
             _print_front(design)
-    for line in describe_violations(design.violations) or ["The layout is feasible."]:
+    verdict = describe_violations(design.violations)
+    for line in verdict or [*describe_limits(design), "The layout is feasible."]:
         output.print(line, soft_wrap=True)
 
 
@@ -59,9 +62,9 @@ def describe_violations(violations: list[Violation]) -> list[str]:
     """A line for each of the worst violations, with turbines counted from 1."""
     lines = [f"The layout is not feasible. Violations: {len(violations)}."] if violations else []
     for item in sorted(violations, key=lambda item: -item.amount)[:_SHOWN_VIOLATIONS]:
-        turbines = " and ".join(str(index + 1) for index in item.turbines)
-        where = f" at turbine {turbines}" if turbines else ""
-        lines.append(f"  {item.constraint}{where}: by {item.amount:.4g} {item.unit}")
+        name, where = f" ({item.name})" * bool(item.name), f" at turbine {item.where}"
+        where *= bool(item.turbines)
+        lines.append(f"  {item.constraint}{name}{where}: by {item.amount:.4g} {item.unit}")
     return lines
 
 
@@ -79,6 +82,17 @@ def finish_run(result: Result, run: RunSummary, as_json: bool) -> None:
     if not run.feasible:
         say("Error: no feasible design was found. The least violating one has been written.")
         raise typer.Exit(NO_FEASIBLE_DESIGN)
+
+
+def print_variants(result: Result) -> None:
+    """Their figures, and the keys in which they differ."""
+    study = result.assessment
+    assert isinstance(study, Variants)
+    print_table(*turned(variant_table(study)))
+    if study.differences:
+        print_table(*turned(difference_table(study)), numbers=False)
+    else:
+        output.print("Their cases differ in no key.")
 
 
 def finish_sensitivity(result: Result, as_json: bool) -> None:

@@ -15,6 +15,7 @@ from rich.table import Table
 # Users' names and paths pass through here, so nothing is read as markup.
 output = Console(markup=False, emoji=False, highlight=False)
 notices = Console(markup=False, emoji=False, highlight=False, stderr=True)
+_LONGEST_LABEL = 36  # letters, of a row's name that is kept on one line
 _PLAIN = {"°": " deg", "×": "x", "–": "-", "−": "-", "‰": " per mille", "σ": "sigma", "±": "+/-"}
 
 
@@ -55,12 +56,14 @@ def print_table(
     )
     for index, name in enumerate(header):
         whole = [*name.split(), *(row[index] for row in rows if index < len(row))]
+        widest = max(map(len, whole), default=0)
+        wraps = not index and widest > _LONGEST_LABEL
         table.add_column(
             name,
             justify="right" if index and numbers else "left",
-            no_wrap=not index,
+            no_wrap=not (index or wraps),
             overflow="fold",
-            min_width=max(map(len, whole), default=0) if numbers else None,
+            min_width=_LONGEST_LABEL if wraps else widest if numbers else None,
         )
     for row in rows:
         table.add_row(*row)

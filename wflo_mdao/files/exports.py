@@ -1,25 +1,20 @@
-"""A plant for other tools: windIO and GeoJSON."""
+"""A design for other tools: as a windIO system, and as the layers of a map."""
 
-import json
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import shapely
 
-from wflo_mdao.assessment.exhibits import Layer, join_receivers
-from wflo_mdao.assessment.records import rows_of
+from wflo_mdao.assessment.design import Assessment
+from wflo_mdao.assessment.exhibits import Layer
 from wflo_mdao.case import Case
 from wflo_mdao.errors import InputError
-from wflo_mdao.files.coordinates import to_degrees
-from wflo_mdao.files.formats.maps import LOCAL
 from wflo_mdao.files.labels import turbine_columns
-from wflo_mdao.files.notices import warn
+from wflo_mdao.files.layout_file import layout_columns, public_results
 from wflo_mdao.files.text import write_text
 from wflo_mdao.files.windio.writing import windio_system
 from wflo_mdao.files.yaml_text import yaml_text
-from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
 
 
@@ -28,43 +23,32 @@ def write_windio(case: Case, layout: Layout, path: Path | str, growth: float | N
 
     ``growth`` is the wakes' for other tools. By default it is that in the ambient turbulence.
     """
-    _write(Path(path), yaml_text(windio_system(replace(case, layout=layout), growth)))
-
-
-def write_geojson(name: str, plant: Plant, layers: Iterable[Layer], path: Path | str) -> None:
-    """Write the turbines, the site and some layers, each feature with its ``role``.
-
-    The coordinates are longitude and latitude where the site has a coordinate system.
-    """
-    site, turbines = plant.site, rows_of(turbine_columns(plant))
-    features = [
-        *((shapely.Point(row["x"], row["y"]), {"role": "turbine", **row}) for row in turbines),
-        *((zone.outline, {"role": "boundary"}) for zone in site.parcels),
-        *((zone.outline, {"role": "exclusion"}) for zone in site.exclusions),
-    ]
-    for layer in join_receivers(layers):
-        roles = {"role": [layer.role or layer.name] * len(layer.shapes)}
-        features += zip(layer.shapes, rows_of(roles | dict(layer.properties)), strict=True)
-    if standing := plant.standing:
-        for row, point in enumerate(standing.layout.geometry[:2].T):
-            role = "existing" if row < standing.existing else "neighbour"
-            features.append((shapely.Point(point), {"role": role}))
-    shapes = [shape for shape, _ in features]
-    collection: dict[str, Any] = {"type": "FeatureCollection", "name": name}
-    if crs := site.crs:
-        shapes = shapely.transform(shapes, lambda points: to_degrees(points, crs))
-    else:
-        collection["crs"] = {"type": "name", "properties": {"name": LOCAL}}
-        warn(f"{path} is in metres, on no map. For longitude and latitude, give the case site.crs.")
-    collection["features"] = [
-        {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(shape)}
-        for shape, (_, properties) in zip(shapely.orient_polygons(shapes), features, strict=True)
-    ]
-    _write(Path(path), json.dumps(collection, ensure_ascii=False) + "\n")
-
-
-def _write(path: Path, text: str) -> None:
     try:
-        write_text(path, text)
+        write_text(Path(path), yaml_text(windio_system(replace(case, layout=layout), growth)))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; choose another file") from None
+
+
+def exported_layers(case: Case, design: Assessment) -> list[Layer]:
+    """The turbines with their results, the site, and what the disciplines draw."""
+    plant, site = case.plant_with(design.layout_in(case)), case.site
+    columns: dict[str, Any] = {"number": range(1, len(plant.layout) + 1), **turbine_columns(plant)}
+    columns |= layout_columns(design.turbines, design, public_results(design.turbines))
+    columns = {key: cells for key, cells in columns.items() if not key.startswith("written_")}
+    layers = [
+        Layer("Turbine", _points(plant.layout), "turbine", columns, "#0b6aa2"),
+        Layer("Boundary", [zone.outline for zone in site.parcels], "boundary", colour="#7b8794"),
+        Layer(
+            "Excluded", [zone.outline for zone in site.exclusions], "exclusion", colour="#b0897a"
+        ),
+        *case.layers(plant, design),
+    ]
+    if standing := plant.standing:
+        points, own = _points(standing.layout), standing.existing
+        layers.append(Layer("Existing", points[:own], "existing", colour="#c3cad1"))
+        layers.append(Layer("Neighbour", points[own:], "neighbour", colour="#c3cad1"))
+    return [layer for layer in layers if len(layer.shapes)]
+
+
+def _points(layout: Layout) -> list[shapely.Point]:
+    return list(shapely.points(layout.x, layout.y))

@@ -30,7 +30,7 @@ def from_extra(module: str, path: Path) -> ModuleType:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f'{path}: reading this needs {module}; install it with: pip install ".[files]"'
+            f'{path}: this kind of file needs {module}; install it with: pip install ".[files]"'
         ) from None
 
 

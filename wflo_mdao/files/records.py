@@ -36,13 +36,14 @@ class Records:
         what: str,
         most_rows: int = MAX_RECORDS,
         most_bytes: int = MAX_SERIES_BYTES,
+        key: str = "",
     ) -> None:
-        """``what`` is what messages call its rows."""
+        """``what`` is what messages call its rows, and ``key`` its section of the case."""
         self.place, self.delimiter, self.comments = str(path), "", 0
         self._has_points = False  # whether the sample shows that a point is a decimal one
         self._open = partial(open_table, path, encoding)
         if path.suffix.lower() in WORKBOOKS:
-            self.header, self._sheet = read_sheet(path, sheet)
+            self.header, self._sheet = read_sheet(path, sheet, key)
             self.length = len(self._sheet)
         elif sheet is not None:
             raise InputError(f"{path}: only a workbook has sheets; remove the key 'worksheet'")

@@ -19,8 +19,9 @@ def read_table(
     path: Path, sheet: str | None = None, usage: Usage | None = None, encoding: str | None = None
 ) -> Table:
     """The whole table in a delimited text file, or on a sheet of a workbook."""
-    records = Records(path, sheet, encoding, "rows", MAX_ROWS, MAX_BYTES)
-    names, place, usage, body = records.names, records.place, usage or Usage(), []
+    usage = usage or Usage()
+    records = Records(path, sheet, encoding, "rows", MAX_ROWS, MAX_BYTES, usage.key)
+    names, place, body = records.names, records.place, []
     width = len(names)
     for line, cells in trim(records.rows()):
         body.append(Row(line, cells[: max(width, extent(cells))]))

@@ -43,6 +43,8 @@ class Usage:
     asked: set[str] = field(default_factory=set)
     applied: set[tuple[str, Caveat]] = field(default_factory=set)
     """The caveats that a quantity's reader has seen to."""
+    results: set[str] = field(default_factory=set)
+    """The headers of what an earlier run has written, which is no input."""
     rows: int = 0
     dropped: int = 0
     table: "Table | None" = None
@@ -101,7 +103,7 @@ class Table:
         return [
             header
             for header, cells in self.columns.items()
-            if header not in self.usage.used.values()
+            if header not in (*self.usage.used.values(), *self.usage.results)
             and not all(cell is None or is_gap(str(cell)) for cell in cells)
         ]
 

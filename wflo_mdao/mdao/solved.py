@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import NEAR, Margin, Violation, least_margin
 from wflo_mdao.case import Case
 from wflo_mdao.discipline import Constraint
 from wflo_mdao.mdao import internals
@@ -105,13 +105,31 @@ class SolvedFarm:
         """Run the whole model again, after a change."""
         [*internals.ancestors(self.group), self.group][0].run_solve_nonlinear()
 
-    def violations_of(self, name: str, limit: Constraint) -> list[Violation]:
-        """Where an output breaks a constraint. One with an entry for each turbine names them."""
+    def margin_of(self, name: str, limit: Constraint) -> list[Margin]:
+        """How far an output is within a constraint."""
+        values, by_turbine, unit = self._limited(name, limit)
+        ends = [np.nan if end is None else end for end in (limit.lower, limit.upper)]
+        above, below = values - np.ravel(ends[0]), np.ravel(ends[1]) - values
+        room, near = np.fmin(above, below), NEAR * np.abs(values).max(initial=abs(limit.ref) * NEAR)
+        rule = f"limit on {name.replace('_', ' ')}"
+        room = room[self.built] if by_turbine else room.min(initial=np.inf)
+        return least_margin(rule, room, unit, near)
+
+    def _limited(self, name: str, limit: Constraint) -> tuple[Floats, bool, str]:
+        """The entries that a constraint limits, whether they are by turbine, and their unit."""
         values = np.ravel(self.group.get_val(name))
         by_turbine = limit.indices is None and len(values) == len(self.built) > 1
-        values = values if limit.indices is None else values[np.asarray(limit.indices)]
-        excess = excess_over(values, limit.lower, limit.upper, 1 / limit.ref)
         unit = dict(self.group.abs_meta_iter("output"))[self.group.get_source(name)]["units"] or ""
+        return (
+            values if limit.indices is None else values[np.asarray(limit.indices)],
+            by_turbine,
+            unit,
+        )
+
+    def violations_of(self, name: str, limit: Constraint) -> list[Violation]:
+        """Where an output breaks a constraint. One with an entry for each turbine names them."""
+        values, by_turbine, unit = self._limited(name, limit)
+        excess = excess_over(values, limit.lower, limit.upper, 1 / limit.ref)
         if not by_turbine:
             worst = excess.max(initial=0.0)
             return [Violation(constraint=name, amount=worst, unit=unit)] if worst else []

@@ -8,7 +8,8 @@ import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.assessment.design import Assessment
-from wflo_mdao.assessment.records import Findings, rows_of
+from wflo_mdao.assessment.receivers import tightest_first
+from wflo_mdao.assessment.records import rows_of
 from wflo_mdao.case import Case
 from wflo_mdao.disciplines.costs.discipline import Spending, capital_violations
 from wflo_mdao.files.labels import turbine_columns
@@ -17,7 +18,12 @@ from wflo_mdao.mdao.solved import Purpose, SolvedFarm, final_answers, final_part
 from wflo_mdao.model.extension import with_extension, with_figures
 from wflo_mdao.model.farm import only_farm
 from wflo_mdao.model.problem import Extend, evaluation_problem
-from wflo_mdao.model.solved_plan import SolvedPlan, broken_stage_limits, outside_plots
+from wflo_mdao.model.solved_plan import (
+    SolvedPlan,
+    broken_stage_limits,
+    outside_plots,
+    stage_margins,
+)
 from wflo_mdao.plant.design import SIZES
 from wflo_mdao.plant.objectives import DISCOUNTED_ENERGY, EXPECTED_NPV
 from wflo_mdao.plant.site import merged
@@ -76,16 +82,12 @@ def check_start(case: Case) -> None:
 
 def _assess_farm(farm: SolvedFarm) -> Assessment:
     case, plant = farm.case, farm.plant
-    columns: dict[str, Any] = turbine_columns(plant)
-    for discipline in case.disciplines:
-        columns |= {key: np.asarray(v) for key, v in discipline.turbine_columns(farm).items()}
     violations = [broken for discipline in case.disciplines for broken in discipline.audit(farm)]
     is_generic = case.curve_speeds is None and any(
         plant.turbines[k].generic for k in plant.layout.kind
     )
     found = Assessment(
         case=case.name,
-        findings=_findings(farm),
         curves="generic" if is_generic else "given",
         types={
             kind.name: {size: getattr(kind, size) for size in SIZES}
@@ -94,18 +96,34 @@ def _assess_farm(farm: SolvedFarm) -> Assessment:
         },
         feasible=not violations,
         violations=violations,
-        turbines=rows_of(columns),
+        **_read_disciplines(farm),
     )
+    if not farm.is_brief:
+        found = _with_receivers(found, case)
     return found.updated(currency=case.economics.currency) if case.economics else found
 
 
-def _findings(farm: SolvedFarm) -> tuple[Findings, ...]:
-    found = (discipline.findings(farm) for discipline in farm.case.disciplines)
-    return tuple(part for part in found if part is not None)
+def _with_receivers(found: Assessment, case: Case) -> Assessment:
+    return (
+        found.updated(receivers=tightest_first(rows)) if (rows := case.receivers(found)) else found
+    )
+
+
+def _read_disciplines(farm: SolvedFarm) -> dict[str, Any]:
+    """The fields of an assessment in which a plan differs from building at once."""
+    disciplines, columns = farm.case.disciplines, dict[str, Any](turbine_columns(farm.plant))
+    for discipline in disciplines:
+        columns |= {key: np.asarray(v) for key, v in discipline.turbine_columns(farm).items()}
+    findings = (discipline.findings(farm) for discipline in disciplines)
+    fields = {"turbines": rows_of(columns), "findings": tuple(filter(None, findings))}
+    if farm.is_brief:
+        return fields
+    return fields | {"margins": [one for part in disciplines for one in part.margins(farm)]}
 
 
 def _with_plan(at_once: Assessment, plan: SolvedPlan) -> Assessment:
-    case, findings = plan.case, _findings(plan)
+    case, fields = plan.case, _read_disciplines(plan)
+    findings = fields["findings"]
     stages = plan.stage_rows() if plan.is_brief else plan.stage_rows_with_effects()
     found = at_once.updated(stages=stages).with_violations(
         broken_stage_limits(case.staging, stages)
@@ -118,7 +136,10 @@ def _with_plan(at_once: Assessment, plan: SolvedPlan) -> Assessment:
         found = found.updated(expected_npv=expected, outcomes=plan.outcomes(stages))
     if not case.economics:
         found = found.updated(discounted_energy_mwh=plan.number(DISCOUNTED_ENERGY))
-    planned = found.updated(findings=findings)
+    if not plan.is_brief:
+        fields["margins"] += stage_margins(case, stages)
+        found = _with_receivers(found, case).updated(margins=fields["margins"])
+    planned = found.updated(**fields)
     if plan.purpose is not Purpose.EVALUATION:
         return planned.updated(
             **{f"{key}_at_once": found.value(key) for key in _AT_ONCE if found.has(key)}

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.arrays import Flags, Floats, Indices
-from wflo_mdao.assessment.design import Outcome, Stage, Violation
+from wflo_mdao.assessment.design import NEAR, Margin, Outcome, Stage, Violation, least_margin
 from wflo_mdao.assessment.records import rows_of
+from wflo_mdao.case import Case
 from wflo_mdao.disciplines.finance.cash_flow import Span, discount_factors, net_cash, span_name
 from wflo_mdao.disciplines.finance.components import CashFlow
 from wflo_mdao.disciplines.siting.audit import boundary_violations
@@ -106,6 +107,7 @@ class SolvedPlan(SolvedFarm):
                 "aep_mwh": 0.0,
                 "own_aep_mwh": yields[built & ~earlier].sum(),
                 "taken_from_earlier_stages_mwh": (before - yields)[earlier].sum(),
+                "own_loss_to_later_stages_mwh": (yields - at_the_end)[built & ~earlier].sum(),
                 "wake_loss_to_later_stages_mwh": (yields - at_the_end)[built].sum(),
             }
             more |= self._standing_farm(built) if row.turbines else {}
@@ -192,6 +194,16 @@ def broken_stage_limits(staging: Staging, stages: Sequence[Stage]) -> list[Viola
         for row in stages
         if staging.connected and row.pieces and row.pieces > 1
     ]
+
+
+def stage_margins(case: Case, stages: Sequence[Stage]) -> list[Margin]:
+    """How far each stage is within its limit on capital."""
+    unit, margins = (case.economics and case.economics.currency) or "", []
+    for row, limit in zip(stages, case.staging.capital_limits or (), strict=False):
+        if limit and row.added_capital is not None:
+            rule = f"capital of {limit:,.0f} for stage {row.stage}"
+            margins += least_margin(rule, limit - row.added_capital, unit, NEAR * limit)
+    return margins
 
 
 def outside_plots(layout: Layout, plots: Sequence[Site | None]) -> list[Violation]:

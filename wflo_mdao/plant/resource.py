@@ -125,6 +125,8 @@ class LocalResource:
     """(direction, sector): the share of each sector that falls in each direction."""
     usual_speed_up: Floats
     """In each sector, the mean over the site."""
+    extent: shapely.Geometry
+    """The ground that has data. Elsewhere the values are the nearest node's."""
     edges: Floats | None = None
     """Of the speed bins. Without them each direction has one state."""
     linear: bool = False
@@ -148,7 +150,8 @@ class LocalResource:
         reference[SCALE] = scales[0] + (scales - scales[0]).mean(axis=0)
         usual = there[:, SPEED_UP].mean(axis=0) / reference[SPEED_UP]
         values[:, :, TURBULENCE:] /= np.maximum(reference[TURBULENCE:], 1e-9)
-        return cls(grid.mesh, grid.heights, values, np.eye(sectors), usual), reference[:given]
+        resource = cls(grid.mesh, grid.heights, values, np.eye(sectors), usual, grid.extent)
+        return resource, reference[:given]
 
     def at(self, geometry: Floats) -> Floats:
         """(value or slope by x, y and height; turbine; quantity; sector), for rows of those

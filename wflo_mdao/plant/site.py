@@ -62,6 +62,13 @@ class Setback:
     rule: str = "setback"
     """What a violation of it is called."""
 
+    def describe(self) -> str:
+        """Its distance and its name, in words."""
+        tips = "tip height" if self.tip_heights == 1 else "tip heights"
+        parts = {"m": self.distance, tips: self.tip_heights}
+        reach = " + ".join(f"{size:g} {unit}" for unit, size in parts.items() if size)
+        return f"{reach or '0 m'} from {self.name}"
+
     def ground(self, tip_height: float) -> shapely.Geometry:
         """Where a turbine of some tip height may not stand, with arcs as chords."""
         reach = self.distance + self.tip_heights * tip_height

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,20 +17,18 @@ from PIL import Image
 from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.design import Assessment, Stage, Turbine
 from wflo_mdao.assessment.exhibits import Shares, Stacks
-from wflo_mdao.assessment.quantities import quantity
+from wflo_mdao.assessment.quantities import column_quantity
+from wflo_mdao.assessment.studies import Variants
 from wflo_mdao.case import Case
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.report.charts.axes import INK
 from wflo_mdao.report.charts.bars import draw_shares, draw_stacks
-from wflo_mdao.report.charts.maps import (
-    draw_layout,
-    enlargement,
-    layers_of,
-    plot_flow_map,
-    view_of,
-)
+from wflo_mdao.report.charts.flow import plot_flow_map
+from wflo_mdao.report.charts.maps import Look, draw_layout, plot_variants
+from wflo_mdao.report.charts.site import enlargement, view_of, wide_map
 
-_WIDTH, _POINTS = 5.6, 72  # inches, and SVG's units to the inch
+_HALF = 5.2  # inches, of a drawing that takes half the page's width
+_POINTS = 72  # SVG's units to the inch
 _COLOURED = "aep_mwh"
 _STYLE = {
     "svg.fonttype": "none",
@@ -57,27 +54,34 @@ class Drawing(NamedTuple):
     size: tuple[float, float]
     svg: str
     spots: list[Spot]
+    is_wide: bool
 
 
 def drawing(
     caption: str,
     plot: Callable[..., Axes],
     *arguments: Any,
-    height: float = 3.4,
+    height: float = 3.3,
+    view: Floats | None = None,
     projection: str | None = None,
     spots: Callable[[Axes], list[Spot]] | None = None,
 ) -> Drawing:
-    """``plot(*arguments)``, in the page's style whatever the user's own is."""
+    """``plot(*arguments)``, in the page's style whatever the user's own is. The map of a ``view``
+    takes the page's width."""
     text = io.StringIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text
-        figure = Figure((_WIDTH, height), layout="constrained")
-        ax = plot(*arguments, ax=figure.add_subplot(projection=projection))
+        if view is None:
+            ax = Figure((_HALF, height), layout="constrained").add_subplot(projection=projection)
+        else:
+            ax = wide_map(view)
+        figure = plot(*arguments, ax=ax).figure
+        assert isinstance(figure, Figure)
         figure.savefig(text, format="svg", dpi=130, transparent=True)
     whole = text.getvalue()
     inside = whole[whole.index("</metadata>") + len("</metadata>") : whole.rindex("</svg>")]
-    size = _WIDTH * _POINTS, height * _POINTS
-    return Drawing(caption, size, _compacted(inside), spots(ax) if spots else [])
+    size = figure.get_figwidth() * _POINTS, figure.get_figheight() * _POINTS
+    return Drawing(caption, size, _compacted(inside), spots(ax) if spots else [], view is not None)
 
 
 def _compacted(svg: str) -> str:
@@ -95,48 +99,57 @@ def _with_palette(image: re.Match[str]) -> str:
 
 
 def layout_drawings(case: Case, designs: Mapping[str, Assessment]) -> list[Drawing]:
-    """Maps by their captions, on one scale of colours and of rotors, with values on hover."""
+    """Small maps by their captions, on one scale of colours and of rotors."""
     values = np.concatenate([design.column(_COLOURED) for design in designs.values()])
     limits = (values.min(), values.max()) if values.max() > 1.001 * values.min() else None
-    maps = {caption: _Map.of(case, design) for caption, design in designs.items()}
-    enlarge = min(one.enlargement for one in maps.values())
-    return [one.drawn(caption, _COLOURED, limits, enlarge) for caption, one in maps.items()]
+    maps = {caption: DesignMap.of(case, design) for caption, design in designs.items()}
+    look = Look(_COLOURED, limits, min(one.enlargement for one in maps.values()), subject="outline")
+    return [one.drawn(caption, look) for caption, one in maps.items()]
 
 
 def stage_drawings(case: Case, plan: Assessment, stages: Iterable[Stage]) -> list[Drawing]:
     """A map of what stands after each of some stages."""
-    one, caption = _Map.of(case, plan), "After stage {0.stage}, in year {0.year}."
+    one, caption = DesignMap.of(case, plan), "After stage {0.stage}, in year {0.year}."
     return [
-        one.drawn(caption.format(row), "stage", None, one.enlargement, row.stage) for row in stages
+        one.drawn(caption.format(row), Look("stage", last_stage=row.stage, subject="outline"))
+        for row in stages
     ]
 
 
-class _Map(NamedTuple):
+class DesignMap(NamedTuple):
+    """A design on its site, with each turbine's values on hover."""
+
     case: Case
     plant: Plant
     design: Assessment
     view: Floats
 
     @classmethod
-    def of(cls, case: Case, design: Assessment) -> "_Map":
+    def of(cls, case: Case, design: Assessment) -> "DesignMap":
+        """With the view that its layers need."""
         plant = case.plant_with(design.layout_in(case))
-        return cls(case, plant, design, view_of(plant, layers_of(case, plant, design)))
+        return cls(case, plant, design, view_of(plant, case.layers(plant, design)))
 
     @property
     def enlargement(self) -> int:
+        """Of its rotors, unless a look has its own."""
         return enlargement(self.plant.layout, self.view)
 
-    def drawn(
-        self, caption: str, by: str, limits: Any, enlarge: int, last: float = math.inf
-    ) -> Drawing:
-        numbered = [(k, t) for k, t in enumerate(self.design.turbines, 1) if (t.stage or 0) <= last]
-        spots, height = partial(_spots, dict(numbered), enlarge), _map_height(self.view)
-        return drawing(
-            caption, draw_layout, *self[:3], by, limits, enlarge, last, height=height, spots=spots
-        )
+    def drawn(self, caption: str, look: Look) -> Drawing:
+        """An outline takes half the page's width, and any other map all of it."""
+        numbered = enumerate(self.design.turbines, 1)
+        built = {k: row for k, row in numbered if (row.stage or 0) <= look.last_stage}
+        spots = partial(_spots, built, look.enlarge or self.enlargement)
+        height, view = _map_height(self.view), None if look.subject == "outline" else self.view
+        return drawing(caption, draw_layout, *self[:3], look, height=height, view=view, spots=spots)
 
 
-def _spots(turbines: Mapping[int, Turbine], enlarge: int, ax: Axes) -> list[Spot]:
+def variants_drawing(caption: str, case: Case, study: Variants) -> Drawing:
+    """The map of all."""
+    return drawing(caption, plot_variants, case, study, view=view_of(case, case.layers(case, None)))
+
+
+def _spots(turbines: Mapping[int, Turbine], enlarge: float, ax: Axes) -> list[Spot]:
     to_points = _POINTS / ax.figure.dpi
     places = ax.transData.transform([(row.x, row.y) for row in turbines.values()]) * to_points
     top = ax.figure.bbox.height * to_points
@@ -167,14 +180,14 @@ def chart_drawings(charts: Sequence[Shares | Stacks]) -> list[Drawing]:
     ]
 
 
-def _map_height(view: np.ndarray) -> float:
+def _map_height(view: Floats) -> float:
     width, height = np.ptp(view, axis=0)
-    return min(0.95 + 4.1 * height / width, 6.4)
+    return min(1.1 + 3.7 * height / width, 6.0)
 
 
 def _describe(number: int, turbine: Turbine) -> str:
     lines = [f"Turbine {number}"]
     for key, value in turbine.as_json().items():
-        kind = quantity(key)
-        lines.append(f"{kind.name}: {kind.text(value)} {kind.unit}".rstrip())
+        kind = column_quantity(key)
+        lines.append(f"{kind.name}: {kind.text(value)} {kind.shown_unit}".rstrip())
     return "\n".join(lines)

@@ -1,6 +1,5 @@
 """``report.html``: one page that needs no other file, no network and no script."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -16,28 +15,30 @@ from wflo_mdao.assessment.studies import (
     SensitivityStudy,
     Summary,
     Sweep,
+    Variants,
 )
+from wflo_mdao.assessment.tables import headline_quantities, margin_table, violation_table
 from wflo_mdao.case import Case
 from wflo_mdao.discipline import Discipline
-from wflo_mdao.errors import InputError, WfloWarning
+from wflo_mdao.errors import InputError
 from wflo_mdao.options import listed
 from wflo_mdao.report import tables
-from wflo_mdao.report.basis import describe_basis
 from wflo_mdao.report.comparisons import case_sections, ranking_section
 from wflo_mdao.report.sections import (
     Section,
+    design_sections,
     inputs_section,
-    run_sections,
     sensitivity_sections,
     sweep_section,
+    variant_sections,
 )
 from wflo_mdao.report.turbines import describe_design
 from wflo_mdao.runs import run_folder
+from wflo_mdao.runs.basis import describe_basis
 from wflo_mdao.runs.stored import load_run, load_stored_case, load_summary
 
 REPORT = "report.html"
 _MOST_CARDS = 8
-_OF_A_PLAN = ("npv", "irr", "peak_funding")
 
 
 class Card(NamedTuple):
@@ -54,9 +55,7 @@ def write_report(folder: str | Path, disciplines: Sequence[type[Discipline]] = (
     user's has left."""
     folder = Path(folder)
     run_folder.read_summary(folder)  # a folder without one is refused for that, and not its case
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WfloWarning)  # the study has given them
-        case, absent = load_stored_case(folder, disciplines)
+    case, absent = load_stored_case(folder, disciplines)
     summary = load_summary(folder, case)
     try:
         with in_currency(case.economics.currency if case.economics else None):
@@ -74,21 +73,23 @@ def write_report(folder: str | Path, disciplines: Sequence[type[Discipline]] = (
 
 def _page(case: Case, summary: Summary, folder: Path, absent: list[str]) -> str:
     outline, parts = _study(case, summary, folder)
-    groups, shown, starts = {"": parts}, summary if isinstance(summary, RunSummary) else None, None
+    groups, shown, starts = {"": parts}, summary if isinstance(summary, Assessment) else None, None
     judged: dict[str, Assessment] = {"The design": shown} if shown else {}
     if isinstance(summary, Comparison) and (best := summary.best_run):
         shown, starts = load_run(folder / best, case), summary.run["settings"].get("starts")
-        groups[f"The best run: {best}"] = run_sections(case, shown, folder / best, starts)
+        groups[f"The best run: {best}"] = design_sections(case, shown, folder / best, starts)
         judged = {"The best run's design": shown}
         outline += f" The figures below are those of the best run, {best}."
     elif isinstance(summary, SensitivityStudy):
         judged = {f"The layout {layout.name}": layout for layout in summary.layouts}
+    elif isinstance(summary, Variants):
+        judged = {f"The variant {variant.name}": variant for variant in summary.variants}
     if shown and (start := tables.drawn_start(shown, starts)):
         outline += f" The changes are from {start}."
     if absent:
         outline += f" The discipline for {listed(absent)} is not installed, so the page lacks its"
         outline += " tables and layers."
-    if is_of_one_case := not isinstance(summary, CaseComparison):
+    if is_of_one_case := not isinstance(summary, CaseComparison | Variants):
         inputs = inputs_section((shown and shown.inputs) or case.inputs)
         groups[next(reversed(groups))].append(inputs)
     environment = jinja2.Environment(
@@ -103,9 +104,14 @@ def _page(case: Case, summary: Summary, folder: Path, absent: list[str]) -> str:
         description=case.document.get("description", "") if is_of_one_case else "",
         outline=outline,
         cards=_cards(shown) if shown else [],
-        turbines=describe_design(shown, case.disciplines) if shown else [],
-        feasible=[name for name, design in judged.items() if design.feasible],
-        broken=[(name, tables.violations(d)) for name, d in judged.items() if d.violations],
+        turbines=_remarks(shown, case) if shown else [],
+        held=_held(shown) if shown else None,
+        feasible=_feasible(judged),
+        broken=[
+            (name, tables.with_units(violation_table(design)._replace(title="")))
+            for name, design in judged.items()
+            if design.violations
+        ],
         groups=groups,
         facts=describe_basis(case, summary),
         command=getattr(summary, "run", {}).get("command"),
@@ -138,23 +144,53 @@ def _study(case: Case, summary: Summary, folder: Path) -> tuple[str, list[Sectio
                 f"staged by {summary.method}" if summary.stages else f"searched by {summary.driver}"
             )
             work = f"{summary.evaluations:,} evaluations in {summary.seconds:,.1f} s"
-            return f"{len(summary.turbines):,} turbines, {how}: {work}.", run_sections(
+            return f"{len(summary.turbines):,} turbines, {how}: {work}.", design_sections(
                 case, summary, folder
             )
-    raise TypeError("initial")
+        case Variants():
+            return f"{len(summary.variants)} variants side by side.", variant_sections(
+                case, summary
+            )
+    outline = f"{len(summary.turbines):,} turbines, evaluated as they were given."
+    return outline, design_sections(case, summary, folder)
 
 
-def _cards(run: RunSummary) -> list[Card]:
-    """The objective first, and for a plan then its funding."""
-    kinds = dict(run.listed_figures())
-    ranked = sorted((key for key in kinds if kinds[key].headline), key=lambda k: kinds[k].headline)
-    first = [objective_key(run.objective), *_OF_A_PLAN * run.has("npv_at_once")]
-    if run.objective_value is not None:
-        first[0], kinds["objective_value"] = "objective_value", tables.own_objective(run)
+def _feasible(judged: dict[str, Assessment]) -> list[str]:
+    names = [name for name, design in judged.items() if design.feasible]
+    return ["Each of them"] if len(names) == len(judged) > 2 else names
+
+
+def _remarks(design: Assessment, case: Case) -> list[str]:
+    lacks = (
+        []
+        if design.has("p90_mwh")
+        else ["There is no P90, since the case has no uncertainty budget."]
+    )
+    return describe_design(design, case.disciplines) + lacks
+
+
+def _held(design: Assessment) -> tables.TextTable | str | None:
+    """The rules that it is at the limit of."""
+    if held := [margin for margin in design.margins if margin.at_limit]:
+        return tables.with_units(margin_table("Rules that hold the design back", held))
+    return "No rule is at its limit." if design.margins else None
+
+
+def _cards(design: Assessment) -> list[Card]:
+    """The net yield, the P90 and the money. The objective is among them, and a plan's funding."""
+    kinds, start = headline_quantities(design), getattr(design, "initial", None)
+    figures, aim = dict(design.listed_figures()), objective_key(design.objective)
+    if design.objective_value is not None:
+        aim, figures["objective_value"] = "objective_value", tables.own_objective(design)
+    wanted = [aim, *["peak_funding"] * design.has("npv_at_once")]
+    if aim == "aep_mwh" and design.value(aim) == design.value("net_aep_mwh"):
+        wanted.remove(aim)
+    wanted = [key for key in wanted if key in figures]
+    others = [key for key in kinds if key not in wanted][: _MOST_CARDS - len(wanted)]
     cards = []
-    for key in dict.fromkeys(key for key in (*first, *ranked) if key in kinds):
-        before, after = run.initial.value(key), run.value(key)
-        kind = kinds[key].suited_to([before, after])
+    for key in sorted({*wanted, *others}, key=[*kinds, *wanted].index):
+        before, after = start and start.value(key), design.value(key)
+        kind = (kinds | figures)[key].suited_to([before, after])
         note = "" if before is None else f"{kind.change(before, after)} from {kind.text(before)}"
         cards.append(Card(kind.name, kind.text(after), kind.shown_unit.replace("/", " per "), note))
-    return cards[:_MOST_CARDS]
+    return cards

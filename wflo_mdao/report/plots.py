@@ -11,7 +11,8 @@ from wflo_mdao.disciplines.costs.discipline import cost_chart
 from wflo_mdao.disciplines.finance.discipline import cash_chart
 from wflo_mdao.report.charts.axes import Outcome, summary_of
 from wflo_mdao.report.charts.bars import draw_shares, draw_stacks
-from wflo_mdao.report.charts.maps import plot_flow_map, plot_layout
+from wflo_mdao.report.charts.flow import plot_flow_map
+from wflo_mdao.report.charts.maps import plot_layout, plot_variants
 from wflo_mdao.report.charts.rose import plot_wind_rose
 from wflo_mdao.report.charts.searches import (
     plot_comparison,
@@ -33,6 +34,7 @@ __all__ = [
     "plot_sensitivity",
     "plot_stages",
     "plot_sweep",
+    "plot_variants",
     "plot_wind_rose",
 ]
 

@@ -7,24 +7,34 @@ from typing import Any, NamedTuple
 from wflo_mdao.assessment.design import Assessment, Extension
 from wflo_mdao.assessment.exhibits import Shares, Stacks, Table
 from wflo_mdao.assessment.quantities import objective_key
+from wflo_mdao.assessment.receivers import receiver_table
 from wflo_mdao.assessment.records import Row
-from wflo_mdao.assessment.studies import RunSummary, SensitivityStudy, Sweep
+from wflo_mdao.assessment.studies import RunSummary, SensitivityStudy, Sweep, Variants
+from wflo_mdao.assessment.tables import margin_table, outlook, stage_table, turbine_tables
+from wflo_mdao.assessment.variant_tables import difference_table, variant_table
 from wflo_mdao.case import Case
 from wflo_mdao.recording.reader import read_designs
 from wflo_mdao.recording.schema import FILE as RECORD
 from wflo_mdao.report import plots, tables
+from wflo_mdao.report.charts.maps import Look
 from wflo_mdao.report.drawings import (
+    DesignMap,
     Drawing,
     chart_drawings,
     drawing,
     flow_drawing,
     layout_drawings,
     stage_drawings,
+    variants_drawing,
 )
 from wflo_mdao.report.inputs import input_rows
 from wflo_mdao.report.tables import TextTable, listing, set_table, sweep_note
 
-_MOST_MAPS = 8
+_MOST_MAPS, _MOST_ROWS = 8, 40
+_BY_TURBINE = (
+    "The gross yield is without wakes, and the AEP is after them. The other losses are the farm's, "
+    "and each turbine bears them in proportion to its AEP."
+)
 
 
 class Folded(NamedTuple):
@@ -41,31 +51,80 @@ class Section(NamedTuple):
     parts: list[str | TextTable | Drawing | Folded]
 
 
-def run_sections(
-    case: Case, run: RunSummary, folder: Path, starts: str | None = None
+def design_sections(
+    case: Case, design: Assessment, folder: Path, starts: str | None = None
 ) -> list[Section]:
-    """All that there is to show of one search. ``starts`` are those of its comparison."""
-    figures = Section("Figures", [tables.before_and_after(run)])
+    """All that there is to show of one design, and of the search that found it. ``starts`` are
+    those of its comparison."""
+    run = design if isinstance(design, RunSummary) else None
+    site, (yields, places) = DesignMap.of(case, design), turbine_tables(design)
+    layout = site.drawn("Point at a turbine for its values.", Look(subject="layout"))
     flow = "The speed that a rotor would meet, in the commonest wind direction at its mean speed."
+    figures, energy = Section("Figures", [tables.before_and_after(design)]), Section("Energy", [])
     found = [
+        Section("Layout", [layout]),
+        Section("Turbines", [_long("Every turbine", yields), _folded(places), _BY_TURBINE]),
+        *_receivers(site),
+        energy,
+        *(Section(title, []) for title in ("Uncertainty", "Costs")),
+        *([_stages(case, design)] if design.stages else []),
         figures,
-        *([_extension(run.extension, run.initial)] if run.extension else []),
-        _layout(case, run, starts),
-        Section("Wind and wakes", [_rose(case), flow_drawing(flow, case, run)]),
-        *([_stages(case, run)] if run.stages else []),
-        *([_front(run)] if run.front else []),
+        *([_extension(design.extension, run and run.initial)] if design.extension else []),
+        Section(
+            "Margins",
+            [tables.with_units(margin_table("", design.margins))] if design.margins else [],
+        ),
+        Section("Wind and wakes", [_rose(case), flow_drawing(flow, case, design)]),
     ]
-    _add_chapters(found, case, run)
-    figures.parts.extend([tables.PRICE_AT_ONCE] * run.has("npv_at_once"))
-    figures.parts.extend(tables.outlook(run))
+    _add_chapters(found, case, design)
+    energy.parts.extend(map(set_table, outlook(design)))
+    if run:
+        drawn = tables.drawn_start(run, starts)
+        figures.parts.extend(
+            layout_drawings(case, {f"The start: {drawn}." if drawn else "The start.": run.initial})
+        )
+        figures.parts.extend([tables.PRICE_AT_ONCE] * run.has("npv_at_once"))
+        found += _of_the_search(case, run, folder)
+    return [section for section in found if section.parts]
+
+
+def _of_the_search(case: Case, run: RunSummary, folder: Path) -> Iterator[Section]:
+    if run.front:
+        yield _front(run)
     if run.alternatives:
         text = "Other good designs of the search, each in its own file in the run's folder."
         rows = [other.model_dump(exclude={"turbines"}) for other in run.alternatives]
         table = valued(run.aim(case, bool(run.stages)).name, rows, ["layout", "value", "aep_mwh"])
-        found.append(Section("Alternatives", [text, table]))
-    return found + (
-        [_search(run, folder)] if run.evaluations and (folder / RECORD).is_file() else []
-    )
+        yield Section("Alternatives", [text, table])
+    if run.evaluations and (folder / RECORD).is_file():
+        yield _search(run, folder)
+
+
+def _receivers(site: DesignMap) -> Iterator[Section]:
+    if rows := site.case.receivers(site.design):
+        table = _long("Every receiver", receiver_table(rows))
+        caption = "The receivers, and the contours of their limits."
+        yield Section("Receivers", [table, site.drawn(caption, Look(None, subject="receivers"))])
+
+
+def _long(label: str, table: Table) -> TextTable | Folded:
+    text = set_table(table)
+    return text if len(text.rows) <= _MOST_ROWS else Folded(label, text)
+
+
+def _folded(table: Table) -> Folded:
+    return Folded(table.title, set_table(table._replace(title="")))
+
+
+def variant_sections(case: Case, study: Variants) -> list[Section]:
+    """The table, the map and the keys."""
+    caption = f"On the site of {study.variants[0].name}. Marks within each other are at one place."
+    keys = tables.turned(difference_table(study)) if study.differences else "They differ in none."
+    return [
+        Section("Variants", [tables.turned(variant_table(study))]),
+        Section("Layouts", [variants_drawing(caption, case, study)]),
+        Section("Keys of their cases", [keys]),
+    ]
 
 
 def _add_chapters(sections: list[Section], case: Case, design: Assessment) -> None:
@@ -81,7 +140,7 @@ def _add_chapters(sections: list[Section], case: Case, design: Assessment) -> No
         charts = iter(chart_drawings([part for part in parts if isinstance(part, Shares | Stacks)]))
         for part in parts:
             if isinstance(part, Table) and part.folded:
-                own.append(Folded(part.title, set_table(part._replace(title=""))))
+                own.append(_folded(part))
             elif isinstance(part, Table):
                 own.append(set_table(part))
             else:
@@ -95,8 +154,11 @@ def inputs_section(inputs: Mapping[str, Any]) -> Section:
     return Section("Inputs", [*warnings, Folded("What was read, and what was left", table)])
 
 
-def _extension(extension: Extension, start: Assessment) -> Section:
-    parts, values = extension.parts, tables.own_values(extension, start.extension)
+def _extension(extension: Extension, start: Assessment | None) -> Section:
+    parts, values = (
+        extension.parts,
+        tables.own_values(extension, start.extension if start else None),
+    )
     text = f"The model had these parts of your own: {', '.join(parts)}. " if parts else ""
     text += (
         "The figures are those of your problem. The flow map, and the turbines, wind and economics "
@@ -109,7 +171,7 @@ def _rose(case: Case) -> Drawing:
     covered = case.given_wind.probability.sum()
     rest = f" The modelled speeds cover {covered:.0%} of it." if covered < 0.995 else ""
     caption = f"Where the wind comes from, in per cent of the time.{rest}"
-    return drawing(caption, plots.plot_wind_rose, case, height=4.2, projection="polar")
+    return drawing(caption, plots.plot_wind_rose, case, height=4.0, projection="polar")
 
 
 def _numbered(name: str, records: Sequence[Row]) -> list[Row]:
@@ -123,15 +185,8 @@ def valued(objective: str, rows: Sequence[Row], keys: list[str]) -> TextTable:
     return listing("", [{name: row["value"], **row} for row in rows], keys)
 
 
-def _layout(case: Case, run: RunSummary, starts: str | None) -> Section:
-    caption = f"The start: {drawn}." if (drawn := tables.drawn_start(run, starts)) else "The start."
-    designs = {caption: run.initial, "The result. Point at a turbine for its values.": run}
-    turbines = listing("", _numbered("turbine", [turbine.as_json() for turbine in run.turbines]))
-    return Section("Layout", [*layout_drawings(case, designs), Folded("Every turbine", turbines)])
-
-
 def _stages(case: Case, plan: Assessment) -> Section:
-    section = Section("Stages", [tables.stage_table(plan.stages)])
+    section = Section("Stages", [tables.turned(stage_table(plan.stages))])
     if plan.stages[0].added_npv is not None:
         section.parts.append(
             "The stages' own NPVs sum to the plan's. What a stage adds is the NPV of the plan that "

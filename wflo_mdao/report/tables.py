@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
-from wflo_mdao.assessment.design import Assessment, Extension, Outcome, Stage
+from wflo_mdao.assessment.design import Assessment, Extension
 from wflo_mdao.assessment.exhibits import Columns, Table
 from wflo_mdao.assessment.quantities import Quantity, model_quantity, objective_key, quantity
 from wflo_mdao.assessment.records import Row
@@ -16,6 +16,7 @@ from wflo_mdao.assessment.studies import (
     Sweep,
     TriedLayout,
 )
+from wflo_mdao.assessment.tables import table_of
 
 NOISES = {"position": "Position noise", "rose": "Wind rose noise"}
 _STATISTICS = {"mean": "Mean", "std": "Std. dev.", "q10": "10% below", "q90": "10% above"}
@@ -28,6 +29,7 @@ _KINDS = {
     "restart": "Restarts",
     "infeasible": "Infeasible",
 }
+_HALF_A_LINE = 72  # letters
 PRICE_AT_ONCE = "If built at once, the farm sells at the case's own price, and not at a stage's."
 
 
@@ -37,6 +39,13 @@ class TextTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[str]]
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it needs more than half a page's width."""
+        words = [max(name.split(), key=len, default="") for name in self.header]
+        widths = (max(map(len, column)) + 2 for column in zip(words, *self.rows, strict=False))
+        return len(self.header) > 5 or sum(widths) > _HALF_A_LINE
 
 
 def set_table(table: Table) -> TextTable:
@@ -53,12 +62,23 @@ def set_table(table: Table) -> TextTable:
 
 
 def listing(title: str, records: Sequence[Row], keys: Sequence[str] = ()) -> TextTable:
-    """A row for each record, with a column for each key, and for each of its scalar ``figures``."""
-    keys = keys or list(dict.fromkeys(key for record in records for key in record))
-    columns: Columns = {quantity(k): [r.get(k) for r in records] for k in keys}
-    for name in dict.fromkeys(name for record in records for name in record.get("figures", ())):
-        columns[name] = [record.get("figures", {}).get(name) for record in records]
-    return set_table(Table(title, columns))
+    """Some records as a table of text."""
+    return set_table(table_of(title, records, keys))
+
+
+def turned(table: Table) -> TextTable:
+    """A table with its rows as columns."""
+    _, header, rows = set_table(table)
+    first, *others = map(list, zip(header, *rows, strict=True))
+    return TextTable("", first, others)
+
+
+def with_units(table: Table) -> TextTable:
+    """A table whose column ``Unit`` is joined to the one before it."""
+    title, header, rows = set_table(table)
+    k = header.index("Unit")
+    rows = [[*row[: k - 1], f"{row[k - 1]} {row[k]}".strip(), *row[k + 1 :]] for row in rows]
+    return TextTable(title, header[:k] + header[k + 1 :], rows)
 
 
 def before_and_after(design: Assessment) -> TextTable:
@@ -92,27 +112,6 @@ def drawn_start(design: Assessment, starts: str | None = None) -> str:
     return drawn if isinstance(design, RunSummary) else ""
 
 
-def stage_table(stages: Sequence[Stage]) -> TextTable:
-    """A column for each stage."""
-    rows = [
-        [kind.label, *map(kind.text, values)]
-        for key, kind in Stage.quantities().items()
-        if (values := [getattr(stage, key) for stage in stages]).count(None) < len(stages)
-    ]
-    return TextTable("", ["Stage", *(str(stage.stage) for stage in stages)], rows)
-
-
-def outlook(design: Assessment) -> list[TextTable]:
-    """A plan's outcomes, and the design under other wake models."""
-    kinds = Outcome.quantities().items()
-    outcomes: Columns = {kind: [getattr(o, key) for o in design.outcomes] for key, kind in kinds}
-    found = [set_table(Table("If later stages are not built", outcomes))] if design.outcomes else []
-    if rows := design.wake_models:
-        money = ["staged_npv"] if "staged_npv" in rows[0] else ["npv", "lcoe"]
-        found.append(listing("Under other wake models", rows, ["model", "net_aep_mwh", *money]))
-    return found
-
-
 def own_objective(design: Assessment) -> Quantity:
     """A user's objective."""
     unit = design.extension and design.extension.units.get(design.objective)
@@ -139,19 +138,6 @@ def _extent(values: Sequence[float | None]) -> str:
     known = [value for value in values if value is not None]
     ends = (f"{end(known):,.6g}" for end in (min, max) if known)
     return " to ".join(dict.fromkeys(ends)) or "–"
-
-
-def violations(design: Assessment) -> TextTable:
-    """Every violation, the worst first, with turbines counted from 1."""
-    rows = [
-        [
-            item.constraint.replace("_", " "),
-            " and ".join(str(index + 1) for index in item.turbines) or "the farm",
-            f"{item.amount:.4g} {item.unit}",
-        ]
-        for item in sorted(design.violations, key=lambda item: -item.amount)
-    ]
-    return TextTable("", ["Rule", "Turbines", "Broken by"], rows)
 
 
 def shown_spreads(study: SensitivityStudy) -> list[str]:

@@ -31,6 +31,18 @@ def describe_design(design: Assessment, disciplines: Iterable[Discipline]) -> li
     return lines + [line for discipline in disciplines for line in discipline.remarks(design)]
 
 
+def describe_limits(design: Assessment) -> list[str]:
+    """A sentence on the rules that it is at the limit of, if there are any."""
+    held = [
+        f"the {one.rule}"
+        + (f" ({one.where})" if one.where and one.at_limit == 1 else "")
+        + (f" (in {one.at_limit} places)" if 1 < one.at_limit < len(design.turbines) else "")
+        for one in design.margins
+        if one.at_limit
+    ]
+    return [f"It is held by {'; '.join(held)}."] if held else []
+
+
 def _span(values: Iterable[float], style: str) -> str:
     values = list(values)
     return " to ".join(dict.fromkeys(format(end(values), style) for end in (min, max)))

@@ -1,18 +1,20 @@
 """Opens what a study has left in its folder."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.studies import RunSummary, Summary, parse_summary
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.documents import read_document
 from wflo_mdao.casefile.loading import load_case, unknown_keys
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.disciplines import built_in
-from wflo_mdao.errors import InputError
+from wflo_mdao.errors import InputError, WfloWarning
 from wflo_mdao.options import explain
 from wflo_mdao.runs import run_folder
 
@@ -21,7 +23,8 @@ def load_stored_case(folder: Path, own: Sequence[type[Discipline]] = ()) -> tupl
     """A folder's case, and the keys of the disciplines that it lacks: a folder holds no code."""
     path = folder / run_folder.CASE
     absent = unknown_keys(read_document(path), own)
-    return load_case(path, disciplines=own, _without=absent), absent
+    with warnings.catch_warnings(action="ignore", category=WfloWarning):  # its study gave them
+        return load_case(path, disciplines=own, _without=absent), absent
 
 
 def load_summary(folder: Path, case: Case | None = None) -> Summary:
@@ -33,11 +36,22 @@ def load_summary(folder: Path, case: Case | None = None) -> Summary:
         raise InputError(f"{folder / run_folder.SUMMARY}: {message}") from None
 
 
-def load_run(folder: Path, case: Case | None = None) -> RunSummary:
-    """The same for the folder of one search."""
+def load_design(folder: Path, case: Case | None = None) -> Assessment:
+    """The same for the folder of one search or one evaluation."""
     summary = load_summary(folder, case)
-    if not isinstance(summary, RunSummary):
-        raise InputError(f"{folder}: this holds no result to export; name the folder of a run")
+    if not isinstance(summary, Assessment):
+        best = getattr(summary, "best_run", None)
+        raise InputError(
+            f"{folder}: this holds several designs; name the folder of one run or evaluation"
+            + (f", such as {folder / best}" if best else "")
+        )
+    return summary
+
+
+def load_run(folder: Path, case: Case | None = None) -> RunSummary:
+    """The same for a search alone."""
+    if not isinstance(summary := load_design(folder, case), RunSummary):
+        raise InputError(f"{folder}: this holds no search's result; name the folder of a run")
     return summary
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wflo_mdao.arrays import Flags, Floats, Indices
+from wflo_mdao.assessment.quantities import COLUMNS
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.account import log_input
 from wflo_mdao.files.ceilings import MAX_TURBINES
@@ -94,6 +95,8 @@ class LayoutSection(PointsSection):
             columns["type"] = [turbines[index].name for index in kind]
         if "rotor_radius" in sizes and scale > LISTED_RADIUS.high:  # so that it reads back
             columns["rotor_diameter"] = 2 * columns.pop("rotor_radius")
+        if _is_result(table):
+            table.usage.results |= {*COLUMNS, "number", "role"}
         self.keep(**columns)
         return layout
 

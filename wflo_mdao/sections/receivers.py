@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from wflo_mdao.arrays import Floats
+from wflo_mdao.assessment.receivers import TIGHTNESS
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.cells.columns import HEIGHT_WORDS, OTHER_HEIGHTS, Quantity
 from wflo_mdao.files.cells.units import LENGTH
@@ -55,7 +56,7 @@ class ReceiversSection(PointsSection):
         if not (self.file or self.table):
             raise InputError(f"{key}: give a file or a table")
         table, shapes = self.read_shapes(key, _ROLE, frame)
-        if "role" in table.columns and table.columns.keys() & _RESULTS:
+        if table.columns.keys() & {"role", TIGHTNESS} and table.columns.keys() & _RESULTS:
             self._choose_exported_columns(table)
         own = own_values(table, {**self.limit_ranges, **_RANGES})
         radii = shapely.minimum_bounding_radius(shapes)

@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 import openmdao.api as om
 
+from wflo_mdao.assessment.studies import Evaluation
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case, load_case
 from wflo_mdao.errors import InputError
 from wflo_mdao.evaluation.design_evaluator import DesignEvaluator
+from wflo_mdao.files.labels import turbine_columns
 from wflo_mdao.files.notices import warn
 from wflo_mdao.mdao import internals
 from wflo_mdao.mdao.solved import Purpose
@@ -18,7 +20,10 @@ from wflo_mdao.model.extension import refuse_meaningless
 from wflo_mdao.model.other_wakes import with_other_wakes
 from wflo_mdao.model.problem import Extend, search_problem
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.runs.brief_studies import in_folder
+from wflo_mdao.runs.config import versions
 from wflo_mdao.runs.result import Result
+from wflo_mdao.runs.run_folder import CASE, LAYOUT
 from wflo_mdao.sections.layout import refuse_grounded_rotors
 
 
@@ -28,17 +33,41 @@ def evaluate(
     *,
     extend: Extend | None = None,
     other_wakes: bool = False,
+    out: str | Path | None = None,
 ) -> Result:
     """The figures of a case's own layout, or of another, given as a ``Layout`` or a file.
 
-    ``other_wakes`` adds them under other wake models, as the command does.
+    ``other_wakes`` adds them under other wake models, as the command does. With ``out``, a folder
+    is written there.
     """
-    case = as_given(as_case(case), layout)
-    problem = solve_case(case, extend)
-    refuse_meaningless(problem)
-    found = assess(problem, Purpose.EVALUATION)
-    found = with_other_wakes(found, problem) if other_wakes else found
-    return Result(found.layout_in(case), found, case)
+    stated = as_case(case)
+    case = as_given(stated, layout)
+
+    def study() -> Result:
+        problem = solve_case(case, extend)
+        refuse_meaningless(problem)
+        found = assess(problem, Purpose.EVALUATION)
+        found = with_other_wakes(found, problem) if other_wakes else found
+        if out is not None:
+            command = None if extend or case.own_disciplines else f"wflo evaluate {CASE}"
+            run = {"study": "evaluate", "versions": versions(), "command": command}
+            found = found.widened(Evaluation, run=run)
+        return Result(found.layout_in(case), found, case)
+
+    stored = case if out is None or layout is None else _to_store(stated, case, layout)
+    return in_folder(out, stored, study, lambda found: {LAYOUT: found})
+
+
+def _to_store(stated: Case, given: Case, layout: Layout | str | Path) -> Case:
+    """A case whose document has the given layout, and the stated groups if they suit any."""
+    if isinstance(layout, Layout):
+        columns = turbine_columns(given).items()
+        table = {key: cells for key, cells in columns if key not in ("longitude", "latitude")}
+        given = changed_case(stated, {"layout.table": table, "sizing.groups": "each"})
+    document = {key: value for key, value in given.document.items() if key != "sizing"}
+    sizing = stated.document.get("sizing", {})
+    sizing = sizing if isinstance(sizing.get("groups", ""), str) else given.document["sizing"]
+    return replace(given, document=document | ({"sizing": sizing} if sizing else {}))
 
 
 def as_given(case: Case, layout: Layout | str | Path | None) -> Case:

@@ -1,29 +1,25 @@
 """``wflo evaluate``."""
 
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
-
-from wflo_mdao.cli.arguments import AsJson, CaseName, Overrides, case_from
-from wflo_mdao.cli.terminal import print_json
+from wflo_mdao.cli import arguments
+from wflo_mdao.cli.terminal import print_json, say
 
 
 def command(
-    case: CaseName,
-    layout: Annotated[
-        Path | None, Option(metavar="FILE", help="Another layout, on the case's site.")
-    ] = None,
-    overrides: Overrides = None,
-    as_json: AsJson = False,
+    case: arguments.CaseName,
+    layout: arguments.OtherLayout = None,
+    out: arguments.ResultFolder = None,
+    overrides: arguments.Overrides = None,
+    as_json: arguments.AsJson = False,
 ) -> None:
     """Give a layout's yield and costs, and say whether it is feasible."""
-    loaded = case_from(case, overrides)
+    loaded = arguments.case_from(case, overrides)
+    from wflo_mdao.api import evaluate
     from wflo_mdao.cli.summary import print_figures
-    from wflo_mdao.studies.evaluate import evaluate
 
-    result = evaluate(loaded, layout, other_wakes=True)
+    result = evaluate(loaded, layout, other_wakes=True, out=out)
     if as_json:
         print_json(result.summary)
     else:
         print_figures(result)
+    if out is not None:
+        say(f"The design is in {result.folder}")

@@ -16,8 +16,8 @@ def command(
         str,
         Option(
             metavar="FORMAT",
-            help="openmdao or csv for the recorded designs; windio or geojson for the result; "
-            "csv, latex or curves for a comparison; pdf or svg for a figure.",
+            help="gpkg, kml, geojson, xlsx or windio for a design; csv or openmdao for a run's "
+            "record; csv, latex or curves for a comparison; pdf or svg for a figure.",
         ),
     ],
     out: Annotated[Path, Option(metavar="FILE", help="The file to write, which must be new.")],
@@ -25,13 +25,13 @@ def command(
         str | None,
         Option(
             metavar="NAME",
-            help="For pdf and svg: comparison, profiles, convergence, front, stages, costs, "
-            "cash-flow, sweep or sensitivity. By default, the study's main one.",
+            help="For pdf and svg: layout, comparison, profiles, convergence, front, stages, "
+            "costs, cash-flow, sweep or sensitivity. By default, the study's main one.",
         ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write a run's designs, its result, a table or a figure in a format that other tools read."""
+    """Write a design, a record, a table or a figure in a format that other tools read."""
     from wflo_mdao.studies.export import FIGURE_FORMATS, export
 
     if to in FIGURE_FORMATS:

@@ -41,9 +41,7 @@ def command(
         str | None,
         Option(metavar="N,M", help="Other numbers of wind directions. By default, 12,36,120,360."),
     ] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="A new or empty folder for the result and report.")
-    ] = None,
+    out: arguments.ResultFolder = None,
     overrides: arguments.Overrides = None,
     as_json: arguments.AsJson = False,
 ) -> None:

@@ -1,6 +1,5 @@
 """``wflo stage``."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -16,9 +15,7 @@ def command(
     method: Annotated[
         str, Option(metavar="removal|weighted|joint", help="How the stages are found.")
     ] = "joint",
-    layout: Annotated[
-        Path | None, Option(metavar="FILE", help="A layout to stage, in place of the case's.")
-    ] = None,
+    layout: arguments.OtherLayout = None,
     driver: Annotated[
         str | None,
         Option(

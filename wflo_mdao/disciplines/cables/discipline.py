@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from wflo_mdao.assessment.design import Violation, exceedances
+from wflo_mdao.assessment.design import NEAR, Margin, Violation, exceedances, least_margin
 from wflo_mdao.assessment.exhibits import Chapter, Columns, Layer, Table
 from wflo_mdao.assessment.quantities import Quantity, quantity
 from wflo_mdao.discipline import Constraint, Discipline
@@ -115,6 +115,15 @@ class Cables(Discipline[Cabling | bool]):
     def audit(self, farm: SolvedFarm) -> list[Violation]:
         return self._overloads(farm.plant) + self._audit_topology(farm) + self._audit_routes(farm)
 
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        most = self._largest_rating(farm.plant)
+        if not (most and farm.plant.site.substations):
+            return []
+        rule = f"substations' room for turbines of {most / 1e6:.3g} MW"
+        return least_margin(
+            rule, (most - farm.plant.rated_power.max()) / 1e6, "MW", NEAR * most / 1e6
+        )
+
     def _audit_topology(self, farm: SolvedFarm) -> list[Violation]:
         """Only a final network keeps those limits."""
         cabling, terms = self.settings, farm.case.economics
@@ -161,7 +170,7 @@ class Cables(Discipline[Cabling | bool]):
             Quantity("Length", "m", ",.0f"): list(map(sum, lengths)),
             quantity("capacity_mw"): [capacity for capacity, _ in types],
         }
-        return [Chapter("Cables", [Table("", columns)])]
+        return [Chapter("Cables", [Table("Cables by type", columns)])]
 
     def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
         """A type's style follows from its place in the catalogue, and so is alike on all maps."""

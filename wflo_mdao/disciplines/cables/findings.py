@@ -37,7 +37,7 @@ class LaidCable(Link):
 class Routes(Findings):
     """Without a router there is only the length, which is that of the shortest tree."""
 
-    cable_length_m: Annotated[float, Quantity("Cable length", "m", ",.0f", headline=9)]
+    cable_length_m: Annotated[float, Quantity("Cable length", "m", ",.0f", headline=10)]
     substations: list[list[float]] | None = None
     substation_stages: list[int | None] | None = None
     cables: list[LaidCable] | None = None

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import Margin, Violation
 from wflo_mdao.assessment.exhibits import Chapter, Field, Shares
 from wflo_mdao.assessment.quantities import MONEY, Quantity, quantity
 from wflo_mdao.assessment.records import Findings, Number
@@ -30,10 +30,8 @@ if TYPE_CHECKING:
 class Spending(Findings):
     """A design that cannot be priced has no values."""
 
-    capital_cost: Annotated[Number, Quantity("Capital cost", MONEY, ",.0f", headline=7)]
-    capital_cost_per_kw: Annotated[
-        Number, Quantity("Capital per kW", f"{MONEY}/kW", ",.0f", headline=4)
-    ] = None
+    capital_cost: Annotated[Number, Quantity("Capital cost", MONEY, ",.0f", headline=6)]
+    capital_cost_per_kw: Annotated[Number, Quantity("Capital per kW", f"{MONEY}/kW", ",.0f")] = None
     annual_om_cost: Number = None
     costs: dict[str, float] | None = None
     """The items of the capital."""
@@ -47,7 +45,10 @@ class Costs(Discipline[CostModel]):
     """The cost model, its prices and the finance."""
 
     key, section, findings_type = "economics", dict[str, Any], Spending
-    columns: ClassVar = {"turbine_cost": Quantity("Turbine cost", MONEY, ",.0f")}
+    columns: ClassVar = {
+        "turbine_cost": Quantity("Turbine cost", MONEY, ",.0f"),
+        "water_depth": Quantity("Water depth", "m", ".1f"),
+    }
 
     @classmethod
     def read(cls, draft: Draft) -> CostModel | None:
@@ -94,7 +95,11 @@ class Costs(Discipline[CostModel]):
         )
 
     def turbine_columns(self, farm: SolvedFarm) -> dict[str, ArrayLike]:
-        return {"turbine_cost": farm.by_turbine("turbine_cost")}
+        names = ["water_depth"] * self.settings.is_at_sea + ["turbine_cost"]
+        return {name: farm.by_turbine(name) for name in names}
+
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        return self.settings.margins(farm)
 
     def audit(self, farm: SolvedFarm) -> list[Violation]:
         """A plan's capital is audited once its stages are read."""
@@ -115,7 +120,7 @@ class Costs(Discipline[CostModel]):
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
         depths = self.settings.depths(plant, x, y)
-        return [] if depths is None else [Field("Depth, m", depths, "Blues")]
+        return [] if depths is None else [Field("Depth, m", depths, "Blues", unit="m")]
 
 
 def capital_violations(case: Case, found: Spending | None) -> list[Violation]:

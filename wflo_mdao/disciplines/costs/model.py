@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import Margin, Violation
 from wflo_mdao.discipline import Constraint
 from wflo_mdao.disciplines.cables.catalogue import Cabling
 from wflo_mdao.disciplines.finance.terms import Finance
@@ -121,6 +121,10 @@ class CostModel(Finance, ABC):
 
     def audit(self, plant: Plant) -> list[Violation]:
         """The turbines for which it does not hold."""
+        return []
+
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        """How far a design is within the limits for which it holds."""
         return []
 
     def can_price(self, plant: Plant) -> bool:

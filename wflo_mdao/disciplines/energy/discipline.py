@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 import shapely
@@ -42,16 +42,16 @@ def _mwh(name: str, headline: int = 0) -> Quantity:
 class Yield(Findings):
     """A year's energy."""
 
-    aep_mwh: Annotated[float, _mwh("AEP", 1)]
-    fine_rose_aep_mwh: Annotated[Number, _mwh("AEP on a 1° rose", 8)] = None
-    net_aep_mwh: Annotated[Number, _mwh("Net AEP")] = None
+    aep_mwh: Annotated[float, _mwh("AEP")]
+    fine_rose_aep_mwh: Annotated[Number, _mwh("AEP on a 1° rose")] = None
+    net_aep_mwh: Annotated[Number, _mwh("Net AEP", 1)] = None
     wake_free_aep_mwh: Annotated[float, _mwh("Wake-free AEP")]
-    efficiency: Annotated[float, Quantity("Efficiency", "%", ".2f", headline=2)]
+    efficiency: Annotated[float, Quantity("Efficiency", "%", ".2f", headline=8)]
     net_capacity_factor: Annotated[
-        Number, Quantity("Net capacity factor", "%", ".1f", headline=3)
+        Number, Quantity("Net capacity factor", "%", ".1f", headline=9)
     ] = None
     mean_power_kw: Annotated[Number, Quantity("Mean power", "kW", ",.0f")] = None
-    capacity_mw: Annotated[Number, Quantity("Capacity", "MW", ",.1f")] = None
+    capacity_mw: Annotated[Number, Quantity("Capacity", "MW", ",.1f", headline=7)] = None
     existing_aep_mwh: Annotated[Number, _mwh("Existing turbines' AEP")] = None
     existing_wake_loss_mwh: Annotated[float | None, _mwh("Taken from them by wakes")] = None
     extra_energy_loss_mwh: float = 0.0
@@ -70,6 +70,12 @@ class Energy(Discipline[Losses]):
     """What is lost besides the wakes."""
 
     key, section, findings_type = "losses", dict[str, Any], Yield
+    columns: ClassVar = {
+        "gross_aep_mwh": _mwh("Gross AEP"),
+        "wake_loss": Quantity("Wake loss", "%", ".2f"),
+        "aep_mwh": _mwh("AEP"),
+        "net_aep_mwh": _mwh("Net AEP"),
+    }
 
     @classmethod
     def read(cls, draft: Draft) -> Losses:
@@ -129,7 +135,18 @@ class Energy(Discipline[Losses]):
         return found.updated(fine_rose_aep_mwh=_fine_rose_aep(farm)) if farm.ends_a_run else found
 
     def turbine_columns(self, farm: SolvedFarm) -> dict[str, ArrayLike]:
-        return {"aep_mwh": farm.by_turbine("turbine_aep")}
+        """The losses after the wakes are the farm's, and each turbine bears them by its yield."""
+        gross = farm.by_turbine("wake_free_power") * HOURS_PER_YEAR / 1e6
+        waked, terms = farm.by_turbine("turbine_aep"), farm.case.economics
+        lost = np.divide(gross - waked, gross, out=np.zeros(len(gross)), where=gross > 0)
+        columns: dict[str, ArrayLike] = {
+            "gross_aep_mwh": gross,
+            "wake_loss": lost,
+            "aep_mwh": waked,
+        }
+        if not terms or terms.can_price(farm.plant):
+            columns["net_aep_mwh"] = waked * (farm.number("net_aep") / (waked.sum() or 1.0))
+        return columns
 
     def describe(self, case: Case) -> dict[str, str]:
         keys = dict(case.document["wake"])
@@ -144,7 +161,7 @@ class Energy(Discipline[Losses]):
         }
 
     def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
-        return [Chapter("Figures", [gross_to_net(assessment)])]
+        return [Chapter("Energy", [gross_to_net(assessment)])]
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
         wind, height = plant.wind, plant.layout.hub_height.mean()
@@ -153,10 +170,8 @@ class Energy(Discipline[Losses]):
         points = np.array([x.ravel(), y.ravel()])
         sheared = wind.height_ratio(np.array(height)).item() ** wind.shear
         speeds = resource.mean_of(lambda speed: speed, points, height, sheared).reshape(x.shape)
-        known = resource.mesh.extent(np.ones(len(resource.values), dtype=bool))
-        known = known if plant.site.known_wind is None else plant.site.known_wind
-        speeds[~shapely.intersects_xy(known, x, y)] = np.nan
-        return [Field(f"Mean wind at {height:.0f} m, m/s", speeds, "Greens")]
+        speeds[~shapely.intersects_xy(resource.extent, x, y)] = np.nan
+        return [Field(f"Mean wind at {height:.0f} m, m/s", speeds, "Greens", unit="m/s")]
 
 
 def _fine_rose_aep(farm: SolvedFarm) -> float | None:
@@ -195,11 +210,11 @@ def gross_to_net(assessment: Assessment) -> Table:
         rest *= 1 - share
     if found.net_aep_mwh is not None:
         losses.append(("The economic model's own factor", rest - found.net_aep_mwh))
-    rows: list[tuple] = [("Gross, without wakes", "", "", left)]
+    rows: list[tuple] = [("Gross, without wakes", None, None, left)]
     for name, lost in losses:
         if abs(lost) >= 0.5:
-            rows.append((name, lost, f"{lost / (left or 1):.2%}", left - lost))
+            rows.append((name, lost, lost / (left or 1), left - lost))
             left -= lost
-    headings = "", Quantity("Lost", "", ",.0f"), "Share", Quantity("Left", "", ",.0f")
-    columns = zip(*rows, ("Net", "", "", left), strict=True)
-    return Table("From gross to net energy, MWh a year", dict(zip(headings, columns, strict=True)))
+    headings = "Step", _mwh("Lost"), Quantity("Share", "%", ".2f"), _mwh("Left")
+    columns = zip(*rows, ("Net", None, None, left), strict=True)
+    return Table("From gross to net", dict(zip(headings, columns, strict=True)))

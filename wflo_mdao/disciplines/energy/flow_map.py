@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from wflo_mdao.arrays import Floats
 from wflo_mdao.errors import InputError
@@ -31,7 +32,7 @@ class FlowMap:
     crosswind: Floats
     """The grid's places, m, in the frame of ``wind_frame``."""
     speeds: Floats
-    """By (downwind, crosswind)."""
+    """By (downwind, crosswind); NaN where the wind is not known."""
 
 
 def mean_per_speed(wind: WindRose) -> float:
@@ -73,7 +74,8 @@ def flow_map(
     """The map of the plant's layout that covers [[west, south], [east, north]]."""
     state, layout = wind_state(plant, direction, speed), plant.layout
     corners = np.reshape(np.meshgrid(*bounds.T), (2, 4))
-    along, across = wind_frame(state.directions[0]) @ corners
+    frame = wind_frame(state.directions[0])
+    along, across = frame @ corners
     grid = (
         np.linspace(along.min(), along.max(), _ROWS),
         np.linspace(across.min(), across.max(), _COLUMNS),
@@ -84,5 +86,8 @@ def flow_map(
     given = state.speeds.item()
     free = given * state.height_ratio(np.array(height)).item() ** state.shear
     if state.resource:
-        free = float(np.quantile(speeds, 0.98))
+        places = np.einsum("ij,i...->j...", frame, np.meshgrid(*grid, indexing="ij"))
+        is_known = shapely.intersects_xy(state.resource.extent, *places)
+        free = float(np.quantile(speeds[is_known] if is_known.any() else speeds, 0.98))
+        speeds = np.where(is_known, speeds, np.nan)
     return FlowMap(state.directions.item(), given, height, free, *grid, speeds)

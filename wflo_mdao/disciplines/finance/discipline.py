@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from wflo_mdao.assessment.exhibits import Chapter, Stacks
+from wflo_mdao.assessment.exhibits import Chapter, Columns, Stacks, Table
 from wflo_mdao.assessment.quantities import MONEY, Quantity
 from wflo_mdao.assessment.records import Findings, Number, Record, rows_of
 from wflo_mdao.discipline import Discipline
@@ -29,14 +29,14 @@ if TYPE_CHECKING:
 class Year(Record):
     """One year of the cash flow. Costs are negative."""
 
-    year: int
-    energy_mwh: Number = None
-    capital: Number = None
-    om: Number = None
-    decommissioning: Number = None
-    revenue: Number = None
-    net: float
-    discounted: float
+    year: Annotated[int, Quantity("Year", "", "g")]
+    energy_mwh: Annotated[Number, Quantity("Energy", "MWh", ",.0f")] = None
+    capital: Annotated[Number, Quantity("Capital", MONEY, ",.0f")] = None
+    om: Annotated[Number, Quantity("O&M", MONEY, ",.0f")] = None
+    decommissioning: Annotated[Number, Quantity("Decommissioning", MONEY, ",.0f")] = None
+    revenue: Annotated[Number, Quantity("Revenue", MONEY, ",.0f")] = None
+    net: Annotated[float, Quantity("Net", MONEY, ",.0f")]
+    discounted: Annotated[float, Quantity("Discounted", MONEY, ",.0f")]
     net_by_stage: list[float] | None = None
 
 
@@ -45,10 +45,10 @@ class Worth(Findings):
 
     annual_revenue: Number = None
     profit: Annotated[Number, Quantity("Profit", MONEY, ",.0f")] = None
-    npv: Annotated[Number, Quantity("NPV", MONEY, ",.0f")] = None
+    npv: Annotated[Number, Quantity("NPV", MONEY, ",.0f", headline=3)] = None
     peak_funding: Annotated[Number, Quantity("Peak funding need", MONEY, ",.0f")] = None
-    irr: Annotated[Number, Quantity("IRR", "%", ".2f", headline=6)] = None
-    lcoe: Annotated[Number, Quantity("LCOE", f"{MONEY}/MWh", ",.2f", headline=5)] = None
+    irr: Annotated[Number, Quantity("IRR", "%", ".2f", headline=5)] = None
+    lcoe: Annotated[Number, Quantity("LCOE", f"{MONEY}/MWh", ",.2f", headline=4)] = None
     cash_flow: list[Year] | None = None
 
     def at_yield(self, factor: float) -> Worth:
@@ -117,7 +117,12 @@ class Finance(Discipline[terms.Finance]):
         return {"Finance": "; ".join([text, *rises])}
 
     def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
-        return [Chapter("Costs", [chart])] if (chart := cash_chart(assessment)) else []
+        found, chart = assessment.of(Worth), cash_chart(assessment)
+        if not (found and found.cash_flow and chart):
+            return []
+        kinds = Year.quantities().items()
+        columns: Columns = {kind: [getattr(y, key) for y in found.cash_flow] for key, kind in kinds}
+        return [Chapter("Costs", [chart, Table("Cash flow", columns, folded=True)])]
 
 
 def cash_chart(assessment: Assessment) -> Stacks | None:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from statistics import mode
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import shapely
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
-from wflo_mdao.assessment.exhibits import Chapter, Columns, Field, Layer, Table, receiver_layer
-from wflo_mdao.assessment.quantities import Quantity, quantity
+from wflo_mdao.assessment.design import Margin, Violation, least_margin
+from wflo_mdao.assessment.exhibits import Chapter, Field
+from wflo_mdao.assessment.quantities import Quantity
+from wflo_mdao.assessment.receivers import TIGHTNESS, finite_or_none, receiver_places
 from wflo_mdao.assessment.records import Findings, Record
 from wflo_mdao.discipline import Constraint, Discipline
 from wflo_mdao.disciplines.flicker.audit import least_figures
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from wflo_mdao.sections.draft import Draft
 
 _REFERENCE = 100.0  # h or min; a constraint is met within a millionth of it
-_DECIMALS = 2
+_DECIMALS, _NEAR = 2, 0.3  # the second is in h or min
 _DRIFT = 0.01  # of a count; the sun's declination changes during a spell, and not on a path
 _RULES = (("flicker_hours", "h"), ("flicker_minutes", "min"))
 _CONTOURS = (("Flicker in a year", "#1c3f94", "h"), ("Flicker in a day", "#3b9fd9", "min"))
@@ -55,6 +55,14 @@ class Flicker(Discipline[Shadows]):
     """Receivers, and the limits on shadow flicker at them."""
 
     key, section, findings_type = "flicker", FlickerSection, Exposures
+    columns: ClassVar = {
+        "flicker_hours": Quantity("Flicker in a year", "h", ".1f"),
+        "hours_per_year": Quantity("Limit", "h", "g"),
+        "flicker_margin_hours": Quantity("Margin", "h", ".1f"),
+        "flicker_most_minutes": Quantity("Most in a day", "min", ".1f"),
+        "minutes_per_day": Quantity("Limit", "min", "g"),
+        "flicker_margin_minutes": Quantity("Margin", "min", ".1f"),
+    }
 
     @classmethod
     def read(cls, draft: Draft) -> Shadows | None:
@@ -115,20 +123,31 @@ class Flicker(Discipline[Shadows]):
         counted = (1 - _DRIFT) * least_figures(self.settings, rotors)
         excess = np.maximum(self._figures(rotors), counted) - self.settings.limits.T
         return [
-            Violation(constraint=f"{rule}_at_receiver_{k + 1}", amount=amounts[k], unit=unit)
+            Violation(constraint=f"{rule}_at_receiver_{k + 1}", amount=amounts[k], unit=unit).named(
+                self.settings.names[k]
+            )
             for (rule, unit), amounts in zip(_RULES, excess.T, strict=True)
             for k in np.flatnonzero(amounts > 0.51 * 10.0**-_DECIMALS)
         ]
 
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        shadows, margins = self.settings, []
+        figures = self._figures(rotors_of(farm.plant.all_turbines, farm.plant.site)).T
+        places, near = receiver_places(shadows.names), _NEAR if shadows.is_enforced else -np.inf
+        for (name, _, unit), room in zip(_CONTOURS, shadows.limits - figures, strict=True):
+            margins += least_margin(f"limit on {name.lower()}", room, unit, near, places)
+        return margins
+
     def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
         if (found := assessment.of(Exposures)) is None:
             return []
-        shadows, (hours, minutes) = self.settings, self._limits
+        shadows = self.settings
         by_year = max(found.flicker, key=lambda at: at.hours)
         by_day = max(found.flicker, key=lambda at: at.most_minutes)
         text = (
-            "The astronomical worst case: the sky is clear, the rotors always turn and face the "
-            f"sun, and nothing screens. Turbines count within {shadows.range:,.0f} m. "
+            "Shadow flicker is the astronomical worst case: the sky is clear, the rotors always "
+            f"turn and face the sun, and nothing screens. Turbines count within "
+            f"{shadows.range:,.0f} m. "
         )
         text += (
             f"The most in a year is {by_year.hours:.1f} h, at receiver {by_year.name}. The most in "
@@ -137,31 +156,31 @@ class Flicker(Discipline[Shadows]):
             else "No receiver is shaded."
         )
         text += "" if shadows.is_enforced else " The limits are not enforced."
-        columns: Columns = {
-            "Receiver": self._names,
-            quantity("x"): shadows.receivers[0],
-            quantity("y"): shadows.receivers[1],
-            Quantity("Height", "m", "g"): shadows.heights,
-            Quantity("In a year", "h", ".1f"): [at.hours for at in found.flicker],
-            Quantity("Limit", "h", "g"): hours,
-            Quantity("Most in a day", "min", ".1f"): [at.most_minutes for at in found.flicker],
-            Quantity("Limit", "min", "g"): minutes,
-        }
-        return [Chapter("Shadow flicker", [text, Table("Every receiver", columns, folded=True)])]
+        return [Chapter("Receivers", [text])]
 
-    def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
+    def receiver_columns(self, assessment: Assessment | None) -> dict[str, Any]:
         shadows, (hours, minutes) = self.settings, self._limits
-        columns: dict[str, Sequence[object]] = {
+        columns = {
             "name": shadows.names,
-            "flicker_height": shadows.heights.tolist(),
-            "footprint_radius": shadows.receivers[3].tolist(),
-            "hours_per_year": hours,
-            "minutes_per_day": minutes,
+            "x": shadows.receivers[0],
+            "y": shadows.receivers[1],
+            "flicker_height": shadows.heights,
+            "footprint_radius": shadows.receivers[3],
         }
-        if found := assessment and assessment.of(Exposures):
-            columns["flicker_hours"] = [at.hours for at in found.flicker]
-            columns["flicker_most_minutes"] = [at.most_minutes for at in found.flicker]
-        return [receiver_layer(list(shapely.points(shadows.receivers[:2].T)), columns)]
+        if (found := assessment.of(Exposures) if assessment else None) is None:
+            return columns | {"hours_per_year": hours, "minutes_per_day": minutes}
+        figures = np.array([(at.hours, at.most_minutes) for at in found.flicker]).T
+        room = (shadows.limits - figures).round(_DECIMALS)
+        shares = np.where(np.isfinite(room), figures / np.maximum(shadows.limits, _NEAR), np.nan)
+        return columns | {
+            "flicker_hours": figures[0],
+            "hours_per_year": hours,
+            "flicker_margin_hours": finite_or_none(room[0]),
+            "flicker_most_minutes": figures[1],
+            "minutes_per_day": minutes,
+            "flicker_margin_minutes": finite_or_none(room[1]),
+            TIGHTNESS: finite_or_none(np.fmax(*shares)),
+        }
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
         """The contours of the commonest limits."""
@@ -170,7 +189,7 @@ class Flicker(Discipline[Shadows]):
         figures = nodes.figures(rotors_of(plant.all_turbines, plant.site)).T.reshape(2, *x.shape)
         levels = [mode(filter(None, row)) if any(row) else _USUAL_LIMIT for row in self._limits]
         return [
-            Field(name, values, colour, [level], unit)
+            Field(name, values, colour, [level], unit, True)
             for (name, colour, unit), values, level in zip(_CONTOURS, figures, levels, strict=True)
         ]
 
@@ -183,5 +202,4 @@ class Flicker(Discipline[Shadows]):
 
     @property
     def _limits(self) -> list[list[float | None]]:
-        limits = self.settings.limits
-        return np.where(np.isfinite(limits), limits, np.array(None)).tolist()
+        return [finite_or_none(row) for row in self.settings.limits]

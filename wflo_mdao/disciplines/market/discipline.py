@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 
 from wflo_mdao import ranges
+from wflo_mdao.assessment.design import NEAR, Margin, least_margin
 from wflo_mdao.assessment.quantities import MONEY, Quantity
 from wflo_mdao.assessment.records import Findings, Number
 from wflo_mdao.discipline import Discipline
@@ -75,6 +76,15 @@ class Market(Discipline[Sales]):
         if terms and terms.can_price(farm.plant) and (net := farm.number("net_aep")):
             found = found.updated(capture_price_per_mwh=farm.number("annual_revenue") / net)
         return found
+
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        """A farm may be larger than its export limit, which then takes energy."""
+        limit = self.settings.limit_after(len(self.settings.stage_limits) or 1) / 1e6
+        room = max(limit - farm.plant.capacity / 1e6, 0.0)
+        found = least_margin(f"export limit of {limit:g} MW", room, "MW", NEAR * limit)
+        if (lost := farm.number("curtailed_energy")) < 0.5:
+            return found
+        return [margin.updated(where=f"takes {lost:,.0f} MWh a year") for margin in found]
 
     def describe(self, case: Case) -> dict[str, str]:
         sales, lines = self.settings, []

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import shapely
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
-from wflo_mdao.assessment.exhibits import Chapter, Columns, Field, Layer, Table, receiver_layer
-from wflo_mdao.assessment.quantities import Quantity, quantity
+from wflo_mdao.assessment.design import Margin, Violation, least_margin
+from wflo_mdao.assessment.exhibits import Chapter, Field
+from wflo_mdao.assessment.quantities import Quantity
+from wflo_mdao.assessment.receivers import TIGHTNESS, finite_or_none, receiver_places
 from wflo_mdao.assessment.records import Findings
 from wflo_mdao.discipline import Constraint, Discipline
 from wflo_mdao.disciplines.noise import search_aids
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from wflo_mdao.mdao.solved import SolvedFarm
     from wflo_mdao.sections.draft import Draft
 
-_TOLERANCE = 1e-3  # dB
+_TOLERANCE, _NEAR = 1e-3, 0.05  # dB
 _COLOUR = "#a3357c"
 
 
@@ -43,6 +43,11 @@ class Noise(Discipline[Receivers]):
     """Receivers, and the limit at them."""
 
     key, section, findings_type = "noise", NoiseSection, Levels
+    columns: ClassVar = {
+        "noise_db": Quantity("Noise", "dB(A)", ".2f"),
+        "limit_db": Quantity("Limit", "dB(A)", "g"),
+        "noise_margin_db": Quantity("Margin", "dB", ".2f"),
+    }
 
     @classmethod
     def read(cls, draft: Draft) -> Receivers | None:
@@ -84,53 +89,58 @@ class Noise(Discipline[Receivers]):
     def audit(self, farm: SolvedFarm) -> list[Violation]:
         excess = self.settings.levels(farm.plant.all_turbines) - self.settings.limits
         return [
-            Violation(constraint=f"noise_at_receiver_{k + 1}", amount=excess[k], unit="dB")
+            Violation(constraint=f"noise_at_receiver_{k + 1}", amount=excess[k], unit="dB").named(
+                self.settings.names[k]
+            )
             for k in np.flatnonzero(excess > _TOLERANCE)
         ]
+
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        room, places = self.settings.limits - farm.value("noise_db"), self.settings.names
+        return least_margin("noise limit", room, "dB", _NEAR, receiver_places(places))
 
     def chapters(self, plant: Plant, assessment: Assessment) -> list[Chapter]:
         if (found := assessment.of(Levels)) is None:
             return []
-        names = [name or str(k) for k, name in enumerate(self.settings.names, 1)]
         limits, levels = self._limits, np.array(found.noise_db)
         if any(limits):
             worst = int(np.argmax(levels - self.settings.limits))
-            which = f"The least margin to a limit, of {limits[worst]:g} dB(A), is at receiver"
+            which = f"The least margin to a limit, of {limits[worst]:g} dB(A), is at"
         else:
-            worst, which = int(np.argmax(levels)), "The highest level is at receiver"
+            worst, which = int(np.argmax(levels)), "The highest level is at"
         ground = "with the ground's heights" if self.settings.terrain else "over flat ground"
         text = (
-            f"After ISO 9613-2 {ground}. {which} {names[worst]}, which hears "
-            f"{levels[worst]:.1f} dB(A)."
+            f"Noise follows ISO 9613-2 {ground}. {which} "
+            f"{receiver_places(self.settings.names)[worst]}, which hears {levels[worst]:.1f} dB(A)."
         )
-        columns: Columns = {
-            "Receiver": names,
-            quantity("x"): self.settings.points[:, 0],
-            quantity("y"): self.settings.points[:, 1],
-            Quantity("Height", "m", "g"): self.settings.heights,
-            Quantity("Level", "dB(A)", ".2f"): found.noise_db,
-            Quantity("Limit", "dB(A)", "g"): limits,
-        }
-        return [Chapter("Noise", [text, Table("Every receiver", columns, folded=True)])]
+        return [Chapter("Receivers", [text])]
 
-    def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
-        found = assessment and assessment.of(Levels)
-        receivers = self.settings
+    def receiver_columns(self, assessment: Assessment | None) -> dict[str, Any]:
+        receivers, found = self.settings, assessment.of(Levels) if assessment else None
         columns = {
             "name": receivers.names,
-            "height": receivers.heights.tolist(),
-            "footprint_radius": receivers.radii.tolist(),
+            "x": receivers.points[:, 0],
+            "y": receivers.points[:, 1],
+            "height": receivers.heights,
+            "footprint_radius": receivers.radii,
+        }
+        if found is None:
+            return columns | {"limit_db": self._limits}
+        room = np.where(np.isfinite(receivers.limits), receivers.limits - found.noise_db, np.nan)
+        return columns | {
+            "noise_db": found.noise_db,
             "limit_db": self._limits,
-        } | (found.as_json() if found else {})
-        return [receiver_layer(list(shapely.points(receivers.points)), columns)]
+            "noise_margin_db": finite_or_none(room),
+            TIGHTNESS: finite_or_none(10 ** (-room / 10)),
+        }
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
         """The contours of the limits, and of 5 dB more."""
         rows = (self.settings.usual_at(np.column_stack(row)) for row in zip(x, y, strict=True))
         levels = np.array([row.levels(plant.all_turbines) for row in rows])
         limits = sorted(set(filter(None, self._limits)))[:3] or [40.0]
-        return [Field("Noise, dB(A)", levels, _COLOUR, [*limits, limits[-1] + 5], "dB")]
+        return [Field("Noise, dB(A)", levels, _COLOUR, [*limits, limits[-1] + 5], "dB", True)]
 
     @property
     def _limits(self) -> list[float | None]:
-        return [limit if limit < np.inf else None for limit in self.settings.limits.tolist()]
+        return finite_or_none(self.settings.limits)

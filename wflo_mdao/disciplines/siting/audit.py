@@ -11,7 +11,7 @@ from wflo_mdao.assessment.design import Violation, exceedances
 from wflo_mdao.plant.design import SIZES, Limits, Sizing
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import TOLERANCE, Circle, Site, Zone, merged
+from wflo_mdao.plant.site import TOLERANCE, Circle, Setback, Site, Zone, merged
 from wflo_mdao.search.scores import FEASIBLE
 
 _HAIR = TOLERANCE / 10  # closes the gaps that rounding leaves between zones
@@ -28,30 +28,35 @@ def boundary_violations(site: Site, layout: Layout) -> list[Violation]:
             inside, np.where(outside > TOLERANCE, 0.0, _from_free_ground(site, layout))
         )
         violations += exceedances("exclusion", inside, TOLERANCE, "m")
-    points, tip = shapely.points(layout.x, layout.y), layout.hub_height + layout.rotor_radius
+    points = shapely.points(layout.x, layout.y)
     if site.known_wind is not None:
         violations += exceedances(
             "wind_data", shapely.distance(site.known_wind, points), TOLERANCE, "m"
         )
     violations += _slope_violations(site, layout)
     for setback in site.setbacks:
-        tree = shapely.STRtree(setback.shapes)
-        (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
-        within = (distance == 0) & (shapely.get_dimensions(tree.geometries[nearest]) == 2)
-        distance[within] = -shapely.distance(shapely.boundary(tree.geometries[nearest]), points)[
-            within
-        ]
-        short = setback.distance + setback.tip_heights * tip - distance
-        violations += exceedances(setback.rule, short, TOLERANCE, "m")
+        short = exceedances(setback.rule, -room_from(setback, layout), TOLERANCE, "m")
+        violations += [violation.named(setback.name) for violation in short]
     if site.airspace:
         beyond = np.maximum(*overhangs(site.airspace, layout))
         violations += exceedances("rotor_overhang", beyond, TOLERANCE, "m")
     return violations
 
 
+def room_from(setback: Setback, layout: Layout) -> Floats:
+    """How much further each tower is from a setback's shapes than it must be, m."""
+    points, tree = shapely.points(layout.x, layout.y), shapely.STRtree(setback.shapes)
+    (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+    shapes = tree.geometries[nearest]
+    within = (distance == 0) & (shapely.get_dimensions(shapes) == 2)
+    distance[within] = -shapely.distance(shapely.boundary(shapes[within]), points[within])
+    tip = layout.hub_height + layout.rotor_radius
+    return distance - setback.distance - setback.tip_heights * tip
+
+
 def overhangs(site: Site, layout: Layout) -> tuple[Floats, Floats]:
     """How far each rotor can reach beyond the boundary, and over an exclusion zone, m."""
-    inside, excluded = (_depth_in_any(zones, layout) for zones in (site.parcels, site.exclusions))
+    inside, excluded = (depth_in_any(zones, layout) for zones in (site.parcels, site.exclusions))
     return layout.rotor_radius - inside, layout.rotor_radius + excluded
 
 
@@ -135,8 +140,9 @@ def _from_free_ground(site: Site, layout: Layout) -> Floats:
     return np.nan_to_num(distance) - 2 * _HAIR - chords
 
 
-def _depth_in_any(zones: tuple[Zone, ...], layout: Layout) -> Floats:
-    """The line between two polygons that touch is no border."""
+def depth_in_any(zones: tuple[Zone, ...], layout: Layout) -> Floats:
+    """How far inside some zones each tower is, m. The line between two polygons that touch is no
+    border."""
     depths = [_depth(zone, layout) for zone in zones if isinstance(zone, Circle)]
     if polygons := tuple(zone for zone in zones if not isinstance(zone, Circle)):
         depths.append(_depth_in_area(merged(polygons), layout))

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import NEAR, Margin, Violation, least_margin
 from wflo_mdao.assessment.exhibits import Field, Layer
 from wflo_mdao.assessment.quantities import Quantity
 from wflo_mdao.assessment.records import Findings
 from wflo_mdao.discipline import Constraint, Discipline
-from wflo_mdao.disciplines.siting.active_bounds import ActiveBound, active_bounds
+from wflo_mdao.disciplines.siting.active_bounds import ActiveBound, active_bounds, size_margins
 from wflo_mdao.disciplines.siting.audit import (
     boundary_violations,
     land_violations,
@@ -24,12 +24,13 @@ from wflo_mdao.disciplines.siting.audit import (
     spacing_violations,
     standing_violations,
 )
+from wflo_mdao.disciplines.siting.margins import barred_ground, ground_margins
 from wflo_mdao.disciplines.siting.section import LimitsSection
 from wflo_mdao.geometry.hull import hull_area
 from wflo_mdao.plant.design import Limits
 from wflo_mdao.plant.farm import Plant
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.site import TOLERANCE, Setback, Site, merged
+from wflo_mdao.plant.site import TOLERANCE, Setback, Site
 
 if TYPE_CHECKING:
     from wflo_mdao.assessment.design import Assessment
@@ -42,7 +43,8 @@ KILOMETRE = 1000.0
 """The scale of every constraint on a length. The drivers' tolerance of 1e-6 is then 1 mm."""
 
 _CONTOUR_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # m
-_MOST_CONTOURS = 12
+_MOST_CONTOURS = 8
+_SETBACKS = "#c98a2b", "#c2547a", "#5f7fbf", "#8a6fb3", "#3d9b9b", "#a0522d"
 _SIZES = {
     "hub_height": ("hub height", 1.0, "m"),
     "rotor_radius": ("rotor radius", 1.0, "m"),
@@ -126,8 +128,19 @@ class Siting(Discipline[Limits]):
             found = found.updated(rotors_over_exclusions=over)
         if not farm.case.sizing.bounds:
             return found
-        capital = farm.number("capital_cost") if self.settings.capital else 0.0
-        return found.updated(active_bounds=active_bounds(farm.case, farm.plant, capital))
+        return found.updated(active_bounds=active_bounds(farm.case, farm.plant, self._spent(farm)))
+
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        plant, land = farm.plant, (self.settings.land or np.inf) / 1e6
+        room = land - hull_area(plant.layout.x, plant.layout.y)[0] / 1e6
+        return [
+            *size_margins(farm.case, plant, self._spent(farm)),
+            *least_margin(f"greatest land area of {land:g} km²", room, "km²", NEAR * land),
+            *ground_margins(plant),
+        ]
+
+    def _spent(self, farm: SolvedFarm) -> float:
+        return farm.number("capital_cost") if self.settings.capital else 0.0
 
     def turbine_columns(self, farm: SolvedFarm) -> dict[str, ArrayLike]:
         site, layout = farm.plant.site, farm.plant.layout
@@ -165,30 +178,29 @@ class Siting(Discipline[Limits]):
         }
         bounds += [form.format(value) for form, value in forms.items() if value]
         return {
-            "Site": "; ".join([ground, *map(_describe_setback, site.setbacks)]),
+            "Site": "; ".join([ground, *map(Setback.describe, site.setbacks)]),
             "Terrain": _describe_terrain(site),
             "Bounds and limits": ", ".join(bounds),
         }
 
-    def remarks(self, assessment: Assessment) -> list[str]:
-        found = assessment.of(Extent)
-        if found is None or found.active_bounds is None:
-            return []
-        if held := [bound.phrase(len(assessment.turbines)) for bound in found.active_bounds]:
-            return [f"They are held by {'; '.join(held)}."]
-        return ["No bound or limit holds their sizes."] * assessment.has("initial")
-
     def layers(self, plant: Plant, assessment: Assessment | None) -> list[Layer]:
-        """The ground that the setbacks bar to the tallest turbine, and that the terrain bars."""
+        """The ground that each setback bars to the tallest turbine, the lines and areas that it
+        is from, and the ground that is too steep or lacks data."""
         site, layers = plant.site, []
-        if site.setbacks:
-            tip = (plant.layout.hub_height + plant.layout.rotor_radius).max()
-            ground = shapely.union_all([setback.ground(tip) for setback in site.setbacks])
-            layers.append(Layer("Setback", [ground], "setback", colour="#c98a2b", width=0.5))
-        if site.gentle_ground is not None:
-            name = f"Steeper than {100 * site.max_slope:g}%" if site.max_slope else "No elevation"
-            ground = merged(site.parcels).difference(site.gentle_ground)
-            layers.append(Layer(name, [ground], "steep_ground", colour="#5b4636", width=0.3))
+        tip = (plant.layout.hub_height + plant.layout.rotor_radius).max()
+        for name, colour in zip(dict.fromkeys(s.name for s in site.setbacks), cycle(_SETBACKS)):
+            own, label = [s for s in site.setbacks if s.name == name], f"Setback: {name}"
+            reach = [setback.distance + setback.tip_heights * tip for setback in own]
+            columns: dict[str, list] = {"name": [name] * len(own), "reach_m": reach}
+            grounds = [setback.ground(tip) for setback in own]
+            layers.append(Layer(label, grounds, "setback", columns, colour, width=0.5))
+            shapes = [s for setback in own for s in setback.shapes if s.geom_type != "Point"]
+            if shapes:
+                columns = {"name": [name] * len(shapes)}
+                layers.append(Layer(label, shapes, "landmark", columns, colour, width=1.2))
+        for rule, allowed, barred in barred_ground(site):
+            role = "steep_ground" if allowed is site.gentle_ground else "no_wind_data"
+            layers.append(Layer(rule.capitalize(), [barred], role, colour="#5b4636", width=0.3))
         return layers
 
     def fields(self, plant: Plant, x: Floats, y: Floats) -> list[Field]:
@@ -212,10 +224,3 @@ def _describe_terrain(site: Site) -> str:
     return (
         f"{text}; towers on slopes of at most {100 * site.max_slope:g}%" if site.max_slope else text
     )
-
-
-def _describe_setback(setback: Setback) -> str:
-    tips = "tip height" if setback.tip_heights == 1 else "tip heights"
-    parts = {"m": setback.distance, tips: setback.tip_heights}
-    reach = " + ".join(f"{size:g} {unit}" for unit, size in parts.items() if size)
-    return f"{reach or '0 m'} from {setback.name}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import NEAR, Margin, Violation, least_margin
 from wflo_mdao.assessment.exhibits import Chapter, Columns, Table
 from wflo_mdao.assessment.quantities import Quantity
 from wflo_mdao.assessment.records import Findings, Number
@@ -169,6 +169,15 @@ class Suitability(Discipline[Criteria]):
             if ratio > PASSES
         ]
 
+    def margins(self, farm: SolvedFarm) -> list[Margin]:
+        verdict, own = _verdict(farm), slice(len(farm.plant.layout))
+        near = 100 * NEAR if self.settings.enforce else -np.inf
+        return [
+            margin
+            for name, ratio in (("turbulence", verdict.turbulence), ("mean wind", verdict.wind))
+            for margin in least_margin(f"IEC class's {name}", 100 * (1 - ratio[own]), "%", near)
+        ]
+
     def describe(self, case: Case) -> dict[str, str]:
         classes = dict.fromkeys(t.iec_class.name for t in case.turbines if t.iec_class)
         role = "a constraint" if self.settings.enforce else "only reported"
@@ -201,7 +210,7 @@ class Suitability(Discipline[Criteria]):
         needs = [str(getattr(turbine, "needed_class", "")) for turbine in assessment.turbines]
         names, counts = np.unique(needs, return_counts=True)
         columns: Columns = {"Class": names.tolist(), Quantity("Turbines"): counts.tolist()}
-        table = Table("The least class that each turbine needs", columns)
+        table = Table("Classes needed", columns)
         return [Chapter("Site suitability", [text, table, _NOT_CHECKED])]
 
 

@@ -40,7 +40,7 @@ class Horizon(Record):
 class Confidence(Findings):
     """How sure the net yield is."""
 
-    p90_mwh: Annotated[Number, Quantity("Net AEP, P90", "MWh", ",.0f")]
+    p90_mwh: Annotated[Number, Quantity("Net AEP, P90", "MWh", ",.0f", headline=2)]
     wind_sensitivity: float
     exceedance: list[Horizon]
 
@@ -92,7 +92,7 @@ class Uncertainty(Discipline[Budget]):
         if (found := assessment.of(Confidence)) is None:
             return []
         rows, sensitivity = found.exceedance, found.wind_sensitivity
-        yields: Columns = {"Years": [str(row.years) for row in rows]}
+        yields: Columns = {"Years": [row.years for row in rows]}
         yields[Quantity("Standard deviation", "%", ".2f")] = [row.deviation for row in rows]
         for name in QUANTILES:
             kind = Quantity(name.upper(), "MWh", ",.0f")
@@ -107,5 +107,5 @@ class Uncertainty(Discipline[Budget]):
             f"1% more wind gives {sensitivity:.2f}% more energy. The errors are taken to be normal "
             "and independent. They are those of the case's budget, and no others."
         )
-        tables = Table("Mean net yield", yields), Table("The budget", budget)
+        tables = Table("Mean net yield", yields), Table("Uncertainty budget", budget)
         return [Chapter("Uncertainty", [text, *tables])]

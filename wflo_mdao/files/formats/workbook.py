@@ -10,17 +10,23 @@ from typing import Any
 from wflo_mdao.errors import InputError
 from wflo_mdao.files.ceilings import MAX_COLUMNS, MAX_VALUES, check_size
 from wflo_mdao.files.cells.rows import Header, Row, find_header
+from wflo_mdao.files.cells.units import squash
 from wflo_mdao.files.notices import from_extra, reading, warn
 from wflo_mdao.files.text import read_zip
 from wflo_mdao.options import unknown
 
 WORKBOOKS = (".xlsx", ".xlsm")
+_SHEET_FOR = {"layout": "turbines"}
 _LAST_ROW = 1_048_576
 
 
-def read_sheet(path: Path, sheet: str | None) -> tuple[Header, list[Row]]:
-    """The header and the rows of a sheet; by default, of the first that holds a table."""
-    sheets = _sheets(path, sheet)
+def read_sheet(path: Path, sheet: str | None, key: str = "") -> tuple[Header, list[Row]]:
+    """The header and the rows of a sheet. By default it is the one that is named after the case's
+    ``key``, or else the first that holds a table."""
+    sheets, word = _sheets(path, sheet), key.rpartition(".")[2]
+    for wanted in filter(None, (word, _SHEET_FOR.get(word))):
+        if named := {name: rows for name, rows in sheets.items() if squash(name) == squash(wanted)}:
+            sheets = named
     tables, refusal = {}, InputError(f"{path}: the workbook has no sheet to read; add one")
     for name, rows in sheets.items():
         try:

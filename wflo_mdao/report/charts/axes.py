@@ -116,7 +116,7 @@ def label(axis: Axis, kind: Quantity, values: ArrayLike = 0.0, ticks: int = 6) -
 
 def legend(ax: Axes, entries: Iterable[tuple[Artist, str]], **placing: Any) -> None:
     """A legend of names that a user may have chosen, by default above the axes."""
-    pairs = [(artist, _shortened(name)) for artist, name in entries]
+    pairs = [(artist, shortened(name)) for artist, name in entries]
     if not pairs:
         return
     fewest = 2 if len(pairs) > 5 else 1  # a tall legend leaves no room for the chart
@@ -130,6 +130,7 @@ def legend(ax: Axes, entries: Iterable[tuple[Artist, str]], **placing: Any) -> N
         text.set_parse_math(False)
 
 
-def _shortened(name: str) -> str:
+def shortened(name: str) -> str:
+    """A long name without its middle."""
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"

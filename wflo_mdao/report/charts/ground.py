@@ -17,10 +17,11 @@ from matplotlib.path import Path
 from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.exhibits import Field, Layer
 from wflo_mdao.report.charts.axes import INK
+from wflo_mdao.report.charts.labels import Labels
 
 Entries = list[tuple[Artist, str]]
 
-_LABEL_ROOM = 0.04  # between contour labels, over the view's longer side
+_SMALL = 7.5  # points
 _NODES = 90  # along the longer side
 
 
@@ -37,44 +38,40 @@ def nodes_of(view: Floats) -> tuple[Floats, Floats]:
     return x, y
 
 
-def draw_shades(ax: Axes, fields: Iterable[Field], view: Floats) -> Entries:
+def draw_shades(ax: Axes, fields: Iterable[Field], view: Floats, labels: Labels) -> Entries:
     """The first field that has no levels and is not the same everywhere, with labels."""
     for field in fields:
         known = field.values[np.isfinite(field.values)]
         if field.levels is None and known.size and np.ptp(known) >= 1e-6:
             grid = *nodes_of(view), field.values
             filled = ax.contourf(*grid, levels=6, cmap=field.colour, alpha=0.4, zorder=0.5)
-            lines = ax.contour(
-                *grid, levels=filled.levels, colors="#77838c", linewidths=0.3, zorder=0.6
-            )
-            shown: list[tuple[float, float]] = []
-            for label in ax.clabel(lines, fontsize=6, fmt="%g"):
-                place, room = label.get_position(), _LABEL_ROOM * np.ptp(view, axis=0).max()
-                label.set_visible(all(math.dist(place, other) > room for other in shown))
-                shown += [place] * label.get_visible()
+            dark = [filled.cmap(0.9)]
+            lines = ax.contour(*grid, levels=filled.levels, colors=dark, linewidths=0.2, zorder=0.6)
+            _label(ax, lines, field, labels)
             return [(Patch(facecolor=filled.cmap(0.6), alpha=0.4), field.name)]
     return []
 
 
-def draw_contours(ax: Axes, fields: Iterable[Field], view: Floats) -> Entries:
+def draw_contours(ax: Axes, fields: Iterable[Field], view: Floats, labels: Labels) -> Entries:
     """Every field that has levels."""
     entries: Entries = []
     for field in (field for field in fields if field.levels is not None):
         low, high = np.nanmin(field.values), np.nanmax(field.values)
+        width = 1.0 if field.bold else 0.45
         if levels := sorted(level for level in np.asarray(field.levels) if low < level < high):
+            grid = *nodes_of(view), field.values
             lines = ax.contour(
-                *nodes_of(view),
-                field.values,
-                levels=levels,
-                colors=field.colour,
-                linewidths=0.7,
-                zorder=2,
+                *grid, levels=levels, colors=field.colour, linewidths=width, zorder=1.5
             )
-            ax.clabel(
-                lines, fontsize=6.5, fmt={level: f"{level:g} {field.unit}" for level in levels}
-            )
-        entries.append((Line2D([], [], color=field.colour, linewidth=0.7), field.name))
+            _label(ax, lines, field, labels)
+        entries.append((Line2D([], [], color=field.colour, linewidth=width), field.name))
     return entries
+
+
+def _label(ax: Axes, lines: Any, field: Field, labels: Labels) -> None:
+    texts = {level: f"{level:g} {field.unit}".strip() for level in lines.levels}
+    for label in ax.clabel(lines, fontsize=_SMALL, fmt=texts, inline=False):
+        labels.admit(label)
 
 
 def draw_layer(ax: Axes, layer: Layer, last_stage: float = math.inf) -> Entries:

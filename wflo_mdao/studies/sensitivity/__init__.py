@@ -3,7 +3,7 @@
 import json
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,16 +14,14 @@ from wflo_mdao.arrays import Floats
 from wflo_mdao.assessment.studies import SensitivityStudy, TriedLayout
 from wflo_mdao.case import Case
 from wflo_mdao.casefile.loading import changed_case
-from wflo_mdao.errors import InputError
-from wflo_mdao.files.layout_file import layout_csv
 from wflo_mdao.files.notices import warn
-from wflo_mdao.files.text import write_text
 from wflo_mdao.flow import models as wake_models
 from wflo_mdao.model.problem import Extend
 from wflo_mdao.options import configure, from_catalogue, listed
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.objectives import OBJECTIVES
 from wflo_mdao.runs import run_folder
+from wflo_mdao.runs.brief_studies import in_folder, numbered_layouts, short_name
 from wflo_mdao.runs.config import versions
 from wflo_mdao.runs.result import Result
 from wflo_mdao.studies.evaluate import as_case, as_given
@@ -62,31 +60,16 @@ def sensitivity(
         from_catalogue(wake_models, "wake model", model)
     named = [(name, as_given(case, item)) for name, item in zip(_names(given), given, strict=True)]
     study = partial(_study, case, named, chosen, extend, _on_progress)
-    if out is None:
-        return study()
-    folder = Path(out)
-    with run_folder.created(folder, case, {}) as discard:
-        (folder / run_folder.CONFIG).unlink()  # there is nothing to resume
-        try:
-            result = study()
-        except BaseException:
-            discard()
-            raise
-        assert isinstance(result.assessment, SensitivityStudy)
-        _write(folder, result.assessment)
-    return replace(result, folder=folder)
+    return in_folder(out, case, study, lambda summary: numbered_layouts(summary.layouts))
 
 
 def _names(layouts: Sequence[Given]) -> list[str]:
-    """An absolute path is cut to its file's name, and to its folder's too if files share one."""
-    files = [Path(item).name for item in layouts if isinstance(item, str | Path)]
+    files = [item for item in layouts if isinstance(item, str | Path)]
 
     def name(number: int, layout: Given) -> str:
-        if layout is None or isinstance(layout, Layout):
-            return "baseline" if layout is None else f"layout {number}"
-        path = Path(layout)
-        parts = 1 + (files.count(path.name) > 1)
-        return "/".join(path.parts[1:][-parts:]) if path.is_absolute() else str(layout)
+        if isinstance(layout, str | Path):
+            return short_name(layout, files)
+        return "baseline" if layout is None else f"layout {number}"
 
     return [name(number, layout) for number, layout in enumerate(layouts, 1)]
 
@@ -191,16 +174,3 @@ def _command(layouts: int, settings: Mapping[str, Any]) -> str:
         text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
         words += [f"--{name.replace('_', '-')}", text]
     return shlex.join(words)
-
-
-def _write(folder: Path, summary: SensitivityStudy) -> None:
-    texts = {
-        f"layout-{number}.csv": layout_csv(entry.turbines, entry)
-        for number, entry in enumerate(summary.layouts, 1)
-    }
-    try:
-        for name, text in texts.items():
-            write_text(folder / name, text)
-        run_folder.write_summary(folder, summary)
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}; choose another folder with --out") from None

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from wflo_mdao.arrays import Floats
-from wflo_mdao.assessment.design import Violation
+from wflo_mdao.assessment.design import NEAR, Margin, Violation, least_margin
 from wflo_mdao.discipline import Constraint
 from wflo_mdao.disciplines.cables.catalogue import SEA_CATALOGUES, Cabling
 from wflo_mdao.disciplines.costs.model import CostModel
@@ -203,6 +203,12 @@ class Offshore(CostModel):
         violations = find_unpriced(plant, self.cables, self.foundations.depth_limit)
         warn_of_unpriced(violations)
         return violations
+
+    def margins(self, farm: "SolvedFarm") -> list[Margin]:
+        limit = self.foundations.depth_limit
+        rule, room = f"greatest water depth of {limit:g} m", limit - farm.by_turbine("water_depth")
+        is_level = farm.plant.site.bathymetry is None
+        return [] if is_level else least_margin(rule, room, "m", NEAR * limit)
 
     def can_price(self, plant: Plant) -> bool:
         from wflo_mdao.disciplines.costs.offshore.audit import find_unpriced

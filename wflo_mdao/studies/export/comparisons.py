@@ -8,6 +8,7 @@ from typing import Any
 from wflo_mdao.assessment.quantities import in_currency, quantity
 from wflo_mdao.assessment.studies import CaseComparison, Comparison, Ranking, Sweep
 from wflo_mdao.files.cells.text_cells import as_cell
+from wflo_mdao.runs.basis import describe_budget
 
 Rows = list[dict[str, Any]]
 
@@ -15,7 +16,6 @@ _HEADINGS = {"q1": "Q1", "q3": "Q3", "aep_mwh": "AEP (MWh)", "share_feasible": "
 _HEADINGS |= {"cpu_seconds": "CPU (s)", "mean_gradient": "Gradients"}
 _HEADINGS |= {"mean_surrogate": "Surrogate steps"}
 _SPENT = ("work", "evaluations", "mean_gradient", "mean_surrogate", "cpu_seconds")
-_BUDGETS = {"work": "work {:,.10g}", "max_evals": "{:,} evaluations", "time_limit": "{:g} s"}
 _IN_LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "²": "$^2$"} | {
     c: f"\\{c}" for c in "&%$#_{}"
 }
@@ -75,8 +75,7 @@ def as_latex(summary: Comparison | CaseComparison | Sweep) -> str:
     """A ``tabular`` that needs no package, to six digits, under lines that say what it shows.
     Several cases have one for their ranks, and then one each."""
     run = summary.run
-    budget = ", ".join(form.format(run[key]) for key, form in _BUDGETS.items() if run.get(key))
-    budget = f"Budget of a run: {budget or 'the default'}."
+    budget = f"Budget of a run: {describe_budget(run) or 'the default'}."
     if isinstance(summary, Sweep):
         rows, titles = table_rows(summary), [_name_objective(summary), budget]
         return _tabular([*titles, f"Seed: {run['seed']}."], rows, _columns(rows))

@@ -1,9 +1,12 @@
 """What a result rests on, in words: the plant, the disciplines, the search and the releases."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from wflo_mdao.assessment.quantities import quantity
-from wflo_mdao.assessment.studies import CaseComparison, ManyRuns, RunSummary, Summary
+from wflo_mdao.assessment.studies import CaseComparison, ManyRuns, RunSummary, Summary, Variants
 from wflo_mdao.case import Case
 from wflo_mdao.options import listed_settings
 
@@ -13,7 +16,7 @@ _ENDINGS |= {"work": "the limit on work"}
 
 def describe_basis(case: Case, summary: Summary) -> dict[str, str]:
     """A line for each subject that applies. Of several cases, only each run's folder tells."""
-    facts = {} if isinstance(summary, CaseComparison) else _plant(case)
+    facts = {} if isinstance(summary, CaseComparison | Variants) else _plant(case)
     run = getattr(summary, "run", {})
     if isinstance(summary, RunSummary | ManyRuns):
         facts |= _search(case, summary)
@@ -52,18 +55,22 @@ def _search(case: Case, summary: RunSummary | ManyRuns) -> dict[str, str]:
     extension = summary.extension if isinstance(summary, RunSummary) else None
     name = summary.objective if extension else quantity(summary.objective).name
     varied = ", ".join([*case.design, *(extension.variables if extension else ())])
-    forms = {"work": "the work of {:,.10g} evaluations", "max_evals": "{:,} evaluations"}
-    forms |= {"time_limit": "{:g} s", "workers": "{} of the cores"}
-    budget = ", ".join(form.format(run[key]) for key, form in forms.items() if run.get(key))
     return {
         "Objective": f"{name}, by {varied.replace('_', ' ')}",
         "Driver": f"{run['driver'].replace(',', ', ')}, {listed_settings(run['options'])}".rstrip(
             ", "
         ),
         "Weights": listed_settings(getattr(summary, "weights", {})),
-        "Budget of each run" if isinstance(summary, ManyRuns) else "Budget": budget,
+        "Budget of each run" if isinstance(summary, ManyRuns) else "Budget": describe_budget(run),
+        "Cores": str(run.get("workers") or ""),
         "Stopped by": _ENDINGS.get(reason, reason.replace("_", " ")),
     }
+
+
+def describe_budget(run: Mapping[str, Any]) -> str:
+    """The limits in a run's config."""
+    forms = {"work": "work {:,.10g}", "max_evals": "{:,} evaluations", "time_limit": "{:g} s"}
+    return ", ".join(form.format(run[key]) for key, form in forms.items() if run.get(key))
 
 
 def _wind(case: Case) -> str:
