@@ -34,6 +34,7 @@ economics:
   foundations: {type: gravity, base: 233600, per_m: 7790, per_m2: 292, scour_protection: 25000}
   cables:
     keep_inside: false
+    weigh_losses: false
     catalogue:
       - {name: 95 mm², resistance_ohm_per_km: 0.193, current_a: 300, price_per_m: 139}
       - {name: 240 mm², resistance_ohm_per_km: 0.0754, current_a: 480, price_per_m: 194}

@@ -227,7 +227,7 @@ def test_receivers_keep_their_own_heights_limits_and_names(heard, table):
     assert shortfalls(case) == pytest.approx([alone[1] - 30])
     wflo.optimize(case, "pso", max_evals=1, out="run")
     page = Path("run/report.html").read_text(encoding="utf-8")
-    assert "Farm" in page and "of 30 dB(A), is at receiver School" in page
+    assert "Farm" in page and "of 30 dB(A), is at School" in page
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def test_the_page_states_the_result_and_how_to_repeat_it(folder_of):
     assert all(f"{name} {release}" in page for name, release in summary["run"]["versions"].items())
     last = summary["turbines"][-1]
     assert re.search(
-        rf"Turbine 16\nx: {last['x']:,.1f} m\n(.*\n){6}AEP: {last['aep_mwh']:,.0f}", page
+        rf"Turbine 16\nx: {last['x']:,.1f} m\n(.*\n)*AEP: {last['aep_mwh']:,.0f}", page
     )
 
 

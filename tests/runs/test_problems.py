@@ -23,5 +23,5 @@ def test_an_optimization_sets_up_few_problems(name, changes, driver, most, monke
     case, problems, setup = wflo.load_case(name, COARSE | changes), [], om.Problem.setup
     monkeypatch.setattr(om.Problem, "setup", lambda *a, **k: problems.append(1) or setup(*a, **k))
     result = wflo.optimize(case, driver, max_evals=60, out="run")
-    assert 1 <= len(problems) - len(result.assessment.wake_models[1:]) <= most
+    assert 1 <= len(problems) <= most
     assert wflo.evaluate(case, result.layout).aep_mwh == pytest.approx(result.aep_mwh, rel=1e-12)

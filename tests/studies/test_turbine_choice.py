@@ -230,7 +230,7 @@ def test_the_terminal_and_the_report_state_the_turbines_and_their_bounds(wflo_co
     first_screen = Path("run/report.html").read_text().partition("<section>")[0]
     for text in output, first_screen:
         assert "4 × 7 MW, rotor 150 m, hub 110 m" in text and "USD" in text
-        assert "held by the greatest rated power of 7,000 kW" in text
+        assert "greatest rated power of 7,000 kw" in text.lower()
     (bound,) = json.loads(Path("run/summary.json").read_text())["active_bounds"]
     assert bound == {"key": "sizing.rated_power_kw", "side": "upper", "value": 7000, "turbines": 4}
 

@@ -30,6 +30,8 @@ class Budget:
     """The price of a whole evaluation, in standard seconds."""
     is_default: bool = False
     """Whether the user has set no limit."""
+    most_work: float = 0.0
+    """Up to which a search may prolong a default budget."""
     evaluations: int = 0
     work: float = 0.0
     started: float = field(default_factory=clock)
@@ -39,7 +41,12 @@ class Budget:
     def default(cls, effort: float, unit: float) -> "Budget":
         """The work of some standard seconds. The time limit is for a user's slow component, whose
         price is not known."""
-        return cls(None, _SLOWEST, effort / unit, unit, is_default=True)
+        return cls(None, _SLOWEST, effort / unit, unit, True, LONGEST_DEFAULT / unit)
+
+    def prolong(self, work: float) -> None:
+        """Raise the limit to so much work in all, as far as it may be raised."""
+        if self.max_work is not None:
+            self.max_work = max(self.max_work, min(work, self.most_work))
 
     @property
     def seconds(self) -> float:

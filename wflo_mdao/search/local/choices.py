@@ -49,7 +49,7 @@ def search_choices(
     cache = ScoreCache(evaluator)
     design = cache.sort(np.vstack([design, even_choices(space, design)]))[0]
     while effort > 0:
-        for picks in itertools.islice(_neighbours(design[space.choices], options, rng), effort):
+        for picks in itertools.islice(_neighbours(space, design, rng), effort):
             effort, trial = effort - 1, _with(space, design, picks)
             if improves(cache.score(trial), cache.score(design)):
                 design = trial
@@ -59,15 +59,21 @@ def search_choices(
     return False
 
 
-def _neighbours(picks: Floats, options: list[range], rng: np.random.Generator) -> Iterator[Floats]:
+def single_changes(space: Space, design: Floats, rng: np.random.Generator) -> list[tuple[int, int]]:
+    """Each categorical variable's place with each of its other values, in a random order."""
+    pairs = zip(np.flatnonzero(space.choices).tolist(), _options(space), strict=True)
+    changes = [(k, pick) for k, own in pairs for pick in own if pick != design[k]]
+    return [changes[k] for k in rng.permutation(len(changes))]
+
+
+def _neighbours(space: Space, design: Floats, rng: np.random.Generator) -> Iterator[Floats]:
     """Yield the changes of one choice, and then of two, which a limit on their sum may need."""
-    changes = [(k, pick) for k, own in enumerate(options) for pick in own if pick != picks[k]]
-    changes = [changes[k] for k in rng.permutation(len(changes))]
+    changes = single_changes(space, design, rng)
     for size in 1, 2:
         for some in itertools.combinations(changes, size):
-            changed = picks.copy()
+            changed = design.copy()
             changed[[k for k, _ in some]] = [pick for _, pick in some]
-            yield changed
+            yield changed[space.choices]
 
 
 class ScoreCache:

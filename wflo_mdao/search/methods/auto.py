@@ -17,7 +17,7 @@ from wflo_mdao.search.protocol import Algorithm, Evaluator
 from wflo_mdao.search.scores import Score
 from wflo_mdao.search.space import Space
 from wflo_mdao.search.surrogate.staged_search import search_stages
-from wflo_mdao.search.surrogate.turns import SurrogateTurns
+from wflo_mdao.search.surrogate.turns import SurrogateTurns, has_only_types
 from wflo_mdao.search.termination import LONGEST_DEFAULT
 
 _GROWTH = 1.5  # of the effort in each turn
@@ -27,6 +27,8 @@ _LAST_TURN = 0.72  # of a default budget; a turn that begins later would end bef
 _GENTLE = 0.01
 _BEFORE_STAGES, _FOR_STAGES, _BEFORE_GRADIENTS = 100, 400, 1000  # in whole evaluations
 _SETTLED, _SPAN = 1e-4, 3.0  # the gain of a search that has converged, while its effort grew so
+_FAST = 0.02  # likewise, of one that is not to stop at its default work
+_PROLONGING = 2.0  # of its work so far, which pays for one more turn
 _DEFAULT_PER_VARIABLE, _SHORTEST_DEFAULT = 0.75, 10.0  # for each beyond a dozen
 _EFFORT_PER_VARIABLE, _LEAST_EFFORT = 0.15, (1.0, 20.0)  # before a search can have converged
 
@@ -40,12 +42,14 @@ class Auto(Algorithm):
     def default_effort(self, space: Space) -> float:
         """A small problem is within about 0.1% of a long run's result sooner than it converges."""
         wanted = _DEFAULT_PER_VARIABLE * (len(space.start) - 12)
-        return float(np.clip(wanted, _SHORTEST_DEFAULT, LONGEST_DEFAULT))
+        searches = 2 if has_only_types(space) else 1
+        return min(searches * max(wanted, _SHORTEST_DEFAULT), LONGEST_DEFAULT)
 
     def run(self, evaluator: Evaluator, rng: np.random.Generator) -> str:
         space, budget = evaluator.space, evaluator.budget
         if space.choices.any():
             most = LONGEST_CYCLE if space.choices.all() else _FIRST_CYCLE
+            most = _FIRST_TURN if space.surrogate and has_only_types(space) else most
             if search_choices(evaluator, rng, evaluator.best[0], most) and space.choices.all():
                 return "converged"
         if space.equalities.any():  # nothing else would meet them
@@ -63,6 +67,8 @@ class Auto(Algorithm):
             cycles.fill(allowance)
             if (has_converged := progress.has_converged()) and progress.may_stop:
                 return "converged"
+            if progress.is_gaining_fast:
+                budget.prolong(_PROLONGING * budget.work)
             if progress.may_stop and budget.counted > _LAST_TURN:
                 return "work"
             if is_unbounded and (has_converged or evaluator.effort > self.default_effort(space)):
@@ -106,6 +112,7 @@ class _Progress:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self.may_stop = evaluator, evaluator.budget.is_default
         self._marks: list[tuple[float, Score]] = [(0.0, evaluator.best[1])]
+        self.is_gaining_fast = False
         least = _EFFORT_PER_VARIABLE * len(evaluator.space.start)
         self._least = float(np.clip(least, *_LEAST_EFFORT))
 
@@ -116,4 +123,5 @@ class _Progress:
         earlier = next(old for at, old in reversed(self._marks) if at <= effort / _SPAN)
         size = max((abs(old.objective) for _, old in self._marks if old.feasible), default=0.0)
         gain = earlier.objective - score.objective
+        self.is_gaining_fast = score.feasible and (gain > _FAST * size or not earlier.feasible)
         return effort >= self._least and earlier.feasible and gain <= _SETTLED * size

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from wflo_mdao.assessment.design import Assessment
 from wflo_mdao.assessment.quantities import in_currency
 from wflo_mdao.assessment.studies import CaseComparison, Comparison, Sweep, Variants
 from wflo_mdao.assessment.variant_tables import difference_table, variant_table
@@ -86,7 +87,8 @@ def _write_design(folder: Path, to: str, out: Path) -> dict[str, int]:
         with drafted(out) as draft:
             write_workbook(draft, [variant_table(summary), difference_table(summary)])
         return {"rows": len(summary.variants)}
-    load_design(folder)  # before the case, which takes longer
+    if not isinstance(summary, Assessment):
+        raise InputError(f"{folder}: this holds no result to export; name the folder of one design")
     case, absent = load_stored_case(folder)
     design = load_design(folder, case)
     with drafted(out) as draft, in_currency(design.currency):
