@@ -1,17 +1,14 @@
 """The manual's tables of keys, options, flags and variables, from the code.
 
-A table follows a line such as ``<!-- generated: options ga -->``. Run this file to rewrite them.
+A table follows a line such as ``<!-- generated: keys site -->``. Run this file to rewrite them.
 """
 
-import ast
 import dataclasses
-import inspect
 import json
 import re
 import warnings
-from itertools import pairwise
 from pathlib import Path
-from typing import Literal, get_args, get_origin, get_type_hints
+from typing import get_args
 
 import typer
 from pydantic import BaseModel
@@ -21,7 +18,8 @@ from wflo_mdao import ranges
 from wflo_mdao.casefile.loading import case_file_type
 from wflo_mdao.cli import app
 from wflo_mdao.disciplines import built_in
-from wflo_mdao.drivers.catalogue import algorithm_class
+from wflo_mdao.drivers.catalogue import algorithm_class, driver_names
+from wflo_mdao.drivers.description import field_meanings
 from wflo_mdao.flow import models
 from wflo_mdao.options import catalogue, from_catalogue
 from wflo_mdao.sections.base import PointsSection
@@ -40,56 +38,51 @@ PUBLIC_VARIABLES = {  # by what a case needs for them: such a case, its changes,
         rotor_speed mean_power farm_power turbine_aep aep wake_free_aep efficiency
         extra_energy_loss net_aep boundary spacing""",
     ),
-    "`curve_speeds`": (
+    "With `curve_speeds`": (
         "horns-rev",
         {"curve_speeds": [4, 25], "economics": {"basis": "nrel"}},
         "power_curve thrust_curve rated_power",
     ),
-    "`design: [type]`": (
+    "With a choice of types": (
         "horns-rev",
         {"other_turbines": ["iea-3.4mw"], "design": ["type"]},
         "type",
     ),
-    "`effective_turbulence`": (
+    "With `effective_turbulence`": (
         "iea37-16",
         {"effective_turbulence": {}},
         "turbulence effective_turbulence",
     ),
-    "A resource grid": ("onshore-hills", {}, "local_speed_up local_turbulence probability"),
-    "`iec_class`": ("onshore-hills", {}, "turbulence_ratio mean_speed_ratio"),
-    "`noise`": ("onshore-hills", {}, "noise_db"),
-    "`flicker`": ("onshore-hills", {}, "flicker_hours flicker_minutes"),
-    "`economics`": ("onshore-sizing", {}, MONEY),
-    "`prices` or `export_mw`": (
+    "On a resource grid": ("onshore-hills", {}, "local_speed_up local_turbulence probability"),
+    "With `iec_class`": ("onshore-hills", {}, "turbulence_ratio mean_speed_ratio"),
+    "With `noise`": ("onshore-hills", {}, "noise_db"),
+    "With `flicker`": ("onshore-hills", {}, "flicker_hours flicker_minutes"),
+    "With `economics`": ("onshore-sizing", {}, MONEY),
+    "With `prices` or `export_mw`": (
         "onshore-market",
         {},
         "curtailed_energy stopped_energy value_factor",
     ),
-    "`uncertainty`": ("onshore-market", {}, "wind_sensitivity p90"),
-    "That key": (
+    "With `uncertainty`": ("onshore-market", {}, "wind_sensitivity p90"),
+    "With that key": (
         "onshore-sizing",
         {"economics": {"inflation": 0.02, "price_escalation": 0.01, "om_escalation": 0.02}},
         "price_escalation om_escalation",
     ),
-    "`basis: nrel`, or offshore": (
+    "With `basis: nrel`, or offshore": (
         "middelgrunden",
         {},
         "foundation_price_factor cable_price_factor",
     ),
     "Offshore": ("middelgrunden", {}, "decommissioning_cost cable_length cable_loss water_depth"),
-    "`staged=True`": ("offshore-phases", {}, "stage npv_at_once lcoe_at_once"),
+    "With `staged=True`": ("offshore-phases", {}, "stage npv_at_once lcoe_at_once"),
 }
 
 
 def meanings(kind):
     """The docstring of each field, which may be inherited."""
     found = {key: field.description for key, field in getattr(kind, "model_fields", {}).items()}
-    for base in reversed(kind.__mro__):
-        if base.__module__.startswith("wflo_mdao") and base is not CaseFile:
-            for field, text in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
-                if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
-                    found[field.target.id] = " ".join(text.value.value.replace("``", "`").split())
-    return found
+    return found | field_meanings(kind.__base__ if kind is CaseFile else kind)
 
 
 def defaults(kind):
@@ -110,28 +103,11 @@ def shown(value):
     return json.dumps(value) if isinstance(value, int) else ""
 
 
-def choices(hint):
-    """The words that a field takes, if it takes nothing else."""
-    if get_origin(hint) is Literal:
-        return list(get_args(hint))
-    parts = [choices(part) for part in get_args(hint) if part is not type(None)]
-    return parts[0] if len(parts) == 1 else []
-
-
-def settings(heading, kinds, without=()):
-    """A row for each field, and a column of defaults for each kind."""
-    rows = {}
-    for kind in kinds.values():
-        hints, texts = get_type_hints(kind), meanings(kind)
-        for key in defaults(kind).keys() - rows.keys() - set(without):
-            words = ", ".join(map(shown, choices(hints[key])))
-            rows[key] = texts[key] + f" Of {words}." * bool(words)
-    columns = [defaults(kind) for kind in kinds.values()]
-    order = dict.fromkeys(key for column in columns for key in column if key in rows)
-    return [
-        [heading, *kinds, "Meaning"],
-        *([f"`{key}`", *(column.get(key, "–") for column in columns), rows[key]] for key in order),
-    ]
+def settings(kind, without=()):
+    """A row for each field."""
+    texts, own = meanings(kind), defaults(kind).items()
+    rows = [[f"`{key}`", default, texts[key]] for key, default in own if key not in without]
+    return [["Key", "Default", "Meaning"], *rows]
 
 
 def section_in(hint):
@@ -145,17 +121,22 @@ def keys(path=""):
     for key in filter(None, path.split(".")):
         kind = section_in(kind.model_fields[key].annotation)
     has_a_file = "file" in defaults(kind)
-    return settings("Key", {"Default": kind}, PointsSection.model_fields if has_a_file else ())
+    return settings(kind, PointsSection.model_fields if has_a_file else ())
 
 
 def file_keys():
-    return settings("Key", {"Default": PointsSection})
+    return settings(PointsSection)
 
 
-def options(*names):
-    labels = map(shown, names) if names[1:] else ["Default"]
-    kinds = dict(zip(labels, map(algorithm_class, names), strict=True))
-    return settings("Option", kinds, ["restarts"])
+def options():
+    rows = [["Driver", "Options, with their defaults"]]
+    for name in driver_names():
+        own = {k: v for k, v in defaults(algorithm_class(name)).items() if k != "restarts"}
+        listed = ", ".join(
+            f"`{key}={value.strip('`')}`".replace("=`", "`") for key, value in own.items()
+        )
+        rows += [[shown(name), listed]] * bool(own)
+    return rows
 
 
 def wake_keys():
@@ -169,27 +150,19 @@ def wake_keys():
 
 
 def commands():
-    rows = [["Command", "Does"]]
+    rows = [["Command", "Does", "Own flags"]]
+    shared = {flag.opts[0] for flag in typer.main.get_command(app).commands["optimize"].params}
     for name, command in typer.main.get_command(app).commands.items():
         given = [p.metavar for p in command.params if p.param_type_name == "argument"]
+        flags = [p.opts[0] for p in command.params if p.param_type_name == "option"]
         summary = " ".join(command.help.split("\n\n")[0].split())
-        rows.append([f"`wflo {' '.join([name, *given])}`", summary])
+        own = ", ".join(shown(flag) for flag in flags if flag not in shared)
+        rows.append([f"`wflo {' '.join([name, *given])}`", summary, own])
     return rows
 
 
-def flags():
-    users = {}
-    for name, command in typer.main.get_command(app).commands.items():
-        for p in (p for p in command.params if p.param_type_name == "option"):
-            flag = f"`{p.opts[0]} {p.metavar or ''}".strip() + "`"
-            default = "required" if p.required else "" if p.is_flag else shown(p.default)
-            users.setdefault((flag, default, p.help), []).append(name)
-    rows = [[flag, ", ".join(of), default, text] for (flag, default, text), of in users.items()]
-    return [["Flag", "Of", "Default", "Meaning"], *sorted(rows)]
-
-
 def variables():
-    rows = [["Promoted name", "Needs", "Is", "Units", "Meaning"]]
+    rows = [["Promoted name (* an input)", "Meaning"]]
     for needs, (name, changes, listed) in PUBLIC_VARIABLES.items():
         with warnings.catch_warnings(action="ignore"):
             case = wflo.load_case(name, changes)
@@ -201,20 +174,22 @@ def variables():
             for entry in (entry for entry in every.values() if entry["desc"]):
                 is_set = side == "input" or "openmdao:indep_var" in entry["tags"]
                 found[entry["prom_name"]] = "input" if is_set else "output", entry
+        rows += [[f"**{needs}**", ""]] * bool(needs)
         for variable in listed.split():
             side, entry = found[variable]
             meaning = entry["desc"] + ", if all is built at once" * variable.endswith("_at_once")
-            rows.append([shown(variable), needs, side, shown(entry["units"]), meaning])
+            units = f" (`{entry['units']}`)" * bool(entry["units"])
+            rows.append([shown(variable) + "*" * (side == "input"), meaning.rstrip(".") + units])
     return rows
 
 
 def plausible_ranges():
     stated = [value for value in vars(ranges).values() if isinstance(value, ranges.Range)]
     rows = [
-        [limits.quantity[0].upper() + limits.quantity[1:], str(limits), limits.cause]
+        [limits.quantity[0].upper() + limits.quantity[1:], str(limits)]
         for limits in (*stated, *ranges.WATER_DEPTH.values())
     ]
-    return [["Quantity", "Range", "Outside it, it may be"], *rows]
+    return [["Quantity", "Range"], *rows]
 
 
 def escaped(cell):
@@ -223,7 +198,7 @@ def escaped(cell):
 
 def table(request):
     name, *arguments = request.split()
-    makers = keys, file_keys, options, wake_keys, commands, flags, variables, plausible_ranges
+    makers = keys, file_keys, options, wake_keys, commands, variables, plausible_ranges
     header, *rows = {maker.__name__: maker for maker in makers}[name](*arguments)
     lines = [f"| {' | '.join(map(escaped, row))} |" for row in (header, *rows)]
     return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:], ""])

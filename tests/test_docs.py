@@ -1,6 +1,7 @@
 """The manual's commands and examples run, its links lead somewhere, and it names every option."""
 
 import dataclasses
+import json
 import re
 import shlex
 import shutil
@@ -25,13 +26,11 @@ ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.M | re.S)
-NEEDS_A_CLUSTER = {"parallel.md"}
 COARSE = {"\nwind:\n": "\nwind:\n  directions: 12\n"}
 SMALLER = {
     "offshore-phases": {"count: 60": "count: 6", "[20, 20, 20]": "[2, 2, 2]"} | COARSE,
     "onshore-sizing": COARSE,
     "onshore-hills": {"count: 16": "count: 5"},
-    "middelgrunden": {"\n  cables:\n": "\n  cables:\n    exact: {when: never}\n"},
 }
 
 
@@ -63,7 +62,7 @@ def small_budgets(monkeypatch, smaller_cases):
 
 
 @pytest.mark.parametrize(
-    "page", [name for name in PAGES if EXAMPLE.search(TEXT[name]) and name not in NEEDS_A_CLUSTER]
+    "page", [name for name in PAGES if EXAMPLE.search(TEXT[name]) and name != "README.md"]
 )
 def test_a_pages_examples_run(page, small_budgets, wflo_command):
     names, ran = {}, 0
@@ -81,6 +80,37 @@ def test_a_pages_examples_run(page, small_budgets, wflo_command):
             assert status == 0, (command, errors)
             ran += 1
     assert ran
+
+
+@pytest.mark.unabridged
+def test_the_readmes_commands_run_on_their_default_budgets(
+    smaller_cases, monkeypatch, wflo_command
+):
+    """The first is as a user has it. The second is on a smaller farm, for a fortieth of the work."""
+    first, second = re.findall(r"(?:^|&& )wflo (.*)", EXAMPLE.search(TEXT["README.md"])[2], re.M)
+    runs = [json.loads(wflo_command(*first.split(), "--json")[1])]
+    monkeypatch.setattr(bundled, "_FOLDER", smaller_cases)
+    monkeypatch.setattr("wflo_mdao.drivers.staging.driver.LONGEST_DEFAULT", 3.0)
+    runs.append(json.loads(wflo_command(*second.split(), "--json")[1]))
+    for run in runs:
+        assert run["feasible"] and run["counts"]["surrogate"] > 1e4 and run["counts"]["gradient"]
+    assert runs[0]["lcoe"] < 0.95 * runs[0]["initial"]["lcoe"] and runs[0]["alternatives"]
+    assert len(list(Path().glob("*/report.html"))) == 2
+
+
+def test_the_guides_case_for_a_real_site_reads_a_real_grid(reference_data):
+    shutil.copy(reference_data / "resource-grids/parque-ficticio-70m.wrg", "site.wrg")
+    Path("case.yaml").write_text(re.search(r"```yaml\n(.*?)```", TEXT["sites.md"], re.S)[1])
+    Path("lease.csv").write_text("x,y\n262900,6504750\n264750,6504750\n263800,6506600\n")
+    Path("road.csv").write_text("line,x,y\nN2,262700,6505200\nN2,264900,6505400\n")
+    Path("houses.csv").write_text("name,x,y\nQuinta,262900,6506500\n")
+    result = wflo.evaluate("case.yaml")
+    assert result.p90_mwh < result.net_aep_mwh and result.receivers[0]["name"] == "Quinta"
+    assert all(150 < turbine["ground_level"] < 650 for turbine in result.turbines)
+
+
+def test_the_manual_is_short():
+    assert sum(len(text.split()) for text in TEXT.values()) < 30_000
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -152,3 +152,11 @@ def test_a_sweep_marks_its_best_count_and_those_that_do_not_fit(wflo_command):
     notes = {line.split()[0]: line.split()[-1] for line in output.splitlines() if line.strip()}
     assert (notes["3"], notes["18"]) == ("best", "infeasible")
     assert len(set(errors.splitlines())) == len(errors.splitlines())
+
+
+def test_each_driver_gives_its_method_and_its_options(wflo_command):
+    listed = {row["name"]: row for row in json.loads(wflo_command("drivers", "--json")[1])}
+    assert "Rodrigues" in listed["modular"]["method"][0] and "auto" in wflo_command("drivers")[1]
+    output = " ".join(wflo_command("drivers", "cmaes")[1].split())
+    assert "Departures: Wagner" in output and "population 20 λ, the samples" in output
+    assert wflo_command("drivers", "cmeas")[0] == 2

@@ -2,6 +2,10 @@
 
 Seen from a turbine, the edge of a wake spans an angle that shrinks with distance. Where the step
 between directions is wider than that, a search gains by hiding turbines between them.
+
+The step is at most 2.5 times that angle. The edge's width is the wake's σ, or 0 for a top hat.
+Averaging over the rotor adds D/4 in quadrature, and adding in squares divides by √2. Distances
+count up to 45 D, or 20 D for a top hat, since pairs further apart add little to the loss.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""What a problem minimises."""
+"""What a problem minimises.
+
+A weighted objective whose scale is zero or infinite, such as the land area of one row, gets a
+nominal one instead.
+"""
 
 import math
 from collections.abc import Mapping

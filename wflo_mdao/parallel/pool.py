@@ -1,4 +1,8 @@
-"""Hands tasks to workers, any of which may die."""
+"""Hands tasks to workers, any of which may die.
+
+A lost worker's part of a batch is evaluated by the main process, and any other task goes to another
+worker. A task that has lost three workers runs in the main process.
+"""
 
 import logging
 from abc import ABC, abstractmethod

@@ -1,4 +1,26 @@
-"""The record's tables, which docs/reference/run-folder.md describes column by column."""
+"""The record's tables. Blobs are little-endian: ``places`` of int32, and the others of float64.
+
+``designs`` has a row for each recorded evaluation, numbered from 1. ``fidelity`` is "full" or the
+label of another wind rose. ``objective`` is the first one in its own units, and infinite for a
+failure; ``scores`` are all of them, scaled and to be minimised. ``violation`` is the worst, scaled
+as its constraint is, which for the site's rules is kilometres. ``best`` marks the best of its
+search so far. Without a ``base``, ``vector`` is all variables end to end. With one, it is the
+values that replace those at ``places`` in that row of ``bases``. ``figures`` are the tagged outputs
+end to end. ``seconds`` and ``work`` are what the run had spent; format 1 lacks ``figures`` and
+``work``.
+
+``bases`` holds the designs that moves start from, in the same form. One is stored whole once as
+many values have changed as it has, so a chain is shorter than the number of variables.
+
+``legs`` has a row for each unbroken stretch of a search. As JSON, ``variables`` lists each one's
+name, size and units, and ``objectives`` each one's name, units, scale and offset: its value is
+score × scale + offset. ``figures`` has the tagged outputs from each evaluation at which they
+change. ``replayable`` is 0 if the algorithm's choices do not follow from the seed and the scores.
+``stop_reason`` is null while it runs, and after a kill.
+
+``shortlist`` holds the candidates for the alternatives. ``tasks`` spares a replay the steps on the
+surrogate: each ``outcome`` is an array compressed by zlib.
+"""
 
 import json
 import sqlite3

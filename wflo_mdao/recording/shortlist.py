@@ -1,4 +1,9 @@
-"""A few hundred good and varied designs of a search, from which its alternatives are picked."""
+"""A few hundred good and varied designs of a search, from which its alternatives are picked.
+
+It keeps the best of each period of the search, and the best of each cell of a coarse grid over
+three variables. So its cost does not grow with the run, and a long run's record may hold a better
+alternative than is listed.
+"""
 
 from typing import NamedTuple
 

@@ -1,6 +1,8 @@
 """Has a second process compile some kernels of a first run, while that compiles the others.
 
 It runs them on a farm of four turbines with the same wakes, which leaves them in the cache.
+
+Two thirds of a compilation is numba's own Python, so a lower level of optimization saves little.
 """
 
 import gc

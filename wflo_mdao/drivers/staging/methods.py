@@ -87,7 +87,7 @@ class StagingMethod(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Removal(StagingMethod):
-    """The best full farm, and then ever smaller sub-farms within it (section 3.1)."""
+    """The best full farm, and then ever smaller sub-farms within it (DuPont and Cagan, 3.1)."""
 
     def _search(self, model: StagedModel, inner: Algorithm) -> None:
         case, stages = model.case, model.stages
@@ -122,7 +122,7 @@ class Removal(StagingMethod):
 
 @dataclass(frozen=True, kw_only=True)
 class Weighted(StagingMethod):
-    """All sub-farms at once, each stage on its own plot (section 3.2)."""
+    """All sub-farms at once, each stage on its own plot (DuPont and Cagan, 3.2)."""
 
     def _search(self, model: StagedModel, inner: Algorithm) -> tuple[Site, ...]:
         case = model.present()

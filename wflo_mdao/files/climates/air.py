@@ -1,4 +1,8 @@
-"""The air's density, from a table's own column or from its temperature and pressure."""
+"""The air's density, from a table's own column or from its temperature and pressure.
+
+It is the mean of IEC 61400-12-1's formula, carried from the sensors' heights to the hub in the
+standard atmosphere. A pressure that is reduced to sea level is not used.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,8 @@
-"""Estimates wind shear from a climate at several heights."""
+"""Estimates wind shear from a climate at several heights.
+
+A mast's shear is the power law that fits the mean speeds at the other heights within a factor of
+2.6, or else at the nearest. It uses the records above 3 m/s in which both anemometers work.
+"""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,16 @@
-"""Finds the wind records that are not to be trusted: gaps, failed sensors and flags."""
+"""Finds the wind records that are not to be trusted: gaps, failed sensors and flags.
+
+- Gaps: no speed, or no direction above 1 m/s. While the vane is out for 18 windy records or more,
+  the calms go too.
+- Out of range: a speed outside 0 to 75 m/s, or a direction outside 0 to 360° (or ±180°, where the
+  vane counts so).
+- Flagged: good flags are empty cells, 0, "ok" and the like, or else a value that two thirds of the
+  records have. In a column "valid", 1 is good.
+- A dead anemometer: one reading of up to 1 m/s for 18 records or more, which lasts over a day, or
+  begins or ends in over 4 m/s; or 0 while another anemometer has over 4 m/s.
+- A frozen sensor: one reading for over 18 records, and four times as long as chance allows. A
+  sensor with up to 40 steps may hold one for three days.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

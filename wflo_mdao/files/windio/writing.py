@@ -1,4 +1,12 @@
-"""A case as a windIO wind energy system."""
+"""A case as a windIO wind energy system.
+
+Each size that is built is a named type, and a ``parametric`` turbine is tabulated every 0.01 m/s.
+Existing turbines and neighbours are further farms. Setbacks become exclusions for the lowest tip
+height, with arcs as chords up to 0.5% short. Weibull sectors are divided into about the modelled
+directions and given at the hubs' heights; other climates are a ``probability`` table. What windIO
+has no key for is JSON in ``attributes.flow_model.name``, and is read from there unless the
+standard's own entry has been edited since.
+"""
 
 from collections import Counter
 from copy import deepcopy

@@ -4,6 +4,11 @@ It is the propagation's own sweep, over sixteen speeds at once. Speeds above rat
 at a *proxy* speed. A rotor's wind does not fall as the free wind rises, so a turbine's shortfall
 from rated power at the proxy bounds the error. Directions are solved again with all their speeds
 until that bound is small.
+
+The bound is 3e-7 of the yield. Positions stay doubles, so the same turbines are abreast. Gaussian
+wakes end at 4.4σ and not 6σ, unless a turbine's free wind is just its cut-in speed, where the
+faintest wake stops it. A move of up to an eighth of the turbines solves only what it affects, and
+gives the very score of a whole sweep.
 """
 
 from dataclasses import dataclass, replace

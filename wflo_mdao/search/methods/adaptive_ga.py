@@ -1,4 +1,12 @@
-"""The adaptive genetic algorithm of Pillai et al. (2017), section 2.4.1 and Table 5."""
+"""The adaptive genetic algorithm of Pillai et al. (2017), section 2.4.1 and Table 5.
+
+The probabilities of crossover and mutation are constant up to the mean fitness, and fall from there
+to zero at the best (eqs. 3–6).
+
+Departures: the paper names no operators, so they are those of ``ga``. A child's probability of
+mutation follows its parent's fitness, which saves an evaluation. A child that is a mere copy is
+bred again. One that breaks the site's rules is repaired, where the paper breeds it again.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

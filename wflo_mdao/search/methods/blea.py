@@ -1,4 +1,8 @@
-"""The baseline layout evolutionary algorithm of Kirchner-Bossi and Porté-Agel (2018)."""
+"""The baseline layout evolutionary algorithm of Kirchner-Bossi and Porté-Agel (2018).
+
+A local search, in which each generation is mutations of one parent. Its first population is the
+given layout and random ones. Selection, mutation and the reduced wind rose are those of ``cega``.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,17 @@
-"""The crossover-elitist genetic algorithm of Kirchner-Bossi and Porté-Agel (2018)."""
+"""The crossover-elitist genetic algorithm of Kirchner-Bossi and Porté-Agel (2018).
+
+It selects by a noisy multiple of the median (eq. 17) and mutates turbine by turbine (eq. 19).
+Crossover keeps the better parent's strong turbines, and replaces each weak one by the other
+parent's nearest. It explores until diversity (eq. 21) or progress fades, and then exploits. On a
+well laid out farm it takes many generations to pass the start. It searches on a reduced wind rose,
+and scores each new leader on the full one within 100 evaluations. The defaults are the paper's for
+Horns Rev with the V80.
+
+Departures: eq. 17 is read as a test, so members that pass it come first, and each lot is ordered by
+fitness. While exploiting it selects by fitness alone, since the printed noise keeps it from the
+paper's gains. Diversity measures each turbine from the nearest one in the best layout. A child that
+mutates changes at least one gene, and other variables mutate by up to a tenth of their range.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal

@@ -1,4 +1,10 @@
-"""CMA-ES as Wagner et al. (2011) and Rodrigues et al. (2013) apply it."""
+"""CMA-ES as Wagner et al. (2011) and Rodrigues et al. (2013) apply it.
+
+Departures: Wagner always starts from the grid, and replaces a sample with a close pair by a random
+one. Here the pair is pushed apart, and a sample ranks lower the longer its repair is. On a site
+that is no rectangle, the grid is that of the bounding box, less the nodes outside. The ``cma``
+package is called directly, since pymoo's wrapper seeds NumPy's global generator.
+"""
 
 import warnings
 from dataclasses import dataclass

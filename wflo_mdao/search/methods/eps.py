@@ -1,4 +1,16 @@
-"""The extended pattern search of DuPont and Cagan (2016), section 3."""
+"""The extended pattern search of DuPont and Cagan (2016), section 3.
+
+Turbines move one at a time, in random order, by a step to the north, south, east or west. When none
+can improve, the weakest are offered random places ("popping"), and the step is halved. A move that
+breaks the site's rules costs no evaluation. Where sizes vary, a turbine has a sub-search on its hub
+height and one on its rotor radius at each step size, and after each of its moves.
+
+The paper gives no figures for its settings; these are from later public code for its search.
+Additions: the radius also steps together with the hub height, so that a rotor at its ground
+clearance can grow; a growing rotor pushes, since an unwaked neighbour gains nothing by making room;
+and a variable that is no turbine's gets a sub-search from a quarter of its range. A turbine whose
+radius is its own variable also pushes as it moves, and a random start makes it as large as fits.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

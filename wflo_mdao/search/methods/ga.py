@@ -1,4 +1,10 @@
-"""pymoo's genetic algorithm."""
+"""pymoo's genetic algorithm.
+
+Binary tournaments, simulated binary crossover and polynomial mutation; the best of parents and
+children live on. Yes-or-no variables get uniform crossover and bit flips. The first population is
+the start and random designs. In a random layout each turbine takes the place nearest its starting
+one, so that crossover mixes turbines of one neighbourhood.
+"""
 
 from dataclasses import dataclass
 from functools import partial

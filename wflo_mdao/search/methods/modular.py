@@ -1,4 +1,9 @@
-"""The modular schedule of Rodrigues, Bauer and Pierik (2013), section 4.1."""
+"""The modular schedule of Rodrigues, Bauer and Pierik (2013), section 4.1.
+
+It runs an inner driver on the commonest direction, then on the sector round it, and then on the
+whole wind rose, each time from the best design of the step before. The first two steps do not
+shrink with the budget, so that a run can be extended: for under 7,000 evaluations, lower them.
+"""
 
 import contextlib
 from dataclasses import dataclass, field

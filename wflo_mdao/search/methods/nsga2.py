@@ -1,4 +1,8 @@
-"""pymoo's NSGA-II, for the Pareto front of several objectives."""
+"""pymoo's NSGA-II, for the Pareto front of several objectives.
+
+Where positions are free, half of the first generation is the starting layout drawn together to
+between 20% and 100% of its width. With one objective it is a plain genetic algorithm.
+"""
 
 from dataclasses import dataclass
 from functools import partial

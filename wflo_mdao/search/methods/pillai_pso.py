@@ -1,4 +1,12 @@
-"""The particle swarm of Pillai et al. (2017), section 2.4.2 and Table 6."""
+"""The particle swarm of Pillai et al. (2017), section 2.4.2 and Table 6.
+
+Eq. 7 with one neighbourhood. Velocities are clamped so that no particle leaves the bounds, and a
+yes-or-no variable flips with the probability |2/π arctan(πv/2)|.
+
+Departures: the paper's coefficients are unpublished, and these are the usual constriction values.
+Each pull has a random factor, a particle moves by its new velocity, and the noise is centred on
+zero.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""pymoo's particle swarm."""
+"""pymoo's particle swarm.
+
+It begins as ``ga`` does. A particle that leaves the bounds is put on them.
+"""
 
 from dataclasses import dataclass
 from functools import partial

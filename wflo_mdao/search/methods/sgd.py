@@ -1,5 +1,12 @@
 """The stochastic gradient descent of Quick, Réthoré, Pedersen, Rodrigues and Friis-Møller (2023),
-Algorithm 1."""
+Algorithm 1.
+
+Each step follows Adam's rule on the gradient from a few wind directions, which are drawn by their
+probability. The constraints are a penalty, which grows as the steps shrink. A repaired copy of the
+design is scored after every 50 steps, and the last is brought inside all constraints. The paper
+draws a speed with each direction. Here a direction has all its speeds, which costs little more and
+leaves less noise.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -1,4 +1,9 @@
-"""SciPy's SLSQP, with spacing constraints on near pairs only."""
+"""SciPy's SLSQP, with spacing constraints on near pairs only.
+
+The descent starts afresh when another pair comes too close. If the start breaks a constraint that
+repair does not fix, up to 20 iterations first seek the constraints alone. A time limit is checked
+only between iterations.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,14 @@
-"""The binary micro-GA of DuPont and Cagan (2016), section 3.1, which picks a sub-farm."""
+"""The binary micro-GA of DuPont and Cagan (2016), section 3.1, which picks a sub-farm.
+
+It has 100 strings. Children get the bits that their parents share, and a tenth of them trade one
+turbine for another. A population ends when the top 80% of its children equal their parents and each
+other.
+
+Departures: the differing bits are dealt out evenly, so crossover keeps the count. The best of
+parents and children live on, and the mutation rate is ours. Greedy removal runs first, swaps finish
+each result, and new populations start until three in a row bring nothing. So a sub-farm is no worse
+than greedy removal gives, if the budget lasts.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,10 @@
-"""Calibrates the surrogate against the model near a design, and ranks its layouts on the model."""
+"""Calibrates the surrogate against the model near a design, and ranks its layouts on the model.
+
+For ``iea37`` and ``park`` the surrogate is exact but for its polynomials. Any other wake is frozen
+at the speeds where wakes cost most, and least squares on one-turbine moves sets its width, growth,
+strength and saturation. On a resampled wind rose, layouts are ranked by the mean of their scores on
+its directions and on those half way between, since a sharp wake can slip between any two.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,10 @@
-"""Fits the surrogate's limits to a problem's constraints, whatever they are."""
+"""Fits the surrogate's limits to a problem's constraints, whatever they are.
+
+An annealing begins with a five-hundredth of the penalty and stiffens it as it cools, so that
+turbines can pass each other. That factor was chosen on Horns Rev under class B. A constraint that
+no limit explains, such as one on land or capital, or a rule that is narrower in bearing than the
+table's 3.75°, is priced into the value map by its Lagrange multiplier.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

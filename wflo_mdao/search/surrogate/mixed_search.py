@@ -1,4 +1,9 @@
-"""Anneals turbine positions and sizes together, on the surrogate."""
+"""Anneals turbine positions and sizes together, on the surrogate.
+
+The surrogate has up to 150 sizes from a grid over the bounds, each with its own wake, yield and
+cost, and keeps the limit on capacity. Turbines may crowd each other at a cost that rises as they
+cool, since a rotor can grow only as its neighbours give way.
+"""
 
 import itertools
 from dataclasses import replace

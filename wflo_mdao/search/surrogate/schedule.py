@@ -3,6 +3,13 @@
 Four tactics take turns: lattices, *melting* a layout and cooling it, *reheating* a good one gently,
 and *hopping* from one local optimum to another. Lattices win on open sites with few wind
 directions, and melting on awkward or crowded ones, so most work goes to the family that leads.
+
+Lattices of random angle, aspect, skew and offset spill a little over the border. An annealing move
+is a short step or a leap, and a point outside is put on the nearest border, so turbines pass
+between parcels. A hop sends up to three weak turbines to the best of 200 random places each; some
+first slide, turn or mirror the farm. Some chains start from random places and descend through
+widened wakes. Widening alone ends no higher than melting does in the same time, so it serves only
+as a start.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,10 @@
-"""One layout under random errors, and under other models."""
+"""One layout under random errors, and under other models.
+
+Each sector of the given wind rose has one error on all its speeds and one on its frequency. A speed
+bin that lies exactly on the first or last point of a power curve is not shifted, since the least
+shift would switch the whole bin off. Each direction is solved at 121 shifts, a tenth of σ apart,
+and a sample interpolates between them.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
