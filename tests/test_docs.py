@@ -83,10 +83,8 @@ def test_a_pages_examples_run(page, small_budgets, wflo_command):
 
 
 @pytest.mark.unabridged
-def test_the_readmes_commands_run_on_their_default_budgets(
-    smaller_cases, monkeypatch, wflo_command
-):
-    """The first is as a user has it. The second is on a smaller farm, for a fortieth of the work."""
+def test_the_readmes_commands_run_on_default_budgets(smaller_cases, monkeypatch, wflo_command):
+    """The first is as a user has it. The second is on a smaller farm, with less work."""
     first, second = re.findall(r"(?:^|&& )wflo (.*)", EXAMPLE.search(TEXT["README.md"])[2], re.M)
     runs = [json.loads(wflo_command(*first.split(), "--json")[1])]
     monkeypatch.setattr(bundled, "_FOLDER", smaller_cases)

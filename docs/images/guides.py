@@ -37,7 +37,9 @@ COMMANDS = {
 
 def save(figure, name):
     figure.savefig(target := IMAGES / f"{name}.png", dpi=100)
-    Image.open(target).convert("RGB").quantize(128).save(target, optimize=True)
+    Image.open(target).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(
+        target, optimize=True
+    )
 
 
 def draw_map(name, by="aep_mwh", ax=None):
@@ -63,7 +65,7 @@ def draw_variants():
 def draw_headline():
     figure = Figure((12, 6.2))
     left, right = figure.subfigures(1, 2)
-    box = 0.1, 0.08, 0.76, 0.62  # the legends stand above it
+    box = 0.1, 0.08, 0.74, 0.64  # the legends stand above it
     draw_map("sites", ax=left.add_axes(box))
     draw_map("staging", "stage", right.add_axes(box))
     left.suptitle("Placed and sized", fontweight="bold")

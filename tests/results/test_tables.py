@@ -35,12 +35,14 @@ def test_each_turbines_gross_yield_wake_loss_and_net_yield():
             assert [float(row[key]) for key in keys] == [turbine[key] for key in keys]
 
 
+@pytest.mark.unabridged
 def test_a_plans_turbines_add_up_to_its_net_yield_and_each_stage_has_its_own_loss():
     keys = {"layout.count": 6, "staging.sizes": [2, 2, 2], "wind.directions": 12}
     plan = wflo.stage(wflo.load_case("offshore-phases", keys), driver="none", max_evals=2)
     assert sum(row["net_aep_mwh"] for row in plan.turbines) == pytest.approx(
         plan.net_aep_mwh, 1e-12
     )
+    assert plan.wake_models[0]["net_aep_mwh"] == plan.net_aep_mwh
     table = {"x": [0, 0, 400], "y": [0, 2500, 0], "stage": [1, 2, 3]}
     stages = wflo.evaluate(farm([0], [0], one_wind(90), layout__table=table)).stages
     first, second, _ = (row["own_loss_to_later_stages_mwh"] for row in stages)

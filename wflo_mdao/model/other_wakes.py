@@ -1,6 +1,7 @@
 """A design's yield and money under the other wake models that suit its site."""
 
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from wflo_mdao.flow import models
 from wflo_mdao.flow.wake_model import WakeModel
 from wflo_mdao.mdao.solved import SolvedFarm, final_answers
 from wflo_mdao.model.farm import only_farm
+from wflo_mdao.model.solved_plan import SolvedPlan
 from wflo_mdao.options import from_catalogue
 from wflo_mdao.plant.farm import USUAL_FLOW_SIZE
 from wflo_mdao.waiting import announce
@@ -23,8 +25,9 @@ _PRESENT_DAY = ("gaussian", "jensen", "larsen", "turbopark")
 _DECAYS = 0.04, 0.075  # Jensen's usual ones at sea and on land
 
 
-def headline_figures(problem: om.Problem) -> Row:
-    """Of a solved problem. The money is that of building at once, but for ``staged_npv``."""
+def headline_figures(problem: om.Problem, *, as_planned: bool = False) -> Row:
+    """Of a solved problem. The money is that of building at once, but for ``staged_npv``. So is the
+    net yield, unless it is wanted ``as_planned``."""
     farm = SolvedFarm(only_farm(problem))
     names = {"aep_mwh": "aep", "net_aep_mwh": "net_aep", "efficiency": "efficiency"}
     is_priced = farm.case.economics and farm.case.economics.can_price(farm.plant)
@@ -32,6 +35,8 @@ def headline_figures(problem: om.Problem) -> Row:
     row = {key: farm.number(name) for key, name in names.items()}
     if is_priced and farm.case.is_staged:
         row["staged_npv"] = farm.group.get_val("npv").item()
+    if as_planned:
+        row["net_aep_mwh"] = SolvedPlan(farm.group).number("net_aep")
     return {key: value if np.isfinite(value) else None for key, value in row.items()}
 
 
@@ -44,14 +49,15 @@ def with_other_wakes(found: Assessment, problem: om.Problem) -> Assessment:
     if not others:
         return found
     announce("trying other wake models")
-    rows = [{"model": case.document["wake"]["model"]} | headline_figures(problem)]
+    figures = partial(headline_figures, problem, as_planned=found.has("npv_at_once"))
+    rows = [{"model": case.document["wake"]["model"]} | figures()]
     with final_answers(problem.model):
         for keys, wake in others:
             with ExitStack() as stack, suppress(om.AnalysisError):
                 for part in group.system_iter(typ=Wakes):
                     stack.enter_context(part.under(wake))
                 problem.model.run_solve_nonlinear()
-                rows.append(keys | headline_figures(problem))
+                rows.append(keys | figures())
         problem.model.run_solve_nonlinear()
     return found.updated(wake_models=rows) if rows[1:] else found
 

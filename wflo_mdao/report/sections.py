@@ -58,7 +58,8 @@ def design_sections(
     those of its comparison."""
     run = design if isinstance(design, RunSummary) else None
     site, (yields, places) = DesignMap.of(case, design), turbine_tables(design)
-    layout = site.drawn("Point at a turbine for its values.", Look(subject="layout"))
+    caption = "The turbines, coloured by their AEP. On a screen, point at one for its values."
+    layout = site.drawn(caption, Look(subject="layout"))
     flow = "The speed that a rotor would meet, in the commonest wind direction at its mean speed."
     figures, energy = Section("Figures", [tables.before_and_after(design)]), Section("Energy", [])
     found = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wflo_mdao.assessment.design import Assessment, Extension
 from wflo_mdao.assessment.exhibits import Columns, Table
-from wflo_mdao.assessment.quantities import Quantity, model_quantity, objective_key, quantity
+from wflo_mdao.assessment.quantities import MONEY, Quantity, model_quantity, objective_key, quantity
 from wflo_mdao.assessment.records import Row
 from wflo_mdao.assessment.studies import (
     CaseComparison,
@@ -49,11 +49,16 @@ class TextTable(NamedTuple):
 
 
 def set_table(table: Table) -> TextTable:
-    """Each column in a unit that suits its values. One without any is left out."""
-    columns = {
-        (Quantity(kind) if isinstance(kind, str) else kind).suited_to(cells): list(cells)
+    """Each column in a unit that suits its values, and all money in one. A column without any value
+    is left out."""
+    given = {
+        Quantity(kind) if isinstance(kind, str) else kind: list(cells)
         for kind, cells in table.columns.items()
         if any(isinstance(cell, str | Real) for cell in cells)
+    }
+    money = [cell for kind, cells in given.items() if kind.unit == MONEY for cell in cells]
+    columns = {
+        k.suited_to(money if k.unit == MONEY else cells): cells for k, cells in given.items()
     }
     texts = (map(kind.text, cells) for kind, cells in columns.items())
     return TextTable(

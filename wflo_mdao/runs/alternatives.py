@@ -17,7 +17,6 @@ from wflo_mdao.evaluation.model_backend import ModelBackend
 from wflo_mdao.evaluation.search import Search
 from wflo_mdao.files.layout_file import ALTERNATIVE
 from wflo_mdao.geometry.spacing import are_distinct
-from wflo_mdao.mdao.solved import final_answers
 from wflo_mdao.plant.layout import Layout
 
 _MOST = 4
@@ -72,8 +71,7 @@ def take_the_best_finalist(search: Search, problem: om.Problem) -> None:
         if layout and all(_differ(layout, other) for other in taken):
             designs, taken = [*designs, design], [*taken, layout]
     finalists = np.array([best, *designs[1:], space.start.clip(*space.bounds)])
-    with final_answers(problem.model):
-        formulation.solve(finalists[_Unrecorded(formulation).evaluate(finalists).order()[0]])
+    formulation.solve(finalists[_Unrecorded(formulation).evaluate(finalists).order()[0]])
 
 
 class _Unrecorded(ModelBackend):

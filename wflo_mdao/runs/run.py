@@ -135,8 +135,9 @@ class Run:
             with warnings.catch_warnings(action="ignore", category=WfloWarning):  # they come again
                 unchecked = summarize(self.assess(problem))
             self.save_unchecked(unchecked)
-        if final_parts(problem.model) and not self.is_staged:
-            take_the_best_finalist(self.searches[-1], problem)
+        if final_parts(problem.model):
+            with final_answers(problem.model, at_once=not self.is_staged):
+                take_the_best_finalist(self.searches[-1], problem)
         result = self.assess(problem, Purpose.RESULT)
         return summarize(result if self.part_of else with_other_wakes(result, problem))
 
