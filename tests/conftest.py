@@ -8,8 +8,20 @@ import pytest
 from hypothesis import settings
 from matplotlib.figure import Figure
 
-from wflo_mdao.report import drawings
+from wflo_mdao.disciplines.cables.routing import final
+from wflo_mdao.report import comparisons, drawings, sections
 from wflo_mdao.report.charts import site
+
+_WITHOUT_PLOTS = (
+    "drivers",
+    "files",
+    "groups",
+    "parallel",
+    "recording",
+    "runs",
+    "search",
+    "studies",
+)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=15)
 settings.load_profile("seeded")
@@ -21,17 +33,32 @@ def pytest_collection_finish():
     gc.set_threshold(50_000, 10, 10)
 
 
+def _blank_drawing(caption, *_, **__):
+    return drawings.Drawing(caption, (1, 1), "", [], False)
+
+
 class _UnrenderedFigure(Figure):
     def savefig(self, file, **_):
         file.write("<svg><metadata></metadata></svg>")
 
 
 @pytest.fixture(autouse=True)
-def _abridge_what_follows_a_search(request, monkeypatch):
-    """Every run still gets its page and one alternative. Its charts are plotted but not rendered,
-    its flow map is coarse, and it is not tried under other wake models."""
-    if request.path.parent.name in ("report", "stored") or "unabridged" in request.keywords:
+def _abridge_what_the_test_is_not_about(request, monkeypatch):
+    """Every run still gets its page and one alternative. Its charts are not rendered, its flow map
+    is coarse, and it is not tried under other wake models. The least effort of ``auto`` and the
+    final router's are cut, except in their own tests."""
+    subject = request.path.parent.name
+    if "unabridged" in request.keywords:
         return
+    if subject != "drivers":
+        monkeypatch.setattr("wflo_mdao.search.methods.auto._SHORTEST_DEFAULT", 2.0)
+    if subject not in ("electrical", "validation"):
+        monkeypatch.setattr(final, "_count_steps", lambda turbines: 100 * turbines)
+    if subject in ("report", "stored"):
+        return
+    if subject in _WITHOUT_PLOTS:
+        for module in drawings, sections, comparisons:
+            monkeypatch.setattr(module, "drawing", _blank_drawing)
     for module in drawings, site:
         monkeypatch.setattr(module, "Figure", _UnrenderedFigure)
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._ROWS", 24)

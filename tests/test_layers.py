@@ -1,6 +1,7 @@
 """Imports run one way, as docs/background/architecture.md says."""
 
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -45,21 +46,25 @@ WITH_OPENMDAO = {
 PACKAGE = Path(wflo_mdao.__file__).parent
 
 
+@cache
 def statements(path):
-    """All of a file's nodes but those that only a type checker reads."""
+    """All of a file's imports but those that only a type checker reads."""
     tree = ast.parse(path.read_text(encoding="utf-8"))
-    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
-    return ast.walk(tree)
+    tree.body = [
+        node
+        for node in tree.body
+        if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING")
+    ]
+    return [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
 
 
 def imports():
     for path in PACKAGE.rglob("*.py"):
         owner = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for node in statements(path):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for alias in node.names:
-                    yield path.name, owner, (prefix + alias.name).split(".")
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for alias in node.names:
+                yield path.name, owner, (prefix + alias.name).split(".")
 
 
 def test_no_module_imports_from_a_layer_above_it():

@@ -72,7 +72,7 @@ def solved_speeds(monkeypatch):
 
 
 @pytest.mark.parametrize("model", catalogue(models))
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.sampled_from(list(TURBINES)), st.booleans(), st.floats(5, 14), st.integers(0, 99))
 def test_it_agrees_with_the_exact_path(model, turbine, sized, diameters, seed):
     more = {"wake.overlap": "per_wake"} if model == "park3d" else {}

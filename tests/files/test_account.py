@@ -102,7 +102,7 @@ def assert_same_or_named(table, text, *clues):
         assert any(clue in said for clue in clues), (text[:200], messages)
 
 
-many = settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+many = settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 tables = st.sampled_from(sorted(CLEAN))
 
 

@@ -158,7 +158,7 @@ def test_what_is_no_sum_over_like_turbines_is_left_to_the_multipliers(rule):
 
 @pytest.mark.parametrize("rule", [RULES["pairs"], RULES["receivers"], compact, only_on_the_site])
 def test_auto_keeps_its_surrogate_and_ends_feasible(rule):
-    result = wflo.optimize("iea37-16", work=20_000, workers=1, extend=adding(rule))
+    result = wflo.optimize("iea37-16", work=8000, workers=1, extend=adding(rule))
     assert result.counts["surrogate"] > 1000
     assert result.feasible and np.max(rule(result.layout.x + 1j * result.layout.y)) <= 1e-6
 

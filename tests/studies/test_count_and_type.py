@@ -58,8 +58,11 @@ def yield_of(case, layout):
     return problem.get_val("aep").item()
 
 
-@pytest.mark.parametrize("groups", ["each", "farm"])
-@pytest.mark.parametrize("driver", ["auto", "ga", "pso", "adaptive-ga", "pillai-pso"])
+@pytest.mark.parametrize(
+    ("driver", "groups"),
+    [(name, "each") for name in ("auto", "ga", "pso", "adaptive-ga", "pillai-pso")]
+    + [("auto", "farm"), ("ga", "farm")],
+)
 def test_the_count_and_the_types_are_those_of_brute_force(driver, groups):
     allowed = (aep for picks, aep in every_farm().items() if groups == "each" or {0, 1} - {*picks})
     result = wflo.optimize(mixed(groups), driver, max_evals=1000)

@@ -28,8 +28,7 @@ def test_an_array_is_a_rectangular_grid_on_the_site(driver):
     np.testing.assert_allclose(cells, np.round(cells), atol=1e-9)
 
 
-@pytest.mark.parametrize("driver", DRIVERS)
-def test_a_fixed_count_finds_the_brute_force_choice(driver):
+def test_a_fixed_count_finds_the_brute_force_choice():
     case = wflo.load_case(
         "iea37-16", {"layout": {"count": 3, "mode": "binary", "positions": {"table": SPOTS}}}
     )
@@ -38,7 +37,8 @@ def test_a_fixed_count_finds_the_brute_force_choice(driver):
         wflo.evaluate(case, Layout.of(x[list(k)], y[list(k)], 110, 65)).aep_mwh
         for k in combinations(range(8), 3)
     )
-    assert wflo.optimize(case, driver, max_evals=800).aep_mwh == pytest.approx(best)
+    found = {driver: wflo.optimize(case, driver, max_evals=800).aep_mwh for driver in DRIVERS}
+    assert found == pytest.approx(dict.fromkeys(DRIVERS, best))
 
 
 @pytest.mark.parametrize("driver", DRIVERS)

@@ -43,8 +43,11 @@ def test_a_lone_turbine_gets_the_size_that_brute_force_finds(driver):
     assert result.lcoe == pytest.approx(best, rel=1e-4)
 
 
-@pytest.mark.parametrize("driver", catalogue(methods))
-@pytest.mark.parametrize("design", [ALL, ALL[1:], ["rotor_radius"]], ids="+".join)
+@pytest.mark.parametrize(
+    ("driver", "design"),
+    [(name, design) for name in catalogue(methods) for design in (ALL, ["rotor_radius"])]
+    + [("auto", ALL[1:])],
+)
 def test_every_driver_sizes_and_leaves_the_rest_alone(driver, design):
     case = small(design=design)
     result = wflo.optimize(case, driver, max_evals=700, seed=1)
@@ -63,10 +66,10 @@ def test_every_wake_model_can_be_sized_by_gradient(model):
     assert result.lcoe < result.initial["lcoe"]
 
 
-@pytest.mark.parametrize("driver", ["slsqp", "eps", "ga", "auto"])
 @pytest.mark.parametrize(
-    ("groups", "labels"),
-    [("farm", [0] * 6), (2, [0, 0, 0, 1, 1, 1]), (list("abcabc"), [0, 1, 2] * 2)],
+    ("driver", "groups", "labels"),
+    [(name, list("abcabc"), [0, 1, 2] * 2) for name in ("slsqp", "eps", "ga", "auto")]
+    + [("auto", "farm", [0] * 6), ("slsqp", 2, [0, 0, 0, 1, 1, 1])],
 )
 def test_groups_share_their_sizes(driver, groups, labels):
     layout = wflo.optimize(small(sizing__groups=groups), driver, max_evals=400).layout

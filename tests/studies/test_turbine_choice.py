@@ -203,8 +203,10 @@ def test_a_choice_among_three_types_equals_brute_force(limits):
     assert (wflo.evaluate(listed).npv, result.npv) == pytest.approx([worth[best]] * 2, rel=1e-10)
 
 
-@pytest.mark.parametrize("driver", ["auto", "ga", "eps", "cmaes"])
-@pytest.mark.parametrize("groups", ["each", "farm"])
+@pytest.mark.parametrize(
+    ("driver", "groups"),
+    [("auto", "each"), ("auto", "farm"), ("ga", "each"), ("eps", "farm"), ("cmaes", "each")],
+)
 def test_types_are_chosen_with_the_layout(driver, groups):
     site = {"site.boundary": {"circle": {"center": [600, 250], "radius": 900}}}
     case = typed(

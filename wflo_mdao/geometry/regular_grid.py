@@ -1,5 +1,6 @@
 """The regular grid that an engineer would draw on a site: a start, and the measure of a gain."""
 
+import math
 from collections.abc import Iterator
 from itertools import product
 
@@ -60,23 +61,25 @@ def _widest(
     least = 2 * rules.min_spacing * radius
     axes = grid_axes(heading)
     low, extent = (outline @ axes).min(axis=0), np.ptp(outline @ axes, axis=0)
-    rim, cell = 1 - 2 * inset, np.array([aspect, 1.0])
-    side, tried = 2.5 * max(np.sqrt(extent.prod() / count), extent.max() / count), np.zeros(2)
-    while (shape := np.maximum(np.round(extent / (side * cell) + rim), 1)).prod() < _MOST_NODES:
+    rim, (width, length) = 1 - 2 * inset, extent.tolist()
+    side, tried = 2.5 * max(math.sqrt(width * length / count), max(width, length) / count), (0, 0)
+    while True:
+        lines = max(round(width / (side * aspect) + rim), 1), max(round(length / side + rim), 1)
+        if math.prod(lines) >= _MOST_NODES:
+            break
         side *= 0.98
-        if shape.prod() < count or np.array_equal(shape, tried):
+        if math.prod(lines) < count or lines == tried:
             continue
-        tried, steps = shape, extent / np.maximum(shape - rim, 1)
+        tried, shape = lines, np.array(lines)
+        steps = extent / np.maximum(shape - rim, 1)
         if (steps[shape > 1] < max(least, 1.0)).any():
             break
         first = low + np.where(shape > 1, inset * steps, extent / 2)
-        x, y = axes @ (
-            first[:, None] + steps[:, None] * np.indices(shape.astype(int)).reshape(2, -1)
-        )
+        x, y = axes @ (first[:, None] + steps[:, None] * np.indices(lines).reshape(2, -1))
         depth = rules.depth(x, y, 0, height + radius, radius)[0]
         if len(inside := np.flatnonzero(depth > -MARGIN)) >= count:
             return np.array([x, y])[:, inside[:count]]
-        side *= min(max(np.sqrt(len(inside) / count) * 1.15, 0.7), 1.0)
+        side *= min(max(math.sqrt(len(inside) / count) * 1.15, 0.7), 1.0)
     return None
 
 
