@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 from matplotlib.figure import Figure
 
+from wflo_mdao.compiled.threads import threads
 from wflo_mdao.disciplines.cables.routing import final
 from wflo_mdao.report import comparisons, drawings, sections
 from wflo_mdao.report.charts import site
@@ -65,6 +66,14 @@ def _abridge_what_the_test_is_not_about(request, monkeypatch):
     monkeypatch.setattr("wflo_mdao.disciplines.energy.flow_map._COLUMNS", 45)
     monkeypatch.setattr("wflo_mdao.runs.alternatives._MOST", 1)
     monkeypatch.setattr("wflo_mdao.model.other_wakes._PRESENT_DAY", ())
+
+
+@pytest.fixture(autouse=True)
+def _keep_to_one_core(request):
+    """The other runs other tests. A test that gives ``workers`` gets them."""
+    is_about_cores = request.path.parent.name in ("compiled", "evaluation", "parallel")
+    with threads(None if is_about_cores else 1):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,6 @@ from pydantic import BaseModel
 
 import wflo_mdao as wflo
 from wflo_mdao.cli import app
-from wflo_mdao.compiled.threads import threads
 from wflo_mdao.drivers.search_driver import SearchDriver
 from wflo_mdao.files import bundled
 from wflo_mdao.flow import models
@@ -50,15 +49,13 @@ def smaller_cases(tmp_path_factory):
 
 @pytest.fixture
 def small_budgets(monkeypatch, smaller_cases):
-    """Every search ends after 60 evaluations or a work of 300, and stays in this process."""
+    """Every search ends after 60 evaluations or a work of 300."""
     monkeypatch.setattr(bundled, "_FOLDER", smaller_cases)
     monkeypatch.setattr(
         SearchDriver,
         "_budget",
         lambda driver, unit, _: Budget(min(driver.options["max_evals"] or 60, 60), None, 300, unit),
     )
-    with threads(1):
-        yield
 
 
 @pytest.mark.parametrize(
@@ -96,13 +93,15 @@ def test_the_readmes_commands_run_on_default_budgets(smaller_cases, monkeypatch,
     assert len(list(Path().glob("*/report.html"))) == 2
 
 
-def test_the_guides_case_for_a_real_site_reads_a_real_grid(reference_data):
+def test_the_guides_case_for_a_real_site_reads_a_real_grid(reference_data, caplog):
     shutil.copy(reference_data / "resource-grids/parque-ficticio-70m.wrg", "site.wrg")
     Path("case.yaml").write_text(re.search(r"```yaml\n(.*?)```", TEXT["sites.md"], re.S)[1])
     Path("lease.csv").write_text("x,y\n262900,6504750\n264750,6504750\n263800,6506600\n")
     Path("road.csv").write_text("line,x,y\nN2,262700,6505200\nN2,264900,6505400\n")
     Path("houses.csv").write_text("name,x,y\nQuinta,262900,6506500\n")
-    result = wflo.evaluate("case.yaml")
+    with caplog.at_level("INFO", "wflo_mdao"):
+        result = wflo.evaluate("case.yaml")
+    assert "not read" not in caplog.text
     assert result.p90_mwh < result.net_aep_mwh and result.receivers[0]["name"] == "Quinta"
     assert all(150 < turbine["ground_level"] < 650 for turbine in result.turbines)
 

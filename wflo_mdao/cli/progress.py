@@ -50,7 +50,9 @@ def progress_bar(title: str) -> Iterator[Callable[["Search | RunCount"], None]]:
         gain = "feasible"
         if first:
             share = (first - score.objective) / abs(first)
-            gain = f"{abs(share):.2%} {'worse' if share < 0 else 'better'} than the start"
+            gain = f"{'worse' if share < 0 else 'better'} than the start"
+            if first * score.objective > 0:  # a loss that turns into a profit has no percentage
+                gain = f"{abs(share):.2%} {gain}"
         verdict = gain if score.feasible else "none feasible yet"
         text = f"{state.budget.evaluations:,} evaluations, {verdict}"
         if state.replay:

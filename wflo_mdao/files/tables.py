@@ -43,8 +43,8 @@ class Usage:
     asked: set[str] = field(default_factory=set)
     applied: set[tuple[str, Caveat]] = field(default_factory=set)
     """The caveats that a quantity's reader has seen to."""
-    results: set[str] = field(default_factory=set)
-    """The headers of what an earlier run has written, which is no input."""
+    no_inputs: set[str] = field(default_factory=set)
+    """The headers of mere labels, and of what an earlier run has written."""
     rows: int = 0
     dropped: int = 0
     table: "Table | None" = None
@@ -103,7 +103,7 @@ class Table:
         return [
             header
             for header, cells in self.columns.items()
-            if header not in (*self.usage.used.values(), *self.usage.results)
+            if header not in (*self.usage.used.values(), *self.usage.no_inputs)
             and not all(cell is None or is_gap(str(cell)) for cell in cells)
         ]
 

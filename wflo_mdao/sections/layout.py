@@ -96,7 +96,7 @@ class LayoutSection(PointsSection):
         if "rotor_radius" in sizes and scale > LISTED_RADIUS.high:  # so that it reads back
             columns["rotor_diameter"] = 2 * columns.pop("rotor_radius")
         if _is_result(table):
-            table.usage.results |= {*COLUMNS, "number", "role"}
+            table.usage.no_inputs |= {*COLUMNS, "number", "role"}
         self.keep(**columns)
         return layout
 

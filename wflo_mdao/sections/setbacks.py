@@ -119,6 +119,7 @@ class SetbackSection(PointsSection):
         if not is_map(self.file):
             shapes, starts = _join_rows(table, shapes)
             reach = np.fmax.reduceat(reach, starts)
+        table.usage.no_inputs.update(headers_for("name", table.unread()))
         usual = [self.distance, self.tip_heights]
         if own and not any(usual) and np.isnan(reach).all(axis=1).any():
             raise InputError(
