@@ -51,14 +51,14 @@ def main(rounds):
                     flush=True,
                 )
         long = wflo(kept, "optimize", "onshore-hills", "--time-limit", 120)[1]["lcoe"]
-        wflo(kept, "stage", "offshore-phases", "--time-limit", 6)  # compiles
-        staged, found = wflo(kept, "stage", "offshore-phases", "--time-limit", LIMIT)
+        stage = "stage", "offshore-phases", "--time-limit", LIMIT
+        staged = [wflo(kept, *stage)[0] for _ in range(1 + rounds)][1:]  # the first compiles
     units, cold, warm, lcoe = np.transpose(rows)
     print(f"U is {np.median(units):.2f} s.")
     for name, seconds in ("From an empty cache", cold), ("After that", warm):
         print(f"{name}: {np.median(seconds):.0f} s, {np.median(seconds / units):.0f} U")
     print(f"LCOE over that of two minutes, {long:.3f}:", *(f"{v / long - 1:+.2%}" for v in lcoe))
-    print(f"A staged search of {LIMIT} s took {found['seconds']:.1f}, and its run {staged:.1f}.")
+    print(f"A staged run ends {np.median(staged) - LIMIT:.1f} s after its limit of {LIMIT} s.")
 
 
 if __name__ == "__main__":

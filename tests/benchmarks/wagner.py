@@ -34,7 +34,9 @@ def load(count, spacing=4, columns=None):
 
 
 def turned(case, degrees):
-    return replace(case, wind=replace(case.wind, directions=case.wind.directions + degrees))
+    """A rose that is not the given one would be searched as a mere sample of it."""
+    wind = replace(case.wind, directions=case.wind.directions + degrees)
+    return replace(case, wind=wind, given_wind=wind)
 
 
 def power(count, driver, seed, seconds, spacing, columns, turn):
