@@ -1,6 +1,6 @@
 """The tables of a design that belong to no discipline, for a page or a workbook to set."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from wflo_mdao.assessment.design import Assessment, Margin, Outcome, Stage, Turbine
@@ -75,12 +75,12 @@ def violation_table(design: Assessment) -> Table:
 
 def stage_table(stages: Sequence[Stage]) -> Table:
     """A row for each stage."""
-    return Table("Stages", {"Stage": [row.stage for row in stages]} | _columns(Stage, stages))
+    return Table("Stages", {"Stage": [row.stage for row in stages]} | record_columns(Stage, stages))
 
 
 def outlook(design: Assessment) -> list[Table]:
     """A plan's outcomes, and the design under other wake models."""
-    outcomes = Table("If later stages are not built", _columns(Outcome, design.outcomes))
+    outcomes = Table("If later stages are not built", record_columns(Outcome, design.outcomes))
     found = [outcomes] if design.outcomes else []
     if rows := design.wake_models:
         money = ["staged_npv"] if "staged_npv" in rows[0] else ["npv", "lcoe"]
@@ -93,5 +93,6 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _columns(kind: type[Record], rows: Iterable[Record]) -> Columns:
+def record_columns(kind: type[Record], rows: Sequence[Record]) -> Columns:
+    """A column for each field of a kind of record that has a quantity."""
     return {shown: [getattr(row, key) for row in rows] for key, shown in kind.quantities().items()}

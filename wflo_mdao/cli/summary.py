@@ -62,8 +62,8 @@ def describe_violations(violations: list[Violation]) -> list[str]:
     """A line for each of the worst violations, with turbines counted from 1."""
     lines = [f"The layout is not feasible. Violations: {len(violations)}."] if violations else []
     for item in sorted(violations, key=lambda item: -item.amount)[:_SHOWN_VIOLATIONS]:
-        name, where = f" ({item.name})" * bool(item.name), f" at turbine {item.where}"
-        where *= bool(item.turbines)
+        name = f" ({item.name})" if item.name else ""
+        where = f" at turbine {item.where}" if item.turbines else ""
         lines.append(f"  {item.constraint}{name}{where}: by {item.amount:.4g} {item.unit}")
     return lines
 

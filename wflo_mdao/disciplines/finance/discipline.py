@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from wflo_mdao.assessment.exhibits import Chapter, Columns, Stacks, Table
+from wflo_mdao.assessment.exhibits import Chapter, Stacks, Table
 from wflo_mdao.assessment.quantities import MONEY, Quantity
 from wflo_mdao.assessment.records import Findings, Number, Record, rows_of
+from wflo_mdao.assessment.tables import record_columns
 from wflo_mdao.discipline import Discipline
 from wflo_mdao.disciplines.finance import terms
 from wflo_mdao.disciplines.finance.cash_flow import (
@@ -120,8 +121,7 @@ class Finance(Discipline[terms.Finance]):
         found, chart = assessment.of(Worth), cash_chart(assessment)
         if not (found and found.cash_flow and chart):
             return []
-        kinds = Year.quantities().items()
-        columns: Columns = {kind: [getattr(y, key) for y in found.cash_flow] for key, kind in kinds}
+        columns = record_columns(Year, found.cash_flow)
         return [Chapter("Costs", [chart, Table("Cash flow", columns, folded=True)])]
 
 
